@@ -1,0 +1,184 @@
+//! The command line.
+
+use std::io;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
+use reader_core::{Dialect, Encoding, Feature, Options};
+
+use crate::switches::Switches;
+
+const EXAMPLES: &str = "\
+Examples:
+  reader-cli dump main.rkt                     print each datum
+  reader-cli dump --forms --pretty main.rkt    a module's forms, wrapped
+  reader-cli dump --format json lib.sld | jq   lossless JSON Lines
+  reader-cli dump --to r6rs data.rktd          another dialect's spelling
+  reader-cli check src/                        every error in a folder
+  echo '#0=(a . #0#)' | reader-cli dump --format dot | dot -Tsvg > ring.svg
+
+Exit status: 0 on success, 1 after a read error, 2 for bad usage or failed I/O.";
+
+/// Reads Racket, R6RS, R7RS, CHICKEN and Guile files
+#[derive(Parser)]
+#[command(name = "reader-cli", version, after_help = EXAMPLES, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the datums of each file
+    #[command(after_help = EXAMPLES)]
+    Dump(DumpArgs),
+    /// Read files and folders in full, and print only the errors
+    #[command(after_help = EXAMPLES)]
+    Check(CheckArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum DumpFormat {
+    /// The dialect's own syntax, a datum a line
+    Sexp,
+    /// One ASCII spelling for each value, to diff and hash
+    Canonical,
+    /// An outline of kinds, values and locations
+    Tree,
+    /// JSON Lines that lose nothing
+    Json,
+    /// A Graphviz graph that shows sharing and cycles
+    Dot,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum CheckFormat {
+    /// Messages with source lines, on standard error
+    Text,
+    /// One JSON object a line, on standard output
+    Json,
+}
+
+#[derive(Args)]
+pub struct DumpArgs {
+    /// Files to read; `-` or none is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// How to print
+    #[arg(long, value_enum, default_value = "sexp")]
+    pub format: DumpFormat,
+    /// Write `sexp` in another dialect's spelling
+    #[arg(long, value_name = "DIALECT", value_parser = dialect_parser())]
+    pub to: Option<Dialect>,
+    /// Wrap `sexp` to a width (the default on a terminal)
+    #[arg(long, overrides_with = "no_pretty")]
+    pub pretty: bool,
+    /// Keep each datum on one line
+    #[arg(long)]
+    pub no_pretty: bool,
+    /// The width to wrap to; implies --pretty [default: the terminal's, up to 100, or 80]
+    #[arg(long, value_name = "COLUMNS", value_parser = clap::value_parser!(u16).range(1..))]
+    pub width: Option<u16>,
+    /// Also print each comment, before the datum that it precedes or is inside (sexp, tree, json)
+    #[arg(long)]
+    pub comments: bool,
+    /// Report every error, and print the datums around them
+    #[arg(long)]
+    pub recover: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// Files, or folders to search for Scheme files; `-` or none is standard input
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// How to print diagnostics
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: CheckFormat,
+    /// Add the number of datums, the arena's bytes and the speed
+    #[arg(long)]
+    pub stats: bool,
+    /// Files to read at once [default: one for each core]
+    #[arg(long, short, value_name = "COUNT")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Reading {
+    /// The dialect [default: from `#lang`, `#!r6rs` or the extension, else the first that reads the file]
+    #[arg(long, value_parser = dialect_parser())]
+    pub dialect: Option<Dialect>,
+    /// Read as `read-syntax` does, with each datum's location
+    #[arg(long)]
+    pub syntax: bool,
+    /// Read a `#lang` file form by form, without the `module` wrapper
+    #[arg(long)]
+    pub forms: bool,
+    /// Make an unknown `#lang` an error instead of a warning
+    #[arg(long)]
+    pub strict_lang: bool,
+    /// The input's encoding, such as latin1, windows-1252, utf-16le or shift_jis [default: UTF-8]
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    pub encoding: Option<Encoding>,
+    /// Read each byte that is not UTF-8 as U+FFFD, as Racket does
+    #[arg(long)]
+    pub lossy: bool,
+    /// When to use colour; `auto` is on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    #[command(flatten)]
+    pub switches: Switches,
+}
+
+impl Reading {
+    pub fn options(&self, dialect: Dialect) -> Options {
+        let options = Options::new(dialect)
+            .feature(Feature::AcceptReader, dialect == Dialect::Racket)
+            .feature(Feature::Locations, self.syntax)
+            .feature(Feature::ModuleForms, self.forms)
+            .feature(Feature::StrictLang, self.strict_lang)
+            .feature(Feature::LossyUtf8, self.lossy);
+        self.switches.apply(self.encoding.into_iter().fold(options, Options::encoding))
+    }
+}
+
+fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()))
+        .try_map(|name| Dialect::from_name(&name).ok_or("unknown dialect"))
+}
+
+fn parse_encoding(name: &str) -> Result<Encoding, &'static str> {
+    Encoding::from_name(name)
+        .ok_or("unknown encoding; try utf-8, latin1, windows-1252, utf-16le or shift_jis")
+}
+
+/// One page for the program, with a section for each subcommand's options.
+pub fn write_man_page(out: &mut Vec<u8>) -> io::Result<()> {
+    let mut command = Cli::command();
+    command.build();
+    let page = clap_mangen::Man::new(command.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
+        let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
+        let mut options = Vec::new();
+        clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
+        let options = String::from_utf8_lossy(&options).replace(".SH", ".SS");
+        out.extend(format!(".SH {}\n{about}.\n{options}", subcommand.get_name().to_uppercase()).bytes());
+    }
+    out.extend(format!(".SH EXAMPLES\n.nf\n{}\n.fi\n", EXAMPLES.trim_start_matches("Examples:\n")).bytes());
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! `reader-cli dump`
+
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+
+use clap::CommandFactory;
+use reader_core::{Arena, Datum, Error, ErrorKind, Feature, Options, Reader, Writer};
+
+use crate::args::{Cli, DumpArgs, DumpFormat};
+use crate::diagnostic::Diagnostic;
+use crate::format::{dot::Dot, json, tree::Tree};
+use crate::source::{self, Consumer};
+use crate::{Status, terminal};
+
+struct Dump<'a> {
+    args: &'a DumpArgs,
+    out: Recorded<BufWriter<StdoutLock<'static>>>,
+    is_terminal: bool,
+    writer: Writer,
+    tree: Tree,
+    dot: Dot,
+}
+
+/// Keeps the error of a failed write, which the library's writer passes on only as a message.
+struct Recorded<W> {
+    stream: W,
+    failure: Option<io::Error>,
+}
+
+impl<W: Write> Write for Recorded<W> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stream
+            .write_all(bytes)
+            .map(|()| bytes.len())
+            .map_err(|error| self.failure.insert(error).kind().into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
+    }
+}
+
+pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
+    let is_sexp = args.format == DumpFormat::Sexp;
+    let conflict = match args.format {
+        _ if !is_sexp && (args.to.is_some() || args.pretty || args.width.is_some()) => {
+            Some("--to, --pretty and --width apply only to `--format sexp`")
+        }
+        DumpFormat::Canonical | DumpFormat::Dot if args.comments => {
+            Some("this format has no place for --comments")
+        }
+        _ if args.comments && args.to.is_some() => Some("--comments cannot be translated by --to"),
+        _ => None,
+    };
+    if let Some(message) = conflict {
+        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
+    let mut dump = Dump {
+        args,
+        out: Recorded { stream: BufWriter::with_capacity(64 << 10, io::stdout().lock()), failure: None },
+        is_terminal: io::stdout().is_terminal(),
+        writer: Writer::canonical(),
+        tree: Tree { has_colour: terminal::has_colour(args.reading.color, &io::stdout()) },
+        dot: Dot::default(),
+    };
+    let mut arena = Arena::new();
+    let is_graph = args.format == DumpFormat::Dot;
+    dump.out.write_all(if is_graph { Dot::OPENING.as_bytes() } else { b"" })?;
+    for path in source::or_standard_input(&args.files) {
+        *status = source::read(&path, &args.reading, &mut arena, &mut dump)?.status.max(*status);
+    }
+    dump.out.write_all(if is_graph { b"}\n" } else { b"" })?;
+    dump.out.flush()
+}
+
+impl Dump<'_> {
+    fn write_text(&mut self, datum: Datum<'_>, reader: &Reader<'_>) -> io::Result<Option<Error>> {
+        let written = match self.is_terminal {
+            true => self.writer.write_located(
+                datum,
+                &|at| reader.location(at),
+                &mut terminal::Printable(&mut self.out),
+            ),
+            false if self.args.reading.syntax => {
+                self.writer.write_located(datum, &|at| reader.location(at), &mut self.out)
+            }
+            false => self.writer.write(datum, &mut self.out),
+        };
+        match (written, self.out.failure.take()) {
+            (_, Some(failure)) => Err(failure),
+            (Ok(()), _) => self.out.write_all(b"\n").map(|()| None),
+            (Err(error), _) => {
+                let line = reader.location(reader.position()).map_or(0, |location| location.line);
+                let message = format!("{}, in the datum that ends on line {line}", error.message());
+                Ok(Some(Error::new(ErrorKind::Unwritable, message)))
+            }
+        }
+    }
+
+    fn write_comments(&mut self, reader: &mut Reader<'_>) -> io::Result<()> {
+        for comment in reader.take_comments() {
+            let text = reader.text(comment.span).unwrap_or_default();
+            match self.args.format {
+                DumpFormat::Json => json::write_comment(&comment, text, reader, &mut self.out.stream)?,
+                DumpFormat::Tree => self.tree.write_comment(&comment, text, reader, &mut self.out.stream)?,
+                // Only line comments mean the same wherever they are put.
+                _ => {
+                    for line in String::from_utf8_lossy(text).lines() {
+                        let mark = if line.starts_with(';') { "" } else { "; " };
+                        writeln!(self.out, "{mark}{}", terminal::printable(&line.replace('\t', " ")))?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Consumer for Dump<'_> {
+    fn prepare(&mut self, options: Options) -> Options {
+        let args = self.args;
+        if args.format == DumpFormat::Sexp {
+            let is_pretty = !args.no_pretty && (args.pretty || args.width.is_some() || self.is_terminal);
+            let width = is_pretty.then(|| args.width.map_or_else(terminal::width, usize::from));
+            let writer = Writer::new(&args.to.map_or_else(|| options.clone(), Options::new));
+            self.writer = width.into_iter().fold(writer, Writer::width);
+        }
+        let options =
+            options.feature(Feature::Recover, args.recover).feature(Feature::KeepComments, args.comments);
+        if args.format == DumpFormat::Tree && !args.reading.syntax {
+            return options.feature(Feature::Locations, true).feature(Feature::SyntaxRestrictions, false);
+        }
+        options
+    }
+
+    fn datum(&mut self, datum: Option<Datum<'_>>, reader: &mut Reader<'_>) -> io::Result<Option<Error>> {
+        if self.args.comments {
+            self.write_comments(reader)?;
+        }
+        let (Some(datum), out) = (datum, &mut self.out.stream) else { return Ok(None) };
+        match self.args.format {
+            DumpFormat::Sexp | DumpFormat::Canonical => return self.write_text(datum, reader),
+            DumpFormat::Tree => self.tree.write(datum, reader, out)?,
+            DumpFormat::Json => json::write(datum, reader, out)?,
+            DumpFormat::Dot => self.dot.write(datum, out)?,
+        }
+        Ok(None)
+    }
+
+    fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {
+        self.out.flush()?;
+        let text = diagnostic.to_text(terminal::has_colour(self.args.reading.color, &io::stderr()));
+        // With nowhere to report it, a failure here must not hide the exit status.
+        let _ = io::stderr().write_all(text.as_bytes());
+        Ok(())
+    }
+
+    fn pause(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,295 @@
+//! Making datums. The `_word` methods serve the machine; the public ones also check their arguments.
+
+use dashu_int::{IBig, Sign, UBig};
+use smallvec::SmallVec;
+
+use super::heap::Class;
+use super::sharing::Notes;
+use super::word::{Immediate, Word};
+use super::{Datum, Element, Equality, Store, Value};
+use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::span::{Shape, Span};
+
+/// A tail of at most this many items is spliced at once; longer ones wait, to keep the work linear.
+const SHORT_TAIL: usize = 16;
+
+pub(crate) type Words = SmallVec<[Word; 8]>;
+
+/// Makes datums in an arena. It comes from [`Arena::builder`](crate::Arena::builder) or, in a
+/// reader macro, from [`Port::build`](crate::Port::build).
+///
+/// Its methods fail when memory runs out, or when given a datum of another arena. A container that
+/// is put in two places becomes shared.
+#[derive(Clone, Copy)]
+pub struct Builder<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) notes: &'a Notes,
+}
+
+impl<'a> Builder<'a> {
+    pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, Full> {
+        Ok(Word::immediate(Immediate::Symbol, self.store.symbols.table().intern(name)?))
+    }
+
+    pub(crate) fn keyword_word(self, name: &[u8]) -> Result<Word, Full> {
+        Ok(Word::immediate(Immediate::Keyword, self.store.symbols.table().intern(name)?))
+    }
+
+    pub(crate) fn float_word(self, value: f64) -> Result<Word, Full> {
+        let value = if value.is_nan() { f64::NAN } else { value };
+        Word::flonum(value).map_or_else(|| self.store.heap.bytes(Class::DOUBLE, &value.to_ne_bytes()), Ok)
+    }
+
+    /// Remembers `container` for patching if one of `items` is a placeholder.
+    pub(crate) fn note_holes(self, container: Word, items: &[Word]) -> Result<Word, Full> {
+        if self.notes.has_placeholders.get() && items.iter().any(|item| item.is(Immediate::Placeholder)) {
+            self.notes.holed.borrow_mut().try_push(container)?;
+        }
+        Ok(container)
+    }
+
+    pub(crate) fn container_word(self, class: Class, items: &[Word]) -> Result<Word, Full> {
+        self.note_holes(self.store.heap.words(class, items)?, items)
+    }
+
+    pub(crate) fn list_word(self, items: &[Word]) -> Result<Word, Full> {
+        if items.is_empty() { Ok(Word::EMPTY_LIST) } else { self.container_word(Class::LIST, items) }
+    }
+
+    /// A list whose tail is the last of `items`, which must not be empty.
+    pub(crate) fn dotted_word(self, items: &[Word]) -> Result<Word, Full> {
+        let (heads, tail) = (&items[..items.len() - 1], items[items.len() - 1]);
+        let bare = self.store.heap.bare(tail);
+        if heads.is_empty() {
+            return Ok(tail);
+        } else if bare == Word::EMPTY_LIST {
+            return self.list_word(heads);
+        }
+        if let Some(rest) = self.store.heap.object(bare).filter(|rest| rest.class().is_list()) {
+            if !rest.is_claimed() && rest.slots().len() <= SHORT_TAIL && heads.len() <= SHORT_TAIL {
+                let joined: SmallVec<[Word; 2 * SHORT_TAIL]> =
+                    heads.iter().copied().chain(rest.slots().iter().map(|slot| slot.get())).collect();
+                return self.container_word(rest.class(), &joined);
+            }
+            self.notes.has_chains.set(self.notes.has_chains.get() || rest.shared_index().is_none());
+        }
+        self.container_word(Class::DOTTED, items)
+    }
+
+    pub(crate) fn located_word(self, word: Word, span: Span, shape: Shape) -> Result<Word, Full> {
+        let bare = self.store.heap.bare(word);
+        if bare.is(Immediate::Placeholder) {
+            return self.note_holes(self.store.heap.located_object(bare, span, shape)?, &[bare]);
+        }
+        self.store.heap.located(bare, span, shape)
+    }
+
+    /// The word of a datum that must be from this arena.
+    pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
+        if !std::ptr::eq(self.store, datum.store) {
+            return Err(Error::new(ErrorKind::Misuse, "the datum belongs to another arena"));
+        }
+        Ok(datum.word)
+    }
+
+    /// Takes datums as the children of a new container, marking any that already has a parent.
+    fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
+        let mut words = Words::new();
+        for item in items {
+            words.try_reserve(1).map_err(|_| Full::System)?;
+            words.push(self.own(item)?);
+            if let Some(object) = item.object().filter(|_| !item.children().is_empty()) {
+                if object.is_claimed() {
+                    self.notes.share(object)?;
+                }
+                object.claim();
+            }
+        }
+        Ok(words)
+    }
+
+    fn made(self, word: Result<Word, impl Into<Error>>) -> Result<Datum<'a>, Error> {
+        word.map(|word| self.store.datum(word)).map_err(Into::into)
+    }
+
+    /// `#t` or `#f`.
+    pub fn boolean(self, value: bool) -> Datum<'a> {
+        self.store.datum(Word::boolean(value))
+    }
+
+    /// A character.
+    pub fn char(self, value: char) -> Datum<'a> {
+        self.store.datum(Word::char(value))
+    }
+
+    /// CHICKEN's `#!eof`.
+    pub fn eof(self) -> Datum<'a> {
+        self.store.datum(Word::EOF)
+    }
+
+    /// Guile's `#nil`.
+    pub fn nil(self) -> Datum<'a> {
+        self.store.datum(Word::NIL)
+    }
+
+    /// An exact integer.
+    pub fn integer(self, value: i64) -> Result<Datum<'a>, Error> {
+        self.made(self.integer_word(&value.into()))
+    }
+
+    /// An exact integer from its sign and its limbs, least significant first.
+    pub fn big_integer(self, negative: bool, limbs: &[u64]) -> Result<Datum<'a>, Error> {
+        self.made(self.integer_word(&super::BigInteger { negative, limbs }.to_big()))
+    }
+
+    /// The quotient of two exact integers, reduced.
+    pub fn ratio(self, numerator: Datum<'_>, denominator: Datum<'_>) -> Result<Datum<'a>, Error> {
+        let (Some(numerator), Some(denominator)) =
+            (numerator.to_big(), denominator.to_big().filter(|d| !d.is_zero()))
+        else {
+            return Err(Error::new(
+                ErrorKind::BadNumber,
+                "a ratio needs two exact integers, the second not zero",
+            ));
+        };
+        let ((sign, numerator), (other_sign, denominator)) =
+            (numerator.into_parts(), denominator.into_parts());
+        let (numerator, denominator): (UBig, UBig) = crate::number::lowest_terms(numerator, denominator);
+        self.made(
+            self.rational_word(&IBig::from_parts(Sign::from(sign != other_sign), numerator), &denominator),
+        )
+    }
+
+    /// A double.
+    pub fn float(self, value: f64) -> Result<Datum<'a>, Error> {
+        self.made(self.float_word(value))
+    }
+
+    /// A single-precision number.
+    pub fn single(self, value: f32) -> Datum<'a> {
+        let value = if value.is_nan() { f32::NAN } else { value };
+        self.store.datum(Word::immediate(Immediate::Single, value.to_bits()))
+    }
+
+    /// A complex number from two real ones. An exact zero `imaginary` gives `real` itself.
+    pub fn complex(self, real: Datum<'_>, imaginary: Datum<'_>) -> Result<Datum<'a>, Error> {
+        let parts = [self.own(real.bare())?, self.own(imaginary.bare())?];
+        let is_real = |part: Datum<'_>| {
+            use Value::{BigInteger, Float, Integer, Ratio, Single};
+            matches!(part.value(), Integer(_) | BigInteger(_) | Ratio(..) | Float(_) | Single(_))
+        };
+        if !is_real(real) || !is_real(imaginary) {
+            return Err(Error::new(ErrorKind::BadNumber, "the parts of a complex number must be real"));
+        }
+        self.made(if parts[1] == Word::ZERO {
+            Ok(parts[0])
+        } else {
+            self.store.heap.words(Class::COMPLEX, &parts)
+        })
+    }
+
+    /// Any number, from its spelling in Racket.
+    pub fn number(self, text: &str) -> Result<Datum<'a>, Error> {
+        self.made(crate::number::from_racket_text(self, text))
+    }
+
+    /// A symbol.
+    pub fn symbol(self, name: impl AsRef<[u8]>) -> Result<Datum<'a>, Error> {
+        self.made(self.symbol_word(name.as_ref()))
+    }
+
+    /// A keyword.
+    pub fn keyword(self, name: impl AsRef<[u8]>) -> Result<Datum<'a>, Error> {
+        self.made(self.keyword_word(name.as_ref()))
+    }
+
+    /// A string.
+    pub fn string(self, text: impl AsRef<[u8]>) -> Result<Datum<'a>, Error> {
+        self.made(self.store.heap.bytes(Class::STRING, text.as_ref()))
+    }
+
+    /// A uniform vector from its array in native byte order.
+    pub fn uniform(self, element: Element, bytes: &[u8]) -> Result<Datum<'a>, Error> {
+        let in_range = match element {
+            Element::Bit => bytes.iter().all(|&bit| bit <= 1),
+            Element::Fixnum => bytes.as_chunks().0.iter().all(|&n| Word::fits_fixnum(i64::from_ne_bytes(n))),
+            _ => true,
+        };
+        if !in_range || !bytes.len().is_multiple_of(element.size()) {
+            return Err(Error::new(ErrorKind::BadVector, format!("not an array of `{}`", element.name())));
+        }
+        self.made(self.store.heap.bytes(element.class(), bytes))
+    }
+
+    /// `#px` if `perl`, else `#rx`. The source, a string or byte string, is checked.
+    pub fn regexp(self, source: Datum<'_>, perl: bool) -> Result<Datum<'a>, Error> {
+        let checked = match source.value() {
+            Value::String(text) => crate::regexp::check(text.as_bytes(), perl, false),
+            Value::Uniform(bytes) if bytes.element() == Element::U8 => {
+                crate::regexp::check(bytes.as_bytes(), perl, true)
+            }
+            _ => Err("its source must be a string or a byte string"),
+        };
+        checked.map_err(|why| Error::new(ErrorKind::BadRegexp, format!("bad regular expression: {why}")))?;
+        let class = if perl { Class::PREGEXP } else { Class::REGEXP };
+        self.made(self.store.heap.words(class, &[self.own(source.bare())?]))
+    }
+
+    /// An opaque value for the host to replace when it builds its own objects.
+    pub fn host(self, handle: u64) -> Result<Datum<'a>, Error> {
+        self.made(self.store.heap.bytes(Class::HOST, &handle.to_ne_bytes()))
+    }
+
+    /// A proper list.
+    pub fn list<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Datum<'a>, Error> {
+        self.made(self.list_word(&self.adopt(items)?))
+    }
+
+    /// `(items… . tail)`.
+    pub fn dotted<'d>(
+        self,
+        items: impl IntoIterator<Item = Datum<'d>>,
+        tail: Datum<'d>,
+    ) -> Result<Datum<'a>, Error> {
+        let mut words = self.adopt(items)?;
+        let spliced = tail.object().is_some_and(|rest| {
+            rest.class().is_list() && !rest.is_claimed() && rest.slots().len().max(words.len()) <= SHORT_TAIL
+        });
+        words.extend(if spliced { Words::from_elem(self.own(tail)?, 1) } else { self.adopt([tail])? });
+        self.made(self.dotted_word(&words))
+    }
+
+    /// A vector.
+    pub fn vector<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Datum<'a>, Error> {
+        self.made(self.container_word(Class::VECTOR, &self.adopt(items)?))
+    }
+
+    /// A box.
+    pub fn boxed(self, content: Datum<'_>) -> Result<Datum<'a>, Error> {
+        self.made(self.container_word(Class::BOX, &self.adopt([content])?))
+    }
+
+    /// A hash table. A later key replaces an equal one.
+    pub fn table<'d>(
+        self,
+        equality: Equality,
+        entries: impl IntoIterator<Item = (Datum<'d>, Datum<'d>)>,
+    ) -> Result<Datum<'a>, Error> {
+        let slots = self.adopt(entries.into_iter().flat_map(|(key, value)| [key, value]))?;
+        self.made(self.table_word(equality, &slots))
+    }
+
+    /// A prefab structure. The key is checked against the fields.
+    pub fn prefab<'d>(
+        self,
+        key: Datum<'d>,
+        fields: impl IntoIterator<Item = Datum<'d>>,
+    ) -> Result<Datum<'a>, Error> {
+        self.made(self.prefab_word(&mut self.adopt(std::iter::once(key).chain(fields))?, true))
+    }
+
+    /// The same datum with a location, in place of any that it had.
+    pub fn located(self, datum: Datum<'_>, span: Span, shape: Shape) -> Result<Datum<'a>, Error> {
+        self.made(self.located_word(self.own(datum)?, Span::new(span.start, span.end), shape))
+    }
+}

@@ -1,0 +1,209 @@
+//! Equality that ends on cycles and stays fast on shared structure.
+
+use foldhash::HashMap;
+
+use super::hash::HashMemo;
+use super::heap::{Class, Object};
+use super::word::{Immediate, Word};
+use super::{Datum, Equality, Store};
+use crate::error::{Full, TryGrow};
+
+/// A way to compare datums.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Relation {
+    /// Contents alone, so that a datum equals a fresh read of its own text.
+    Structure,
+    /// A table's equality on what `read` makes, where strings, vectors and boxes are mutable.
+    Read(Equality),
+    /// The same on what `read-syntax` makes, where all is immutable and literals are interned.
+    Syntax(Equality),
+}
+
+impl Relation {
+    pub fn compares_by_identity(self, object: Object<'_>) -> bool {
+        let class = object.class();
+        let is_number = matches!(
+            class,
+            Class::RATIO | Class::COMPLEX | Class::POSITIVE | Class::NEGATIVE | Class::DOUBLE
+        );
+        // Racket has only one empty string, byte string and vector.
+        if object.slots().is_empty() && object.bytes().is_empty() {
+            return false;
+        }
+        match self {
+            Relation::Structure => false,
+            _ if class == Class::EXTFLONUM => true,
+            Relation::Read(Equality::Equal) | Relation::Syntax(Equality::Equal | Equality::Always) => false,
+            Relation::Syntax(_) => class.0 < Class::RATIO.0,
+            Relation::Read(Equality::Eq) => true,
+            Relation::Read(Equality::Eqv) => !is_number,
+            Relation::Read(Equality::Always) => {
+                matches!(class, Class::STRING | Class::VECTOR | Class::BOX) || class.0 >= Class::UNIFORM.0
+            }
+        }
+    }
+
+    /// Whether the keys of a nested table of this class are compared more strictly than their contents.
+    pub fn keys_by_identity(self, table: Class) -> bool {
+        matches!(self, Relation::Read(_)) && Equality::of(table) != Equality::Equal
+    }
+}
+
+/// A datum, or the part of a list from an index on.
+pub(super) type Cursor = (Word, usize);
+
+/// What follows item `index` of a list.
+pub(super) fn rest_of(list: Object<'_>, index: usize) -> Cursor {
+    let slots = list.slots();
+    match (list.class(), slots.len() - index) {
+        (Class::DOTTED, 2) => (slots[index + 1].get(), 0),
+        (_, 1) => (Word::EMPTY_LIST, 0),
+        _ => (list.word(), index + 1),
+    }
+}
+
+pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> bool {
+    let mut left = HashMemo::default();
+    let mut right = left.twin();
+    Comparison::new([a.store, b.store], Relation::Structure, &mut left, Some(&mut right))
+        .equal(a.word, b.word)
+        .expect("out of memory while comparing datums")
+}
+
+pub(super) struct Comparison<'a> {
+    stores: [&'a Store; 2],
+    relation: Relation,
+    memo: &'a mut HashMemo,
+    right_memo: Option<&'a mut HashMemo>,
+    pending: Vec<[Cursor; 2]>,
+    /// A union-find forest of the parts assumed equal so far. It stays true across successful calls.
+    assumed: HashMap<Cursor, Cursor>,
+    pub steps: usize,
+}
+
+impl<'a> Comparison<'a> {
+    pub fn new(
+        stores: [&'a Store; 2],
+        relation: Relation,
+        memo: &'a mut HashMemo,
+        right_memo: Option<&'a mut HashMemo>,
+    ) -> Comparison<'a> {
+        Comparison {
+            stores,
+            relation,
+            memo,
+            right_memo,
+            pending: Vec::new(),
+            assumed: HashMap::default(),
+            steps: 0,
+        }
+    }
+
+    pub fn hash(&mut self, side: usize, word: Word) -> Result<u64, Full> {
+        let memo = match &mut self.right_memo {
+            Some(memo) if side == 1 => memo,
+            _ => &mut self.memo,
+        };
+        memo.hash(self.stores[side].datum(word), self.relation)
+    }
+
+    pub fn equal(&mut self, a: Word, b: Word) -> Result<bool, Full> {
+        let mut pair = [(a, 0), (b, 0)];
+        loop {
+            self.steps += 1;
+            if !self.step(pair)? {
+                self.pending.clear();
+                self.assumed = HashMap::default();
+                return Ok(false);
+            }
+            let Some(next) = self.pending.pop() else { return Ok(true) };
+            pair = next;
+        }
+    }
+
+    /// Compares the tops of two datums, and queues their parts.
+    fn step(&mut self, [(a, i), (b, j)]: [Cursor; 2]) -> Result<bool, Full> {
+        let [left, right] = self.stores;
+        let (a, b) = (left.heap.bare(a), right.heap.bare(b));
+        let same_arena = std::ptr::eq(left, right);
+        if same_arena && (a, i) == (b, j) {
+            return Ok(true);
+        }
+        let (Some(x), Some(y)) = (left.heap.object(a), right.heap.object(b)) else {
+            let both = |kind| a.is(kind) && b.is(kind);
+            return Ok(if !same_arena && (both(Immediate::Symbol) || both(Immediate::Keyword)) {
+                left.symbols.name(a.payload()) == right.symbols.name(b.payload())
+            } else {
+                a == b
+            });
+        };
+        let both_lists = x.class().is_list() && y.class().is_list();
+        if self.relation.compares_by_identity(x) || !both_lists && x.class() != y.class() {
+            return Ok(false);
+        }
+        let enters_shared = |object: Object<'_>, index| index == 0 && object.shared_index().is_some();
+        if (enters_shared(x, i) || enters_shared(y, j)) && self.assume((a, i), (b, j))? {
+            return Ok(true);
+        }
+        if both_lists {
+            self.pending.try_push([rest_of(x, i), rest_of(y, j)])?;
+            self.pending.try_push([(x.slots()[i].get(), 0), (y.slots()[j].get(), 0)])?;
+        } else if x.slots().len() != y.slots().len() || x.bytes() != y.bytes() {
+            return Ok(false);
+        } else if x.class().is_table() {
+            return self.pair_entries(x, y);
+        } else {
+            self.steps += x.slots().len();
+            self.pending.try_reserve(x.slots().len())?;
+            self.pending.extend(x.slots().iter().zip(y.slots()).map(|(p, q)| [(p.get(), 0), (q.get(), 0)]));
+        }
+        Ok(true)
+    }
+
+    /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
+    fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
+        let mut sorted = [Vec::new(), Vec::new()];
+        let strict =
+            self.relation.keys_by_identity(x.class()).then(|| Relation::Read(Equality::of(x.class())));
+        for (side, table) in [x, y].into_iter().enumerate() {
+            for [key, value] in table.slots().as_chunks().0 {
+                let key_object = self.stores[side].datum(key.get()).object();
+                let identity = key_object.filter(|&o| strict.is_some_and(|r| r.compares_by_identity(o)));
+                let order = (
+                    identity.map(|o| o.word().0),
+                    self.hash(side, key.get())?,
+                    self.hash(side, value.get())?,
+                );
+                sorted[side].try_push((order, key.get(), value.get()))?;
+            }
+            sorted[side].sort_by_key(|entry| entry.0);
+        }
+        self.steps += x.slots().len();
+        for (p, q) in sorted[0].iter().zip(&sorted[1]) {
+            if p.0 != q.0 {
+                return Ok(false);
+            }
+            self.pending.try_extend(&[[(p.1, 0), (q.1, 0)], [(p.2, 0), (q.2, 0)]])?;
+        }
+        Ok(true)
+    }
+
+    /// Joins two parts' classes, and says whether they were joined already.
+    fn assume(&mut self, a: Cursor, b: Cursor) -> Result<bool, Full> {
+        let (a, b) = (self.representative(a), self.representative(b));
+        if a != b {
+            self.assumed.try_reserve(1)?;
+            self.assumed.insert(b, a);
+        }
+        Ok(a == b)
+    }
+
+    fn representative(&mut self, mut part: Cursor) -> Cursor {
+        while let Some(&parent) = self.assumed.get(&part) {
+            let Some(&grandparent) = self.assumed.get(&parent) else { return parent };
+            self.assumed.insert(part, grandparent);
+            part = grandparent;
+        }
+        part
+    }
+}

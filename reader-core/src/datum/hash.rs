@@ -1,0 +1,173 @@
+//! Structural hashes that agree with every equality, in time linear in the graph.
+
+use std::cell::Cell;
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use foldhash::quality::RandomState;
+
+use super::equal::Relation;
+use super::heap::{Class, Object};
+use super::symbols::folded_multiply;
+use super::word::{Immediate, Word};
+use super::{Datum, Store};
+use crate::error::{Full, TryGrow};
+
+/// How many nodes of a cyclic datum's endless unfolding go into its hash.
+const UNFOLDING: usize = 200;
+
+/// The seed, and the hashes of shared objects and tables; `None` for one that reaches a cycle.
+#[derive(Default)]
+pub(crate) struct HashMemo {
+    seed: RandomState,
+    known: HashMap<(Word, Relation), Option<u64>>,
+    /// Steps spent on keys that hashed alike but were different.
+    pub wasted_steps: usize,
+}
+
+struct Visit<'a> {
+    object: Object<'a>,
+    /// Children not yet hashed. They are taken from the end, so a list hashes alike however it is split.
+    rest: &'a [Cell<Word>],
+    hash: u64,
+    /// In a table, the hash of the value whose key comes next.
+    value: u64,
+}
+
+impl HashMemo {
+    #[inline]
+    pub fn clear(&mut self) {
+        if !self.known.is_empty() {
+            self.known = HashMap::default();
+        }
+        self.wasted_steps = 0;
+    }
+
+    fn mix(&self, a: u64, b: u64) -> u64 {
+        self.seed.hash_one((a, b))
+    }
+
+    /// The hash of an atom, or of an object that `relation` compares by identity.
+    fn leaf(&self, store: &Store, word: Word, relation: Relation) -> Option<u64> {
+        let Some(object) = store.heap.object(word) else {
+            let is_named = word.is(Immediate::Symbol) || word.is(Immediate::Keyword);
+            return Some(if is_named && relation == Relation::Structure {
+                self.seed.hash_one((word.0 as u8, store.symbols.name(word.payload())))
+            } else {
+                self.seed.hash_one(word)
+            });
+        };
+        if relation.compares_by_identity(object) {
+            Some(self.seed.hash_one(word))
+        } else if object.class().holds_words() {
+            None
+        } else {
+            Some(self.seed.hash_one((object.class(), object.bytes())))
+        }
+    }
+
+    pub(super) fn hash(&mut self, datum: Datum<'_>, relation: Relation) -> Result<u64, Full> {
+        match self.finite(datum, relation)? {
+            Some(hash) => Ok(hash),
+            None => self.unfolded(datum, relation),
+        }
+    }
+
+    /// The hash of the whole datum, unless it reaches a cycle.
+    fn finite(&mut self, root: Datum<'_>, relation: Relation) -> Result<Option<u64>, Full> {
+        let store = root.store;
+        let is_remembered =
+            |object: &Object<'_>| object.shared_index().is_some() || object.class().is_table();
+        let mut path = Vec::<Visit<'_>>::new();
+        let mut next = root.word;
+        loop {
+            let word = store.heap.bare(next);
+            let object = store.heap.object(word);
+            let remembered = object.filter(is_remembered).is_some();
+            let mut hash = match remembered.then(|| self.known.get(&(word, relation))).flatten() {
+                // Everything on the path reaches the cycle too, and is already recorded as `None`.
+                Some(None) => return Ok(None),
+                Some(&known) => known,
+                None => {
+                    let hash = self.leaf(store, word, relation);
+                    if remembered {
+                        self.known.try_reserve(1)?;
+                        self.known.insert((word, relation), hash);
+                    }
+                    if let (None, Some(object)) = (hash, object) {
+                        let start = if object.class() == Class::LIST { Word::EMPTY_LIST } else { Word::ZERO };
+                        let hash = self.seed.hash_one(start);
+                        path.try_push(Visit { object, rest: object.slots(), hash, value: 0 })?;
+                    }
+                    hash
+                }
+            };
+            next = loop {
+                let Some(visit) = path.last_mut() else { return Ok(hash) };
+                if let Some(child) = hash {
+                    self.absorb(visit, child, relation);
+                }
+                if let Some(slot) = visit.rest.split_off_last() {
+                    break slot.get();
+                }
+                let class = visit.object.class();
+                hash = Some(if class.is_list() { visit.hash } else { self.mix(class.0.into(), visit.hash) });
+                if is_remembered(&visit.object) {
+                    self.known.insert((visit.object.word(), relation), hash);
+                }
+                path.pop();
+            };
+        }
+    }
+
+    fn absorb(&self, visit: &mut Visit<'_>, child: u64, relation: Relation) {
+        let (class, index) = (visit.object.class(), visit.rest.len());
+        if class == Class::DOTTED && index + 1 == visit.object.slots().len() {
+            visit.hash = child;
+        } else if !class.is_table() {
+            visit.hash = self.mix(child, visit.hash);
+        } else if index % 2 == 1 {
+            visit.value = child;
+        } else {
+            // Tables that differ only in which copy of a key they hold must not pile up in one bucket.
+            let key = visit.object.slots()[index].get();
+            let identity = if relation.keys_by_identity(class) && key.0 & 7 == 0 { key.0 } else { 0 };
+            let identity = if class == super::Equality::Eq.class() { identity } else { 0 };
+            visit.hash = visit.hash.wrapping_add(self.mix(child ^ identity, visit.value));
+        }
+    }
+
+    /// The hash of the first nodes of a cyclic datum, breadth first, as if it were written out in pairs.
+    fn unfolded(&mut self, root: Datum<'_>, relation: Relation) -> Result<u64, Full> {
+        let mut queue = Vec::with_capacity(UNFOLDING + 2);
+        queue.push((root.word, 0));
+        let mut hash = self.seed.hash_one(0u8);
+        for step in 0..UNFOLDING {
+            let Some(&(word, index)) = queue.get(step) else { break };
+            let datum = root.with(word);
+            let part = match datum
+                .object()
+                .filter(|o| o.class().0 < Class::RATIO.0 && !relation.compares_by_identity(*o))
+            {
+                None => self.finite(datum, relation)?.unwrap_or(0),
+                Some(object) if object.class().is_table() => object.class().0.into(),
+                Some(object) if object.class().is_list() => {
+                    queue.extend([(object.slots()[index].get(), 0), super::equal::rest_of(object, index)]);
+                    1
+                }
+                Some(object) => {
+                    let room = UNFOLDING.saturating_sub(queue.len());
+                    queue.extend(object.slots().iter().take(room).map(|slot| (slot.get(), 0)));
+                    self.mix(object.class().0.into(), object.slots().len() as u64)
+                }
+            };
+            hash = folded_multiply(hash ^ part, 0x9e37_79b9_7f4a_7c15);
+        }
+        Ok(hash)
+    }
+
+    /// A memo with the same seed, for the datums of another arena.
+    pub(super) fn twin(&self) -> HashMemo {
+        HashMemo { seed: self.seed.clone(), ..HashMemo::default() }
+    }
+}

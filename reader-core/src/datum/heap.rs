@@ -1,0 +1,387 @@
+//! The memory behind datums: a header word, then children or raw bytes.
+//!
+//! This module and `symbols` hold all the pointer work of the datum graph. Both rest on one rule,
+//! which the rest of the crate keeps: a [`Word`] that points somewhere is used only with the heap
+//! that made it, before that heap is reset. A `Datum` keeps the rule by borrowing its arena, and a
+//! suspended read by holding a reference count that makes `Arena::reset` wait.
+#![allow(unsafe_code)]
+
+use std::alloc::Layout;
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::ptr::{self, NonNull};
+
+use bumpalo::Bump;
+
+use super::budget::Budget;
+use super::word::{LOCATED, OBJECT, TAG_MASK, Word, pack_place, unpack_place};
+use crate::error::Full;
+use crate::span::{Shape, Span};
+
+/// What an object is. Codes below [`Class::STRING`] hold words; the rest hold bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Class(pub(super) u8);
+
+impl Class {
+    pub const LIST: Class = Class(0);
+    /// A list whose last slot is its tail.
+    pub const DOTTED: Class = Class(1);
+    pub const VECTOR: Class = Class(2);
+    pub const BOX: Class = Class(3);
+    /// The key, then the fields.
+    pub const PREFAB: Class = Class(4);
+    /// Keys and values in turn. This and the next three codes are the four equalities.
+    pub const TABLE: Class = Class(5);
+    pub const RATIO: Class = Class(9);
+    pub const COMPLEX: Class = Class(10);
+    pub const REGEXP: Class = Class(11);
+    pub const PREGEXP: Class = Class(12);
+    /// A datum, then its start, end and shape as fixnums: for places that do not pack.
+    pub const LOCATED: Class = Class(13);
+    pub const STRING: Class = Class(16);
+    pub const POSITIVE: Class = Class(17);
+    pub const NEGATIVE: Class = Class(18);
+    pub const DOUBLE: Class = Class(19);
+    pub const EXTFLONUM: Class = Class(20);
+    pub const HOST: Class = Class(21);
+    /// This and the following codes are the element types.
+    pub const UNIFORM: Class = Class(32);
+
+    #[inline]
+    pub fn is_list(self) -> bool {
+        self.0 <= Class::DOTTED.0
+    }
+
+    #[inline]
+    pub fn is_table(self) -> bool {
+        (Class::TABLE.0..Class::RATIO.0).contains(&self.0)
+    }
+
+    #[inline]
+    pub fn holds_words(self) -> bool {
+        self.0 < Class::STRING.0
+    }
+}
+
+// A header, from the low end: 7 bits of class, the claimed bit, 24 of shared number, 32 of length.
+const CLASS_MASK: u64 = 0x7f;
+const CLAIMED: u64 = 0x80;
+pub(super) const MOST_SHARED: usize = 0xff_ffff;
+
+const FIRST_BLOCK: usize = 4096;
+const LARGEST_BLOCK: usize = 64 << 20;
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Hands out words from blocks that a `bumpalo` arena owns.
+#[derive(Default)]
+pub(crate) struct Heap {
+    bump: Bump,
+    block: Cell<*mut u64>,
+    cursor: Cell<*mut u64>,
+    end: Cell<*mut u64>,
+    /// Bytes used in, and the size of, the blocks before the current one.
+    earlier_used: Cell<usize>,
+    earlier_size: Cell<usize>,
+    /// The least size for the next block.
+    expected: Cell<usize>,
+    pub budget: Budget,
+}
+
+impl Heap {
+    pub fn used(&self) -> usize {
+        self.earlier_used.get() + (self.cursor.get().addr() - self.block.get().addr())
+    }
+
+    pub fn size(&self) -> usize {
+        self.earlier_size.get() + (self.end.get().addr() - self.block.get().addr())
+    }
+
+    /// Advises that about this many bytes will be needed.
+    pub fn expect(&self, bytes: usize) {
+        self.expected.set(self.expected.get().max(bytes.min(LARGEST_BLOCK)));
+    }
+
+    /// Forgets every object. Several blocks are traded for one, so the same work then allocates nothing.
+    pub fn reset(&mut self) {
+        if self.earlier_size.get() == 0 {
+            self.cursor.set(self.block.get());
+        } else {
+            let needed = self.used() + self.used() / 4;
+            *self = Heap { budget: self.budget.clone(), ..Heap::default() };
+            self.expected.set(needed);
+            // A failure leaves the heap empty, and the next allocation reports it.
+            let _ = self.add_block(0);
+        }
+    }
+
+    #[inline(always)]
+    fn has_room(&self, words: usize) -> bool {
+        (self.end.get().addr() - self.cursor.get().addr()) / 8 >= words
+    }
+
+    /// Claims `words` words and makes sure that `writable` words from there are inside the block.
+    #[inline(always)]
+    fn claim(&self, words: usize, writable: usize) -> Result<*mut u64, Full> {
+        if !self.has_room(writable) {
+            self.add_block(writable * 8)?;
+        }
+        let start = self.cursor.get();
+        self.cursor.set(start.wrapping_add(words));
+        Ok(start)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_block(&self, needed: usize) -> Result<(), Full> {
+        let wanted = self.size().clamp(FIRST_BLOCK, LARGEST_BLOCK).max(self.expected.take());
+        // Half of what a budget has left stays free for symbols and stacks.
+        let size = wanted.min(self.budget.remaining() / 2).max(needed).next_multiple_of(8);
+        self.budget.charge(size)?;
+        let allocate = |size| {
+            let block = self.bump.try_alloc_layout(Layout::from_size_align(size, 8).ok()?).ok()?;
+            Some((block, size))
+        };
+        let (block, size) =
+            allocate(size).or_else(|| allocate(needed.max(FIRST_BLOCK))).ok_or(Full::System)?;
+        advise_huge_pages(block.as_ptr(), size);
+        block.as_ptr().expose_provenance();
+        self.earlier_used.set(self.used());
+        self.earlier_size.set(self.size());
+        self.block.set(block.as_ptr().cast());
+        self.cursor.set(block.as_ptr().cast());
+        self.end.set(block.as_ptr().wrapping_add(size).cast());
+        Ok(())
+    }
+
+    /// Writes a header and returns the object's word and its uninitialised body.
+    #[inline(always)]
+    fn begin(
+        &self,
+        class: Class,
+        length: usize,
+        words: usize,
+        room: usize,
+    ) -> Result<(Word, *mut u64), Full> {
+        let length = u32::try_from(length).map_err(|_| Full::Header)?;
+        let start = self.claim(1 + words, 1 + room)?;
+        // SAFETY: `claim` returned at least one aligned word of a live block that no object uses.
+        unsafe { start.write(u64::from(length) << 32 | u64::from(class.0)) };
+        Ok((Word(start.addr() as u64), start.wrapping_add(1)))
+    }
+
+    /// An object that holds `items`.
+    #[inline]
+    pub fn words(&self, class: Class, items: &[Word]) -> Result<Word, Full> {
+        self.padded_words(class, items, items.len(), Word::ZERO)
+    }
+
+    /// An object of `length` words: `items`, then copies of `padding`.
+    #[inline]
+    pub fn padded_words(
+        &self,
+        class: Class,
+        items: &[Word],
+        length: usize,
+        padding: Word,
+    ) -> Result<Word, Full> {
+        assert!(class.holds_words() && items.len() <= length);
+        let (word, body) = self.begin(class, length, length, length)?;
+        // SAFETY: the body is `length` fresh words, and `items` is no longer than that.
+        unsafe {
+            ptr::copy_nonoverlapping(items.as_ptr().cast(), body, items.len());
+            (items.len()..length).for_each(|index| body.add(index).write(padding.0));
+        }
+        Ok(word)
+    }
+
+    /// A list of the first `length` of `items`. Copying them all saves a branch on the length.
+    #[inline(always)]
+    pub fn short_list<const N: usize>(&self, items: &[Word; N], length: usize) -> Result<Word, Full> {
+        assert!(length <= N);
+        let (word, body) = self.begin(Class::LIST, length, length, N)?;
+        // SAFETY: `N` words from `body` are inside the block, and those past `length` are unclaimed.
+        unsafe { body.cast::<[Word; N]>().write(*items) };
+        Ok(word)
+    }
+
+    /// An object that holds `bytes`.
+    #[inline]
+    pub fn bytes(&self, class: Class, bytes: &[u8]) -> Result<Word, Full> {
+        assert!(!class.holds_words());
+        let words = bytes.len().div_ceil(8);
+        let (word, body) = self.begin(class, bytes.len(), words, words)?;
+        // SAFETY: the body is fresh and at least `bytes.len()` bytes long.
+        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), body.cast(), bytes.len()) };
+        Ok(word)
+    }
+
+    /// A string of the first `length` of `bytes`, copied as [`Heap::short_list`] copies.
+    #[inline(always)]
+    pub fn short_string(&self, bytes: &[u8; 32], length: usize) -> Result<Word, Full> {
+        assert!(length <= 32);
+        let (word, body) = self.begin(Class::STRING, length, length.div_ceil(8), 4)?;
+        // SAFETY: four words from `body` are inside the block, and those past the text are unclaimed.
+        unsafe { body.cast::<[u8; 32]>().write(*bytes) };
+        Ok(word)
+    }
+
+    /// `datum` with a place.
+    #[inline(always)]
+    pub fn located(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
+        let Some(place) = pack_place(span, shape) else { return self.located_object(datum, span, shape) };
+        let start = self.claim(2, 2)?;
+        // SAFETY: `claim` returned two aligned words that no object uses.
+        unsafe { start.cast::<[u64; 2]>().write([datum.0, place]) };
+        Ok(Word(start.addr() as u64 | LOCATED))
+    }
+
+    /// As [`Heap::located`], but with a header, so that it can be shared or patched.
+    #[cold]
+    pub fn located_object(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
+        let [start, end, shape] = [span.start, span.end, shape as usize].map(|n| Word::fixnum(n as i64));
+        self.words(Class::LOCATED, &[datum, start, end, shape])
+    }
+
+    /// The object that `word` points to, if it points to one with a header.
+    #[inline]
+    pub fn object(&self, word: Word) -> Option<Object<'_>> {
+        let header = NonNull::new(ptr::with_exposed_provenance_mut(word.0 as usize))?;
+        (word.0 & TAG_MASK == OBJECT).then_some(Object { header, heap: PhantomData })
+    }
+
+    /// The slot that holds the datum of a located word, and its place.
+    #[inline]
+    pub fn place(&self, word: Word) -> Option<(&Cell<Word>, Span, Shape)> {
+        if word.0 & TAG_MASK == LOCATED {
+            let pair = ptr::with_exposed_provenance::<[Cell<Word>; 2]>((word.0 ^ LOCATED) as usize);
+            // SAFETY: by the module's rule this points to the two words that `located` wrote.
+            let [datum, place] = unsafe { &*pair };
+            let (span, shape) = unpack_place(place.get().0);
+            return Some((datum, span, shape));
+        }
+        let [datum, start, end, shape] = self.object(word).filter(|o| o.class() == Class::LOCATED)?.slots()
+        else {
+            return None;
+        };
+        let number = |slot: &Cell<Word>| slot.get().as_fixnum().unwrap_or(0) as usize;
+        Some((datum, Span::new(number(start), number(end)), Shape::from_bits(number(shape) as u64)))
+    }
+
+    /// `word` without its place. Places never nest.
+    #[inline]
+    pub fn bare(&self, word: Word) -> Word {
+        self.place(word).map_or(word, |(datum, ..)| datum.get())
+    }
+}
+
+/// Page faults are a third of a read into fresh memory; huge pages take 512 times fewer.
+#[cfg(all(target_os = "linux", not(miri)))]
+pub(super) fn advise_huge_pages(start: *mut u8, size: usize) {
+    let skipped = start.align_offset(HUGE_PAGE);
+    let length = size.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        // SAFETY: this advice changes no contents or permissions, whatever the range.
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(all(target_os = "linux", not(miri))))]
+pub(super) fn advise_huge_pages(_start: *mut u8, _size: usize) {
+    let _ = HUGE_PAGE;
+}
+
+/// A view of an object. Slots are cells because labels are patched in after the object is built.
+#[derive(Clone, Copy)]
+pub(crate) struct Object<'a> {
+    header: NonNull<Cell<u64>>,
+    heap: PhantomData<&'a Heap>,
+}
+
+impl<'a> Object<'a> {
+    #[inline]
+    fn header(self) -> &'a Cell<u64> {
+        // SAFETY: by the module's rule this is a header that `begin` wrote, in a heap borrowed for 'a.
+        unsafe { self.header.as_ref() }
+    }
+
+    #[inline]
+    fn body<T>(self, count: usize) -> *const [T] {
+        ptr::slice_from_raw_parts(self.header.as_ptr().wrapping_add(1).cast(), count)
+    }
+
+    #[inline]
+    fn length(self) -> usize {
+        (self.header().get() >> 32) as usize
+    }
+
+    #[inline]
+    pub fn word(self) -> Word {
+        Word(self.header.addr().get() as u64)
+    }
+
+    #[inline]
+    pub fn class(self) -> Class {
+        Class((self.header().get() & CLASS_MASK) as u8)
+    }
+
+    /// The words inside; none if the object holds bytes.
+    #[inline]
+    pub fn slots(self) -> &'a [Cell<Word>] {
+        let count = if self.class().holds_words() { self.length() } else { 0 };
+        // SAFETY: an object of such a class was given `length` words, and its length only shrinks.
+        unsafe { &*self.body(count) }
+    }
+
+    /// The bytes inside, aligned to 8; none if the object holds words.
+    #[inline]
+    pub fn bytes(self) -> &'a [u8] {
+        self.elements()
+    }
+
+    /// The bytes inside as whole numbers of type `T`.
+    #[inline]
+    pub fn elements<T: Plain>(self) -> &'a [T] {
+        let count = if self.class().holds_words() { 0 } else { self.length() / size_of::<T>() };
+        // SAFETY: the bytes were initialised, never change, are aligned to 8, and are a valid `Plain`.
+        unsafe { &*self.body(count) }
+    }
+
+    pub fn truncate(self, length: usize) {
+        self.header().set((length.min(self.length()) as u64) << 32 | self.header().get() & 0xffff_ffff);
+    }
+
+    #[inline]
+    pub fn shared_index(self) -> Option<usize> {
+        ((self.header().get() >> 8) as usize & MOST_SHARED).checked_sub(1)
+    }
+
+    #[inline]
+    pub fn set_shared_index(self, index: usize) {
+        let others = self.header().get() & !((MOST_SHARED as u64) << 8);
+        self.header().set(others | (((index + 1) & MOST_SHARED) as u64) << 8);
+    }
+
+    /// Whether a label or a macro has a hold on the object, so that its identity matters.
+    #[inline]
+    pub fn is_claimed(self) -> bool {
+        self.header().get() & CLAIMED != 0
+    }
+
+    #[inline]
+    pub fn claim(self) {
+        self.header().set(self.header().get() | CLAIMED);
+    }
+}
+
+/// A number type that uniform vectors hold. It cannot be implemented outside this crate.
+pub trait Plain: Copy + sealed::Number {}
+
+mod sealed {
+    /// Implemented only for types of at most 8 bytes for which every bit pattern is a value.
+    pub trait Number {}
+}
+
+macro_rules! plain {
+    ($($type:ty)*) => { $(impl sealed::Number for $type {} impl Plain for $type {})* };
+}
+plain!(u8 i8 u16 i16 u32 i32 u64 i64 f32 f64);

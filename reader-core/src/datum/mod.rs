@@ -1,0 +1,126 @@
+//! Datums: their layout, views, builders and equality.
+
+mod arena;
+mod budget;
+mod build;
+mod chain;
+mod equal;
+mod hash;
+mod heap;
+mod integer;
+mod prefab;
+mod raw;
+mod sharing;
+mod symbols;
+mod table;
+mod uniform;
+mod value;
+mod word;
+
+pub use arena::Arena;
+pub(crate) use arena::Store;
+pub use build::Builder;
+pub(crate) use chain::splice_chains;
+pub use heap::Plain;
+pub(crate) use heap::{Class, Heap, Object};
+pub use integer::BigInteger;
+pub(crate) use sharing::Notes;
+pub(crate) use symbols::{SHORT_NAME, Symbols};
+pub use uniform::{Element, Number, Uniform};
+pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Value};
+pub(crate) use word::{Immediate, Word};
+
+use crate::span::{Shape, Span};
+
+/// A datum in an [`Arena`]. It is cheap to copy; [`value`](Datum::value) says what it is.
+///
+/// `==` is Scheme's `equal?`: it compares structure, ignores locations, ends on cycles and works
+/// across arenas. `Display` writes the datum in Racket's syntax.
+#[derive(Clone, Copy)]
+pub struct Datum<'a> {
+    pub(crate) word: Word,
+    pub(crate) store: &'a Store,
+}
+
+impl<'a> Datum<'a> {
+    #[inline]
+    pub(crate) fn with(self, word: Word) -> Datum<'a> {
+        Datum { word, store: self.store }
+    }
+
+    /// The datum without its location.
+    #[inline]
+    pub(crate) fn bare(self) -> Datum<'a> {
+        self.with(self.store.heap.bare(self.word))
+    }
+
+    #[inline]
+    pub(crate) fn object(self) -> Option<Object<'a>> {
+        self.store.heap.object(self.bare().word)
+    }
+
+    /// The bytes that the datum was read from, when it was read with locations.
+    #[inline]
+    pub fn span(self) -> Option<Span> {
+        self.store.heap.place(self.word).map(|(_, span, _)| span)
+    }
+
+    /// The brackets that the datum was written with, when it was read with locations.
+    pub fn shape(self) -> Shape {
+        self.store.heap.place(self.word).map_or(Shape::Round, |(.., shape)| shape)
+    }
+
+    /// The datum's index among [`Arena::shared`], if more than one reference
+    /// to it was read. Every cycle passes through such a datum.
+    #[inline]
+    pub fn shared_index(self) -> Option<usize> {
+        self.object()?.shared_index()
+    }
+
+    /// Whether both are the very same object, or the same small atom.
+    pub fn is(self, other: Datum<'_>) -> bool {
+        std::ptr::eq(self.store, other.store) && self.bare().word == other.bare().word
+    }
+
+    /// The datums directly inside a container: a list's items and then its tail, a table's keys
+    /// and values in turn, a structure's key and then its fields. An atom has none.
+    #[inline]
+    pub fn children(self) -> Items<'a> {
+        let container = self.object().filter(|object| object.class().0 < Class::RATIO.0);
+        Items { slots: container.map_or(&[], Object::slots), store: self.store }
+    }
+
+    /// The name, if this is a symbol whose name is UTF-8.
+    pub fn as_symbol(self) -> Option<&'a str> {
+        if let Value::Symbol(symbol) = self.value() { symbol.name().to_str() } else { None }
+    }
+
+    /// The text, if this is a string that is UTF-8.
+    pub fn as_str(self) -> Option<&'a str> {
+        if let Value::String(text) = self.value() { text.to_str() } else { None }
+    }
+
+    /// The elements, if this is a proper list, following any shared tails.
+    pub fn to_vec(self) -> Option<Vec<Datum<'a>>> {
+        let mut elements = Vec::new();
+        let mut seen = std::collections::HashSet::new();
+        let mut rest = self;
+        while let Value::List(list) = rest.value() {
+            elements.extend(list.items());
+            match list.tail() {
+                None => return Some(elements),
+                Some(tail) if seen.insert(tail.bare().word) => rest = tail,
+                Some(_) => break,
+            }
+        }
+        None
+    }
+}
+
+impl<'b> PartialEq<Datum<'b>> for Datum<'_> {
+    fn eq(&self, other: &Datum<'b>) -> bool {
+        equal::same_structure(*self, *other)
+    }
+}
+
+impl Eq for Datum<'_> {}

@@ -1,0 +1,68 @@
+//! Hash tables: dropping the keys that a later one replaces.
+
+use foldhash::HashMap;
+
+use super::equal::{Comparison, Relation};
+use super::word::Word;
+use super::{Builder, Equality};
+use crate::error::{Error, ErrorKind, Full, TryGrow};
+
+/// Only cyclic keys that agree on hundreds of nodes hash alike. This bounds the work that they can cause.
+const MOST_WASTED_STEPS: usize = 20_000_000;
+
+impl Builder<'_> {
+    /// A table from keys and values in turn.
+    pub(crate) fn table_word(self, equality: Equality, slots: &[Word]) -> Result<Word, Error> {
+        let table = self.container_word(equality.class(), slots)?;
+        if self.notes.has_placeholders.get() {
+            self.notes.unsettled_tables.borrow_mut().try_push(table)?;
+        } else {
+            self.settle_table(table)?;
+        }
+        Ok(table)
+    }
+
+    pub(crate) fn settle_table(self, table: Word) -> Result<(), Error> {
+        let Some(table) = self.store.heap.object(table).filter(|table| table.slots().len() > 2) else {
+            return Ok(());
+        };
+        let (entries, _) = table.slots().as_chunks::<2>();
+        let equality = Equality::of(table.class());
+        let relation =
+            if self.notes.is_read_syntax { Relation::Syntax(equality) } else { Relation::Read(equality) };
+
+        let mut memo = self.notes.hashes.borrow_mut();
+        let mut wasted = memo.wasted_steps;
+        let mut comparison = Comparison::new([self.store; 2], relation, &mut memo, None);
+        // Keys that hash alike take consecutive numbers from their hash on.
+        let mut index_by_hash = HashMap::<u64, usize>::default();
+        index_by_hash.try_reserve(entries.len()).map_err(Full::from)?;
+        let mut kept: Vec<[Word; 2]> = Vec::new();
+        'entries: for [key, value] in entries {
+            let entry = [key.get(), value.get()];
+            // Each double that Racket reads is a fresh object.
+            if !(relation == Relation::Read(Equality::Eq) && entry[0].as_flonum().is_some()) {
+                let mut hash = comparison.hash(0, entry[0])?;
+                while let Some(&earlier) = index_by_hash.get(&hash) {
+                    let before = comparison.steps;
+                    if comparison.equal(kept[earlier][0], entry[0])? {
+                        kept[earlier] = entry;
+                        continue 'entries;
+                    }
+                    wasted += comparison.steps - before;
+                    if wasted > MOST_WASTED_STEPS {
+                        let message = "the limit on comparing near-equal cyclic hash keys is reached";
+                        return Err(Error::new(ErrorKind::Limit, message));
+                    }
+                    hash = hash.wrapping_add(1);
+                }
+                index_by_hash.insert(hash, kept.len());
+            }
+            kept.try_push(entry)?;
+        }
+        memo.wasted_steps = wasted;
+        table.slots().iter().zip(kept.as_flattened()).for_each(|(slot, &word)| slot.set(word));
+        table.truncate(kept.len() * 2);
+        Ok(())
+    }
+}

@@ -1,0 +1,315 @@
+//! What a datum is: the views that callers match on.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::fmt;
+
+use super::heap::{Class, Object};
+use super::word::{Immediate, Word};
+use super::{BigInteger, Datum, Element, Store, Uniform};
+use crate::named::named_enum;
+
+/// The kind and contents of a [`Datum`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Value<'a> {
+    /// A list, empty, proper or dotted.
+    List(List<'a>),
+    /// A symbol.
+    Symbol(Symbol<'a>),
+    /// A keyword. It has the same id as the symbol of that name.
+    Keyword(Symbol<'a>),
+    /// A string.
+    String(Text<'a>),
+    /// `#t` or `#f`.
+    Boolean(bool),
+    /// A character.
+    Char(char),
+    /// An exact integer that fits 64 bits.
+    Integer(i64),
+    /// Any other exact integer.
+    BigInteger(BigInteger<'a>),
+    /// A numerator and a denominator above 1, in lowest terms.
+    Ratio(Datum<'a>, Datum<'a>),
+    /// A double.
+    Float(f64),
+    /// A single-precision number; see [`Feature::SingleFlonum`](crate::Feature::SingleFlonum).
+    Single(f32),
+    /// A Racket extflonum, as its text with any radix prefix.
+    Extflonum(Text<'a>),
+    /// A real and an imaginary part.
+    Complex(Datum<'a>, Datum<'a>),
+    /// A vector.
+    Vector(Items<'a>),
+    /// A byte string, bytevector or other vector of one number type.
+    Uniform(Uniform<'a>),
+    /// A box.
+    Box(Datum<'a>),
+    /// A hash table.
+    Table(Table<'a>),
+    /// A prefab structure.
+    Prefab(Prefab<'a>),
+    /// `#rx`, with its source: a string or a byte string.
+    Regexp(Datum<'a>),
+    /// `#px`, with its source: a string or a byte string.
+    Pregexp(Datum<'a>),
+    /// CHICKEN's `#!eof`.
+    Eof,
+    /// Guile's `#nil`.
+    Nil,
+    /// A number that a reader macro put here and that only its host understands.
+    Host(u64),
+    /// A reference to a datum that is still being read. Only reader macros meet it.
+    Placeholder,
+}
+
+impl<'a> Datum<'a> {
+    /// The datum's kind and contents.
+    #[inline]
+    pub fn value(self) -> Value<'a> {
+        let word = self.bare().word;
+        if let Some(object) = self.store.heap.object(word) {
+            return self.object_value(object);
+        }
+        let symbol = || Symbol {
+            id: word.payload(),
+            name: Text(self.store.symbols.name(word.payload()).unwrap_or_default()),
+        };
+        match word.as_immediate() {
+            Some(Immediate::Symbol) => Value::Symbol(symbol()),
+            Some(Immediate::Keyword) => Value::Keyword(symbol()),
+            Some(Immediate::Char) => Value::Char(char::from_u32(word.payload()).unwrap_or_default()),
+            Some(Immediate::Boolean) => Value::Boolean(word.payload() != 0),
+            Some(Immediate::Single) => Value::Single(f32::from_bits(word.payload())),
+            Some(Immediate::EmptyList) => Value::List(List { items: self.items(&[]), tail: None }),
+            Some(Immediate::Eof) => Value::Eof,
+            Some(Immediate::Nil) => Value::Nil,
+            Some(Immediate::Placeholder | Immediate::Missing) => Value::Placeholder,
+            None => match word.as_fixnum() {
+                Some(integer) => Value::Integer(integer),
+                None => Value::Float(word.as_flonum().unwrap_or_default()),
+            },
+        }
+    }
+
+    #[inline]
+    fn items(self, slots: &'a [Cell<Word>]) -> Items<'a> {
+        Items { slots, store: self.store }
+    }
+
+    #[inline]
+    fn object_value(self, object: Object<'a>) -> Value<'a> {
+        let slots = object.slots();
+        let child = |index: usize| self.with(slots[index].get());
+        match object.class() {
+            Class::LIST => Value::List(List { items: self.items(slots), tail: None }),
+            Class::DOTTED => {
+                let last = slots.len() - 1;
+                Value::List(List { items: self.items(&slots[..last]), tail: Some(slots[last].get()) })
+            }
+            Class::STRING => Value::String(Text(object.bytes())),
+            Class::VECTOR => Value::Vector(self.items(slots)),
+            Class::BOX => Value::Box(child(0)),
+            Class::PREFAB => Value::Prefab(Prefab { key: child(0), fields: self.items(&slots[1..]) }),
+            Class::RATIO => Value::Ratio(child(0), child(1)),
+            Class::COMPLEX => Value::Complex(child(0), child(1)),
+            Class::REGEXP => Value::Regexp(child(0)),
+            Class::PREGEXP => Value::Pregexp(child(0)),
+            Class::DOUBLE => Value::Float(object.elements()[0]),
+            Class::EXTFLONUM => Value::Extflonum(Text(object.bytes())),
+            Class::HOST => Value::Host(object.elements()[0]),
+            class @ (Class::POSITIVE | Class::NEGATIVE) => {
+                let big = BigInteger { negative: class == Class::NEGATIVE, limbs: object.elements() };
+                big.to_i64().map_or(Value::BigInteger(big), Value::Integer)
+            }
+            class if class.is_table() => {
+                Value::Table(Table { equality: Equality::of(class), slots: self.items(slots) })
+            }
+            class => Value::Uniform(Uniform { element: Element::of(class), object }),
+        }
+    }
+}
+
+/// The text of a string or name. It is UTF-8 except in CHICKEN, whose strings hold any bytes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Text<'a>(pub(crate) &'a [u8]);
+
+impl<'a> Text<'a> {
+    /// The bytes.
+    #[inline]
+    pub fn as_bytes(self) -> &'a [u8] {
+        self.0
+    }
+
+    /// The text, if it is UTF-8.
+    pub fn to_str(self) -> Option<&'a str> {
+        simdutf8::basic::from_utf8(self.0).ok()
+    }
+
+    /// The text, with U+FFFD for bytes that are not UTF-8.
+    pub fn to_string_lossy(self) -> Cow<'a, str> {
+        String::from_utf8_lossy(self.0)
+    }
+}
+
+impl fmt::Debug for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_string_lossy().fmt(f)
+    }
+}
+
+/// An interned name.
+#[derive(Clone, Copy, Debug)]
+pub struct Symbol<'a> {
+    pub(super) id: u32,
+    pub(super) name: Text<'a>,
+}
+
+impl<'a> Symbol<'a> {
+    /// A dense number that stays the same for this name as long as the arena lives.
+    #[inline]
+    pub fn id(self) -> u32 {
+        self.id
+    }
+
+    /// The name. A NUL byte follows it in memory.
+    #[inline]
+    pub fn name(self) -> Text<'a> {
+        self.name
+    }
+}
+
+/// A run of datums, as an iterator with random access.
+#[derive(Clone)]
+pub struct Items<'a> {
+    pub(crate) slots: &'a [Cell<Word>],
+    pub(crate) store: &'a Store,
+}
+
+impl<'a> Items<'a> {
+    /// The item at `index` among those that remain.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Datum<'a>> {
+        self.slots.get(index).map(|slot| self.store.datum(slot.get()))
+    }
+
+    /// Whether no items remain.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+}
+
+impl<'a> Iterator for Items<'a> {
+    type Item = Datum<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Datum<'a>> {
+        self.slots.split_off_first().map(|slot| self.store.datum(slot.get()))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.slots.len(), Some(self.slots.len()))
+    }
+}
+
+impl DoubleEndedIterator for Items<'_> {
+    #[inline]
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.slots.split_off_last().map(|slot| self.store.datum(slot.get()))
+    }
+}
+
+impl ExactSizeIterator for Items<'_> {}
+
+impl fmt::Debug for Items<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
+
+/// A list: its items and, if it is dotted, its tail. `(a . (b c))` has three items and no tail.
+#[derive(Clone, Debug)]
+pub struct List<'a> {
+    items: Items<'a>,
+    tail: Option<Word>,
+}
+
+impl<'a> List<'a> {
+    /// The items before any dot.
+    #[inline]
+    pub fn items(&self) -> Items<'a> {
+        self.items.clone()
+    }
+
+    /// What follows the dot. In a finished read this is a list only if that list is shared.
+    #[inline]
+    pub fn tail(&self) -> Option<Datum<'a>> {
+        self.tail.map(|word| self.items.store.datum(word))
+    }
+}
+
+named_enum! {
+    /// How a hash table compares its keys.
+    Equality {
+        /// `equal?`
+        Equal = "hash",
+        /// `eqv?`
+        Eqv = "hasheqv",
+        /// `eq?`
+        Eq = "hasheq",
+        /// `equal-always?`
+        Always = "hashalw",
+    }
+}
+
+impl Equality {
+    pub(crate) fn class(self) -> Class {
+        Class(Class::TABLE.0 + self as u8)
+    }
+
+    pub(crate) fn of(class: Class) -> Equality {
+        Equality::ALL[usize::from(class.0 - Class::TABLE.0)]
+    }
+}
+
+/// A hash table's entries, in the order in which their keys first appeared.
+#[derive(Clone, Debug)]
+pub struct Table<'a> {
+    equality: Equality,
+    slots: Items<'a>,
+}
+
+impl<'a> Table<'a> {
+    /// How keys are compared.
+    pub fn equality(&self) -> Equality {
+        self.equality
+    }
+
+    /// Each key with its value.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = (Datum<'a>, Datum<'a>)> + use<'a> {
+        let store = self.slots.store;
+        let (pairs, _) = self.slots.slots.as_chunks::<2>();
+        pairs.iter().map(move |[key, value]| (store.datum(key.get()), store.datum(value.get())))
+    }
+}
+
+/// A prefab structure.
+#[derive(Clone, Debug)]
+pub struct Prefab<'a> {
+    key: Datum<'a>,
+    fields: Items<'a>,
+}
+
+impl<'a> Prefab<'a> {
+    /// The key in its shortest form, as `prefab-struct-key` gives it.
+    pub fn key(&self) -> Datum<'a> {
+        self.key
+    }
+
+    /// The fields.
+    pub fn fields(&self) -> Items<'a> {
+        self.fields.clone()
+    }
+}

@@ -1,0 +1,105 @@
+//! The readers of Racket's distribution that are built in, by module path.
+
+use super::{module, scribble, teaching, typed};
+use crate::{Datum, Dialect, Error, ErrorKind, Feature, Macro, Nested};
+
+/// S-expression languages whose module has the language's own name.
+const SELF_NAMED: &str = "racket racket/base racket/gui racket/kernel racket/load scheme scheme/base scheme/gui \
+    scheme/load mzscheme mred setup/infotab eopl lazy lazy/base swindle frtime/reactive typed-racket/minimal \
+    slideshow slideshow/fullscreen slideshow/widescreen plai plai/collector plai/mutator plai/web \
+    plai/gc2/collector plai/gc2/mutator deinprogramm/DMdA-beginner deinprogramm/DMdA-vanilla \
+    deinprogramm/DMdA-assignments deinprogramm/DMdA-advanced";
+
+/// S-expression languages whose module has another name.
+const RENAMED: &[(&str, &str)] = &[
+    ("info", "setup/infotab"),
+    ("racket/signature", "racket/signature/lang"),
+    ("racket/unit", "racket/unit/lang"),
+    ("scheme/exists", "scheme/exists/lang"),
+    ("scheme/private/provider", "scheme/private/provider/lang"),
+    ("scheme/signature", "racket/signature/lang"),
+    ("scheme/unit", "scheme/unit/lang"),
+    ("datalog/sexp", "datalog/sexp/lang"),
+    ("deinprogramm/DMdA", "deinprogramm/DMdA/private/primitives"),
+    ("errortrace", "errortrace/lang/body"),
+    ("frtime", "frtime/frtime-big"),
+    ("frtime/opt", "frtime/opt/frtime-opt"),
+    ("web-server", "web-server/lang"),
+    ("web-server/base", "web-server/lang/base"),
+    ("web-server/insta", "web-server/insta/insta"),
+];
+
+const TYPED: &str =
+    "typed/racket typed/racket/base typed/racket/gui typed/scheme typed/scheme/base typed-scheme";
+const TYPED_VARIANTS: [&str; 4] = ["/no-check", "/deep", "/shallow", "/optional"];
+
+/// The reader for a module path, in any of the ways that the path can be written.
+pub(super) fn reader(path: Datum<'_>) -> Option<Macro> {
+    let name = collection_path(path)?;
+    match name.as_str() {
+        "scribble/reader" => Some(scribble::expression_reader()),
+        "scribble/comment-reader" => Some(scribble::comment_reader()),
+        "wxme/read" => Some(Macro::new(async |port| {
+            let message =
+                "this is DrRacket's binary WXME format; save the file as text, with File > Save Other";
+            Err(Error::new(ErrorKind::Unsupported, message).at(port.span()))
+        })),
+        _ => teaching::header_reader(&name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
+    }
+}
+
+/// `a/b` for each of `a/b`, `(lib "a/b.rkt")` and `(lib "b.ss" "a")`; `(submod a reader)` is `a/lang/reader`.
+fn collection_path(path: Datum<'_>) -> Option<String> {
+    if let Some(name) = path.as_symbol() {
+        return Some(name.into());
+    }
+    let parts = path.to_vec().filter(|parts| parts.len() <= 8)?;
+    match (parts.first()?.as_symbol()?, &parts[1..]) {
+        ("submod", [base, name]) if name.as_symbol()? == "reader" => {
+            Some(format!("{}/lang/reader", base.as_symbol()?))
+        }
+        ("lib", [file, folders @ ..]) => {
+            let pieces: Vec<_> =
+                folders.iter().chain([file]).map(|piece| piece.as_str()).collect::<Option<_>>()?;
+            Some(pieces.join("/").trim_end_matches(".rkt").trim_end_matches(".ss").into())
+        }
+        _ => None,
+    }
+}
+
+fn language(name: &str) -> Option<Macro> {
+    let is_in = |names: &str, name| names.split(' ').any(|known| known == name);
+    let plain = |module: &str, nested| Some(module::reader(module.into(), nested));
+    let without =
+        |features: &[Feature]| features.iter().fold(Nested::new(), |nested, &off| nested.feature(off, false));
+    if is_in(SELF_NAMED, name) {
+        return plain(name, Nested::new());
+    } else if let Some((_, module)) = RENAMED.iter().find(|(known, _)| *known == name) {
+        return plain(module, Nested::new());
+    } else if is_in(
+        TYPED,
+        TYPED_VARIANTS.iter().find_map(|variant| name.strip_suffix(variant)).unwrap_or(name),
+    ) {
+        return Some(typed::reader(name.into()));
+    }
+    match name {
+        "s-exp" => Some(Macro::new(async |port| {
+            let language = module::read_path(port, "`#lang s-exp`").await?;
+            module::read_body(port, language, Vec::new(), &Nested::new()).await
+        })),
+        "reader" => Some(Macro::new(async |port| {
+            super::read_through_path(port, port.start(), "`#lang reader`").await
+        })),
+        "at-exp" => Some(scribble::at_exp()),
+        "r6rs" => plain(name, Nested::new().dialect(Dialect::R6rs)),
+        "r5rs" => {
+            use Feature::{AcceptInfixDot, CaseSensitive, CurlyBraceAsParen, SquareBracketAsParen};
+            plain(name, without(&[CaseSensitive, AcceptInfixDot, SquareBracketAsParen, CurlyBraceAsParen]))
+        }
+        "deinprogramm/sdp" => plain("deinprogramm/sdp/vanilla", without(&[Feature::DecimalAsInexact])),
+        "deinprogramm/sdp/beginner" | "deinprogramm/sdp/vanilla" | "deinprogramm/sdp/advanced" => {
+            plain(name, without(&[Feature::DecimalAsInexact]))
+        }
+        _ => teaching::language(name).or_else(|| scribble::document_language(name)),
+    }
+}

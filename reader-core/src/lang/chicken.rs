@@ -1,0 +1,89 @@
+//! CHICKEN's forms that read further datums: `#+`, `#,(…)` and `#<#`.
+
+use crate::error::excerpt;
+use crate::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Value};
+
+/// `#+feature form`
+pub(crate) fn feature_test() -> Macro {
+    Macro::new(async |port| {
+        let (feature, form, build) = (port.read().await?, port.read().await?, port.build());
+        let clauses = [build.list([feature, form])?, build.list([build.symbol("else")?])?];
+        Ok(Outcome::Datum(build.list([build.symbol("cond-expand")?].into_iter().chain(clauses))?))
+    })
+}
+
+/// `#,(name datum …)`
+pub(crate) fn constructor() -> Macro {
+    Macro::new(async |port| {
+        let form = port.read().await?;
+        let Some(Value::Symbol(name)) = form.to_vec().and_then(|items| Some(items.first()?.value())) else {
+            return Err(Error::new(ErrorKind::BadSyntax, "expected `(name datum …)` after `#,`"));
+        };
+        let Some(action) = port.link.options.constructors.get(name.name().as_bytes()) else {
+            let message =
+                format!("no constructor `{}` is registered for `#,`", excerpt(name.name().as_bytes()));
+            return Err(Error::new(ErrorKind::BadSyntax, message));
+        };
+        port.call(action, port.start(), Some(form), &Nested::new().start(',')).await
+    })
+}
+
+/// `#<#TAG`, then lines with `#expression` or `#{expression}` in them.
+pub(crate) fn interpolated_string() -> Macro {
+    Macro::new(async |port| {
+        let build = port.build();
+        let mut tag = String::new();
+        port.take_while(&mut tag, |c| c != '\n').await?;
+        if !port.eat("\n").await {
+            return Err(port.end_error("expected the string's lines after `#<#`, but the input ended"));
+        }
+        let (mut parts, mut text, mut is_first) = (Vec::new(), Vec::new(), true);
+        while port.peek().await.is_some() && !eat_line(port, &tag).await {
+            if !std::mem::take(&mut is_first) {
+                text.push(b'\n');
+            }
+            while let Some(byte) = port.next_byte().await.filter(|&byte| byte != b'\n') {
+                if byte != b'#' || port.eat("#").await {
+                    text.push(byte);
+                } else {
+                    parts.extend([build.string(std::mem::take(&mut text))?, embedded(port).await?]);
+                }
+            }
+        }
+        parts.push(build.string(text)?);
+        let mut list = build.list([build.symbol("quote")?, build.list([])?])?;
+        for part in parts.into_iter().rev() {
+            list = build.list([build.symbol("cons")?, part, list])?;
+        }
+        Ok(Outcome::Datum(build.list([build.symbol("##sys#print-to-string")?, list])?))
+    })
+}
+
+/// Consumes the next line if it is `line`.
+async fn eat_line(port: Port<'_>, line: &str) -> bool {
+    for (offset, c) in line.char_indices() {
+        if port.peek_at(offset).await != Some(c) {
+            return false;
+        }
+    }
+    let is_whole = port.peek_at(line.len()).await.is_none_or(|c| c == '\n');
+    if is_whole {
+        port.eat(line).await;
+        port.eat("\n").await;
+    }
+    is_whole
+}
+
+async fn embedded(port: Port<'_>) -> Result<Datum<'_>, Error> {
+    let is_braced = port.eat("{").await;
+    let Found::Datum(datum) = port.read_with(&Nested::new()).await? else {
+        return Err(port.end_error("expected an expression after `#`, but the input ended"));
+    };
+    if is_braced {
+        port.skip_while(|c| c != '}').await;
+        if !port.eat("}").await {
+            return Err(port.end_error("expected `}` after the embedded expression, but the input ended"));
+        }
+    }
+    Ok(datum)
+}

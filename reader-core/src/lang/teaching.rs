@@ -1,0 +1,52 @@
+//! The student languages of How to Design Programs, where decimals are exact and there are no dotted pairs.
+
+use super::module;
+use crate::{Datum, Error, ErrorKind, Feature, Macro, Nested, Outcome, Port, Value};
+
+const LEVELS: [(&str, &str); 5] = [
+    ("htdp/bsl", "htdp-beginner"),
+    ("htdp/bsl+", "htdp-beginner-abbr"),
+    ("htdp/isl", "htdp-intermediate"),
+    ("htdp/isl+", "htdp-intermediate-lambda"),
+    ("htdp/asl", "htdp-advanced"),
+];
+
+fn settings() -> Nested {
+    Nested::new().feature(Feature::DecimalAsInexact, false).feature(Feature::AcceptDot, false)
+}
+
+pub(super) fn language(name: &str) -> Option<Macro> {
+    let (_, level) = LEVELS.iter().find(|(known, _)| *known == name)?;
+    Some(module::reader(format!("lang/{level}"), settings()))
+}
+
+/// The reader in the header that DrRacket writes, such as `lang/htdp-beginner-reader`.
+pub(super) fn header_reader(path: &str) -> Option<Macro> {
+    let name = path.strip_prefix("lang/")?.strip_suffix("-reader")?;
+    let &(_, level) = LEVELS.iter().find(|(_, level)| *level == name)?;
+    Some(Macro::new(async move |port| read_with_header(port, level).await))
+}
+
+async fn read_with_header<'a>(port: Port<'a>, level: &str) -> Result<Outcome<'a>, Error> {
+    let header = port.read().await?.to_vec().unwrap_or_default();
+    let setting = |name: &str| {
+        let found = header.iter().find_map(|entry| match entry.to_vec()?[..] {
+            [key, value] if key.as_symbol() == Some(name) => Some(value),
+            _ => None,
+        });
+        found.ok_or_else(|| Error::new(ErrorKind::BadLanguage, format!("DrRacket's header lacks `{name}`")))
+    };
+    let is_case_sensitive = !matches!(setting("read-case-sensitive")?.value(), Value::Boolean(false));
+    let build = port.build();
+    let require = |teachpack: Datum<'a>| build.list([build.symbol("require")?, teachpack]);
+    let requires = setting("teachpacks")?.children().map(require).collect::<Result<_, _>>()?;
+    let language =
+        build.list([build.symbol("lib")?, build.string(format!("{level}.ss"))?, build.string("lang")?])?;
+    module::read_body(
+        port,
+        language,
+        requires,
+        &settings().feature(Feature::CaseSensitive, is_case_sensitive),
+    )
+    .await
+}

@@ -1,0 +1,49 @@
+//! A reader for Racket, R6RS, R7RS, CHICKEN and Guile that turns text into datum graphs in an arena.
+//!
+//! ```
+//! use reader_core::{Arena, Options, Reader, Value};
+//!
+//! let arena = Arena::new();
+//! let mut reader = Reader::new("(define ring '#0=(1 2 . #0#))", &Options::default());
+//! let form = reader.read(&arena)?.expect("one datum");
+//! let Value::List(list) = form.value() else { panic!("not a list") };
+//! assert_eq!(list.items().get(1).and_then(|name| name.as_symbol()), Some("ring"));
+//! assert!(arena.has_cycles());
+//! assert_eq!(form.to_string(), "(define ring (quote #0=(1 2 . #0#)))");
+//! # Ok::<(), reader_core::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! | --- | --- |
+//! | choose a dialect, features and limits | [`Options`] |
+//! | read a text, chunks or a stream | [`Reader`], [`read_all`] |
+//! | look at what was read | [`Datum`], [`Value`] |
+//! | extend the syntax | [`Readtable`], [`Macro`], [`Port`] |
+//! | write datums | [`Writer`] |
+
+mod datum;
+mod error;
+mod extension;
+mod lang;
+mod named;
+mod number;
+mod read;
+mod regexp;
+mod scan;
+mod source;
+mod span;
+mod syntax;
+mod write;
+
+pub use datum::{
+    Arena, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Symbol, Table,
+    Text, Uniform, Value,
+};
+pub use error::{Error, ErrorKind, is_unprintable};
+pub use extension::{Found, Macro, Nested, Outcome, Port};
+pub use lang::{Language, at_readtable};
+pub use read::{Comment, CommentKind, Progress, Reader, read_all};
+pub use source::Encoding;
+pub use span::{Location, Shape, Span};
+pub use syntax::{Dialect, Feature, Limit, Mapping, Options, Readtable};
+pub use write::Writer;

@@ -1,0 +1,174 @@
+//! The grammar of numbers. It splits a token into parts and computes nothing.
+
+use crate::syntax::grammar::Numbers;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Precision {
+    #[default]
+    Double,
+    Single,
+    Extended,
+}
+
+/// Digits, and the count of `#` that stand for more.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Digits<'t> {
+    pub text: &'t [u8],
+    pub hashes: usize,
+}
+
+/// A real number as written.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Part<'t> {
+    pub negative: bool,
+    /// An infinity or a NaN.
+    pub special: Option<f64>,
+    pub whole: Digits<'t>,
+    pub fraction: &'t [u8],
+    pub denominator: Option<Digits<'t>>,
+    /// Saturates far beyond any length of text.
+    pub exponent: i64,
+    /// It has a point, an exponent, a `#` or a mantissa width.
+    pub looks_inexact: bool,
+    pub precision: Precision,
+}
+
+pub(super) enum Form<'t> {
+    Real(Part<'t>),
+    Rectangular(Part<'t>, Part<'t>),
+    Polar(Part<'t>, Part<'t>),
+}
+
+struct Lexer<'t, 'r> {
+    rest: &'t [u8],
+    radix: u32,
+    rules: &'r Numbers,
+}
+
+pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<Form<'t>> {
+    let integer = |text| Part { whole: Digits { text, hashes: 0 }, ..Part::default() };
+    let unit = |rest: &[u8]| match rest {
+        [sign @ (b'+' | b'-'), b'i' | b'I'] => Some(Part { negative: *sign == b'-', ..integer(b"1") }),
+        _ => None,
+    };
+    if let Some(imaginary) = unit(text) {
+        return Some(Form::Rectangular(integer(b"0"), imaginary));
+    }
+    let mut lexer = Lexer { rest: text, radix, rules };
+    let first = lexer.part()?;
+    let form = match lexer.rest {
+        [] => return Some(Form::Real(first)),
+        [b'i' | b'I'] if matches!(text[0], b'+' | b'-') => Form::Rectangular(integer(b"0"), first),
+        [b'@', rest @ ..] => {
+            lexer.rest = rest;
+            Form::Polar(first, lexer.part().filter(|_| lexer.rest.is_empty())?)
+        }
+        [b'+' | b'-', ..] => match unit(lexer.rest) {
+            Some(imaginary) => Form::Rectangular(first, imaginary),
+            None => Form::Rectangular(first, lexer.part().filter(|_| lexer.rest.eq_ignore_ascii_case(b"i"))?),
+        },
+        _ => return None,
+    };
+    match form {
+        Form::Rectangular(a, b) | Form::Polar(a, b)
+            if [a.precision, b.precision].contains(&Precision::Extended) =>
+        {
+            None
+        }
+        _ => Some(form),
+    }
+}
+
+impl<'t> Lexer<'t, '_> {
+    fn eat(&mut self, text: &[u8]) -> bool {
+        let found = self.rest.get(..text.len()).is_some_and(|head| head.eq_ignore_ascii_case(text));
+        if found {
+            self.rest = &self.rest[text.len()..];
+        }
+        found
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'t [u8] {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(self.rest.iter().take_while(|&&byte| wanted(byte)).count());
+        taken
+    }
+
+    fn digit_text(&mut self) -> &'t [u8] {
+        let radix = self.radix;
+        self.take_while(|byte| char::from(byte).is_digit(radix))
+    }
+
+    fn hashes(&mut self) -> usize {
+        if self.rules.hash_digits { self.take_while(|byte| byte == b'#').len() } else { 0 }
+    }
+
+    fn digits(&mut self) -> Digits<'t> {
+        let text = self.digit_text();
+        Digits { text, hashes: if text.is_empty() { 0 } else { self.hashes() } }
+    }
+
+    /// Whether a sign is `-`, if there is one.
+    fn sign(&mut self) -> Option<bool> {
+        if self.eat(b"-") { Some(true) } else { self.eat(b"+").then_some(false) }
+    }
+
+    fn part(&mut self) -> Option<Part<'t>> {
+        let sign = self.sign();
+        let mut part = Part { negative: sign == Some(true), ..Part::default() };
+        for (name, value) in [(b"inf.", f64::INFINITY), (b"nan.", f64::NAN)] {
+            if sign.is_some() && self.eat(name) {
+                part.precision = match self.rest.split_off_first()?.to_ascii_lowercase() {
+                    b'0' => Precision::Double,
+                    b'f' if self.rules.racket_forms => Precision::Single,
+                    b't' if self.rules.racket_forms => Precision::Extended,
+                    _ => return None,
+                };
+                return Some(Part { special: Some(value), looks_inexact: true, ..part });
+            }
+        }
+        part.whole = self.digits();
+        part.looks_inexact = part.whole.hashes > 0;
+        if self.eat(b"/") {
+            let denominator = self.digits();
+            part.looks_inexact |= denominator.hashes > 0;
+            part.denominator = Some(Some(denominator).filter(|d| !d.text.is_empty())?);
+        } else if (self.radix == 10 || self.rules.radix_points) && self.eat(b".") {
+            part.looks_inexact = true;
+            if part.whole.hashes == 0 {
+                part.fraction = self.digit_text();
+            }
+            self.hashes();
+        }
+        if part.whole.text.is_empty() && part.fraction.is_empty() {
+            return None;
+        }
+        if self.rules.racket_forms || self.radix == 10 && part.denominator.is_none() {
+            self.exponent(&mut part)?;
+        }
+        if self.rules.mantissa_widths && self.radix == 10 && part.denominator.is_none() && self.eat(b"|") {
+            // R6RS allows more precision than the width asks for, so the digits only have to be there.
+            part.looks_inexact = true;
+            self.digit_text().first()?;
+        }
+        Some(part)
+    }
+
+    fn exponent(&mut self, part: &mut Part<'t>) -> Option<()> {
+        part.precision = match self.rest.first().map(u8::to_ascii_lowercase) {
+            Some(b'e' | b'd' | b'l') => Precision::Double,
+            Some(b's' | b'f') => Precision::Single,
+            Some(b't') if self.rules.racket_forms => Precision::Extended,
+            _ => return Some(()),
+        };
+        self.rest = &self.rest[1..];
+        let negative = self.sign() == Some(true);
+        let digits = self.digit_text().iter().filter_map(|&digit| char::from(digit).to_digit(self.radix));
+        let size = digits
+            .map(i64::from)
+            .reduce(|size, digit| (size * i64::from(self.radix) + digit).min(1 << 56))?;
+        part.exponent = if negative { -size } else { size };
+        part.looks_inexact = true;
+        Some(())
+    }
+}

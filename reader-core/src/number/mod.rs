@@ -1,0 +1,182 @@
+//! The one number reader: `lex` finds the parts, `real` gives each its value, and this joins them.
+
+mod lex;
+pub(crate) mod quick;
+mod real;
+
+use std::cell::Cell;
+
+pub(crate) use real::lowest_terms;
+use real::{Converter, Real};
+
+use crate::datum::{Builder, Class, Datum, Value, Word};
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::syntax::grammar::{Complex, Numbers};
+use crate::syntax::{Dialect, Feature, Features, Limits};
+use lex::{Form, Precision};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Exactness {
+    Exact,
+    Inexact,
+}
+
+/// The `#x` and `#e` before a number.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Prefix {
+    pub radix: Option<u32>,
+    pub exactness: Option<Exactness>,
+}
+
+impl Prefix {
+    /// Takes in the letter after a `#`. False if it is no prefix, or repeats one.
+    pub fn add(&mut self, letter: u8) -> bool {
+        match letter.to_ascii_lowercase() {
+            b'e' => self.exactness.replace(Exactness::Exact).is_none(),
+            b'i' => self.exactness.replace(Exactness::Inexact).is_none(),
+            b'b' => self.radix.replace(2).is_none(),
+            b'o' => self.radix.replace(8).is_none(),
+            b'd' => self.radix.replace(10).is_none(),
+            b'x' => self.radix.replace(16).is_none(),
+            _ => false,
+        }
+    }
+}
+
+pub(crate) struct NumberReader<'a> {
+    pub build: Builder<'a>,
+    pub rules: &'a Numbers,
+    pub features: Features,
+    pub limits: &'a Limits,
+    /// What has been charged to [`Limit::Fill`](crate::Limit::Fill).
+    pub filled: &'a Cell<usize>,
+}
+
+/// Whether `text`, unquoted, would be taken for a number or a malformed one.
+pub(crate) fn looks_numeric(text: &[u8], rules: &Numbers) -> bool {
+    matches!(text.first(), Some(b'0'..=b'9' | b'+' | b'-' | b'.')) && lex::lex(text, 10, rules).is_some()
+}
+
+fn bad_number(text: &[u8], why: &str) -> Error {
+    Error::new(ErrorKind::BadNumber, format!("bad number `{}`: {why}", excerpt(text)))
+}
+
+pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, Error> {
+    let grammar = Dialect::Racket.grammar();
+    let (limits, filled) = (&Limits::default(), &Cell::new(0));
+    let reader = NumberReader { build, rules: &grammar.numbers, features: grammar.features, limits, filled };
+    let (mut prefix, mut rest) = (Prefix::default(), text.as_bytes());
+    while let [b'#', letter, after @ ..] = rest
+        && prefix.add(*letter)
+    {
+        rest = after;
+    }
+    reader.read(prefix, rest)?.ok_or_else(|| bad_number(text.as_bytes(), "it does not fit the grammar"))
+}
+
+impl NumberReader<'_> {
+    /// The number that `text` spells; `None` if it spells none and so may be a symbol.
+    pub fn read(&self, prefix: Prefix, text: &[u8]) -> Result<Option<Word>, Error> {
+        let radix = prefix.radix.unwrap_or(10);
+        let Some(form) = lex::lex(text, radix, self.rules) else { return Ok(None) };
+        let converter = Converter { reader: self, radix, exactness: prefix.exactness, text };
+        let value = match form {
+            Form::Real(part) if part.precision == Precision::Extended => {
+                return self.extflonum(prefix, text).map(Some);
+            }
+            Form::Real(part) => converter.convert(&part)?.map(|real| (real, Real::zero())),
+            Form::Rectangular(real, imaginary) => {
+                converter.convert(&real)?.zip(converter.convert(&imaginary)?).map(|(real, imaginary)| {
+                    let vanishes = self.rules.complex == Complex::Chicken && imaginary.to_f64() == 0.0;
+                    let real = if vanishes && !imaginary.is_exact() { real.inexact(false) } else { real };
+                    (real, if vanishes { Real::zero() } else { imaginary })
+                })
+            }
+            Form::Polar(magnitude, angle) => {
+                match converter.convert(&magnitude)?.zip(converter.convert(&angle)?) {
+                    Some((magnitude, angle)) => Some(self.polar(magnitude, angle, prefix, text)?),
+                    None => None,
+                }
+            }
+        };
+        match value {
+            Some((real, imaginary)) => self.complex(real, imaginary).map(Some),
+            None if self.rules.zero_denominator_is_symbol => Ok(None),
+            None => Err(bad_number(text, "division by zero")),
+        }
+    }
+
+    fn extflonum(&self, prefix: Prefix, text: &[u8]) -> Result<Word, Error> {
+        if prefix.exactness.is_some() {
+            return Err(bad_number(text, "an extflonum takes no `#e` or `#i`"));
+        }
+        let radix: &[u8] = match prefix.radix {
+            Some(2) => b"#b",
+            Some(8) => b"#o",
+            Some(16) => b"#x",
+            _ => b"",
+        };
+        Ok(self.build.store.heap.bytes(Class::EXTFLONUM, &[radix, text].concat())?)
+    }
+
+    fn polar(
+        &self,
+        magnitude: Real,
+        angle: Real,
+        prefix: Prefix,
+        text: &[u8],
+    ) -> Result<(Real, Real), Error> {
+        let style = self.rules.complex;
+        if style != Complex::Chicken && (angle.is_exact_zero() || magnitude.is_exact_zero()) {
+            return Ok((magnitude, Real::zero()));
+        }
+        let is_single = Real::are_single(&magnitude, &angle);
+        let (sine, cosine) = angle.to_f64().sin_cos();
+        let parts = [cosine, sine].map(|factor| magnitude.to_f64() * factor);
+        let [real, imaginary] = parts.map(|part| Real::Double(part).inexact(is_single));
+        match style {
+            Complex::Chicken if parts[1] == 0.0 => Ok((real, Real::zero())),
+            Complex::Racket if prefix.exactness == Some(Exactness::Exact) => Real::exact_of(parts[0])
+                .zip(Real::exact_of(parts[1]))
+                .ok_or_else(|| bad_number(text, real::NOT_EXACT)),
+            Complex::R6rs if prefix.exactness == Some(Exactness::Exact) => {
+                Err(bad_number(text, real::NOT_EXACT))
+            }
+            _ => Ok((real, imaginary)),
+        }
+    }
+
+    fn complex(&self, mut real: Real, mut imaginary: Real) -> Result<Word, Error> {
+        if imaginary.is_exact_zero() {
+            return Ok(real.word(self.build)?);
+        }
+        let is_inexact = match self.rules.complex {
+            Complex::Mixed => false,
+            Complex::Inexact => true,
+            _ => !real.is_exact() || !imaginary.is_exact(),
+        };
+        if is_inexact {
+            let is_single = Real::are_single(&real, &imaginary);
+            (real, imaginary) = (real.inexact(is_single), imaginary.inexact(is_single));
+        }
+        Ok(self
+            .build
+            .store
+            .heap
+            .words(Class::COMPLEX, &[real.word(self.build)?, imaginary.word(self.build)?])?)
+    }
+
+    fn has(&self, feature: Feature) -> bool {
+        self.features.has(feature)
+    }
+}
+
+/// The nearest double to a real number.
+pub(crate) fn to_f64(datum: Datum<'_>) -> Option<f64> {
+    match datum.value() {
+        Value::Float(value) => Some(value),
+        Value::Single(value) => Some(value.into()),
+        Value::Ratio(n, d) => Some(Real::Exact(n.to_big()?, d.to_big()?.into_parts().1).to_f64()),
+        _ => Some(Real::Exact(datum.to_big()?, 1u8.into()).to_f64()),
+    }
+}

@@ -1,0 +1,191 @@
+//! Short decimal numbers, eight digits at a time. Whatever this declines goes to the full reader.
+
+use crate::datum::Word;
+
+const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+
+const POWERS: [u64; 20] = {
+    let (mut powers, mut index) = ([1; 20], 1);
+    while index < 20 {
+        powers[index] = powers[index - 1] * 10;
+        index += 1;
+    }
+    powers
+};
+
+const DIVISORS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+
+/// For each `k`: the leading 64 bits of `10^-k`, rounded down, and the power of two that they are scaled by.
+const RECIPROCALS: [(u64, i32); 28] = {
+    let (mut table, mut k, mut five) = ([(1 << 63, 63); 28], 1, 5u128);
+    while k < 28 {
+        let shift = 63 + (128 - five.leading_zeros());
+        table[k] = (((1 << shift) / five) as u64, (shift as usize + k) as i32);
+        (k, five) = (k + 1, five * 5);
+    }
+    table
+};
+
+/// Eight bytes from `at`, with each digit turned into its value.
+#[inline(always)]
+fn load(text: &[u8; 48], at: usize) -> u64 {
+    text[at & 31..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)) ^ (LOW_BITS * 0x30)
+}
+
+/// How many leading bytes of a loaded word are digits.
+#[inline(always)]
+fn digit_count(word: u64) -> usize {
+    ((word.wrapping_add(LOW_BITS * 0x76) | word) & LOW_BITS << 7).trailing_zeros() as usize / 8
+}
+
+/// The value of the first `count` digits of a loaded word, from 0 to 8 of them.
+#[inline(always)]
+fn value(word: u64, count: usize) -> u64 {
+    let half = 32 - 4 * count as u32;
+    let digits = word << half << half;
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let quads = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    quads.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The value and the count of up to 8 digits from `at`.
+#[inline(always)]
+pub(crate) fn leading_digits(text: &[u8; 48], at: usize) -> (u64, usize) {
+    let word = load(text, at);
+    let count = digit_count(word);
+    (value(word, count), count)
+}
+
+/// The number in the first `length` bytes of `text`, if it is an integer or a decimal of at most 19 digits.
+///
+/// The byte after the token must be neither a digit nor a dot.
+#[inline(always)]
+pub(crate) fn read(text: &[u8; 48], length: usize) -> Option<Word> {
+    let negative = text[0] == b'-';
+    let start = usize::from(negative);
+    let body = length.wrapping_sub(start);
+    if body > 8 {
+        return long(text, start, length, negative);
+    }
+    // Integers and decimals alternate unpredictably in data, so both are computed and one is chosen.
+    let word = load(text, start);
+    let whole = digit_count(word);
+    let before = !(!0u64 << (4 * whole) << (4 * whole));
+    let joined = word & before | word >> 8 & !before;
+    let has_point = whole < body;
+    let count = body - usize::from(has_point);
+    let point = text[start + whole];
+    if (count == 0) | (digit_count(joined) < count) | (has_point & (point != b'.')) {
+        return None;
+    }
+    let magnitude = value(joined, count) as i64;
+    let quotient = magnitude as f64 / DIVISORS[count.wrapping_sub(whole) & 7];
+    let float = Word::small_flonum(f64::from_bits(quotient.to_bits() | u64::from(negative) << 63));
+    let integer = Word::fixnum(if negative { -magnitude } else { magnitude });
+    Some(std::hint::select_unpredictable(has_point, float, integer))
+}
+
+/// Appends the digits at `at` to `total`, wrapping if there are too many, and returns where they end.
+#[inline(always)]
+fn digits(text: &[u8; 48], mut at: usize, total: &mut u64) -> usize {
+    loop {
+        let (value, count) = leading_digits(text, at);
+        *total = total.wrapping_mul(POWERS[count]).wrapping_add(value);
+        at += count;
+        if count < 8 || at >= 32 {
+            return at;
+        }
+    }
+}
+
+#[inline(always)]
+fn long(text: &[u8; 48], start: usize, length: usize, negative: bool) -> Option<Word> {
+    let mut total = 0;
+    let point = digits(text, start, &mut total);
+    if point == length {
+        let magnitude = total as i64;
+        return (length - start <= 18).then(|| Word::fixnum(if negative { -magnitude } else { magnitude }));
+    }
+    if length > 30 || text[point] != b'.' || digits(text, point + 1, &mut total) != length {
+        return None;
+    }
+    let count = length - start - 1;
+    if count > 19 && text[start..length].iter().skip_while(|&&byte| matches!(byte, b'0' | b'.')).count() > 19
+    {
+        return None;
+    }
+    let magnitude = divide(total, length - point - 1)?;
+    Some(Word::small_flonum(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)))
+}
+
+/// `digits / 10^places`, correctly rounded; `None` when it is too near a tie to tell.
+#[inline(always)]
+fn divide(digits: u64, places: usize) -> Option<f64> {
+    if digits == 0 {
+        return Some(0.0);
+    }
+    let (reciprocal, scale) = *RECIPROCALS.get(places)?;
+    let shift = digits.leading_zeros();
+    // The true product is at least `high` and less than `high + 2`, and has 63 or 64 bits.
+    let high = ((u128::from(digits << shift) * u128::from(reciprocal)) >> 64) as u64;
+    let spare = 10 + (high >> 63);
+    let rest = high & ((1 << spare) - 1);
+    if rest.wrapping_sub((1 << (spare - 1)) - 1) <= 1 {
+        return None;
+    }
+    let rounded = (high >> spare) + (rest >> (spare - 1));
+    let exponent = 64 + spare as i32 - scale - shift as i32 + 52;
+    Some(f64::from_bits((((exponent + 1022) as u64) << 52) + rounded))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn quick(token: &str) -> Option<Word> {
+        let mut text = [b'7'; 48];
+        text[..token.len()].copy_from_slice(token.as_bytes());
+        text[token.len()] = b' ';
+        read(&text, token.len())
+    }
+
+    #[test]
+    fn decimals_round_as_the_standard_library_rounds_them() {
+        let (mut state, mut accepted) = (1u64, 0);
+        let mut next = |bound: u64| {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 33) % bound
+        };
+        for _ in 0..400_000 {
+            let zeros = next(3) * next(6);
+            let mut token: String = (0..1 + next(22))
+                .map(|place| if place < zeros { '0' } else { char::from(b'0' + next(10) as u8) })
+                .collect();
+            token.insert(next(token.len() as u64 + 1) as usize, '.');
+            if next(2) == 0 {
+                token.insert(0, '-');
+            }
+            if let Some(word) = quick(&token) {
+                assert_eq!(
+                    word.as_flonum().unwrap().to_bits(),
+                    token.parse::<f64>().unwrap().to_bits(),
+                    "{token}"
+                );
+                accepted += 1;
+            }
+        }
+        assert!(accepted > 330_000);
+    }
+
+    #[test]
+    fn integers_are_exact_and_other_tokens_are_declined() {
+        for token in ["0", "-0", "7", "-12345678", "123456789", "-999999999999999999"] {
+            assert_eq!(quick(token).and_then(Word::as_fixnum), token.parse().ok());
+        }
+        for token in
+            ["-", ".", "-.", "1.2.3", "1e3", "1/2", "+1", "--1", "1-", "1234567a", "9999999999999999999"]
+        {
+            assert_eq!(quick(token), None, "{token}");
+        }
+    }
+}

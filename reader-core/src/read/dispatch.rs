@@ -1,0 +1,152 @@
+//! Reads one token of any kind, by the role of its first character.
+
+use super::frame::{Kind, State};
+use super::machine::{Flow, Halt, Parser};
+use crate::error::{Error, ErrorKind};
+use crate::extension::Answer;
+use crate::source::More;
+use crate::span::Shape;
+use crate::syntax::{Feature, Mode, Role};
+
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// A token's first character, which is not in the input when a nested read supplied it.
+#[derive(Clone, Copy)]
+pub(super) struct Token<'m> {
+    pub c: char,
+    pub start: usize,
+    /// The offset after `c`.
+    pub after: usize,
+    pub mode: &'m Mode,
+}
+
+impl Parser<'_> {
+    pub fn read_token(&mut self) -> Flow {
+        if self.m.origin.is_none() {
+            if self.m.position == 0 && self.input.has(0, BYTE_ORDER_MARK)? {
+                self.m.position = BYTE_ORDER_MARK.len();
+            }
+            self.m.origin = Some(self.m.position);
+        }
+        let frame = self.top();
+        if frame.kind == Kind::Postfix && frame.state == State::Guarded {
+            return self.look_for_postfix();
+        }
+        let first_mode = self.m.invocations.last().and_then(|macro_| macro_.first_mode.as_ref());
+        let mode = first_mode.filter(|_| frame.kind == Kind::Macro).unwrap_or(&self.m.mode).clone();
+        if let Some(c) = self.m.injected.take().filter(|&c| mode.role(c) != Role::Space) {
+            let after = self.m.position;
+            let before = after.saturating_sub(c.len_utf8()).max(self.input.base);
+            let was_written = self.input.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
+            let flow = self.dispatch(Token {
+                c,
+                start: if was_written { before } else { after },
+                after,
+                mode: &mode,
+            });
+            if matches!(flow, Err(Halt::More)) {
+                (self.m.injected, self.m.position) = (Some(c), after);
+            }
+            return flow;
+        }
+        self.skip_whitespace(&mode)?;
+        let start = self.m.position;
+        let Some(next) = self.input.char(start)? else { return self.end_of_input() };
+        let token = Token { c: next.c, start, after: next.end, mode: &mode };
+        if self.m.recovery.is_repairing() && self.indentation_closes(token)? {
+            return self.force_close();
+        }
+        self.m.position = next.end;
+        self.m.recovery.last_start = start;
+        let comments = self.m.recovery.comments_seen;
+        let flow = self.dispatch(token);
+        match flow {
+            Err(Halt::More) => self.m.position = start,
+            _ if comments == self.m.recovery.comments_seen => self.m.recovery.code_end = self.m.position,
+            _ => {}
+        }
+        flow
+    }
+
+    #[inline]
+    pub fn skip_whitespace(&mut self, mode: &Mode) -> Result<(), More> {
+        while let Some(next) =
+            self.input.char(self.m.position)?.filter(|next| mode.role(next.c) == Role::Space)
+        {
+            self.m.position = next.end;
+        }
+        Ok(())
+    }
+
+    /// The position is after the token's first character, and each reader moves it to the token's end.
+    fn dispatch(&mut self, token: Token<'_>) -> Flow {
+        match token.mode.role(token.c) {
+            Role::Space => Ok(None),
+            Role::Open(shape) => self.open_list(token, shape),
+            Role::Close(shape) => self.close(token, shape),
+            Role::String => self.read_string(token),
+            Role::Quote => self.prefix("quote", token.start),
+            Role::Quasiquote => self.quasi_prefix("quasiquote", token),
+            Role::Unquote => {
+                let name = if self.eat(b'@')? { "unquote-splicing" } else { "unquote" };
+                self.quasi_prefix(name, token)
+            }
+            Role::Semicolon => self.line_comment(token),
+            Role::Sharp => self.read_sharp(token),
+            Role::Dot if token.mode.has(Feature::Cdot) || self.is_delimited(token.mode, token.after)? => {
+                self.dot(token)
+            }
+            Role::Bar | Role::Backslash | Role::Dot | Role::Constituent => self.read_symbol_or_number(token),
+            Role::Macro => match token.mode.macro_of(token.c) {
+                Some(action) => self.start_macro(action.clone(), token.c, token.start, None),
+                None => self.read_symbol_or_number(token),
+            },
+        }
+    }
+
+    /// Consumes `byte` if it comes next.
+    pub fn eat(&mut self, byte: u8) -> Result<bool, More> {
+        let found = self.input.byte(self.m.position)? == Some(byte);
+        self.m.position += usize::from(found);
+        Ok(found)
+    }
+
+    /// Whether a delimiter or the end of the input is at `at`.
+    pub fn is_delimited(&self, mode: &Mode, at: usize) -> Result<bool, More> {
+        Ok(self.input.char(at)?.is_none_or(|next| mode.delimits(next.c)))
+    }
+
+    /// Opens `(name datum)`.
+    pub fn prefix(&mut self, name: &str, start: usize) -> Flow {
+        let head = self.locate(self.build.symbol_word(name.as_bytes())?, start, Shape::Round)?;
+        self.push_frame(Kind::Prefix, State::Due, Shape::Round, start, &[head])
+    }
+
+    fn quasi_prefix(&mut self, name: &str, token: Token<'_>) -> Flow {
+        if !token.mode.has(Feature::AcceptQuasiquote) {
+            return Err(self.disabled(Feature::AcceptQuasiquote, token.start, &format!("`{name}`")));
+        }
+        self.prefix(name, token.start)
+    }
+
+    fn end_of_input(&mut self) -> Flow {
+        let frame = self.top();
+        let message = match frame.kind {
+            Kind::Root => return Err(Halt::End),
+            Kind::Macro => {
+                self.answer(Ok(Answer::End));
+                return Ok(None);
+            }
+            kind if kind.has_closer() => {
+                format!(
+                    "expected `{}` to close {}, but the input ended",
+                    frame.shape().closer(),
+                    frame.describe()
+                )
+            }
+            _ => format!("expected a datum after {}, but the input ended", frame.describe()),
+        };
+        let error = Error::new(ErrorKind::UnexpectedEnd, message).at(self.span_from(frame.start));
+        self.recover_at_end(error.related_to(frame.opener()))
+    }
+}

@@ -1,0 +1,217 @@
+//! Turns the text between quotes into what it stands for, by a dialect's [`Escapes`].
+
+use super::machine::{Parser, owners};
+use crate::error::{Error, ErrorKind, Full, TryGrow, excerpt};
+use crate::source::decode_utf8;
+use crate::span::Span;
+use crate::syntax::grammar::{Continuation, Escapes, is_blank};
+use crate::syntax::{Dialect, Feature, Mode};
+
+/// What the text is part of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Target {
+    Text,
+    /// A byte string, whose characters are bytes.
+    Bytes,
+    /// A here string, which has no escapes.
+    Verbatim,
+    BarSymbol,
+    BraceSymbol,
+}
+
+/// What an escape stands for.
+enum Escaped {
+    Char(char),
+    Byte(u8),
+    Nothing,
+}
+
+#[inline]
+pub(super) fn push_char(out: &mut Vec<u8>, c: char) -> Result<(), Full> {
+    if c.is_ascii() { out.try_push(c as u8) } else { out.try_extend(c.encode_utf8(&mut [0; 4]).as_bytes()) }
+}
+
+/// The value and the count of the first digits of `text`, if there are enough.
+pub(super) fn digits(text: &[u8], radix: u32, (fewest, most): (usize, usize)) -> Option<(u32, usize)> {
+    let digits = text.iter().take(most).map_while(|&digit| char::from(digit).to_digit(radix));
+    let (value, count) =
+        digits.fold((0u32, 0), |(n, count), d| (n.saturating_mul(radix).saturating_add(d), count + 1));
+    (count >= fewest).then_some((value, count))
+}
+
+/// The character that `41;` stands for, and that text's length.
+pub(super) fn hex_scalar(text: &[u8]) -> Option<(char, usize)> {
+    let (value, count) = digits(text, 16, (1, usize::MAX))?;
+    char::from_u32(value).filter(|_| text.get(count) == Some(&b';')).map(|c| (c, count + 1))
+}
+
+fn rules_for(mode: &Mode, target: Target) -> Escapes {
+    let own = mode.grammar.escapes;
+    let literal = Escapes { hex: None, octal: None, unicode: None, newlines: &[], lenient: true, ..own };
+    match target {
+        Target::BarSymbol => Escapes { newlines: &[], ..Dialect::R7rs.grammar().escapes },
+        Target::BraceSymbol => Escapes { single: "", ..literal },
+        Target::Verbatim => literal,
+        Target::Bytes => Escapes { unicode: None, holds_bytes: false, ..own },
+        Target::Text if mode.has(Feature::R6rsEscapes) => {
+            Escapes { hex: None, continuation: Continuation::Blanks, ..own }
+        }
+        Target::Text => own,
+    }
+}
+
+fn blanks(text: &[u8]) -> usize {
+    let mut length = 0;
+    while let Some((_, size)) = decode_utf8(&text[length..]).filter(|&(c, _)| is_blank(c)) {
+        length += size;
+    }
+    length
+}
+
+/// The length of the line continuation that `text`, after a backslash, starts with.
+fn continuation(text: &[u8], rules: &Escapes) -> Option<usize> {
+    let newline = |text: &[u8]| {
+        let mut endings = rules.newlines.iter().chain(&["\r\n", "\r", "\n"]);
+        endings.find(|ending| text.starts_with(ending.as_bytes())).map(|ending| ending.len())
+    };
+    match rules.continuation {
+        Continuation::Linefeed => text.starts_with(b"\n").then_some(1),
+        Continuation::Newline => newline(text),
+        Continuation::Blanks => {
+            let before = blanks(text);
+            let through = before + newline(&text[before..])?;
+            Some(through + blanks(&text[through..]))
+        }
+    }
+}
+
+/// The meaning and length of what follows a backslash. An error has the length to blame.
+fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usize), (usize, &'static str)> {
+    const SHORT: &str = "it has too few digits";
+    const NO_CHARACTER: &str = "it is not a Unicode character";
+    let byte_or_char = |value: u32| {
+        if rules.holds_bytes || target == Target::Bytes {
+            Escaped::Byte(value as u8)
+        } else {
+            Escaped::Char(char::from(value as u8))
+        }
+    };
+    let Some((&first, rest)) = text.split_first() else { return Err((0, "nothing follows it")) };
+    if first.is_ascii() && rules.single.contains(char::from(first)) {
+        let control = b"abtnvfre0"
+            .iter()
+            .position(|&letter| letter == first)
+            .map(|at| b"\x07\x08\t\n\x0b\x0c\r\x1b\0"[at]);
+        return Ok((Escaped::Byte(control.unwrap_or(first)), 1));
+    }
+    match (first, rules.hex, rules.octal, rules.unicode) {
+        (b'x', Some(count), ..) => {
+            digits(rest, 16, count).map(|(value, length)| (byte_or_char(value), 1 + length)).ok_or((1, SHORT))
+        }
+        (b'x', None, ..) => hex_scalar(rest)
+            .map(|(c, length)| (Escaped::Char(c), 1 + length))
+            .ok_or((1, "it needs the hexadecimal code of a character, then `;`")),
+        (b'0'..=b'7', _, Some(count), _) => match digits(text, 8, count).ok_or((1, SHORT))? {
+            (value @ ..256, length) => Ok((byte_or_char(value), length)),
+            (_, length) => Err((length, "it is above 255")),
+        },
+        (b'u' | b'U', .., Some(counts)) => {
+            let (mut value, mut length) =
+                digits(rest, 16, counts[usize::from(first == b'U')]).ok_or((1, SHORT))?;
+            if rules.joins_surrogates
+                && first == b'u'
+                && (0xd800..0xdc00).contains(&value)
+                && let Some((low @ 0xdc00..0xe000, _)) =
+                    rest[length..].strip_prefix(b"\\u").and_then(|t| digits(t, 16, (4, 4)))
+            {
+                (value, length) = (0x10000 + ((value - 0xd800) << 10) + (low - 0xdc00), length + 6);
+            }
+            char::from_u32(value).map(|c| (Escaped::Char(c), 1 + length)).ok_or((1 + length, NO_CHARACTER))
+        }
+        _ => match continuation(text, rules).filter(|_| target != Target::BraceSymbol) {
+            Some(length) => Ok((Escaped::Nothing, length)),
+            None if rules.lenient && first.is_ascii() => Ok((Escaped::Byte(first), 1)),
+            None if rules.lenient => Ok((Escaped::Nothing, 0)),
+            None => Err((decode_utf8(text).map_or(1, |(_, length)| length), "there is no such escape")),
+        },
+    }
+}
+
+impl Parser<'_> {
+    /// Appends to `out` what `raw`, which is at `offset` in the input, stands for.
+    pub fn unescape(
+        &self,
+        mode: &Mode,
+        raw: &[u8],
+        offset: usize,
+        target: Target,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let rules = rules_for(mode, target);
+        let bad = |from: usize, length: usize, message: String| {
+            Error::new(ErrorKind::BadString, message).at(Span::new(offset + from, offset + from + length))
+        };
+        let mut at = 0;
+        loop {
+            let plain = raw[at..]
+                .iter()
+                .take_while(|&&byte| byte.is_ascii() && !matches!(byte, b'\\' | b'\r'))
+                .count();
+            out.try_extend(&raw[at..at + plain])?;
+            at += plain;
+            let rest = &raw[at..];
+            let (escaped, length) = match (rest, decode_utf8(rest)) {
+                ([], _) => return Ok(()),
+                ([b'\\', after @ ..], _) if target != Target::Verbatim => match escape(after, &rules, target)
+                {
+                    Ok((escaped, length)) => (escaped, 1 + length),
+                    Err((length, why)) => {
+                        let works_in = |dialect: Dialect| {
+                            let other = Escapes { lenient: false, ..dialect.grammar().escapes };
+                            dialect != mode.syntax.dialect && escape(after, &other, target).is_ok()
+                        };
+                        let others = owners(works_in)
+                            .map_or(String::new(), |owners| format!("; it is {owners} syntax"));
+                        return Err(bad(
+                            at,
+                            1 + length,
+                            format!("bad escape `{}`: {why}{others}", excerpt(&rest[..=length])),
+                        ));
+                    }
+                },
+                (_, Some((c, length))) => {
+                    match rules.newlines.iter().find(|ending| rest.starts_with(ending.as_bytes())) {
+                        Some(ending) => (Escaped::Byte(b'\n'), ending.len()),
+                        None if target != Target::Bytes => (Escaped::Char(c), length),
+                        None => match u8::try_from(c) {
+                            Ok(byte) => (Escaped::Byte(byte), length),
+                            Err(_) => {
+                                return Err(bad(
+                                    at,
+                                    length,
+                                    format!("`{}` is not a byte", excerpt(&rest[..length])),
+                                ));
+                            }
+                        },
+                    }
+                }
+                ([byte, ..], None) if rules.holds_bytes && self.link.transcoded.get().is_none() => {
+                    (Escaped::Byte(*byte), 1)
+                }
+                ([byte, ..], None) => {
+                    self.link.check_invalid_byte(*byte, offset + at)?;
+                    if target == Target::Bytes {
+                        return Err(bad(at, 1, "U+FFFD is not a byte".into()));
+                    }
+                    (Escaped::Char(char::REPLACEMENT_CHARACTER), 1)
+                }
+            };
+            match escaped {
+                Escaped::Char(c) => push_char(out, c)?,
+                Escaped::Byte(byte) => out.try_push(byte)?,
+                Escaped::Nothing => {}
+            }
+            at += length;
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The explicit stack: one frame for each construct that is open.
+
+use std::ops::{Deref, DerefMut};
+
+use crate::datum::Heap;
+use crate::error::Full;
+use crate::span::{Shape, Span};
+
+/// What a frame is building. Its parts so far are on the value stack, from its base up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Kind {
+    List,
+    /// Its first value is the declared length, or `#f`.
+    Vector,
+    /// As a vector, with the element type as its second value.
+    Uniform,
+    Prefab,
+    /// Its first value is the equality.
+    Table,
+    /// A `(key . value)` in a table. It leaves both on the value stack.
+    Entry,
+    /// A quote or the like. Its value is the head symbol.
+    Prefix,
+    /// Its value is the label's index.
+    Label,
+    Box,
+    DatumComment,
+    /// `#ci` or `#cs`.
+    Case,
+    /// Guile's `#:`, which takes any spelling of a symbol.
+    Keyword,
+    /// A datum that `.field` or `(arguments)` may yet follow.
+    Postfix,
+    Macro,
+    #[default]
+    Root,
+}
+
+impl Kind {
+    pub fn has_closer(self) -> bool {
+        (self as u8) <= Kind::Entry as u8
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+pub(super) enum State {
+    /// Datums are just pushed.
+    Items,
+    /// The same, after an infix operator.
+    InfixItems,
+    /// One datum is due.
+    #[default]
+    Due,
+    AfterDot,
+    AfterTail,
+    AfterInfix,
+    /// Each token needs a look from the general dispatch.
+    Guarded,
+    /// A macro that is ready to go on.
+    Runnable,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(super) struct Frame {
+    pub kind: Kind,
+    pub state: State,
+    pub shape: u8,
+    pub flags: u8,
+    pub base: u32,
+    pub start: usize,
+}
+
+impl Frame {
+    /// One of its values is a placeholder.
+    pub const HOLED: u8 = 1;
+    /// It changed the mode, and the outer one is saved.
+    pub const SAVED_MODE: u8 = 2;
+    /// Its brackets add to the list or rearrange it.
+    pub const SPECIAL: u8 = 4;
+
+    #[inline(always)]
+    pub fn new(kind: Kind, state: State, shape: u8, base: usize, start: usize) -> Frame {
+        Frame { kind, state, shape, flags: 0, base: base as u32, start }
+    }
+
+    #[inline(always)]
+    pub fn collects(&self) -> bool {
+        self.state <= State::InfixItems
+    }
+
+    /// Whether this is an ordinary undotted list of this shape.
+    #[inline(always)]
+    pub fn is_plain_list(&self, shape: u8) -> bool {
+        let bytes = [self.kind as u8, self.state as u8, self.shape, self.flags & !Frame::HOLED];
+        u32::from_ne_bytes(bytes) == u32::from_ne_bytes([Kind::List as u8, State::Items as u8, shape, 0])
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape::from_bits(self.shape.into())
+    }
+
+    pub fn opener(&self) -> Span {
+        Span::new(self.start, self.start + 1)
+    }
+
+    /// What to call it in a message.
+    pub fn describe(&self) -> String {
+        match self.kind {
+            Kind::List | Kind::Entry => format!("`{}`", self.shape().opener()),
+            Kind::Vector | Kind::Uniform => "the vector".into(),
+            Kind::Prefab => "the structure".into(),
+            Kind::Table => "the hash table".into(),
+            Kind::Label => "the label".into(),
+            Kind::Box => "`#&`".into(),
+            Kind::DatumComment => "`#;`".into(),
+            Kind::Case => "`#ci` or `#cs`".into(),
+            Kind::Keyword => "`#:`".into(),
+            Kind::Postfix => "`.`".into(),
+            Kind::Prefix | Kind::Macro | Kind::Root => "the quote".into(),
+        }
+    }
+}
+
+/// A stack whose spare room is initialised, so that the fast loop can use it as a plain slice.
+#[derive(Default)]
+pub(super) struct Stack<T> {
+    pub room: Vec<T>,
+    pub len: usize,
+}
+
+impl<T: Copy + Default> Stack<T> {
+    pub fn size(&self) -> usize {
+        self.room.len() * size_of::<T>()
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, more: usize, heap: &Heap) -> Result<(), Full> {
+        if self.len + more > self.room.len() { self.grow(more, heap) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize, heap: &Heap) -> Result<(), Full> {
+        let added = (self.room.len() / 2).max(more).max(32);
+        u32::try_from(self.room.len() + added).map_err(|_| Full::Header)?;
+        heap.budget.charge(added * size_of::<T>())?;
+        self.room.try_reserve_exact(added)?;
+        self.room.resize(self.room.len() + added, T::default());
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T, heap: &Heap) -> Result<(), Full> {
+        self.reserve(1, heap)?;
+        self.room[self.len] = item;
+        self.len += 1;
+        Ok(())
+    }
+}
+
+impl<T> Deref for Stack<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.room[..self.len]
+    }
+}
+
+impl<T> DerefMut for Stack<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.room[..self.len]
+    }
+}

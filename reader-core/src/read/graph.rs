@@ -1,0 +1,234 @@
+//! `#n=` and `#n#`.
+//!
+//! A reference to a finished datum is that datum. One to a datum still being read is a placeholder,
+//! patched when the outermost datum ends.
+
+use foldhash::HashMap;
+
+use super::dispatch::Token;
+use super::frame::{Kind, State};
+use super::machine::{Flow, Parser};
+use crate::datum::{Heap, Immediate, Notes, Word};
+use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::span::{Shape, Span};
+use crate::syntax::Feature;
+
+/// Labels below this are found by index; others by hash.
+const DENSE: usize = 1 << 14;
+
+struct Label {
+    number: u64,
+    /// Its datum, or a placeholder: its own while the datum is being read.
+    value: Word,
+    start: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Labels {
+    defined: Vec<Label>,
+    /// Indexes into `defined` by number. An entry counts only if the label there has that number,
+    /// so nothing has to be wiped between datums.
+    dense: Vec<u32>,
+    sparse: HashMap<u64, u32>,
+}
+
+impl Labels {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.defined.is_empty()
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.defined.clear();
+        if !self.sparse.is_empty() {
+            self.sparse = HashMap::default();
+        }
+    }
+
+    #[inline]
+    pub fn find(&self, number: u64) -> Option<u32> {
+        let index =
+            if number < DENSE as u64 { self.dense.get(number as usize) } else { self.sparse.get(&number) };
+        index
+            .copied()
+            .filter(|&index| self.defined.get(index as usize).is_some_and(|label| label.number == number))
+    }
+
+    #[inline]
+    pub fn declare(&mut self, number: u64, start: usize) -> Result<u32, Full> {
+        let index = u32::try_from(self.defined.len()).map_err(|_| Full::Header)?;
+        match self.dense.get_mut(usize::try_from(number).unwrap_or(usize::MAX)) {
+            Some(entry) => *entry = index,
+            None => self.declare_beyond(number, index)?,
+        }
+        self.defined.try_push(Label {
+            number,
+            value: Word::immediate(Immediate::Placeholder, index),
+            start,
+        })?;
+        Ok(index)
+    }
+
+    #[cold]
+    fn declare_beyond(&mut self, number: u64, index: u32) -> Result<(), Full> {
+        if number < DENSE as u64 {
+            self.dense.resize((number as usize + 1).next_power_of_two(), 0);
+            self.dense[number as usize] = index;
+        } else {
+            self.sparse.try_reserve(1)?;
+            self.sparse.insert(number, index);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn define(&mut self, index: u32, value: Word, heap: &Heap) {
+        if let Some(object) = heap.object(value) {
+            object.claim();
+        }
+        if let Some(label) = self.defined.get_mut(index as usize) {
+            label.value = value;
+        }
+    }
+
+    /// What a reference to the label stands for now. It is marked as shared.
+    #[inline]
+    pub fn refer(&mut self, index: u32, heap: &Heap, notes: &Notes) -> Result<Word, Full> {
+        let own = Word::immediate(Immediate::Placeholder, index);
+        let mut value = self.defined.get(index as usize).map_or(own, |label| label.value);
+        if value != own && value.is(Immediate::Placeholder) {
+            value = self.follow_aliases(index);
+        }
+        match heap.object(value) {
+            Some(object) => notes.share(object)?,
+            None if value.is(Immediate::Placeholder) => notes.has_placeholders.set(true),
+            None => {}
+        }
+        Ok(value)
+    }
+
+    /// The value of a label that was defined as another, shortening the way for next time.
+    #[cold]
+    fn follow_aliases(&mut self, index: u32) -> Word {
+        let mut value = self.defined[index as usize].value;
+        while value.is(Immediate::Placeholder)
+            && let Some(next) = self.defined.get(value.payload() as usize).filter(|next| next.value != value)
+        {
+            value = next.value;
+        }
+        let mut alias = Word::immediate(Immediate::Placeholder, index);
+        while alias != value && alias.is(Immediate::Placeholder) {
+            alias = std::mem::replace(&mut self.defined[alias.payload() as usize].value, value);
+        }
+        value
+    }
+}
+
+impl Parser<'_> {
+    /// The number of a label whose digits are at `digits`, if labels may be read here.
+    fn label_number(&self, token: Token<'_>, digits: Span) -> Result<u64, super::machine::Halt> {
+        let mode = token.mode;
+        let longest = if mode.grammar.racket_rules { 8 } else { 19 };
+        if !mode.has(Feature::AcceptGraph) {
+            return Err(self.disabled(Feature::AcceptGraph, token.start, "a datum label"));
+        } else if mode.syntax.features.is_restricted() {
+            return Err(self.error(
+                ErrorKind::Disabled,
+                token.start,
+                "read-syntax does not allow datum labels",
+            ));
+        } else if digits.end - digits.start > longest {
+            return Err(self.error(
+                ErrorKind::BadSyntax,
+                token.start,
+                format!("a label has at most {longest} digits"),
+            ));
+        }
+        Ok(self
+            .input
+            .slice(digits.start, digits.end)
+            .iter()
+            .fold(0, |n, digit| n * 10 + u64::from(digit - b'0')))
+    }
+
+    pub fn open_label(&mut self, token: Token<'_>, digits: Span) -> Flow {
+        let number = self.label_number(token, digits)?;
+        if let Some(index) = self.m.labels.find(number) {
+            let first = self.m.labels.defined[index as usize].start;
+            let error = Error::new(ErrorKind::DuplicateLabel, format!("`#{number}=` is defined twice"));
+            return Err(error.at(self.span_from(token.start)).related_to(Span::new(first, first + 1)).into());
+        }
+        let index = self.m.labels.declare(number, token.start)?;
+        self.push_frame(Kind::Label, State::Due, Shape::Round, token.start, &[Word::fixnum(index.into())])
+    }
+
+    pub fn read_reference(&mut self, token: Token<'_>, digits: Span) -> Flow {
+        let number = self.label_number(token, digits)?;
+        let Some(index) = self.m.labels.find(number) else {
+            let message = format!("`#{number}#` has no `#{number}=` before it");
+            return Err(self.error(ErrorKind::UndefinedLabel, token.start, message));
+        };
+        let value = self.m.labels.refer(index, &self.store.heap, &self.link.notes)?;
+        self.atom(value, token.start)
+    }
+
+    fn label_index(&self) -> u32 {
+        self.parts()[0].as_fixnum().unwrap_or(0) as u32
+    }
+
+    /// Gives the label on top of the stack its datum.
+    pub fn define_label(&mut self, word: Word) {
+        self.m.labels.define(self.label_index(), self.store.heap.bare(word), &self.store.heap);
+    }
+
+    pub fn finish_label(&mut self, word: Word) -> Flow {
+        let names_itself =
+            self.store.heap.bare(word) == Word::immediate(Immediate::Placeholder, self.label_index());
+        self.define_label(if names_itself { Word::EMPTY_LIST } else { word });
+        let frame = self.pop_frame();
+        if names_itself {
+            return Err(self.error(
+                ErrorKind::SelfLabel,
+                frame.start,
+                "the label names only itself, so it has no value",
+            ));
+        }
+        Ok(Some(word))
+    }
+
+    /// A `#;` at the top level keeps its labels to itself.
+    pub fn end_commented_labels(&mut self) {
+        let kind = self.top().kind;
+        if kind == Kind::Root {
+            self.m.labels.clear();
+            self.link.notes.clear();
+        } else if kind == Kind::Macro
+            && let Some(scope) = self.m.invocations.last().and_then(|invocation| invocation.scope.as_ref())
+        {
+            self.m.labels.clear();
+            scope.drop_notes(&self.link.notes);
+        }
+    }
+
+    /// Patches the placeholders in the containers noted since the given counts, then settles the tables.
+    #[inline]
+    pub fn resolve_labels(&mut self, holed_from: usize, tables_from: usize) -> Result<(), Error> {
+        let (heap, notes) = (&self.store.heap, &self.link.notes);
+        if !notes.has_placeholders.get() {
+            return Ok(());
+        }
+        for container in notes.holed.borrow_mut().drain(holed_from..).filter_map(|word| heap.object(word)) {
+            for slot in container.slots().iter().filter(|slot| slot.get().is(Immediate::Placeholder)) {
+                slot.set(self.m.labels.refer(slot.get().payload(), heap, notes)?);
+                notes.has_cycles.set(true);
+            }
+        }
+        notes.has_placeholders.set(false);
+        notes
+            .unsettled_tables
+            .borrow_mut()
+            .drain(tables_from..)
+            .try_for_each(|table| self.build.settle_table(table))
+    }
+}

@@ -1,0 +1,220 @@
+//! Brackets and dots: lists, and what vectors, structures and hash tables share with them.
+
+use super::dispatch::Token;
+use super::frame::{Frame, Kind, State};
+use super::machine::{Flow, Halt, Parser};
+use crate::datum::{Equality, Word};
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::span::{Shape, Span};
+use crate::syntax::{Feature, Features, Mode};
+
+const ENTRY_FORM: &str = "a hash table's entry must be `(key . value)`";
+
+pub(super) fn paren_feature(shape: Shape) -> Feature {
+    if shape == Shape::Square { Feature::SquareBracketAsParen } else { Feature::CurlyBraceAsParen }
+}
+
+impl Parser<'_> {
+    /// Reports a bracket that is switched off. When recovering, it is then read all the same.
+    pub fn check_bracket(&mut self, is_on: bool, shape: Shape, start: usize) -> Result<(), Halt> {
+        if is_on {
+            return Ok(());
+        }
+        match self.disabled(paren_feature(shape), start, &format!("`{}`", shape.opener())) {
+            Halt::Error(error) => Ok(self.link.report(self.input, error)?),
+            other => Err(other),
+        }
+    }
+
+    pub fn open_list(&mut self, token: Token<'_>, shape: Shape) -> Flow {
+        let syntax = &token.mode.syntax;
+        self.check_bracket(syntax.opens_lists(shape), shape, token.start)?;
+        if self.top().kind == Kind::Table {
+            return self.push_frame(Kind::Entry, State::Guarded, shape, token.start, &[]);
+        }
+        self.push_frame(Kind::List, State::Items, shape, token.start, &[])?;
+        if syntax.opens_lists(shape) && !syntax.is_plain(shape) {
+            self.top_mut().flags |= Frame::SPECIAL;
+            if shape == Shape::Curly && token.mode.has(Feature::CurlyInfix) {
+                let mut inner = self.m.mode.syntax.clone();
+                inner.features = inner.features.union(Features::NEOTERIC);
+                let inner = self.m.mode_for(inner);
+                self.enter_mode(inner)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the top frame is a sequence in which a dot may stand.
+    fn takes_dots(&self, mode: &Mode) -> bool {
+        let kind = self.top().kind;
+        matches!(kind, Kind::List | Kind::Prefab)
+            || matches!(kind, Kind::Vector | Kind::Uniform) && mode.grammar.vectors_are_lists
+    }
+
+    pub fn dot(&mut self, token: Token<'_>) -> Flow {
+        let (frame, mode) = (self.top(), token.mode);
+        let count = self.parts().len();
+        let takes_dots = self.takes_dots(mode) && !mode.has(Feature::Cdot);
+        match frame.state {
+            State::Guarded if frame.kind == Kind::Entry && count == 1 => {}
+            State::Items if takes_dots && (count > own_values(frame.kind) || mode.grammar.loose_dots) => {
+                if !mode.has(Feature::AcceptDot) {
+                    return Err(self.disabled(Feature::AcceptDot, token.start, "`.`"));
+                }
+            }
+            State::AfterTail if takes_dots => {
+                if !mode.has(Feature::AcceptInfixDot) {
+                    return Err(self.disabled(
+                        Feature::AcceptInfixDot,
+                        token.start,
+                        "a second `.` in a list",
+                    ));
+                }
+                self.m.values[frame.base as usize + own_values(frame.kind)..].rotate_right(1);
+                self.top_mut().state = State::AfterInfix;
+                return Ok(None);
+            }
+            State::Due | State::AfterDot if mode.grammar.loose_dots => {
+                return self.atom(self.build.symbol_word(b".")?, token.start);
+            }
+            _ => return Err(self.error(ErrorKind::BadDot, token.start, "`.` cannot stand here")),
+        }
+        self.top_mut().state = State::AfterDot;
+        Ok(None)
+    }
+
+    /// Takes a datum for a sequence that is past a dot, or that checks its parts.
+    pub fn add_part(&mut self, word: Word) -> Flow {
+        let frame = self.top();
+        let misplaced = |kind, message: &str| {
+            let end = self.m.position;
+            let place =
+                self.store.datum(word).span().unwrap_or(Span::new(self.m.recovery.last_start.min(end), end));
+            Err(Error::new(kind, message).at(place).related_to(frame.opener()).into())
+        };
+        let state = match (frame.kind, frame.state) {
+            (Kind::Table, _) => return misplaced(ErrorKind::BadHash, ENTRY_FORM),
+            (Kind::Entry, state) if state != State::AfterDot && !self.parts().is_empty() => {
+                return misplaced(ErrorKind::BadHash, ENTRY_FORM);
+            }
+            (_, State::AfterTail) => return misplaced(ErrorKind::BadDot, "only one datum may follow `.`"),
+            (_, State::AfterDot) => State::AfterTail,
+            (_, State::AfterInfix) => State::InfixItems,
+            (_, state) => state,
+        };
+        self.push_value(word)?;
+        self.top_mut().state = state;
+        Ok(None)
+    }
+
+    pub fn close(&mut self, token: Token<'_>, shape: Shape) -> Flow {
+        let frame = self.top();
+        let found = || excerpt(token.c.to_string());
+        let related = |kind, message: String| {
+            Error::new(kind, message).at(Span::new(token.start, token.after)).related_to(frame.opener())
+        };
+        if matches!(frame.kind, Kind::Root | Kind::Macro) {
+            return Err(self.error(
+                ErrorKind::UnexpectedCloser,
+                token.start,
+                format!("unexpected `{}`", found()),
+            ));
+        }
+        if !frame.kind.has_closer() || matches!(frame.state, State::AfterDot | State::AfterInfix) {
+            let after = if frame.kind.has_closer() { "`.`".into() } else { frame.describe() };
+            let message = format!("expected a datum after {after}, but found `{}`", found());
+            self.link.report(self.input, related(ErrorKind::MissingDatum, message))?;
+            if !frame.kind.has_closer() {
+                self.m.position = token.start;
+                return Ok(Some(Word::MISSING));
+            }
+        }
+        if shape != frame.shape() {
+            let (wanted, opened) = (frame.shape().closer(), frame.describe());
+            let message = format!("expected `{wanted}` to close {opened}, but found `{}`", found());
+            self.link.report(self.input, related(ErrorKind::MismatchedCloser, message))?;
+            if self.belongs_further_out(shape) {
+                self.m.position = token.start;
+            }
+        }
+        self.close_top()
+    }
+
+    /// Builds the sequence on top of the stack, and pops it even if that fails.
+    pub fn close_top(&mut self) -> Flow {
+        let frame = self.top();
+        if frame.kind == Kind::Entry && frame.state == State::AfterTail {
+            self.m.frames.len -= 1;
+            return Ok(None);
+        }
+        let built = self.build_sequence(frame);
+        self.pop_frame();
+        self.m.recovery.last_start = frame.start;
+        let word = built.map_err(|error| error.or_at(self.span_from(frame.start)))?;
+        Ok(Some(self.locate(word, frame.start, frame.shape())?))
+    }
+
+    fn build_sequence(&mut self, frame: Frame) -> Result<Word, Error> {
+        let is_dotted = frame.state == State::AfterTail;
+        if is_dotted && frame.kind != Kind::List {
+            self.m.values.len -= 1;
+            let tail = self.store.datum(self.m.values.room[self.m.values.len]);
+            // Copying a shared tail could make a short input ask for any amount of memory.
+            let items = tail.to_vec().filter(|_| tail.shared_index().is_none());
+            let items =
+                items.ok_or_else(|| Error::new(ErrorKind::BadDot, "only a list can have a dotted tail"))?;
+            items.iter().try_for_each(|item| self.push_value(item.word))?;
+        }
+        match frame.kind {
+            Kind::List if frame.flags & Frame::SPECIAL != 0 => self.build_special_list(frame),
+            Kind::List if is_dotted => Ok(self.build.dotted_word(self.parts())?),
+            Kind::List => Ok(self.build.list_word(self.parts())?),
+            Kind::Vector => self.build_vector(frame),
+            Kind::Uniform => self.build_uniform(),
+            Kind::Prefab => {
+                let allow_mutable = !self.m.mode.syntax.features.is_restricted();
+                self.build.prefab_word(&mut self.m.values[frame.base as usize..], allow_mutable)
+            }
+            Kind::Table => {
+                let equality = Equality::ALL[self.parts()[0].as_fixnum().unwrap_or(0) as usize];
+                self.build.table_word(equality, &self.parts()[1..])
+            }
+            _ => Err(Error::new(ErrorKind::BadHash, ENTRY_FORM)),
+        }
+    }
+
+    /// A list in brackets that add a tag, or that SRFI 105 rearranges.
+    fn build_special_list(&mut self, frame: Frame) -> Result<Word, Error> {
+        let mode = &self.m.mode;
+        let is_dotted = frame.state == State::AfterTail;
+        let is_applied =
+            self.m.frames[self.m.frames.len - 2].kind == Kind::Postfix && !mode.has(Feature::Cdot);
+        let tag = match frame.shape() {
+            Shape::Curly if !mode.has(Feature::CurlyInfix) => "#%braces",
+            Shape::Curly => match self.simple_infix().filter(|_| !is_dotted) {
+                Some(word) => return word,
+                None => "$nfx$",
+            },
+            _ if !mode.has(Feature::BracketLists) => "#%brackets",
+            _ if is_applied => return Ok(self.build_parts(is_dotted)?),
+            _ => "$bracket-list$",
+        };
+        self.push_value(self.locate(self.build.symbol_word(tag.as_bytes())?, frame.start, Shape::Round)?)?;
+        self.m.values[frame.base as usize..].rotate_right(1);
+        Ok(self.build_parts(is_dotted)?)
+    }
+
+    fn build_parts(&self, is_dotted: bool) -> Result<Word, crate::error::Full> {
+        if is_dotted { self.build.dotted_word(self.parts()) } else { self.build.list_word(self.parts()) }
+    }
+}
+
+/// How many of a frame's first values are its own notes and not elements.
+fn own_values(kind: Kind) -> usize {
+    match kind {
+        Kind::Vector => 1,
+        Kind::Uniform => 2,
+        _ => 0,
+    }
+}

@@ -1,0 +1,424 @@
+//! The machine's state and its main loop. It can stop between any two bytes and go on later.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::call::Invocation;
+use super::comment::Comment;
+use super::frame::{Frame, Kind, Stack, State};
+use super::graph::Labels;
+use super::recover::Recovery;
+use crate::datum::{Builder, Store, Word, splice_chains};
+use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::extension::Link;
+use crate::source::{Input, More};
+use crate::span::{Shape, Span};
+use crate::syntax::{Dialect, Feature, Limit, Mode, Options, Syntax};
+
+/// How many compiled modes are kept for reuse.
+const MODES_KEPT: usize = 16;
+
+/// Why the machine stopped without a datum.
+pub(super) enum Halt {
+    More,
+    Suspended,
+    End,
+    Error(Error),
+}
+
+impl From<More> for Halt {
+    fn from(_: More) -> Halt {
+        Halt::More
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Halt {
+        Halt::Error(error)
+    }
+}
+
+impl From<Full> for Halt {
+    fn from(full: Full) -> Halt {
+        Halt::Error(full.into())
+    }
+}
+
+/// The result of one step: perhaps a finished datum.
+pub(super) type Flow = Result<Option<Word>, Halt>;
+
+/// How far the search for a token's end had come when the input ran out.
+#[derive(Clone, Copy)]
+struct Search {
+    from: usize,
+    at: usize,
+    state: [usize; 2],
+}
+
+pub(super) struct Machine {
+    pub link: Rc<Link>,
+    pub position: usize,
+    /// Where the text starts after any byte-order mark, once that is known.
+    pub origin: Option<usize>,
+    pub values: Stack<Word>,
+    /// Never empty during a read: the root is at the bottom.
+    pub frames: Stack<Frame>,
+    pub mode: Rc<Mode>,
+    pub saved_modes: Vec<Rc<Mode>>,
+    first_mode: Rc<Mode>,
+    known_modes: Vec<Rc<Mode>>,
+    pub labels: Labels,
+    pub invocations: Vec<Invocation>,
+    /// Datums that a macro has spliced in, to be delivered before any more is read.
+    pub spliced: VecDeque<Word>,
+    /// The start character of a nested read.
+    pub injected: Option<char>,
+    search: Option<Search>,
+    /// The datum being delivered has been seen to have nothing attached after it.
+    pub is_postfix_done: bool,
+    pub text: Vec<u8>,
+    pub filled: Cell<usize>,
+    pub comments: Vec<Comment>,
+    pub recovery: Recovery,
+}
+
+impl Machine {
+    pub fn new(options: &Options) -> Machine {
+        let mode = Rc::new(Mode::new(options.syntax.clone()));
+        Machine {
+            link: Rc::new(Link::new(options.clone())),
+            position: 0,
+            origin: None,
+            values: Stack::default(),
+            frames: Stack { room: vec![Frame::default()], len: 1 },
+            first_mode: mode.clone(),
+            mode,
+            saved_modes: Vec::new(),
+            known_modes: Vec::new(),
+            labels: Labels::default(),
+            invocations: Vec::new(),
+            spliced: VecDeque::new(),
+            injected: None,
+            search: None,
+            is_postfix_done: false,
+            text: Vec::new(),
+            filled: Cell::new(0),
+            comments: Vec::new(),
+            recovery: Recovery::default(),
+        }
+    }
+
+    /// Whether the machine holds words of a datum that is not finished.
+    #[inline]
+    pub fn is_mid_datum(&self) -> bool {
+        self.frames.len > 1 || !self.spliced.is_empty()
+    }
+
+    /// Drops any unfinished datum, without touching its arena.
+    pub fn abandon(&mut self) {
+        while let Some(invocation) = self.invocations.pop() {
+            if let Some(outer) = invocation.outer_mode {
+                self.mode = outer;
+            }
+        }
+        if let Some(outermost) = self.saved_modes.drain(..).next() {
+            self.mode = outermost;
+        }
+        (self.frames.len, self.values.len) = (1, 0);
+        (self.injected, self.search) = (None, None);
+        self.spliced.clear();
+        self.link.answer.take();
+        self.link.sequel.take();
+    }
+
+    /// Makes ready for another input.
+    pub fn restart(&mut self) {
+        self.abandon();
+        (self.position, self.origin) = (0, None);
+        self.mode = self.first_mode.clone();
+        self.filled.set(0);
+        self.comments.clear();
+        self.recovery = Recovery::default();
+        self.link.lines.borrow_mut().restart();
+        self.link.errors.borrow_mut().clear();
+        self.link.error_count.set(0);
+        self.link.language.take();
+    }
+
+    pub fn mode_for(&mut self, syntax: Syntax) -> Rc<Mode> {
+        if let Some(mode) =
+            [&self.mode].into_iter().chain(&self.known_modes).find(|mode| mode.syntax.is(&syntax))
+        {
+            return mode.clone();
+        }
+        if self.known_modes.len() == MODES_KEPT {
+            self.known_modes.remove(0);
+        }
+        let mode = Rc::new(Mode::new(syntax));
+        self.known_modes.push(mode.clone());
+        mode
+    }
+
+    /// The current mode with some features switched.
+    pub fn mode_with(&mut self, changes: &[(Feature, bool)]) -> Rc<Mode> {
+        let mut syntax = self.mode.syntax.clone();
+        syntax.features =
+            changes.iter().fold(syntax.features, |features, &(feature, on)| features.with(feature, on));
+        self.mode_for(syntax)
+    }
+}
+
+/// The machine at work on some input, for one arena.
+pub(super) struct Parser<'a> {
+    pub m: &'a mut Machine,
+    pub link: &'a Rc<Link>,
+    pub store: &'a Rc<Store>,
+    pub build: Builder<'a>,
+    pub input: Input<'a>,
+}
+
+impl Parser<'_> {
+    /// Runs until a top-level datum is complete.
+    #[inline]
+    pub fn run(&mut self) -> Result<Word, Halt> {
+        if !self.m.is_mid_datum() {
+            self.link.notes.clear();
+            self.m.labels.clear();
+        }
+        let mut flow = self.step();
+        loop {
+            flow = match flow {
+                Ok(None) => self.step(),
+                Ok(Some(word))
+                    if self.m.frames.len == 1 && word != Word::MISSING && !self.awaits_postfix() =>
+                {
+                    match self.finish(word) {
+                        Ok(word) => return Ok(word),
+                        Err(error) => Err(error.into()),
+                    }
+                }
+                Ok(Some(word)) => self.deliver(word),
+                Err(Halt::Error(error)) => Ok(self.fail(error)?),
+                Err(halt) => return Err(halt),
+            };
+        }
+    }
+
+    #[inline]
+    fn step(&mut self) -> Flow {
+        let state = self.top().state;
+        if state == State::Runnable {
+            return self.resume_macro();
+        } else if let Some(word) = self.m.spliced.pop_front() {
+            return Ok(Some(word));
+        }
+        if state <= State::AfterDot
+            && self.m.mode.scan.is_usable
+            && self.m.search.is_none()
+            && !self.m.recovery.is_repairing()
+            && let Some(word) = self.run_fast()
+        {
+            return Ok(Some(word));
+        }
+        let flow = self.read_token();
+        if !matches!(flow, Err(Halt::More)) {
+            self.m.search = None;
+        }
+        flow
+    }
+
+    fn finish(&mut self, mut word: Word) -> Result<Word, Error> {
+        self.m.recovery.end_form();
+        self.m.is_postfix_done = false;
+        self.resolve_labels(0, 0)?;
+        if self.link.notes.has_chains.get() {
+            word = splice_chains(self.build, word)?;
+        }
+        self.store.notes.copy_sharing(&self.link.notes)?;
+        Ok(word)
+    }
+
+    /// Recovers from an error, or hands it to the macro that was reading, or gives up the datum.
+    #[cold]
+    fn fail(&mut self, error: Error) -> Result<Option<Word>, Error> {
+        let here = Span::new(self.m.position, self.m.position);
+        let Err(error) = self.link.report(self.input, error.or_at(here)) else {
+            return Ok(Some(Word::MISSING));
+        };
+        let error = error.or_at(here);
+        self.unwind_to(self.scope_depth());
+        self.m.spliced.clear();
+        self.m.injected = None;
+        if self.top().kind != Kind::Macro {
+            return Err(self.link.locate(self.input, error));
+        }
+        self.answer(Err(error));
+        Ok(None)
+    }
+
+    /// How many frames there are up to and with the innermost macro, or the root.
+    pub fn scope_depth(&self) -> usize {
+        self.m.frames.iter().rposition(|frame| frame.kind == Kind::Macro).unwrap_or(0) + 1
+    }
+
+    /// Drops the frames above `depth`, none of which may be a macro's.
+    pub fn unwind_to(&mut self, depth: usize) {
+        while self.m.frames.len > depth {
+            if self.top().kind == Kind::Label {
+                self.define_label(Word::EMPTY_LIST);
+            }
+            self.pop_frame();
+        }
+    }
+
+    #[inline]
+    pub fn top(&self) -> Frame {
+        self.m.frames[self.m.frames.len - 1]
+    }
+
+    #[inline]
+    pub fn top_mut(&mut self) -> &mut Frame {
+        let last = self.m.frames.len - 1;
+        &mut self.m.frames[last]
+    }
+
+    /// The values of the top frame.
+    #[inline]
+    pub fn parts(&self) -> &[Word] {
+        &self.m.values[self.top().base as usize..]
+    }
+
+    #[inline]
+    pub fn push_value(&mut self, word: Word) -> Result<(), Full> {
+        if word.is(crate::datum::Immediate::Placeholder) {
+            self.top_mut().flags |= Frame::HOLED;
+        }
+        self.m.values.push(word, &self.store.heap)
+    }
+
+    /// Opens a frame with its first values.
+    pub fn push_frame(
+        &mut self,
+        kind: Kind,
+        state: State,
+        shape: Shape,
+        start: usize,
+        values: &[Word],
+    ) -> Flow {
+        let limits = &self.link.options.limits;
+        limits.check(Limit::Nesting, self.m.frames.len).map_err(|error| error.at(self.span_from(start)))?;
+        self.m.values.reserve(values.len(), &self.store.heap)?;
+        self.m
+            .frames
+            .push(Frame::new(kind, state, shape as u8, self.m.values.len, start), &self.store.heap)?;
+        values.iter().try_for_each(|&word| self.push_value(word))?;
+        Ok(None)
+    }
+
+    /// Reads in `mode` until the top frame is popped.
+    pub fn enter_mode(&mut self, mode: Rc<Mode>) -> Result<(), Full> {
+        self.m.saved_modes.try_push(self.m.mode.clone())?;
+        self.m.mode = mode;
+        self.top_mut().flags |= Frame::SAVED_MODE;
+        Ok(())
+    }
+
+    /// Drops the top frame and its values.
+    #[inline]
+    pub fn pop_frame(&mut self) -> Frame {
+        let frame = self.top();
+        self.m.frames.len -= 1;
+        self.m.values.len = frame.base as usize;
+        if frame.flags & Frame::SAVED_MODE != 0
+            && let Some(outer) = self.m.saved_modes.pop()
+        {
+            self.m.mode = outer;
+        }
+        frame
+    }
+
+    #[inline]
+    pub fn span_from(&self, start: usize) -> Span {
+        Span::new(start, self.m.position)
+    }
+
+    /// `word` with the place from `start` to here, if locations are on.
+    #[inline]
+    pub fn locate(&self, word: Word, start: usize, shape: Shape) -> Result<Word, Full> {
+        if self.m.mode.has(Feature::Locations) {
+            self.build.located_word(word, self.span_from(start), shape)
+        } else {
+            Ok(word)
+        }
+    }
+
+    /// Finishes a datum that started at `start` and ends here.
+    #[inline]
+    pub fn atom(&self, word: Word, start: usize) -> Flow {
+        Ok(Some(self.locate(word, start, Shape::Round)?))
+    }
+
+    /// An error about the text from `start` to here.
+    #[cold]
+    pub fn error(&self, kind: ErrorKind, start: usize, message: impl Into<String>) -> Halt {
+        Error::new(kind, message).at(self.span_from(start)).into()
+    }
+
+    /// The error for a token that the end of the input cut short.
+    #[cold]
+    pub fn cut_short(&mut self, start: usize, message: impl Into<String>) -> Halt {
+        self.m.position = self.input.end();
+        Error::new(ErrorKind::UnexpectedEnd, message).at(self.span_from(start)).into()
+    }
+
+    /// The error for a form whose feature is off. It names the dialects that have the form.
+    #[cold]
+    pub fn disabled(&self, feature: Feature, start: usize, what: &str) -> Halt {
+        let dialect = self.m.mode.syntax.dialect;
+        let message = match owners(|other| other.has(feature)).filter(|_| !dialect.has(feature)) {
+            Some(owners) => format!("{what} is {owners} syntax, not {}", dialect.title()),
+            None => format!("{what} is switched off; see the `{}` option", feature.name()),
+        };
+        self.error(ErrorKind::Disabled, start, message)
+    }
+
+    /// Finds a token's end. `step` moves on from an offset and says whether it has arrived; when it
+    /// runs out of input, the search is resumed from there and not from the start.
+    #[inline]
+    pub fn search(
+        &mut self,
+        from: usize,
+        state: [usize; 2],
+        mut step: impl FnMut(Input<'_>, &mut usize, &mut [usize; 2]) -> Result<bool, More>,
+    ) -> Result<(usize, [usize; 2]), More> {
+        let mut search =
+            self.m.search.filter(|search| search.from == from).unwrap_or(Search { from, at: from, state });
+        loop {
+            match step(self.input, &mut search.at, &mut search.state) {
+                Ok(true) => return Ok((search.at, search.state)),
+                Ok(false) => {}
+                Err(More) => {
+                    self.m.search = Some(search);
+                    return Err(More);
+                }
+            }
+        }
+    }
+
+    /// Where the run of characters that satisfy `wanted` ends.
+    pub fn run_end(&mut self, from: usize, wanted: impl Fn(char) -> bool) -> Result<usize, More> {
+        let step = |input: Input<'_>, at: &mut usize, _: &mut [usize; 2]| {
+            Ok(input.char(*at)?.filter(|next| wanted(next.c)).map(|next| *at = next.end).is_none())
+        };
+        Ok(self.search(from, [0; 2], step)?.0)
+    }
+}
+
+/// The dialects that satisfy `has`, as a phrase.
+pub(super) fn owners(has: impl Fn(Dialect) -> bool) -> Option<String> {
+    let titles: Vec<_> =
+        Dialect::ALL.iter().filter(|&&dialect| has(dialect)).map(|dialect| dialect.title()).collect();
+    let (last, others) = titles.split_last()?;
+    Some(if others.is_empty() { (*last).into() } else { format!("{} and {last}", others.join(", ")) })
+}

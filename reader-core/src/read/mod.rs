@@ -1,0 +1,27 @@
+//! The machine, with a file for each construct.
+//!
+//! `machine` loops: `fast` reads as many ordinary tokens as it can, `dispatch` reads any one token,
+//! and `deliver` hands each finished datum to the frame on top of the stack.
+
+mod bang;
+mod call;
+mod char;
+mod comment;
+mod deliver;
+mod dispatch;
+mod escape;
+mod fast;
+mod frame;
+mod graph;
+mod list;
+mod machine;
+mod postfix;
+mod reader;
+mod recover;
+mod sharp;
+mod string;
+mod symbol;
+mod vector;
+
+pub use comment::{Comment, CommentKind};
+pub use reader::{Progress, Reader, read_all};

@@ -1,0 +1,75 @@
+//! Forms that follow a datum: Racket's `a.b` under `cdot`, and SRFI 105's `f(x)` inside braces.
+
+use super::frame::{Kind, State};
+use super::machine::{Flow, Parser};
+use crate::datum::Word;
+use crate::error::Error;
+use crate::span::Shape;
+use crate::syntax::{Feature, Role};
+
+impl Parser<'_> {
+    /// Whether a datum that has just ended must wait to see what follows it.
+    #[inline]
+    pub fn awaits_postfix(&self) -> bool {
+        !self.m.mode.scan.is_usable && !self.m.is_postfix_done && self.top().kind != Kind::Postfix
+    }
+
+    pub fn begin_postfix(&mut self, word: Word) -> Flow {
+        let start = self.store.datum(word).span().map_or(self.m.recovery.last_start, |span| span.start);
+        self.push_frame(Kind::Postfix, State::Guarded, Shape::Round, start, &[word])
+    }
+
+    pub fn look_for_postfix(&mut self) -> Flow {
+        let mode = self.m.mode.clone();
+        let is_cdot = mode.has(Feature::Cdot);
+        if is_cdot {
+            self.skip_whitespace(&mode)?;
+        }
+        match self.input.char(self.m.position)?.map(|next| (mode.role(next.c), next.end)) {
+            Some((Role::Dot, end)) if is_cdot => self.m.position = end,
+            Some((Role::Open(shape), _)) if !is_cdot => self.top_mut().shape = shape as u8,
+            _ => {
+                let word = self.parts()[0];
+                self.pop_frame();
+                self.m.is_postfix_done = true;
+                return Ok(Some(word));
+            }
+        }
+        self.top_mut().state = State::Due;
+        Ok(None)
+    }
+
+    pub fn apply_postfix(&mut self, operand: Word) -> Flow {
+        let (frame, subject) = (self.top(), self.parts()[0]);
+        let tag =
+            |name: &str| self.locate(self.build.symbol_word(name.as_bytes())?, frame.start, Shape::Round);
+        let applied = match frame.shape() {
+            _ if self.m.mode.has(Feature::Cdot) => self.build.list_word(&[tag("#%dot")?, subject, operand]),
+            Shape::Square => self.build.dotted_word(&[tag("$bracket-apply$")?, subject, operand]),
+            Shape::Curly if self.store.heap.bare(operand) != Word::EMPTY_LIST => {
+                self.build.list_word(&[subject, operand])
+            }
+            _ => self.build.dotted_word(&[subject, operand]),
+        }?;
+        self.m.values[frame.base as usize] = self.locate(applied, frame.start, Shape::Round)?;
+        self.top_mut().state = State::Guarded;
+        Ok(None)
+    }
+
+    /// The meaning of the braces on top of the stack, unless they mix operators.
+    pub fn simple_infix(&self) -> Option<Result<Word, Error>> {
+        let items = match *self.parts() {
+            [only] => return Some(Ok(only)),
+            [] | [_, _] => self.parts().to_vec(),
+            [_, operator, ..] => {
+                let mut operators = self.parts()[1..].iter().step_by(2);
+                let is_same = |&other: &Word| self.store.datum(other) == self.store.datum(operator);
+                if self.parts().len().is_multiple_of(2) || !operators.all(is_same) {
+                    return None;
+                }
+                [operator].into_iter().chain(self.parts().iter().copied().step_by(2)).collect()
+            }
+        };
+        Some(self.build.list_word(&items).map_err(Error::from))
+    }
+}

@@ -1,0 +1,153 @@
+//! Strings, byte strings, here strings, regular expressions, and symbols that are quoted like strings.
+
+use super::dispatch::Token;
+use super::escape::Target;
+use super::machine::{Flow, Halt, Parser};
+use crate::datum::{Class, Element, Word};
+use crate::error::{Error, ErrorKind};
+use crate::span::{Shape, Span};
+use crate::syntax::{Feature, Mode};
+
+/// Where decoded text is: in the input as it stands, or else in the scratch text.
+pub(super) type Decoded = Option<Span>;
+
+impl Parser<'_> {
+    /// Moves past the next unescaped `closer`, and gives the place of the text before it.
+    fn skip_quoted(&mut self, token: Token<'_>, closer: char, what: &str) -> Result<Span, Halt> {
+        let mut buffer = [0; 4];
+        let (from, mark) = (self.m.position, closer.encode_utf8(&mut buffer).as_bytes());
+        let (end, _) = self.search(from, [0; 2], |input, at, _| {
+            let rest = input.from(*at);
+            *at += memchr::memchr2(mark[0], b'\\', rest).unwrap_or(rest.len());
+            *at += match input.byte(*at)? {
+                None => return Ok(true),
+                Some(b'\\') if input.byte(*at + 1)?.is_some() => 2,
+                Some(_) if input.has(*at, mark)? => return Ok(true),
+                Some(_) => 1,
+            };
+            Ok(false)
+        })?;
+        if end == self.input.end() {
+            let closer = crate::error::excerpt(mark);
+            return Err(self.cut_short(
+                token.start,
+                format!("expected `{closer}` to close the {what}, but the input ended"),
+            ));
+        }
+        self.m.position = end + mark.len();
+        Ok(Span::new(from, end))
+    }
+
+    pub fn decode_text(
+        &mut self,
+        mode: &Mode,
+        from: usize,
+        end: usize,
+        target: Target,
+    ) -> Result<Decoded, Error> {
+        let raw = self.input.slice(from, end);
+        if raw.is_ascii() && memchr::memchr2(b'\\', b'\r', raw).is_none() {
+            return Ok(Some(Span::new(from, end)));
+        }
+        let mut out = std::mem::take(&mut self.m.text);
+        out.clear();
+        self.unescape(mode, raw, from, target, &mut out)?;
+        self.m.text = out;
+        Ok(None)
+    }
+
+    pub fn decoded(&self, decoded: Decoded) -> &[u8] {
+        decoded.map_or(&self.m.text, |span| self.input.slice(span.start, span.end))
+    }
+
+    fn text_object(&mut self, token: Token<'_>, text: Span, target: Target) -> Result<Word, Error> {
+        let decoded = self.decode_text(token.mode, text.start, text.end, target)?;
+        let class = if target == Target::Bytes { Element::U8.class() } else { Class::STRING };
+        Ok(self.store.heap.bytes(class, self.decoded(decoded))?)
+    }
+
+    pub fn read_string(&mut self, token: Token<'_>) -> Flow {
+        let text = self.skip_quoted(token, '"', "string")?;
+        let word = self.text_object(token, text, Target::Text);
+        self.finish_atom(token, word)
+    }
+
+    pub fn read_byte_string(&mut self, token: Token<'_>) -> Flow {
+        let text = self.skip_quoted(token, '"', "byte string")?;
+        self.require(token, Feature::ByteStrings)?;
+        let word = self.text_object(token, text, Target::Bytes);
+        self.finish_atom(token, word)
+    }
+
+    /// R7RS's `|…|`.
+    pub fn read_bar_symbol(&mut self, token: Token<'_>) -> Flow {
+        let text = self.skip_quoted(token, token.c, "symbol")?;
+        let name = self.decode_text(token.mode, text.start, text.end, Target::BarSymbol);
+        let word = name.and_then(|name| Ok(self.build.symbol_word(self.decoded(name))?));
+        self.finish_atom(token, word)
+    }
+
+    /// The position is after `#rx` or `#px`.
+    pub fn read_regexp(&mut self, token: Token<'_>, perl: bool) -> Flow {
+        let target = if self.eat(b'#')? { Target::Bytes } else { Target::Text };
+        if !self.eat(b'"')? {
+            let kind =
+                self.input.byte(self.m.position)?.map_or(ErrorKind::UnexpectedEnd, |_| ErrorKind::BadRegexp);
+            return Err(self.error(
+                kind,
+                token.start,
+                "expected a string or byte string after `#rx` or `#px`",
+            ));
+        }
+        let text = self.skip_quoted(token, '"', "regular expression")?;
+        let source = self.text_object(token, text, target);
+        let word = source.and_then(|source| Ok(self.build.regexp(self.store.datum(source), perl)?.word));
+        self.finish_atom(token, word)
+    }
+
+    /// The position is after `#<<`. Only a linefeed ends a line here.
+    pub fn read_here_string(&mut self, token: Token<'_>) -> Flow {
+        self.require(token, Feature::HereStrings)?;
+        let from = self.m.position;
+        // The state is where the body starts (zero until known), and where the current line does.
+        let (end, [body, line]) = self.search(from, [0, from], |input, at, [body, line]| {
+            let rest = input.from(*at);
+            *at += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+            if input.byte(*at)?.is_none()
+                || *body != 0 && input.slice(*line, *at) == input.slice(from, *body - 1)
+            {
+                return Ok(true);
+            }
+            *at += 1;
+            (*body, *line) = (if *body == 0 { *at } else { *body }, *at);
+            Ok(false)
+        })?;
+        let is_closed = body != 0 && self.input.slice(line, end) == self.input.slice(from, body - 1);
+        let is_racket = token.mode.grammar.racket_rules;
+        if !is_closed && (is_racket || body == 0) {
+            return Err(
+                self.cut_short(token.start, "expected the here string's closing line, but the input ended")
+            );
+        }
+        self.m.position = self.input.end().min(end + 1);
+        if is_racket && body == from + 1 {
+            return Err(self.error(ErrorKind::BadString, token.start, "expected a terminator after `#<<`"));
+        }
+        let text_end = if is_closed || line == end { line - 1 } else { end };
+        let word = self.text_object(token, Span::new(body, text_end), Target::Verbatim);
+        self.finish_atom(token, word)
+    }
+
+    /// CHICKEN's `#> … <#`.
+    pub fn read_foreign_declaration(&mut self, token: Token<'_>) -> Flow {
+        let from = self.m.position;
+        let Some(end) = self.find(from, b"<#")? else {
+            return Err(self.cut_short(token.start, "expected `<#` to close `#>`, but the input ended"));
+        };
+        self.m.position = end + 2;
+        let code = self.text_object(token, Span::new(from, end), Target::Verbatim)?;
+        let head = self.build.symbol_word(b"foreign-declare")?;
+        let [head, code] = [head, code].map(|word| self.locate(word, token.start, Shape::Round));
+        self.atom(self.build.list_word(&[head?, code?])?, token.start)
+    }
+}

@@ -1,0 +1,293 @@
+//! Checks the pattern of a `#rx` or `#px` literal as Racket's compiler does, without compiling it.
+
+type Checked<T = ()> = Result<T, &'static str>;
+
+const PROPERTIES: &str = "Ll Lu Lt Lm L& Lo L Nd Nl No N Ps Pe Pi Pf Pc Pd Po P Mn Mc Me M \
+                          Sc Sk Sm So S Zl Zp Zs Z Cc Cf Cs Cn Co C .";
+const POSIX_CLASSES: &str = "alpha upper lower digit xdigit alnum word blank space graph print cntrl ascii";
+const EMPTY_OPERAND: &str = "the operand of `*`, `+` or `{…}` could be empty";
+
+/// What a piece of pattern can match.
+#[derive(Clone, Copy, Default)]
+struct Width {
+    nonempty: bool,
+    unbounded: bool,
+    /// It is nonempty only if this later group is.
+    leans_on: Option<usize>,
+}
+
+const ONE: Width = Width { nonempty: true, unbounded: false, leans_on: None };
+
+#[derive(Clone, Copy, PartialEq)]
+enum GroupKind {
+    Plain,
+    Capture(usize),
+    Lookahead,
+    Lookbehind,
+    Conditional,
+}
+
+struct Group {
+    kind: GroupKind,
+    /// Whether it is the test of the conditional around it.
+    is_test: bool,
+    finished: Option<Width>,
+    alternatives: usize,
+    current: Width,
+}
+
+impl Group {
+    fn new(kind: GroupKind, is_test: bool) -> Group {
+        Group { kind, is_test, finished: None, alternatives: 1, current: Width::default() }
+    }
+
+    fn width(&self) -> Width {
+        let (a, b) = (self.finished.unwrap_or(self.current), self.current);
+        Width {
+            nonempty: a.nonempty && b.nonempty,
+            unbounded: a.unbounded || b.unbounded,
+            leans_on: a.leans_on.or(b.leans_on),
+        }
+    }
+}
+
+struct Checker<'a> {
+    rest: &'a [u8],
+    perl: bool,
+    is_bytes: bool,
+    /// For each group opened so far, whether it is nonempty, once it has closed.
+    captures: Vec<Option<bool>>,
+    highest_reference: usize,
+    must_be_nonempty: Vec<usize>,
+}
+
+pub(crate) fn check(pattern: &[u8], perl: bool, is_bytes: bool) -> Checked {
+    Checker {
+        rest: pattern,
+        perl,
+        is_bytes,
+        captures: Vec::new(),
+        highest_reference: 0,
+        must_be_nonempty: Vec::new(),
+    }
+    .run()
+}
+
+impl Checker<'_> {
+    fn next(&mut self) -> Option<char> {
+        let (c, length) = match crate::source::decode_utf8(self.rest).filter(|_| !self.is_bytes) {
+            Some(decoded) => decoded,
+            None => (char::from(*self.rest.first()?), 1),
+        };
+        self.rest = &self.rest[length..];
+        Some(c)
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        self.rest.strip_prefix(text.as_bytes()).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn number(&mut self) -> Option<usize> {
+        let (digits, rest) = self.rest.split_at(self.rest.iter().take_while(|b| b.is_ascii_digit()).count());
+        self.rest = rest;
+        digits.iter().map(|d| usize::from(d - b'0')).reduce(|n, d| n.saturating_mul(10).saturating_add(d))
+    }
+
+    fn run(mut self) -> Checked {
+        let mut outer = Vec::new();
+        let mut group = Group::new(GroupKind::Plain, false);
+        while let Some(c) = self.next() {
+            let atom = match c {
+                '(' => {
+                    let kind = self.group_kind()?;
+                    outer.try_reserve(2).map_err(|_| "it is nested too deeply for the memory available")?;
+                    outer.push(std::mem::replace(&mut group, Group::new(kind, false)));
+                    if kind == GroupKind::Conditional
+                        && let Some(test) = self.condition()?
+                    {
+                        outer.push(std::mem::replace(&mut group, Group::new(test, true)));
+                    }
+                    continue;
+                }
+                ')' => {
+                    let closed = std::mem::replace(&mut group, outer.pop().ok_or("unmatched `)`")?);
+                    let width = self.close(&closed)?;
+                    if closed.is_test {
+                        continue;
+                    }
+                    width
+                }
+                '|' => {
+                    group.finished = Some(group.width());
+                    group.current = Width::default();
+                    group.alternatives += 1;
+                    continue;
+                }
+                '*' | '+' | '?' => return Err("`*`, `+` or `?` follows nothing, or another repetition"),
+                '{' if self.perl => return Err("`{` follows nothing, or another repetition"),
+                ']' | '}' if self.perl => return Err("unmatched `]` or `}`"),
+                '^' | '$' => Width::default(),
+                '[' => self.range().map(|()| ONE)?,
+                '\\' => self.escape()?,
+                _ => ONE,
+            };
+            let piece = self.repetition(atom)?;
+            let so_far = group.current;
+            let is_sure = |width: Width| width.nonempty && width.leans_on.is_none();
+            group.current = Width {
+                nonempty: so_far.nonempty || piece.nonempty,
+                unbounded: so_far.unbounded || piece.unbounded,
+                leans_on: so_far.leans_on.or(piece.leans_on).filter(|_| !is_sure(so_far) && !is_sure(piece)),
+            };
+        }
+        if !outer.is_empty() {
+            Err("missing `)`")
+        } else if self.highest_reference > self.captures.len() {
+            Err("a backreference is to a group that does not exist")
+        } else if self.must_be_nonempty.iter().any(|&group| self.captures[group] == Some(false)) {
+            Err(EMPTY_OPERAND)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn look(&mut self) -> Option<GroupKind> {
+        if self.eat("=") || self.eat("!") {
+            Some(GroupKind::Lookahead)
+        } else {
+            (self.eat("<=") || self.eat("<!")).then_some(GroupKind::Lookbehind)
+        }
+    }
+
+    fn group_kind(&mut self) -> Checked<GroupKind> {
+        if !self.eat("?") {
+            self.captures.push(None);
+            return Ok(GroupKind::Capture(self.captures.len() - 1));
+        } else if let Some(look) = self.look() {
+            return Ok(look);
+        } else if self.eat("(") {
+            return Ok(GroupKind::Conditional);
+        } else if self.eat(">") {
+            return Ok(GroupKind::Plain);
+        }
+        while ["i", "s", "m", "-i", "-s", "-m"].iter().any(|mode| self.eat(mode)) {}
+        if self.eat(":") {
+            Ok(GroupKind::Plain)
+        } else {
+            Err("`(?` must be followed by a mode and `:`, or a test")
+        }
+    }
+
+    /// Reads the start of a conditional's test. A look-around is returned, to be read as a group.
+    fn condition(&mut self) -> Checked<Option<GroupKind>> {
+        const BAD: &str = "`(?(` must be followed by a group number or a look-around";
+        if self.eat("?") {
+            return self.look().map(Some).ok_or(BAD);
+        }
+        self.highest_reference = self.highest_reference.max(self.number().ok_or(BAD)?);
+        if self.eat(")") { Ok(None) } else { Err(BAD) }
+    }
+
+    fn close(&mut self, group: &Group) -> Checked<Width> {
+        let width = group.width();
+        match group.kind {
+            GroupKind::Lookbehind if width.unbounded => {
+                return Err("a lookbehind must have a bounded length");
+            }
+            GroupKind::Lookahead | GroupKind::Lookbehind => return Ok(Width::default()),
+            GroupKind::Conditional if group.alternatives > 2 => {
+                return Err("a conditional has two branches at most");
+            }
+            GroupKind::Conditional if group.alternatives == 1 => {
+                return Ok(Width { nonempty: false, ..width });
+            }
+            GroupKind::Capture(index) => self.captures[index] = Some(width.nonempty),
+            _ => {}
+        }
+        Ok(width)
+    }
+
+    fn repetition(&mut self, atom: Width) -> Checked<Width> {
+        let (least, most) = if self.eat("?") {
+            self.eat("?");
+            return Ok(Width { nonempty: false, ..atom });
+        } else if self.eat("*") {
+            (0, None)
+        } else if self.eat("+") {
+            (1, None)
+        } else if self.perl && self.eat("{") {
+            let least = self.number();
+            let most = if self.eat(",") { self.number() } else { least.or(Some(0)) };
+            if !self.eat("}") {
+                return Err("expected digits, `,` or `}` in `{…}`");
+            }
+            (least.unwrap_or(0), most)
+        } else {
+            return Ok(atom);
+        };
+        self.eat("?");
+        if !atom.nonempty {
+            return Err(EMPTY_OPERAND);
+        }
+        self.must_be_nonempty.extend(atom.leans_on);
+        Ok(Width { nonempty: least > 0, unbounded: atom.unbounded || most.is_none(), leans_on: None })
+    }
+
+    fn escape(&mut self) -> Checked<Width> {
+        if let Some(number) = self.perl.then(|| self.number()).flatten() {
+            self.highest_reference = self.highest_reference.max(number);
+            let index = number.checked_sub(1);
+            let known = index.and_then(|index| self.captures.get(index).copied().flatten());
+            let leans_on = index.filter(|_| known.is_none());
+            return Ok(Width { nonempty: known.unwrap_or(true), unbounded: true, leans_on });
+        }
+        match self.next().filter(|_| self.perl) {
+            Some('b' | 'B') => Ok(Width::default()),
+            Some('p' | 'P') => {
+                let opened = self.eat("{");
+                self.eat("^");
+                let known = opened && PROPERTIES.split(' ').any(|name| self.eat(&format!("{name}}}")));
+                if known { Ok(ONE) } else { Err("`\\p` must be followed by a Unicode property in braces") }
+            }
+            Some(c) if c.is_ascii_alphabetic() && !"dDwWsS".contains(c) => Err("illegal alphabetic escape"),
+            _ => Ok(ONE),
+        }
+    }
+
+    /// One member of a bracketed range: a character, or `None` for a class.
+    fn member(&mut self) -> Checked<Option<char>> {
+        const UNCLOSED: &str = "missing `]`";
+        match self.next().ok_or(UNCLOSED)? {
+            '\\' if self.perl => match self.next().ok_or(UNCLOSED)? {
+                'd' | 'D' | 'w' | 'W' | 's' | 'S' => Ok(None),
+                c if c.is_ascii_alphabetic() => Err("illegal alphabetic escape"),
+                c => Ok(Some(c)),
+            },
+            c => Ok(Some(c)),
+        }
+    }
+
+    fn range(&mut self) -> Checked {
+        self.eat("^");
+        // A leading `-` or `]` stands for itself.
+        let _ = self.eat("-") || self.eat("]");
+        let mut low = None;
+        while !(self.eat("]") || self.eat("-]")) {
+            if self.eat("-") {
+                let misplaced = "misplaced `-` in square brackets";
+                let low = low.take().filter(|_| !self.rest.starts_with(b"-")).ok_or(misplaced)?;
+                if self.member()?.ok_or(misplaced)? < low {
+                    return Err("a range in square brackets runs backwards");
+                }
+            } else if self.perl
+                && self.rest.starts_with(b"[:")
+                && POSIX_CLASSES.split(' ').any(|name| self.eat(&format!("[:{name}:]")))
+            {
+                low = None;
+            } else {
+                low = self.member()?;
+            }
+        }
+        Ok(())
+    }
+}

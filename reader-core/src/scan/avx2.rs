@@ -1,0 +1,95 @@
+//! The scanner for x86-64 processors with AVX2.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::{Masks, ScanTable, Scanner};
+
+/// A value of this type exists only if the processor has the features that `Avx2::run` enables.
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2<'t>(&'t ScanTable);
+
+impl<'t> Avx2<'t> {
+    #[inline]
+    pub fn detect(table: &'t ScanTable) -> Option<Avx2<'t>> {
+        (is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt"))
+        .then_some(Avx2(table))
+    }
+
+    /// Calls `work`, which should be inlined, with the vector instructions enabled.
+    #[inline]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` shows that the processor has these features.
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8; 32]) -> __m256i {
+        // SAFETY: `self` shows that the processor has AVX2, and the load is unaligned and of 32 bytes.
+        unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+    }
+
+    /// Marks the bytes that are outside `set`.
+    #[inline(always)]
+    fn outside(self, bytes: __m256i, set: &[u8; 16]) -> u32 {
+        // SAFETY: `self` shows that the processor has AVX2, and the load is unaligned and of 16 bytes.
+        unsafe {
+            let rows = _mm256_broadcastsi128_si256(_mm_loadu_si128(set.as_ptr().cast()));
+            let bit_of_high = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+            let high = _mm256_and_si256(_mm256_srli_epi16(bytes, 4), _mm256_set1_epi8(15));
+            // A byte that is not ASCII selects zero from `rows`.
+            let hit =
+                _mm256_and_si256(_mm256_shuffle_epi8(rows, bytes), _mm256_shuffle_epi8(bit_of_high, high));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(hit, _mm256_setzero_si256())) as u32
+        }
+    }
+
+    /// Counts the bytes before one that is not ASCII or is one of `stops`.
+    #[inline(always)]
+    fn run_until<const N: usize>(self, bytes: &[u8; 32], stops: [u8; N]) -> usize {
+        let bytes = self.load(bytes);
+        let mut marks = bytes;
+        // SAFETY: `self` shows that the processor has AVX2.
+        unsafe {
+            for stop in stops {
+                marks = _mm256_or_si256(marks, _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(stop as i8)));
+            }
+            _mm256_movemask_epi8(marks).trailing_zeros() as usize
+        }
+    }
+}
+
+impl Scanner for Avx2<'_> {
+    #[inline(always)]
+    fn classify(self, block: &[u8; 64]) -> Masks {
+        let (halves, _) = block.as_chunks();
+        let (low, high) = (self.load(&halves[0]), self.load(&halves[1]));
+        let (spaces, plain) = (&self.0.spaces.0, &self.0.plain.0);
+        Masks {
+            spaces: !(u64::from(self.outside(low, spaces)) | u64::from(self.outside(high, spaces)) << 32),
+            plain: !(u64::from(self.outside(low, plain)) | u64::from(self.outside(high, plain)) << 32),
+        }
+    }
+
+    #[inline(always)]
+    fn plain_run(self, bytes: &[u8; 32]) -> usize {
+        self.outside(self.load(bytes), &self.0.plain.0).trailing_zeros() as usize
+    }
+
+    #[inline(always)]
+    fn string_run(self, bytes: &[u8; 32]) -> usize {
+        self.run_until(bytes, *b"\"\\\r")
+    }
+
+    #[inline(always)]
+    fn comment_run(self, bytes: &[u8; 32]) -> usize {
+        self.run_until(bytes, *b"\n\r")
+    }
+}

@@ -1,0 +1,107 @@
+//! Derives lines, columns and positions from byte offsets, on demand.
+
+use super::{Input, decode_utf8};
+use crate::span::Location;
+
+/// Bytes between the marks that a lookup starts from.
+const STRIDE: usize = 128;
+
+/// About how many bytes of whole lines are counted at once, if they are all plain ASCII.
+const LEAP: usize = 1024;
+
+#[derive(Clone, Copy)]
+struct Mark {
+    offset: usize,
+    location: Location,
+    follows_return: bool,
+}
+
+impl Default for Mark {
+    fn default() -> Mark {
+        Mark { offset: 0, location: Location { line: 1, column: 0, position: 1 }, follows_return: false }
+    }
+}
+
+impl Mark {
+    /// Moves over whole characters, up to `target`.
+    fn advance(&mut self, input: Input<'_>, target: usize) {
+        let at = &mut self.location;
+        while self.offset < target {
+            let rest = input.from(self.offset);
+            let length =
+                if rest[0].is_ascii() { 1 } else { decode_utf8(rest).map_or(1, |(_, length)| length) };
+            if self.offset + length > target {
+                break;
+            }
+            match rest[0] {
+                b'\n' if self.follows_return => at.position -= 1,
+                b'\n' | b'\r' => (at.line, at.column) = (at.line + 1, 0),
+                b'\t' => at.column = (at.column + 1).next_multiple_of(8),
+                _ => at.column += 1,
+            }
+            at.position += 1;
+            self.follows_return = rest[0] == b'\r';
+            self.offset += length;
+        }
+    }
+
+    /// As [`Mark::advance`], but counts whole lines in bulk.
+    fn leap(&mut self, input: Input<'_>, target: usize) {
+        let text = input.slice(self.offset, target);
+        let mut lines = &text[..memchr::memrchr(b'\n', text).map_or(0, |last| last + 1)];
+        while !lines.is_empty() {
+            let least = lines.len().min(LEAP) - 1;
+            let block;
+            (block, lines) = lines.split_at(least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0) + 1);
+            if self.follows_return || !block.is_ascii() || memchr::memchr(b'\r', block).is_some() {
+                self.advance(input, self.offset + block.len());
+            } else {
+                let Location { line, position, .. } = self.location;
+                let line = line + memchr::memchr_iter(b'\n', block).count();
+                self.location = Location { line, column: 0, position: position + block.len() };
+                self.offset += block.len();
+            }
+        }
+        self.advance(input, target);
+    }
+}
+
+/// Locations for the text that is still held.
+#[derive(Default)]
+pub(crate) struct Lines {
+    /// The start of that text.
+    first: Mark,
+    /// Entry `i` is at most `(i + 1) * STRIDE` bytes after `first`.
+    marks: Vec<Mark>,
+    /// The last answer, since lookups tend to move forward by a little.
+    latest: Mark,
+}
+
+impl Lines {
+    pub fn restart(&mut self) {
+        self.marks.clear();
+        (self.first, self.latest) = Default::default();
+    }
+
+    pub fn locate(&mut self, input: Input<'_>, offset: usize) -> Option<Location> {
+        let strides = offset.checked_sub(self.first.offset).filter(|_| offset <= input.end())? / STRIDE;
+        if !(self.latest.offset..self.latest.offset + STRIDE).contains(&offset) {
+            self.marks.try_reserve(strides.saturating_sub(self.marks.len())).ok()?;
+            while self.marks.len() < strides {
+                let mut mark = self.marks.last().copied().unwrap_or(self.first);
+                mark.advance(input, self.first.offset + (self.marks.len() + 1) * STRIDE);
+                self.marks.push(mark);
+            }
+            self.latest = strides.checked_sub(1).map_or(self.first, |index| self.marks[index]);
+        }
+        self.latest.advance(input, offset);
+        Some(self.latest.location)
+    }
+
+    /// Notes that the text before `offset`, which is between characters, is about to be dropped.
+    pub fn forget_before(&mut self, input: Input<'_>, offset: usize) {
+        self.first.leap(input, offset);
+        self.latest = self.first;
+        self.marks.clear();
+    }
+}

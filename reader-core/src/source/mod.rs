@@ -1,0 +1,103 @@
+//! From bytes to UTF-8 text, and from offsets to lines.
+
+mod decode;
+mod lines;
+mod sniff;
+
+pub(crate) use decode::Decoder;
+pub use decode::Encoding;
+pub(crate) use lines::Lines;
+
+/// The text that the machine can see: a window onto the input, addressed by offsets in the whole.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Input<'t> {
+    pub bytes: &'t [u8],
+    /// The offset of `bytes[0]`.
+    pub base: usize,
+    /// Whether the input ends where `bytes` does.
+    pub is_complete: bool,
+}
+
+/// The answer depends on input that has not come yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct More;
+
+/// A character and the offset after it. A byte that is not UTF-8 is U+FFFD, one byte long.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Next {
+    pub c: char,
+    pub end: usize,
+    pub is_valid: bool,
+}
+
+/// The first character of `bytes` and its length, if they start with UTF-8.
+#[inline]
+pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
+    let first = *bytes.first()?;
+    if first.is_ascii() {
+        return Some((first.into(), 1));
+    }
+    let length = first.leading_ones() as usize;
+    Some((str::from_utf8(bytes.get(..length)?).ok()?.chars().next()?, length))
+}
+
+impl<'t> Input<'t> {
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.base + self.bytes.len()
+    }
+
+    #[inline]
+    pub fn from(&self, at: usize) -> &'t [u8] {
+        self.bytes.get(at.wrapping_sub(self.base)..).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn slice(&self, start: usize, end: usize) -> &'t [u8] {
+        &self.bytes[start - self.base..end - self.base]
+    }
+
+    /// `value` if the input is complete.
+    #[inline]
+    pub fn at_end<T>(&self, value: T) -> Result<T, More> {
+        if self.is_complete { Ok(value) } else { Err(More) }
+    }
+
+    #[inline]
+    pub fn byte(&self, at: usize) -> Result<Option<u8>, More> {
+        self.from(at).first().map_or_else(|| self.at_end(None), |&byte| Ok(Some(byte)))
+    }
+
+    #[inline]
+    pub fn char(&self, at: usize) -> Result<Option<Next>, More> {
+        let rest = self.from(at);
+        if let Some((c, length)) = decode_utf8(rest) {
+            return Ok(Some(Next { c, end: at + length, is_valid: true }));
+        } else if rest.is_empty() {
+            return self.at_end(None);
+        }
+        let invalid = Some(Next { c: char::REPLACEMENT_CHARACTER, end: at + 1, is_valid: false });
+        let may_go_on =
+            rest.len() < 4 && str::from_utf8(rest).is_err_and(|error| error.error_len().is_none());
+        if may_go_on { self.at_end(invalid) } else { Ok(invalid) }
+    }
+
+    fn matches(&self, at: usize, text: &[u8], same: impl Fn(&u8, &u8) -> bool) -> Result<bool, More> {
+        let rest = self.from(at);
+        if !rest.iter().zip(text).all(|(a, b)| same(a, b)) {
+            Ok(false)
+        } else if rest.len() < text.len() {
+            self.at_end(false)
+        } else {
+            Ok(true)
+        }
+    }
+
+    pub fn has(&self, at: usize, text: impl AsRef<[u8]>) -> Result<bool, More> {
+        self.matches(at, text.as_ref(), u8::eq)
+    }
+
+    pub fn has_any_case(&self, at: usize, text: &str) -> Result<bool, More> {
+        self.matches(at, text.as_bytes(), u8::eq_ignore_ascii_case)
+    }
+}

@@ -1,0 +1,64 @@
+//! Places in the input.
+
+/// A range of bytes, counted from the start of the input as UTF-8.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    /// The offset of the first byte.
+    pub start: usize,
+    /// The offset just past the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// The bytes from `start` up to `end`.
+    pub const fn new(start: usize, end: usize) -> Span {
+        Span { start, end: if end < start { start } else { end } }
+    }
+}
+
+/// A point in the input, counted in characters as Racket counts them.
+///
+/// LF, CR and CRLF each end a line and take one position; a tab moves to the next multiple of 8.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Location {
+    /// The line, from 1.
+    pub line: usize,
+    /// The column, from 0.
+    pub column: usize,
+    /// The character's place in the whole input, from 1.
+    pub position: usize,
+}
+
+/// The kind of bracket that a datum was written with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// `( )`, or no brackets.
+    #[default]
+    Round,
+    /// `[ ]`
+    Square,
+    /// `{ }`
+    Curly,
+}
+
+impl Shape {
+    /// The opening bracket.
+    pub const fn opener(self) -> char {
+        ['(', '[', '{'][self as usize]
+    }
+
+    /// The closing bracket.
+    pub const fn closer(self) -> char {
+        [')', ']', '}'][self as usize]
+    }
+
+    #[inline]
+    pub(crate) const fn from_bits(bits: u64) -> Shape {
+        match bits & 3 {
+            1 => Shape::Square,
+            2 => Shape::Curly,
+            _ => Shape::Round,
+        }
+    }
+}

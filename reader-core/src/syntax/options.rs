@@ -1,0 +1,165 @@
+//! Everything that a caller can set.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Dialect, Feature, Limit, Limits, Readtable, Syntax};
+use crate::datum::{Builder, Datum};
+use crate::error::Error;
+use crate::extension::Macro;
+use crate::source::Encoding;
+
+type Resolver = dyn Fn(Datum<'_>) -> Option<Macro> + Send + Sync;
+type Guard = dyn for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> + Send + Sync;
+
+/// How to read: a dialect, and any changes to it. Cheap to clone, and shareable between threads.
+///
+/// ```
+/// use reader_core::{Dialect, Feature, Limit, Options};
+///
+/// let options = Options::new(Dialect::R7rs)
+///     .feature(Feature::SquareBracketAsParen, true)
+///     .feature(Feature::HashKeywords, true)
+///     .limit(Limit::Nesting, 500);
+/// assert!(options.has(Feature::HashKeywords));
+/// ```
+#[derive(Clone)]
+pub struct Options {
+    pub(crate) syntax: Syntax,
+    pub(crate) limits: Limits,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) module_name: Option<Arc<str>>,
+    pub(crate) resolver: Option<Arc<Resolver>>,
+    pub(crate) guard: Option<Arc<Guard>>,
+    pub(crate) read_marks: Arc<BTreeMap<Vec<u8>, Macro>>,
+    pub(crate) constructors: Arc<BTreeMap<Vec<u8>, Macro>>,
+}
+
+impl Default for Options {
+    /// Racket's defaults, under which `#lang` and `#reader` are off.
+    fn default() -> Options {
+        Options::new(Dialect::Racket)
+    }
+}
+
+impl Options {
+    /// A dialect as it is.
+    pub fn new(dialect: Dialect) -> Options {
+        Options {
+            syntax: Syntax::of(dialect),
+            limits: Limits::default(),
+            encoding: None,
+            module_name: None,
+            resolver: None,
+            guard: None,
+            read_marks: Arc::default(),
+            constructors: Arc::default(),
+        }
+    }
+
+    /// The dialect.
+    pub fn dialect(&self) -> Dialect {
+        self.syntax.dialect
+    }
+
+    /// Whether a feature is on.
+    pub fn has(&self, feature: Feature) -> bool {
+        self.syntax.features.has(feature)
+    }
+
+    /// The value of a limit.
+    pub fn limit_of(&self, limit: Limit) -> usize {
+        self.limits.get(limit)
+    }
+
+    /// Switches a feature. Switching on prefix or suffix keywords switches the other off.
+    #[must_use]
+    pub fn feature(mut self, feature: Feature, on: bool) -> Options {
+        let features = &mut self.syntax.features;
+        if on && matches!(feature, Feature::PrefixKeywords | Feature::SuffixKeywords) {
+            *features = features.with(Feature::PrefixKeywords, false).with(Feature::SuffixKeywords, false);
+        }
+        *features = features.with(feature, on);
+        self
+    }
+
+    /// Adjusts a limit.
+    #[must_use]
+    pub fn limit(mut self, limit: Limit, value: usize) -> Options {
+        self.limits.0[limit as usize] = value;
+        self
+    }
+
+    /// Reads with a readtable.
+    #[must_use]
+    pub fn readtable(mut self, table: Readtable) -> Options {
+        self.syntax.readtable = table;
+        self
+    }
+
+    /// Sets the input's encoding. Without this it is UTF-8, unless a byte-order mark or Guile's
+    /// `coding:` comment says otherwise.
+    #[must_use]
+    pub fn encoding(mut self, encoding: Encoding) -> Options {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// Names the module that `#lang` makes; Racket uses the file's name without its extension.
+    /// Without this it is `anonymous-module`.
+    #[must_use]
+    pub fn module_name(mut self, name: &str) -> Options {
+        self.module_name = Some(name.into());
+        self
+    }
+
+    /// Supplies readers for `#reader` and `#lang`, ahead of the built-in ones.
+    ///
+    /// `#reader PATH` asks for `PATH`. `#lang NAME` asks for `(submod NAME reader)` and then
+    /// `NAME/lang/reader`. The macro finds the path in [`Port::argument`](crate::Port::argument).
+    #[must_use]
+    pub fn resolver(
+        mut self,
+        resolver: impl Fn(Datum<'_>) -> Option<Macro> + Send + Sync + 'static,
+    ) -> Options {
+        self.resolver = Some(Arc::new(resolver));
+        self
+    }
+
+    /// Passes each module path through `guard` before it is resolved, as `current-reader-guard`
+    /// does. The guard returns the path to use, or an error to refuse it.
+    #[must_use]
+    pub fn guard(
+        mut self,
+        guard: impl for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> + Send + Sync + 'static,
+    ) -> Options {
+        self.guard = Some(Arc::new(guard));
+        self
+    }
+
+    /// Makes CHICKEN's `#!name` call `action`.
+    #[must_use]
+    pub fn read_mark(mut self, name: &str, action: Macro) -> Options {
+        Arc::make_mut(&mut self.read_marks).insert(name.into(), action);
+        self
+    }
+
+    /// Makes CHICKEN's `#,(name datum …)` call `action`, with that list as its
+    /// [`argument`](crate::Port::argument).
+    #[must_use]
+    pub fn constructor(mut self, name: &str, action: Macro) -> Options {
+        Arc::make_mut(&mut self.constructors).insert(name.into(), action);
+        self
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let features: Vec<_> = Feature::ALL.iter().filter(|&&feature| self.has(feature)).collect();
+        f.debug_struct("Options")
+            .field("dialect", &self.dialect())
+            .field("features", &features)
+            .finish_non_exhaustive()
+    }
+}

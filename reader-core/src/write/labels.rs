@@ -1,0 +1,114 @@
+//! Which objects need labels: those that the datum being written really reaches twice.
+
+use std::cell::Cell;
+
+use foldhash::HashMap;
+
+use super::spell::unwritable;
+use super::walk::Style;
+use crate::datum::{Class, Datum, Object, Word};
+use crate::error::{Error, Full, TryGrow};
+use crate::syntax::Feature;
+
+/// How much larger a datum may grow, in nodes and bytes, when its shared parts are written out in full.
+const MOST_REPEATED: usize = 64 << 20;
+
+pub(super) enum Label {
+    None,
+    Define(usize),
+    Refer(usize),
+}
+
+#[derive(Clone, Copy)]
+enum Seen {
+    /// Its children are being counted.
+    Entered,
+    Once,
+    Again,
+    Numbered(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Labels {
+    /// Each shared object's state, and its size when written out in full.
+    seen: HashMap<Word, (Seen, usize)>,
+    next: usize,
+}
+
+/// The location object of a datum that fills a vector. Racket repeats the syntax object itself.
+pub(super) fn repeated_location(datum: Datum<'_>) -> Option<Object<'_>> {
+    datum
+        .store
+        .heap
+        .object(datum.word)
+        .filter(|object| object.class() == Class::LOCATED && object.is_claimed())
+}
+
+impl Labels {
+    pub fn count(root: Datum<'_>, style: Style<'_>) -> Result<Labels, Error> {
+        let without_labels = style.speller.filter(|speller| !speller.has(Feature::AcceptGraph));
+        let mut labels = Labels::default();
+        let (mut size, mut repeated) = (0usize, 0usize);
+        let root_slot = [Cell::new(root.word)];
+        // For each open container: its children to come and, if it is shared, itself and the size before it.
+        let mut stack = vec![(&root_slot[..], None)];
+        while let Some((slots, owner)) = stack.last_mut() {
+            let Some(slot) = slots.split_off_first() else {
+                if let Some((word, before)) = *owner
+                    && let Some((seen, own_size)) = labels.seen.get_mut(&word)
+                {
+                    *own_size = size - before;
+                    *seen = if let Seen::Entered = seen { Seen::Once } else { *seen };
+                }
+                stack.pop();
+                continue;
+            };
+            let datum = root.with(slot.get());
+            let location = repeated_location(datum).filter(|_| style.locate.is_some());
+            let Some(object) = location.or_else(|| datum.object()) else {
+                size = size.saturating_add(1);
+                continue;
+            };
+            let children = if location.is_some() { &object.slots()[..1] } else { datum.children().slots };
+            let can_have_label = style.speller.is_some() || !children.is_empty();
+            let is_tracked = location.is_some() || object.shared_index().is_some() && can_have_label;
+            if is_tracked {
+                if let Some((seen, own_size)) = labels.seen.get_mut(&object.word()) {
+                    (size, repeated) = (size.saturating_add(*own_size), repeated.saturating_add(*own_size));
+                    match without_labels {
+                        Some(speller) if matches!(seen, Seen::Entered) => {
+                            return Err(unwritable(speller, "a cycle"));
+                        }
+                        Some(speller) if repeated > MOST_REPEATED => {
+                            return Err(unwritable(speller, "this much sharing"));
+                        }
+                        Some(_) => {}
+                        None => *seen = Seen::Again,
+                    }
+                    continue;
+                }
+                labels.seen.try_reserve(1).map_err(Full::from)?;
+                labels.seen.insert(object.word(), (Seen::Entered, 0));
+            }
+            stack.try_push((children, is_tracked.then_some((object.word(), size))))?;
+            size = size.saturating_add(1 + object.bytes().len());
+        }
+        Ok(labels)
+    }
+
+    pub fn is_needed(&self, object: Word) -> bool {
+        matches!(self.seen.get(&object), Some((Seen::Again | Seen::Numbered(_), _)))
+    }
+
+    pub fn visit(&mut self, object: Word) -> Label {
+        match self.seen.get_mut(&object) {
+            Some((Seen::Numbered(number), _)) => Label::Refer(*number),
+            Some((seen @ Seen::Again, _)) => {
+                *seen = Seen::Numbered(self.next);
+                self.next += 1;
+                Label::Define(self.next - 1)
+            }
+            _ => Label::None,
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Writing datums: in a dialect's own syntax, or in the canonical format.
+
+mod canonical;
+mod labels;
+mod order;
+mod pretty;
+mod spell;
+mod symbol;
+mod walk;
+
+use std::{fmt, io};
+
+use spell::Speller;
+use walk::{Sink, Style, Walk};
+
+use crate::datum::Datum;
+use crate::error::Error;
+use crate::span::Location;
+use crate::syntax::Options;
+
+/// Writes datums so that they read back equal, with labels where they are shared.
+///
+/// ```
+/// use reader_core::{Arena, Dialect, Options, Writer, read_all};
+///
+/// let arena = Arena::new();
+/// let datums = read_all(&arena, r#"(|a b| #"hi" #\rubout)"#, &Options::default())?;
+/// let mut text = Vec::new();
+/// Writer::new(&Options::new(Dialect::R6rs)).write(datums[0], &mut text)?;
+/// assert_eq!(text, br"(a\x20;b #vu8(104 105) #\delete)");
+/// # Ok::<(), reader_core::Error>(())
+/// ```
+pub struct Writer {
+    speller: Option<Box<Speller>>,
+    width: Option<usize>,
+    buffer: Vec<u8>,
+}
+
+impl Writer {
+    /// A writer whose output a reader with these options reads back. A value that they give no way
+    /// to spell is an [`ErrorKind::Unwritable`](crate::ErrorKind::Unwritable).
+    pub fn new(options: &Options) -> Writer {
+        Writer {
+            speller: Some(Box::new(Speller::new(options.syntax.clone()))),
+            width: None,
+            buffer: Vec::new(),
+        }
+    }
+
+    /// A writer of the canonical format, which has one ASCII spelling for each value of any dialect.
+    pub fn canonical() -> Writer {
+        Writer { speller: None, width: None, buffer: Vec::new() }
+    }
+
+    /// Breaks and indents lines to fit `columns` where it can, and abbreviates quotes.
+    #[must_use]
+    pub fn width(mut self, columns: usize) -> Writer {
+        self.width = Some(columns);
+        self
+    }
+
+    /// Writes one datum, with no newline after it. On an error nothing is written, unless the
+    /// datum's text had passed a megabyte.
+    pub fn write(&mut self, datum: Datum<'_>, out: &mut dyn io::Write) -> Result<(), Error> {
+        self.write_styled(datum, None, out)
+    }
+
+    /// As [`write`](Writer::write). In the canonical format each datum that has a span is preceded
+    /// by its location, which `locate`, usually [`Reader::location`](crate::Reader::location), supplies.
+    pub fn write_located(
+        &mut self,
+        datum: Datum<'_>,
+        locate: &dyn Fn(usize) -> Option<Location>,
+        out: &mut dyn io::Write,
+    ) -> Result<(), Error> {
+        self.write_styled(datum, Some(locate).filter(|_| self.speller.is_none()), out)
+    }
+
+    fn write_styled(
+        &mut self,
+        datum: Datum<'_>,
+        locate: Option<&dyn Fn(usize) -> Option<Location>>,
+        out: &mut dyn io::Write,
+    ) -> Result<(), Error> {
+        self.buffer.clear();
+        let style = Style { speller: self.speller.as_deref(), locate, is_lenient: false };
+        let Some(width) = self.width else {
+            Walk::new(datum, style, &mut self.buffer, Sink::Stream(out)).run()?;
+            return Ok(out.write_all(&self.buffer)?);
+        };
+        let mut marks = Vec::new();
+        Walk::new(datum, style, &mut self.buffer, Sink::Marks(&mut marks)).run()?;
+        Ok(pretty::lay_out(&self.buffer, &marks, width, out)?)
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("width", &self.width).finish_non_exhaustive()
+    }
+}
+
+impl Datum<'_> {
+    /// The start of the datum's text in Racket's syntax; what Racket lacks is in the canonical format.
+    fn text_up_to(self, length: usize) -> Vec<u8> {
+        static RACKET: std::sync::LazyLock<Speller> =
+            std::sync::LazyLock::new(|| Speller::new(Options::default().syntax));
+        let mut text = Vec::new();
+        let style = Style { speller: Some(&RACKET), locate: None, is_lenient: true };
+        // A lenient walk fails only for lack of memory, and what it has written by then still helps.
+        let _ = Walk::new(self, style, &mut text, Sink::Prefix(length)).run();
+        text
+    }
+
+    /// The datum made fit for a message.
+    pub(crate) fn excerpt(self) -> String {
+        crate::error::excerpt(self.text_up_to(256))
+    }
+}
+
+impl fmt::Display for Datum<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&String::from_utf8_lossy(&self.text_up_to(usize::MAX)))
+    }
+}
+
+impl fmt::Debug for Datum<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
