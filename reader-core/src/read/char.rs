@@ -6,6 +6,7 @@ use super::machine::{Flow, Halt, Parser, owners};
 use crate::datum::Word;
 use crate::error::{ErrorKind, excerpt};
 use crate::source::{More, Next};
+use crate::span::Shape;
 use crate::syntax::Feature;
 use crate::syntax::grammar::{Chars, Grammar};
 
@@ -47,7 +48,10 @@ impl Parser<'_> {
             self.link.check_invalid_byte(self.input.from(from)[0], from)?;
         }
         let c = if self.m.position == first.end { first.c } else { self.named_char(token, from)? };
-        self.atom(Word::char(c), token.start)
+        // Racket gives the two bracket characters a `paren-shape` too.
+        let is_its_shape = |shape: &Shape| mode.grammar.racket_rules && shape.opener() == c;
+        let shape = [Shape::Square, Shape::Curly].into_iter().find(is_its_shape).unwrap_or_default();
+        Ok(Some(self.locate(Word::char(c), token.start, shape)?))
     }
 
     fn racket_char_end(&mut self, first: Next) -> Result<usize, More> {

@@ -204,7 +204,8 @@ impl Mode {
         let mut table = ScanTable::default();
         for c in '\0'..='\x7f' {
             table.leads[c as usize] = self.lead(c);
-            table.delimiters[c as usize] = self.delimits(c);
+            // Whether `#` ends an R6RS number depends on what follows it.
+            table.delimiters[c as usize] = self.delimits(c) && c != '#';
         }
         table.spaces = ByteSet::of(|c| self.role(c) == Role::Space);
         table.plain = ByteSet::of(|c| self.is_plain(c));

@@ -21,7 +21,7 @@ impl Markers {
             match port.peek_at(prefix.len()).await {
                 Some('{') => break,
                 Some(c @ '|') => prefix.push(c),
-                Some(c) if !prefix.is_empty() && c.is_ascii_punctuation() && !matches!(c, '@' | '\\') => {
+                Some(c) if !prefix.is_empty() && c.is_ascii_punctuation() && c != '@' => {
                     prefix.push(c)
                 }
                 _ => return Ok(None),
@@ -49,27 +49,19 @@ enum Piece<'a> {
     Mark,
 }
 
-#[derive(Default)]
-struct Pieces<'a> {
-    list: Vec<Piece<'a>>,
-    /// Where the first piece starts.
-    first: Option<usize>,
+impl Piece<'_> {
+    fn is_newline(&self) -> bool {
+        matches!(self, Piece::Newline(_))
+    }
 }
 
-impl<'a> Pieces<'a> {
-    fn push(&mut self, piece: Piece<'a>, start: usize) {
-        self.first.get_or_insert(start);
-        self.list.push(piece);
-    }
-
-    fn push_text(&mut self, text: &str, span: Span) {
-        match self.list.last_mut() {
-            Some(Piece::Text(earlier, place)) => {
-                earlier.push_str(text);
-                place.end = span.end;
-            }
-            _ => self.push(Piece::Text(text.into(), span), span.start),
+fn push_text(pieces: &mut Vec<Piece<'_>>, text: &str, span: Span) {
+    match pieces.last_mut() {
+        Some(Piece::Text(earlier, place)) => {
+            earlier.push_str(text);
+            place.end = span.end;
         }
+        _ => pieces.push(Piece::Text(text.into(), span)),
     }
 }
 
@@ -79,17 +71,14 @@ pub(super) async fn read_braced<'a>(
     markers: Markers,
     is_comment: bool,
 ) -> Result<Vec<Datum<'a>>, Error> {
-    let mut pieces = read_pieces(port, syntax, Some(&markers), is_comment).await?;
-    let is_newline = |piece: &Piece<'_>| matches!(piece, Piece::Newline(_));
-    let trims = !pieces.list.iter().all(is_newline);
-    if trims {
-        pieces.list.pop_if(|piece| is_newline(piece));
-    }
-    lay_out(port, pieces, trims)
+    let start = port.position();
+    let pieces = read_pieces(port, syntax, Some(&markers), is_comment).await?;
+    lay_out(port, &pieces, start, !pieces.iter().all(Piece::is_newline))
 }
 
 pub(super) async fn read_document<'a>(port: Port<'a>, syntax: &AtSyntax) -> Result<Vec<Datum<'a>>, Error> {
-    lay_out(port, read_pieces(port, syntax, None, false).await?, false)
+    let start = port.position();
+    lay_out(port, &read_pieces(port, syntax, None, false).await?, start, false)
 }
 
 async fn read_pieces<'a>(
@@ -97,10 +86,10 @@ async fn read_pieces<'a>(
     syntax: &AtSyntax,
     markers: Option<&Markers>,
     is_comment: bool,
-) -> Result<Pieces<'a>, Error> {
+) -> Result<Vec<Piece<'a>>, Error> {
     let at = markers.map_or("@", |markers| &markers.at);
     let is_ordinary = |c| !matches!(c, '\n' | '@' | '{' | '}' | '|');
-    let (mut pieces, mut depth) = (Pieces::default(), 0usize);
+    let (mut pieces, mut depth) = (Vec::new(), 0usize);
     loop {
         let (start, mut text) = (port.position(), String::new());
         // The text runs to a newline, a nested form or the end of the body.
@@ -138,12 +127,12 @@ async fn read_pieces<'a>(
         };
         let end = end - (text.len() - kept.len());
         if !kept.is_empty() {
-            pieces.push_text(kept, Span::new(start, end));
+            push_text(&mut pieces, kept, Span::new(start, end));
         }
         match (stop, markers) {
             (Some('\n'), _) => {
                 port.skip_while(|c| matches!(c, ' ' | '\t')).await;
-                pieces.push(Piece::Newline(Span::new(end, port.position())), end);
+                pieces.push(Piece::Newline(Span::new(end, port.position())));
             }
             (Some('@'), _) => read_nested(port, syntax, end, &mut pieces).await?,
             (None, Some(Markers { open, close, opener, .. })) => {
@@ -156,23 +145,15 @@ async fn read_pieces<'a>(
     }
 }
 
-async fn read_nested<'a>(
-    port: Port<'a>,
-    syntax: &AtSyntax,
-    start: usize,
-    pieces: &mut Pieces<'a>,
-) -> Result<(), Error> {
-    let (command, is_escape) = (port.position(), port.peek().await == Some('|'));
+async fn read_nested<'a>(port: Port<'a>, syntax: &AtSyntax, start: usize, pieces: &mut Vec<Piece<'a>>) -> Result<(), Error> {
+    let command = port.position();
     match port.call(&syntax.in_text(), start, None, &Nested::new()).await {
         Ok(Outcome::Datum(datum)) => match datum.as_str() {
-            Some(text) => pieces.push_text(text, Span::new(command, port.position())),
-            None => pieces.push(Piece::Datum(datum), command),
+            Some(text) => push_text(pieces, text, Span::new(command, port.position())),
+            None => pieces.push(Piece::Datum(datum)),
         },
-        Ok(Outcome::Splice(datums)) if datums.is_empty() => pieces.push(Piece::Mark, start),
-        Ok(Outcome::Splice(datums)) => {
-            let first = if is_escape { command + 1 } else { start };
-            datums.into_iter().for_each(|datum| pieces.push(Piece::Datum(datum), first));
-        }
+        Ok(Outcome::Splice(datums)) if datums.is_empty() => pieces.push(Piece::Mark),
+        Ok(Outcome::Splice(datums)) => pieces.extend(datums.into_iter().map(Piece::Datum)),
         Ok(_) => {}
         Err(error) => port.report(error)?,
     }
@@ -180,32 +161,30 @@ async fn read_nested<'a>(
 }
 
 /// Makes the datums, giving each line the spaces by which it stands right of the leftmost one.
-fn lay_out<'a>(
-    port: Port<'a>,
-    pieces: Pieces<'a>,
-    drops_first_newline: bool,
-) -> Result<Vec<Datum<'a>>, Error> {
-    let Pieces { list, first } = pieces;
+/// With `trims`, a newline that is first or last is dropped.
+fn lay_out<'a>(port: Port<'a>, pieces: &[Piece<'a>], start: usize, trims: bool) -> Result<Vec<Datum<'a>>, Error> {
     let column = |offset| port.location(offset).map_or(0, |location| location.column);
-    let indentation = |index: usize| match (&list[index], list.get(index + 1)) {
+    let is_dropped = |index: usize| trims && (index == 0 || index + 1 == pieces.len());
+    let indentation = |index: usize| match (&pieces[index], pieces.get(index + 1)) {
         (_, Some(Piece::Newline(_))) => None,
+        (_, None) if trims => None,
         (Piece::Newline(span), _) => Some(column(span.end)),
         _ => None,
     };
-    let columns: Vec<_> = (0..list.len()).map(indentation).collect();
-    let least = columns.iter().flatten().copied().min();
-    let first =
-        first.filter(|_| least.is_some_and(|least| least > 0) && !matches!(list[0], Piece::Newline(_)));
-    let margin = least.into_iter().chain(first.map(column)).min().unwrap_or(0);
+    let columns: Vec<_> = (0..pieces.len()).map(indentation).collect();
+    let margin = match columns.iter().flatten().copied().min() {
+        Some(least @ 1..) if !pieces[0].is_newline() => least.min(column(start)),
+        least => least.unwrap_or(0),
+    };
     let string = |text: &str, span| port.locate(port.build().string(text)?, span);
     let mut datums = Vec::new();
-    for (index, (piece, column)) in list.iter().zip(columns).enumerate() {
+    for (index, (piece, column)) in pieces.iter().zip(columns).enumerate() {
         match *piece {
             Piece::Text(ref text, span) => datums.push(string(text, span)?),
             Piece::Datum(datum) => datums.push(datum),
             Piece::Mark => {}
             Piece::Newline(span) => {
-                if index > 0 || !drops_first_newline {
+                if !is_dropped(index) {
                     datums.push(string("\n", span)?);
                 }
                 if let Some(spaces @ 1..) = column.map(|column| column - margin) {

@@ -88,6 +88,9 @@ impl AtSyntax {
 
     async fn read_parts<'a>(&self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
         let mut items = Vec::new();
+        if port.eat("||").await {
+            return Ok(Outcome::Splice(items));
+        }
         let mut markers = Markers::eat_opener(port).await?;
         if markers.is_none() {
             match port.peek().await {
