@@ -181,6 +181,12 @@ impl From<TryReserveError> for Full {
     }
 }
 
+impl From<smallvec::CollectionAllocErr> for Full {
+    fn from(_: smallvec::CollectionAllocErr) -> Full {
+        Full::System
+    }
+}
+
 impl From<Full> for Error {
     fn from(full: Full) -> Error {
         match full {
@@ -216,6 +222,26 @@ impl<T> TryGrow<T> for Vec<T> {
     fn try_extend(&mut self, items: &[T]) -> Result<(), Full>
     where
         T: Copy,
+    {
+        self.try_reserve(items.len())?;
+        self.extend_from_slice(items);
+        Ok(())
+    }
+}
+
+impl<A: smallvec::Array> TryGrow<A::Item> for smallvec::SmallVec<A> {
+    #[inline]
+    fn try_push(&mut self, item: A::Item) -> Result<(), Full> {
+        if self.len() == self.capacity() {
+            self.try_reserve(1)?;
+        }
+        self.push(item);
+        Ok(())
+    }
+
+    fn try_extend(&mut self, items: &[A::Item]) -> Result<(), Full>
+    where
+        A::Item: Copy,
     {
         self.try_reserve(items.len())?;
         self.extend_from_slice(items);

@@ -1,5 +1,7 @@
 //! Checks the pattern of a `#rx` or `#px` literal as Racket's compiler does, without compiling it.
 
+use smallvec::SmallVec;
+
 type Checked<T = ()> = Result<T, &'static str>;
 
 const PROPERTIES: &str = "Ll Lu Lt Lm L& Lo L Nd Nl No N Ps Pe Pi Pf Pc Pd Po P Mn Mc Me M \
@@ -56,7 +58,7 @@ struct Checker<'a> {
     perl: bool,
     is_bytes: bool,
     /// For each group opened so far, whether it is nonempty, once it has closed.
-    captures: Vec<Option<bool>>,
+    captures: SmallVec<[Option<bool>; 64]>,
     highest_reference: usize,
     must_be_nonempty: Vec<usize>,
 }
@@ -66,7 +68,7 @@ pub(crate) fn check(pattern: &[u8], perl: bool, is_bytes: bool) -> Checked {
         rest: pattern,
         perl,
         is_bytes,
-        captures: Vec::new(),
+        captures: SmallVec::new(),
         highest_reference: 0,
         must_be_nonempty: Vec::new(),
     }
@@ -87,6 +89,11 @@ impl Checker<'_> {
         self.rest.strip_prefix(text.as_bytes()).map(|rest| self.rest = rest).is_some()
     }
 
+    fn eat_all<const N: usize>(&mut self, texts: [&str; N]) -> bool {
+        let after = texts.iter().try_fold(self.rest, |rest, text| rest.strip_prefix(text.as_bytes()));
+        after.map(|rest| self.rest = rest).is_some()
+    }
+
     fn number(&mut self) -> Option<usize> {
         let (digits, rest) = self.rest.split_at(self.rest.iter().take_while(|b| b.is_ascii_digit()).count());
         self.rest = rest;
@@ -94,7 +101,7 @@ impl Checker<'_> {
     }
 
     fn run(mut self) -> Checked {
-        let mut outer = Vec::new();
+        let mut outer = SmallVec::<[Group; 8]>::new();
         let mut group = Group::new(GroupKind::Plain, false);
         while let Some(c) = self.next() {
             let atom = match c {
@@ -246,7 +253,7 @@ impl Checker<'_> {
             Some('p' | 'P') => {
                 let opened = self.eat("{");
                 self.eat("^");
-                let known = opened && PROPERTIES.split(' ').any(|name| self.eat(&format!("{name}}}")));
+                let known = opened && PROPERTIES.split(' ').any(|name| self.eat_all([name, "}"]));
                 if known { Ok(ONE) } else { Err("`\\p` must be followed by a Unicode property in braces") }
             }
             Some(c) if c.is_ascii_alphabetic() && !"dDwWsS".contains(c) => Err("illegal alphabetic escape"),
@@ -281,7 +288,7 @@ impl Checker<'_> {
                 }
             } else if self.perl
                 && self.rest.starts_with(b"[:")
-                && POSIX_CLASSES.split(' ').any(|name| self.eat(&format!("[:{name}:]")))
+                && POSIX_CLASSES.split(' ').any(|name| self.eat_all(["[:", name, ":]"]))
             {
                 low = None;
             } else {

@@ -80,12 +80,12 @@ impl Arena {
     /// The count may include objects whose other references were in a `#;` comment or a replaced
     /// table entry.
     pub fn shared_count(&self) -> usize {
-        self.0.notes.shared.borrow().len()
+        self.builder().shared_count()
     }
 
     /// The shared object of the last datum read that has this [`Datum::shared_index`].
     pub fn shared(&self, index: usize) -> Option<Datum<'_>> {
-        self.0.notes.shared.borrow().get(index).map(|&word| self.0.datum(word))
+        self.builder().shared(index)
     }
 
     /// Whether the last datum read referred to a label from inside the labelled datum.
@@ -94,6 +94,7 @@ impl Arena {
     }
 
     /// Makes datums in this arena.
+    #[inline]
     pub fn builder(&self) -> Builder<'_> {
         Builder { store: &self.0, notes: &self.0.notes }
     }

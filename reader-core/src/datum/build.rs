@@ -96,8 +96,7 @@ impl<'a> Builder<'a> {
     fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
         let mut words = Words::new();
         for item in items {
-            words.try_reserve(1).map_err(|_| Full::System)?;
-            words.push(self.own(item)?);
+            words.try_push(self.own(item)?)?;
             if let Some(object) = item.object().filter(|_| !item.children().is_empty()) {
                 if object.is_claimed() {
                     self.notes.share(object)?;
@@ -110,6 +109,16 @@ impl<'a> Builder<'a> {
 
     fn made(self, word: Result<Word, impl Into<Error>>) -> Result<Datum<'a>, Error> {
         word.map(|word| self.store.datum(word)).map_err(Into::into)
+    }
+
+    /// As [`Arena::shared_count`](crate::Arena::shared_count); in a macro, so far in the read under way.
+    pub fn shared_count(self) -> usize {
+        self.notes.shared.borrow().len()
+    }
+
+    /// As [`Arena::shared`](crate::Arena::shared); in a macro, of the read under way.
+    pub fn shared(self, index: usize) -> Option<Datum<'a>> {
+        self.notes.shared.borrow().get(index).map(|&word| self.store.datum(word))
     }
 
     /// `#t` or `#f`.

@@ -1,6 +1,7 @@
 //! Equality that ends on cycles and stays fast on shared structure.
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::hash::HashMemo;
 use super::heap::{Class, Object};
@@ -43,9 +44,11 @@ impl Relation {
         }
     }
 
-    /// Whether the keys of a nested table of this class are compared more strictly than their contents.
-    pub fn keys_by_identity(self, table: Class) -> bool {
-        matches!(self, Relation::Read(_)) && Equality::of(table) != Equality::Equal
+    /// The address of a nested table's key, if that table tells keys apart by it.
+    pub fn key_identity(self, table: Class, key: Datum<'_>) -> Option<u64> {
+        let own = Relation::Read(Equality::of(table));
+        let object = key.object().filter(|&key| matches!(self, Relation::Read(_)) && own.compares_by_identity(key));
+        object.map(|key| key.word().0)
     }
 }
 
@@ -62,12 +65,11 @@ pub(super) fn rest_of(list: Object<'_>, index: usize) -> Cursor {
     }
 }
 
-pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> bool {
+pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> Result<bool, Full> {
     let mut left = HashMemo::default();
     let mut right = left.twin();
     Comparison::new([a.store, b.store], Relation::Structure, &mut left, Some(&mut right))
         .equal(a.word, b.word)
-        .expect("out of memory while comparing datums")
 }
 
 pub(super) struct Comparison<'a> {
@@ -75,7 +77,7 @@ pub(super) struct Comparison<'a> {
     relation: Relation,
     memo: &'a mut HashMemo,
     right_memo: Option<&'a mut HashMemo>,
-    pending: Vec<[Cursor; 2]>,
+    pending: SmallVec<[[Cursor; 2]; 16]>,
     /// A union-find forest of the parts assumed equal so far. It stays true across successful calls.
     assumed: HashMap<Cursor, Cursor>,
     pub steps: usize,
@@ -93,7 +95,7 @@ impl<'a> Comparison<'a> {
             relation,
             memo,
             right_memo,
-            pending: Vec::new(),
+            pending: SmallVec::new(),
             assumed: HashMap::default(),
             steps: 0,
         }
@@ -163,14 +165,12 @@ impl<'a> Comparison<'a> {
     /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
     fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
         let mut sorted = [Vec::new(), Vec::new()];
-        let strict =
-            self.relation.keys_by_identity(x.class()).then(|| Relation::Read(Equality::of(x.class())));
+        
         for (side, table) in [x, y].into_iter().enumerate() {
             for [key, value] in table.slots().as_chunks().0 {
-                let key_object = self.stores[side].datum(key.get()).object();
-                let identity = key_object.filter(|&o| strict.is_some_and(|r| r.compares_by_identity(o)));
+                let identity = self.relation.key_identity(x.class(), self.stores[side].datum(key.get()));
                 let order = (
-                    identity.map(|o| o.word().0),
+                    identity,
                     self.hash(side, key.get())?,
                     self.hash(side, value.get())?,
                 );

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 
 use foldhash::HashMap;
 use foldhash::quality::RandomState;
+use smallvec::SmallVec;
 
 use super::equal::Relation;
 use super::heap::{Class, Object};
@@ -25,6 +26,16 @@ pub(crate) struct HashMemo {
     pub wasted_steps: usize,
 }
 
+/// Empties a map. A large one is dropped, since wiping it for each later datum would be quadratic.
+#[inline]
+pub(crate) fn wipe<K, V>(map: &mut HashMap<K, V>) {
+    if map.capacity() > 1024 {
+        *map = HashMap::default();
+    } else if !map.is_empty() {
+        map.clear();
+    }
+}
+
 struct Visit<'a> {
     object: Object<'a>,
     /// Children not yet hashed. They are taken from the end, so a list hashes alike however it is split.
@@ -37,9 +48,7 @@ struct Visit<'a> {
 impl HashMemo {
     #[inline]
     pub fn clear(&mut self) {
-        if !self.known.is_empty() {
-            self.known = HashMap::default();
-        }
+        wipe(&mut self.known);
         self.wasted_steps = 0;
     }
 
@@ -78,7 +87,7 @@ impl HashMemo {
         let store = root.store;
         let is_remembered =
             |object: &Object<'_>| object.shared_index().is_some() || object.class().is_table();
-        let mut path = Vec::<Visit<'_>>::new();
+        let mut path = SmallVec::<[Visit<'_>; 8]>::new();
         let mut next = root.word;
         loop {
             let word = store.heap.bare(next);
@@ -105,7 +114,7 @@ impl HashMemo {
             next = loop {
                 let Some(visit) = path.last_mut() else { return Ok(hash) };
                 if let Some(child) = hash {
-                    self.absorb(visit, child, relation);
+                    self.absorb(store, visit, child, relation);
                 }
                 if let Some(slot) = visit.rest.split_off_last() {
                     break slot.get();
@@ -120,7 +129,7 @@ impl HashMemo {
         }
     }
 
-    fn absorb(&self, visit: &mut Visit<'_>, child: u64, relation: Relation) {
+    fn absorb(&self, store: &Store, visit: &mut Visit<'_>, child: u64, relation: Relation) {
         let (class, index) = (visit.object.class(), visit.rest.len());
         if class == Class::DOTTED && index + 1 == visit.object.slots().len() {
             visit.hash = child;
@@ -131,8 +140,7 @@ impl HashMemo {
         } else {
             // Tables that differ only in which copy of a key they hold must not pile up in one bucket.
             let key = visit.object.slots()[index].get();
-            let identity = if relation.keys_by_identity(class) && key.0 & 7 == 0 { key.0 } else { 0 };
-            let identity = if class == super::Equality::Eq.class() { identity } else { 0 };
+            let identity = relation.key_identity(class, store.datum(key)).unwrap_or(0);
             visit.hash = visit.hash.wrapping_add(self.mix(child ^ identity, visit.value));
         }
     }

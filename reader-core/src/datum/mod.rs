@@ -21,6 +21,7 @@ pub use arena::Arena;
 pub(crate) use arena::Store;
 pub use build::Builder;
 pub(crate) use chain::splice_chains;
+pub(crate) use hash::wipe;
 pub use heap::Plain;
 pub(crate) use heap::{Class, Heap, Object};
 pub use integer::BigInteger;
@@ -82,6 +83,11 @@ impl<'a> Datum<'a> {
         std::ptr::eq(self.store, other.store) && self.bare().word == other.bare().word
     }
 
+    /// As `==`, but running out of memory is an error and not a panic.
+    pub fn try_eq(self, other: Datum<'_>) -> Result<bool, crate::Error> {
+        Ok(equal::same_structure(self, other)?)
+    }
+
     /// The datums directly inside a container: a list's items and then its tail, a table's keys
     /// and values in turn, a structure's key and then its fields. An atom has none.
     #[inline]
@@ -119,7 +125,7 @@ impl<'a> Datum<'a> {
 
 impl<'b> PartialEq<Datum<'b>> for Datum<'_> {
     fn eq(&self, other: &Datum<'b>) -> bool {
-        equal::same_structure(*self, *other)
+        self.try_eq(*other).expect("there is memory to compare the datums")
     }
 }
 

@@ -2,24 +2,26 @@
 #![allow(unsafe_code)]
 
 use super::word::Word;
-use super::{Arena, Datum, Items};
+use super::{Builder, Datum, Items};
 
-impl<'a> Datum<'a> {
+impl Datum<'_> {
     /// An opaque, nonzero number that stands for the datum until its arena is reset.
     #[inline]
     pub fn to_raw(self) -> u64 {
         self.word.0
     }
+}
 
+impl<'a> Builder<'a> {
     /// The datum that `raw` stands for.
     ///
     /// # Safety
     ///
-    /// `raw` must come from [`Datum::to_raw`] or [`Items::as_raw`] on a datum of `arena`, and the
-    /// arena must not have been reset since.
+    /// `raw` must come from [`Datum::to_raw`] or [`Items::as_raw`] on a datum of this arena, which
+    /// must not have been reset since.
     #[inline]
-    pub unsafe fn from_raw(arena: &'a Arena, raw: u64) -> Datum<'a> {
-        arena.0.datum(Word(raw))
+    pub unsafe fn datum_of_raw(self, raw: u64) -> Datum<'a> {
+        self.store.datum(Word(raw))
     }
 }
 

@@ -18,6 +18,9 @@ pub(crate) struct Notes {
     /// Tables whose keys cannot be compared until placeholders are gone.
     pub unsettled_tables: RefCell<Vec<Word>>,
     pub hashes: RefCell<HashMemo>,
+    /// Scratch for settling a table.
+    pub index_by_hash: RefCell<foldhash::HashMap<u64, usize>>,
+    pub kept_entries: RefCell<Vec<[Word; 2]>>,
     /// Whether a placeholder has been handed out in the current label scope.
     pub has_placeholders: Cell<bool>,
     /// Whether some list's tail is a list that may turn out to be unshared.

@@ -1,8 +1,7 @@
 //! Hash tables: dropping the keys that a later one replaces.
 
-use foldhash::HashMap;
-
 use super::equal::{Comparison, Relation};
+use super::hash::wipe;
 use super::word::Word;
 use super::{Builder, Equality};
 use crate::error::{Error, ErrorKind, Full, TryGrow};
@@ -35,9 +34,11 @@ impl Builder<'_> {
         let mut wasted = memo.wasted_steps;
         let mut comparison = Comparison::new([self.store; 2], relation, &mut memo, None);
         // Keys that hash alike take consecutive numbers from their hash on.
-        let mut index_by_hash = HashMap::<u64, usize>::default();
+        let mut index_by_hash = self.notes.index_by_hash.borrow_mut();
+        wipe(&mut index_by_hash);
         index_by_hash.try_reserve(entries.len()).map_err(Full::from)?;
-        let mut kept: Vec<[Word; 2]> = Vec::new();
+        let mut kept = self.notes.kept_entries.borrow_mut();
+        kept.clear();
         'entries: for [key, value] in entries {
             let entry = [key.get(), value.get()];
             // Each double that Racket reads is a fresh object.

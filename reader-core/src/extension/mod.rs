@@ -56,7 +56,10 @@ where
 ///
 /// It is cheap to clone, and equal only to its clones. See [`Readtable`](crate::Readtable) for an example.
 #[derive(Clone)]
-pub struct Macro(Arc<dyn Action>);
+pub struct Macro {
+    action: Arc<dyn Action>,
+    tag: Option<u64>,
+}
 
 impl Macro {
     /// Wraps an `async` function or closure. It may await only the methods of its [`Port`].
@@ -64,7 +67,18 @@ impl Macro {
     where
         F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync + 'static,
     {
-        Macro(Arc::new(action))
+        Macro { action: Arc::new(action), tag: None }
+    }
+
+    /// Attaches a number by which to recognise the macro in a [`Mapping`](crate::Mapping).
+    #[must_use]
+    pub fn with_tag(self, tag: u64) -> Macro {
+        Macro { tag: Some(tag), ..self }
+    }
+
+    /// The number attached, if any.
+    pub fn tag(&self) -> Option<u64> {
+        self.tag
     }
 
     /// The task holds the store, so the arena is neither reset nor freed under it.
@@ -72,7 +86,7 @@ impl Macro {
         Box::pin(async move {
             let port = Port { link: &link, store: &store, call: &call };
             let build = port.build();
-            Ok(match self.0.run(port).await? {
+            Ok(match self.action.run(port).await? {
                 Outcome::Datum(datum) => Answer::Datum(build.own(datum)?),
                 Outcome::Comment => Answer::Comment,
                 Outcome::Splice(datums) => Answer::Splice(
@@ -86,7 +100,7 @@ impl Macro {
 
 impl PartialEq for Macro {
     fn eq(&self, other: &Macro) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.action, &other.action)
     }
 }
 

@@ -1,6 +1,6 @@
 //! How a macro's nested read differs from the read around it.
 
-use crate::syntax::{Dialect, Feature, Features, Readtable, Syntax};
+use crate::syntax::{Dialect, Feature, Features, Options, Readtable, Syntax};
 
 /// Settings for [`Port::read_with`](crate::Port::read_with). By default nothing changes.
 #[derive(Clone, Debug, Default)]
@@ -48,6 +48,15 @@ impl Nested {
     pub fn dialect(mut self, dialect: Dialect) -> Nested {
         self.dialect = Some(dialect);
         self
+    }
+
+    /// Reads with the dialect, the syntax's features and the readtable of `options`.
+    #[must_use]
+    pub fn syntax(mut self, options: &Options) -> Nested {
+        let Syntax { dialect, features, readtable } = options.syntax.clone();
+        (self.on, self.off) =
+            (features.without(Features::MANNER), dialect.grammar().features.without(features));
+        self.dialect(dialect).readtable(readtable)
     }
 
     /// Switches a feature of the syntax.

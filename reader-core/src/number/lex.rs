@@ -156,6 +156,7 @@ impl<'t> Lexer<'t, '_> {
 
     fn exponent(&mut self, part: &mut Part<'t>) -> Option<()> {
         part.precision = match self.rest.first().map(u8::to_ascii_lowercase) {
+            Some(mark) if char::from(mark).is_digit(self.radix) => return Some(()),
             Some(b'e' | b'd' | b'l') => Precision::Double,
             Some(b's' | b'f') => Precision::Single,
             Some(b't') if self.rules.racket_forms => Precision::Extended,

@@ -65,7 +65,10 @@ impl Parser<'_> {
             Bang::Guile if is("r6rs") => GUILE_R6RS,
             Bang::Guile if is("curly-infix") => &[(CurlyInfix, true)],
             Bang::Guile if is("curly-infix-and-bracket-lists") => &[(CurlyInfix, true), (BracketLists, true)],
-            _ => return self.read_mark(token, from, is_first_line && next == Some(b'/')),
+            _ => {
+                let is_shebang = is_first_line && (next == Some(b'/') || self.input.has(from, " /")?);
+                return self.read_mark(token, from, is_shebang);
+            }
         };
         self.m.mode = self.m.mode_with(changes);
         self.comment(CommentKind::Directive, token.start)
@@ -89,7 +92,10 @@ impl Parser<'_> {
                     self.m.position = end + 2;
                     self.comment(CommentKind::Block, token.start)
                 }
-                None if is_script => self.shebang(token, false),
+                None if is_script => {
+                    self.forget_search();
+                    self.shebang(token, false)
+                }
                 None => {
                     Err(self
                         .cut_short(token.start, "expected `!#` to close the comment, but the input ended"))

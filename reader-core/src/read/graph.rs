@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::dispatch::Token;
 use super::frame::{Kind, State};
 use super::machine::{Flow, Parser};
-use crate::datum::{Heap, Immediate, Notes, Word};
+use crate::datum::{Heap, Immediate, Notes, Word, wipe};
 use crate::error::{Error, ErrorKind, Full, TryGrow};
 use crate::span::{Shape, Span};
 use crate::syntax::Feature;
@@ -41,9 +41,7 @@ impl Labels {
     #[inline]
     pub fn clear(&mut self) {
         self.defined.clear();
-        if !self.sparse.is_empty() {
-            self.sparse = HashMap::default();
-        }
+        wipe(&mut self.sparse);
     }
 
     #[inline]

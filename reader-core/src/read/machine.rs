@@ -406,6 +406,11 @@ impl Parser<'_> {
         }
     }
 
+    /// Lets another search start from the same place.
+    pub fn forget_search(&mut self) {
+        self.m.search = None;
+    }
+
     /// Where the run of characters that satisfy `wanted` ends.
     pub fn run_end(&mut self, from: usize, wanted: impl Fn(char) -> bool) -> Result<usize, More> {
         let step = |input: Input<'_>, at: &mut usize, _: &mut [usize; 2]| {

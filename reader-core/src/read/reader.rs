@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::comment::Comment;
 use super::machine::{Halt, Machine, Parser};
 use crate::datum::{Arena, Builder, Datum, Store};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, TryGrow};
 use crate::lang::Language;
 use crate::source::{Decoder, Input};
 use crate::span::{Location, Span};
@@ -129,19 +129,40 @@ impl<'t> Reader<'t> {
         self.borrowed = None;
     }
 
+    /// Drops an unfinished datum and any running macros. Reading goes on from where it had come.
+    pub fn abandon(&mut self) {
+        self.state.machine.abandon();
+        self.state.pinned = None;
+    }
+
+    /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.
+    pub fn builder<'a>(&'a self, arena: &'a Arena) -> Builder<'a> {
+        match &self.state.pinned {
+            Some(store) if Rc::ptr_eq(store, &arena.0) => {
+                Builder { store, notes: &self.state.machine.link.notes }
+            }
+            _ => arena.builder(),
+        }
+    }
+
     /// Starts over on the whole of `text`, keeping the reader's memory.
-    pub fn with_text<'u>(mut self, text: &'u (impl AsRef<[u8]> + ?Sized)) -> Reader<'u> {
+    pub fn with_text<'u>(self, text: &'u (impl AsRef<[u8]> + ?Sized)) -> Reader<'u> {
+        let mut reader = Reader { state: self.state, borrowed: None };
+        reader.set_text(text.as_ref());
+        reader
+    }
+
+    /// As [`with_text`](Reader::with_text), for a text that lives as long as the last one.
+    pub fn set_text(&mut self, text: &'t [u8]) {
         self.restart();
-        let text = text.as_ref();
-        let borrowed = self.state.decoder.is_utf8(text).then_some(text);
-        if borrowed.is_none()
+        self.borrowed = self.state.decoder.is_utf8(text).then_some(text);
+        if self.borrowed.is_none()
             && let Err(error) = self.append(text, true)
         {
             self.state.buffer.clear();
             self.state.decoder.refusal = Some(error);
         }
         self.state.is_complete = true;
-        Reader { state: self.state, borrowed }
     }
 
     fn input(&self) -> Input<'_> {
@@ -176,6 +197,25 @@ impl<'t> Reader<'t> {
     /// Marks the end of fed input. Until then, a token such as `12` may still go on.
     pub fn finish(&mut self) -> Result<(), Error> {
         if self.state.is_complete { Ok(()) } else { self.append(&[], true) }
+    }
+
+    /// Removes the bytes that were fed but not consumed, for a host to put back on its port, and
+    /// appends them to `out`. More can be fed afterwards, even after [`finish`](Reader::finish).
+    ///
+    /// It fails inside an unfinished datum, and for input that is transcoded or was not fed.
+    pub fn take_back(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
+        let state = &mut *self.state;
+        if self.borrowed.is_some() || state.machine.is_mid_datum() || state.decoder.foreign().is_some() {
+            return Err(misuse("only fed UTF-8 can be taken back, and only between datums"));
+        }
+        let consumed = state.machine.position - state.base;
+        out.try_extend(&state.buffer[consumed..])?;
+        out.try_extend(&state.decoder.take_held())?;
+        state.buffer.truncate(consumed);
+        state.machine.abandon();
+        state.machine.link.lines.borrow_mut().forget_after(state.machine.position);
+        state.is_complete = false;
+        Ok(())
     }
 
     fn drop_used_text(&mut self) {

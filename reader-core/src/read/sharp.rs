@@ -237,7 +237,14 @@ impl Parser<'_> {
                 return self.read_regexp(token, letter == 'p');
             }
             'r' if self.eat_name(token, "reader", false)? => {
-                self.require(token, if is_racket { AcceptReader } else { AcceptLang })?;
+                if !mode.has(AcceptReader) {
+                    // `#reader` is off by default everywhere, and only Racket has `#lang`.
+                    return Err(self.disabled(
+                        if is_racket { AcceptReader } else { AcceptLang },
+                        start,
+                        "`#reader`",
+                    ));
+                }
                 return self.start_macro(crate::lang::reader_macro(), token.c, start, None);
             }
             'l' if self.eat_name(token, "lang", false)? => {

@@ -195,7 +195,9 @@ impl<'a> Parser<'a> {
         let mut state = [0; 2];
         advance(mode, token.c, &mut state);
         self.skip_token(token, state, false)?;
-        if mode.grammar.symbols == Symbols::R6rs && matches!(token.c, '0'..='9' | '+' | '-' | '.') {
+        if mode.grammar.symbols == Symbols::R6rs
+            && looks_numeric(&self.spelling(token), &mode.grammar.numbers)
+        {
             self.refuse_hash_digits(token)?;
         }
         let word = self.symbol_or_number(token);
@@ -205,11 +207,17 @@ impl<'a> Parser<'a> {
     /// In R6RS `#` ends a number, but `1#.#` is one bad number and not a good one before bad syntax.
     fn refuse_hash_digits(&mut self, token: Token<'_>) -> Result<(), Halt> {
         let starts_lexeme = |byte: u8| b"tfvbodxei\\(|;!'`,".contains(&byte.to_ascii_lowercase());
-        if !self.input.has(self.m.position, "#")? || self.input.byte(self.m.position + 1)?.is_some_and(starts_lexeme) {
+        if !self.input.has(self.m.position, "#")?
+            || self.input.byte(self.m.position + 1)?.is_some_and(starts_lexeme)
+        {
             return Ok(());
         }
         self.m.position += 1;
-        Err(self.error(ErrorKind::BadNumber, token.start, "R6RS has no `#` digits; they are Racket and R5RS syntax"))
+        Err(self.error(
+            ErrorKind::BadNumber,
+            token.start,
+            "R6RS has no `#` digits; they are Racket and R5RS syntax",
+        ))
     }
 
     fn symbol_or_number(&mut self, token: Token<'_>) -> Result<Word, Error> {

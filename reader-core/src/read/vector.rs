@@ -109,7 +109,8 @@ impl Parser<'_> {
         if size > self.store.heap.budget.remaining() {
             return Err(Full::Budget.into());
         }
-        let mut bytes = Vec::new();
+        let mut bytes = std::mem::take(&mut self.m.text);
+        bytes.clear();
         bytes.try_reserve_exact(size).map_err(Full::from)?;
         let takes_ratios = !self.m.mode.has(Feature::ChickenForms);
         for (index, &word) in self.parts()[2..].iter().enumerate() {
@@ -121,14 +122,12 @@ impl Parser<'_> {
                 return Err(Error::new(ErrorKind::BadVector, message));
             }
         }
-        let last = bytes
-            .len()
-            .checked_sub(element.size())
-            .map_or(vec![0; element.size()], |at| bytes[at..].to_vec());
+        bytes.resize(bytes.len().max(element.size()).min(size), 0);
         while bytes.len() < size {
-            bytes.extend_from_slice(&last);
+            bytes.extend_from_within(bytes.len() - element.size()..);
         }
-        Ok(self.store.heap.bytes(element.class(), &bytes)?)
+        self.m.text = bytes;
+        Ok(self.store.heap.bytes(element.class(), &self.m.text)?)
     }
 
     /// Guile's `#*101`.

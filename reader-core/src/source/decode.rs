@@ -91,6 +91,11 @@ impl Decoder {
         matches!(verdict, Verdict::Is(encoding) if encoding == Encoding::UTF_8)
     }
 
+    /// Gives up the first bytes, if they have not shown the encoding yet.
+    pub fn take_held(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.held)
+    }
+
     pub fn decode(&mut self, chunk: &[u8], is_last: bool, out: &mut Vec<u8>) -> Result<(), Full> {
         if self.is_refused {
             return Ok(());

@@ -98,6 +98,14 @@ impl Lines {
         Some(self.latest.location)
     }
 
+    /// Notes that the text from `offset` on may be replaced.
+    pub fn forget_after(&mut self, offset: usize) {
+        self.marks.truncate(offset.saturating_sub(self.first.offset) / STRIDE);
+        if self.latest.offset > offset {
+            self.latest = self.first;
+        }
+    }
+
     /// Notes that the text before `offset`, which is between characters, is about to be dropped.
     pub fn forget_before(&mut self, input: Input<'_>, offset: usize) {
         self.first.leap(input, offset);

@@ -70,7 +70,9 @@ impl Labels {
                 continue;
             };
             let children = if location.is_some() { &object.slots()[..1] } else { datum.children().slots };
-            let can_have_label = style.speller.is_some() || !children.is_empty();
+            // The canonical format labels only what has contents, and a structure's key is not one.
+            let can_have_label =
+                style.speller.is_some() || children.len() > usize::from(object.class() == Class::PREFAB);
             let is_tracked = location.is_some() || object.shared_index().is_some() && can_have_label;
             if is_tracked {
                 if let Some((seen, own_size)) = labels.seen.get_mut(&object.word()) {

@@ -176,9 +176,7 @@ impl<'a, 'w> Walk<'a, 'w> {
         if is_bracketed {
             self.mark(MarkKind::Open)?;
         }
-        self.stack.try_reserve(1).map_err(|_| Full::System)?;
-        self.stack.push(Open { slots, next: 0, class, is_bracketed, is_continued: false, shows_locations });
-        Ok(())
+Ok(self.stack.try_push(Open { slots, next: 0, class, is_bracketed, is_continued: false, shows_locations })?)
     }
 
     #[inline]

@@ -21,9 +21,7 @@ impl Markers {
             match port.peek_at(prefix.len()).await {
                 Some('{') => break,
                 Some(c @ '|') => prefix.push(c),
-                Some(c) if !prefix.is_empty() && c.is_ascii_punctuation() && c != '@' => {
-                    prefix.push(c)
-                }
+                Some(c) if !prefix.is_empty() && c.is_ascii_punctuation() && c != '@' => prefix.push(c),
                 _ => return Ok(None),
             }
             if prefix.len() > LONGEST_MARKER {
@@ -145,7 +143,12 @@ async fn read_pieces<'a>(
     }
 }
 
-async fn read_nested<'a>(port: Port<'a>, syntax: &AtSyntax, start: usize, pieces: &mut Vec<Piece<'a>>) -> Result<(), Error> {
+async fn read_nested<'a>(
+    port: Port<'a>,
+    syntax: &AtSyntax,
+    start: usize,
+    pieces: &mut Vec<Piece<'a>>,
+) -> Result<(), Error> {
     let command = port.position();
     match port.call(&syntax.in_text(), start, None, &Nested::new()).await {
         Ok(Outcome::Datum(datum)) => match datum.as_str() {
@@ -162,7 +165,12 @@ async fn read_nested<'a>(port: Port<'a>, syntax: &AtSyntax, start: usize, pieces
 
 /// Makes the datums, giving each line the spaces by which it stands right of the leftmost one.
 /// With `trims`, a newline that is first or last is dropped.
-fn lay_out<'a>(port: Port<'a>, pieces: &[Piece<'a>], start: usize, trims: bool) -> Result<Vec<Datum<'a>>, Error> {
+fn lay_out<'a>(
+    port: Port<'a>,
+    pieces: &[Piece<'a>],
+    start: usize,
+    trims: bool,
+) -> Result<Vec<Datum<'a>>, Error> {
     let column = |offset| port.location(offset).map_or(0, |location| location.column);
     let is_dropped = |index: usize| trims && (index == 0 || index + 1 == pieces.len());
     let indentation = |index: usize| match (&pieces[index], pieces.get(index + 1)) {

@@ -1,0 +1,31 @@
+;;; Text to native objects: this host beside Guile's own readers, on Guile's library sources.
+(use-modules (fast-reader) (ice-9 binary-ports) (ice-9 format) (ice-9 ftw) (rnrs bytevectors) (srfi srfi-1))
+
+(define texts '())
+(ftw (%library-dir)
+     (lambda (name _ kind)
+       (when (string-suffix? ".scm" name)
+         (set! texts (cons (call-with-input-file name get-bytevector-all #:binary #t) texts)))
+       #t))
+(define megabytes (/ (apply + (map bytevector-length texts)) 1e6))
+
+(define (seconds read)
+  (gc)
+  (let ((start (get-internal-real-time)))
+    (for-each (lambda (text)
+                (let ((port (open-bytevector-input-port text)))
+                  (set-port-encoding! port "UTF-8")
+                  (set-port-conversion-strategy! port 'substitute)
+                  (let loop () (unless (eof-object? (read port)) (loop)))))
+              texts)
+    (/ (- (get-internal-real-time) start) 1.0 internal-time-units-per-second)))
+(define (best read) (apply min (list-tabulate 7 (lambda (_) (seconds read)))))
+
+;; This host records no source positions, so the others are spared that too.
+(read-disable 'positions)
+(let ((ours (best fast-read)))
+  (format #t "~,1f MB in ~a files~%fast-read: ~,1f MB/s~%" megabytes (length texts) (/ megabytes ours))
+  (for-each (lambda (name read)
+              (let ((theirs (best read)))
+                (format #t "~a: ~,1f MB/s; fast-read is ~,1f times as fast~%" name (/ megabytes theirs) (/ theirs ours))))
+            '(read primitive-read) (list read primitive-read)))

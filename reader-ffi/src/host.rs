@@ -1,0 +1,148 @@
+//! The Rust half of a host's macro: it suspends the read, and does what the host says each time it is polled.
+
+use std::cell::{Cell, RefCell};
+use std::future::poll_fn;
+use std::pin::pin;
+use std::rc::Rc;
+use std::task::Poll;
+
+use reader_core::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Readtable};
+
+use crate::boundary::*;
+
+pub enum Command {
+    Peek(usize),
+    Take,
+    Read(Nested),
+    ReadLanguage(Nested),
+    ContinueWith(Nested),
+    Report(Error),
+    Return(reader_datum),
+    Splice(Vec<reader_datum>),
+    Comment,
+    Pass(reader_datum),
+    Fail(Error),
+}
+
+pub enum Reply {
+    Datum(reader_datum),
+    Char(char),
+    Status(reader_status_code),
+    Error(Error),
+}
+
+#[derive(Clone)]
+pub struct Running {
+    pub id: u64,
+    pub c: char,
+    pub start: usize,
+    pub argument: reader_datum,
+    pub readtable: Readtable,
+    /// Whether it waits for the host, and not for a nested read or to be ended.
+    pub is_listening: bool,
+}
+
+/// One reader's line to its macros. Readtables are shared, so the macros themselves hold no state.
+#[derive(Default)]
+pub struct Mailbox {
+    pub command: Cell<Option<Command>>,
+    pub reply: Cell<Option<Reply>>,
+    pub running: RefCell<Vec<Running>>,
+}
+
+impl Mailbox {
+    /// The macro that the host is to act for.
+    pub fn current(&self) -> Done<Running> {
+        self.running.borrow().last().filter(|running| running.is_listening).cloned().ok_or(READER_ERR_STATE)
+    }
+
+    pub fn send(&self, command: Command) -> Done {
+        self.current()?;
+        self.set_listening(false);
+        self.command.set(Some(command));
+        Ok(())
+    }
+
+    fn set_listening(&self, is_listening: bool) {
+        if let Some(running) = self.running.borrow_mut().last_mut() {
+            running.is_listening = is_listening;
+        }
+    }
+}
+
+/// Takes a macro off the list however it ends, even when its read is abandoned.
+struct Registration(Rc<Mailbox>);
+
+impl Drop for Registration {
+    fn drop(&mut self) {
+        self.0.running.borrow_mut().pop();
+    }
+}
+
+pub fn host_macro(id: u64) -> Macro {
+    Macro::new(async move |port| serve(port, id).await).with_tag(id)
+}
+
+/// The result of `future` if it has one at once. So a peek that lacks input leaves nothing half done.
+async fn at_once<T>(future: impl Future<Output = T>) -> Option<T> {
+    let mut future = pin!(future);
+    poll_fn(|context| {
+        Poll::Ready(if let Poll::Ready(value) = future.as_mut().poll(context) { Some(value) } else { None })
+    })
+    .await
+}
+
+fn char_reply(found: Option<Result<Option<char>, Error>>) -> Reply {
+    match found {
+        None => Reply::Status(READER_NEED_MORE),
+        Some(Ok(c)) => c.map_or(Reply::Status(READER_END), Reply::Char),
+        Some(Err(error)) => Reply::Error(error),
+    }
+}
+
+async fn serve(port: Port<'_>, id: u64) -> Result<Outcome<'_>, Error> {
+    let lost = || Error::new(ErrorKind::Misuse, "the host's macro has lost its reader");
+    let mailbox = port.context().and_then(|context| context.downcast::<Mailbox>().ok()).ok_or_else(lost)?;
+    let (argument, readtable) = (port.argument().map_or(0, Datum::to_raw), port.readtable().clone());
+    mailbox.running.borrow_mut().push(Running {
+        id,
+        c: port.char(),
+        start: port.start(),
+        argument,
+        readtable,
+        is_listening: true,
+    });
+    let _registration = Registration(mailbox.clone());
+    let datum = |handle| datum_in(port.build(), handle).map_err(|_| lost());
+    let mut reply = Reply::Status(READER_MACRO);
+    loop {
+        mailbox.set_listening(true);
+        mailbox.reply.set(Some(reply));
+        port.suspend().await;
+        reply = match mailbox.command.take().ok_or_else(lost)? {
+            Command::Peek(skip) => char_reply(at_once(port.peek_at(skip)).await.map(Ok)),
+            Command::Take => char_reply(at_once(port.next()).await),
+            Command::Read(nested) => match port.read_with(&nested).await {
+                Ok(Found::Datum(found)) => Reply::Datum(found.to_raw()),
+                Ok(Found::Comment) => Reply::Status(READER_COMMENT),
+                Ok(_) => Reply::Status(READER_END),
+                Err(error) => Reply::Error(error),
+            },
+            Command::ContinueWith(nested) => {
+                port.continue_with(&nested);
+                Reply::Status(READER_OK)
+            }
+            Command::Report(error) => {
+                port.report(error).map_or_else(Reply::Error, |()| Reply::Status(READER_OK))
+            }
+            Command::ReadLanguage(nested) => return port.read_language(port.start(), &nested).await,
+            Command::Return(handle) => return datum(handle).map(Outcome::Datum),
+            Command::Splice(handles) => {
+                return handles.into_iter().map(datum).collect::<Result<_, _>>().map(Outcome::Splice);
+            }
+            Command::Comment => return Ok(Outcome::Comment),
+            Command::Pass(path) => return datum(path).map(Outcome::Pass),
+            Command::Fail(error) => return Err(error),
+        };
+    }
+}

@@ -1,0 +1,245 @@
+//! What a host does after `READER_MACRO`.
+
+use std::mem::MaybeUninit;
+
+use libc::{c_char, c_int};
+use reader_core::{Error, ErrorKind, Nested};
+
+use crate::boundary::*;
+use crate::host::{Command, Reply};
+use crate::options::reader_options;
+use crate::reader::reader_t;
+use crate::readtable::{put_table, reader_readtable};
+use reader_nest_flag::*;
+
+/// Bits for `reader_macro_nest`.
+#[repr(C)]
+pub enum reader_nest_flag {
+    /// The datum has its own `#n=` labels, as a top-level form has.
+    READER_NEST_OWN_LABELS = 1,
+    /// A comment gives `READER_COMMENT` instead of being skipped.
+    READER_NEST_STOP_AT_COMMENTS = 2,
+}
+
+/// For `reader_macro_nest`: no start character.
+pub const READER_NO_CHAR: u32 = 0xffff_ffff;
+
+/// Has the macro do something now, and gives the character that it answers with, if any.
+fn ask(reader: &mut reader_t, command: Command) -> Done<(reader_status_code, Option<char>)> {
+    reader.mailbox.send(command)?;
+    match reader.advance() {
+        Reply::Char(c) => Ok((READER_OK, Some(c))),
+        Reply::Status(status) => Ok((status, None)),
+        Reply::Error(error) => Err(reader.fail(error)),
+        Reply::Datum(_) => Err(READER_ERR_INTERNAL),
+    }
+}
+
+fn ask_for_char(
+    reader: Option<&mut reader_t>,
+    command: Command,
+    c: Option<&mut MaybeUninit<u32>>,
+) -> reader_status {
+    guard(|| {
+        let c = given(c)?;
+        let (status, found) = ask(given(reader)?, command)?;
+        put_if_any(Some(c), found.map(u32::from)).map(|_| status)
+    })
+}
+
+/// Leaves a command for the next `reader_read`.
+fn leave(reader: Option<&mut reader_t>, command: impl FnOnce(&reader_t) -> Done<Command>) -> reader_status {
+    guard(|| {
+        let reader = given(reader)?;
+        reader.mailbox.current()?;
+        reader.mailbox.send(command(reader)?)
+    })
+}
+
+fn nested_in(syntax: Option<&reader_options>) -> Nested {
+    syntax.map_or_else(Nested::new, |options| Nested::new().syntax(&options.0))
+}
+
+fn error_of(reader: &reader_t, code: c_int, message: *const c_char) -> Done<Error> {
+    if message.is_null() {
+        return reader.error.as_ref().map(|last| last.error.clone()).ok_or(READER_ERR_STATE);
+    }
+    Ok(Error::new(variant(ErrorKind::ALL, code)?, c_string(message)?))
+}
+
+/// Gives the id of the macro that has fired, and its character, which has been consumed.
+///
+/// The host now acts for the macro: it peeks, takes characters and reads nested datums, ends the
+/// macro with `reader_macro_return` or one of its kin, and calls `reader_read` again. At any other
+/// time the `reader_macro_` functions are out of order.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_info(
+    reader: Option<&reader_t>,
+    id: Option<&mut MaybeUninit<u64>>,
+    c: Option<&mut MaybeUninit<u32>>,
+) -> reader_status {
+    guard(|| {
+        given(reader)?.mailbox.current().and_then(|running| put_both(id, c, (running.id, running.c.into())))
+    })
+}
+
+/// Gives the offset where the macro's text starts. `reader_position` gives how far it has come.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_start(
+    reader: Option<&reader_t>,
+    offset: Option<&mut MaybeUninit<usize>>,
+) -> reader_status {
+    guard(|| put(offset, given(reader)?.mailbox.current()?.start))
+}
+
+/// Gives a resolver's module path or a constructor's list, or returns `READER_END` for other macros.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_argument(
+    reader: Option<&reader_t>,
+    argument: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    guard(|| {
+        put_if_any(argument, Some(given(reader)?.mailbox.current()?.argument).filter(|&handle| handle != 0))
+    })
+}
+
+/// Gives the readtable under which the macro fired, to derive from. Free it afterwards.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_readtable(
+    reader: Option<&reader_t>,
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    guard(|| put_table(table, given(reader)?.mailbox.current()?.readtable))
+}
+
+/// Gives the character `skip` bytes ahead, or returns `READER_END` or `READER_NEED_MORE`.
+/// A byte that is not UTF-8 shows as U+FFFD.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_peek(
+    reader: Option<&mut reader_t>,
+    skip: usize,
+    c: Option<&mut MaybeUninit<u32>>,
+) -> reader_status {
+    ask_for_char(reader, Command::Peek(skip), c)
+}
+
+/// Consumes the next character, or returns `READER_END` or `READER_NEED_MORE`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_take(
+    reader: Option<&mut reader_t>,
+    c: Option<&mut MaybeUninit<u32>>,
+) -> reader_status {
+    ask_for_char(reader, Command::Take, c)
+}
+
+/// Begins a nested read, which `reader_read` then carries out, like Racket's `read/recursive`.
+/// Once that gives a datum, `READER_END`, `READER_COMMENT` or a failure, the host acts for this
+/// macro again.
+///
+/// The read goes as if `start` came first, unless that is `READER_NO_CHAR`. `first_table`, unless
+/// NULL, is the readtable for its first token only. `syntax`, unless NULL, gives the dialect,
+/// features and readtable for all of it. `flags` are `reader_nest_flag` bits.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_nest(
+    reader: Option<&mut reader_t>,
+    start: u32,
+    first_table: Option<&reader_readtable>,
+    syntax: Option<&reader_options>,
+    flags: c_int,
+) -> reader_status {
+    leave(reader, |_| {
+        let (own_labels, comments) = (READER_NEST_OWN_LABELS as c_int, READER_NEST_STOP_AT_COMMENTS as c_int);
+        if flags & !(own_labels | comments) != 0 {
+            return Err(READER_ERR_ARGUMENT);
+        }
+        let mut nested =
+            first_table.map(|table| table.0.clone()).into_iter().fold(nested_in(syntax), Nested::first_table);
+        if start != READER_NO_CHAR {
+            nested = nested.start(character(start)?);
+        }
+        if flags & own_labels != 0 {
+            nested = nested.own_labels();
+        }
+        Ok(Command::Read(if flags & comments != 0 { nested.stop_at_comments() } else { nested }))
+    })
+}
+
+/// Has the rest of the input read with the dialect, features and readtable of `syntax`, once the
+/// running macros have ended.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_continue_with(
+    reader: Option<&mut reader_t>,
+    syntax: Option<&reader_options>,
+) -> reader_status {
+    guard(|| Ok(ask(given(reader)?, Command::ContinueWith(nested_in(Some(given(syntax)?))))?.0))
+}
+
+/// Under `READER_FEATURE_RECOVER`, records an error and lets the macro go on. Otherwise it fails
+/// with that error. The arguments are as for `reader_macro_fail`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_report(
+    reader: Option<&mut reader_t>,
+    code: c_int,
+    message: *const c_char,
+) -> reader_status {
+    guard(|| {
+        let reader = given(reader)?;
+        Ok(ask(reader, Command::Report(error_of(reader, code, message)?))?.0)
+    })
+}
+
+/// Ends the macro with a datum. When locations are on and it has none, it gets the macro's span.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_return(reader: Option<&mut reader_t>, datum: reader_datum) -> reader_status {
+    leave(reader, |reader| reader.datum(datum).map(|_| Command::Return(datum)))
+}
+
+/// Ends the macro with any number of datums, as if they had been written in its place.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_splice(
+    reader: Option<&mut reader_t>,
+    datums: *const reader_datum,
+    count: usize,
+) -> reader_status {
+    leave(reader, |_| {
+        Some(array(datums, count)?)
+            .filter(|all| !all.contains(&0))
+            .map(|all| Command::Splice(all.to_vec()))
+            .ok_or(READER_ERR_NULL)
+    })
+}
+
+/// Ends the macro as a special comment, which is skipped wherever a comment may stand.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_comment(reader: Option<&mut reader_t>) -> reader_status {
+    leave(reader, |_| Ok(Command::Comment))
+}
+
+/// Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:
+/// its own argument, or another in its place.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_pass(reader: Option<&mut reader_t>, path: reader_datum) -> reader_status {
+    leave(reader, |reader| reader.datum(path).map(|_| Command::Pass(path)))
+}
+
+/// Ends the macro by reading a language's name and a module in that language, as `at-exp` does.
+/// `syntax` is as for `reader_macro_nest`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_chain(
+    reader: Option<&mut reader_t>,
+    syntax: Option<&reader_options>,
+) -> reader_status {
+    leave(reader, |_| Ok(Command::ReadLanguage(nested_in(syntax))))
+}
+
+/// Ends the macro with an error over its text. `code` is a `reader_error_kind`: usually
+/// `READER_ERROR_MACRO`, or `READER_ERROR_UNEXPECTED_END` if more input could mend it.
+/// A NULL `message` passes on `reader_last_error`, such as a nested read's, as it is.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_fail(
+    reader: Option<&mut reader_t>,
+    code: c_int,
+    message: *const c_char,
+) -> reader_status {
+    leave(reader, |reader| error_of(reader, code, message).map(Command::Fail))
+}

@@ -1,0 +1,139 @@
+//! `reader_options`
+
+use libc::{c_char, c_int};
+use reader_core::{Dialect, Encoding, Feature, Limit, Options};
+use std::mem::MaybeUninit;
+
+use crate::boundary::*;
+use crate::host::host_macro;
+use crate::readtable::reader_readtable;
+
+/// How to read: a dialect, and any changes to it.
+pub struct reader_options(pub(crate) Options);
+
+fn change(
+    options: Option<&mut reader_options>,
+    edit: impl FnOnce(Options) -> Done<Options>,
+) -> reader_status {
+    guard(|| {
+        let options = given(options)?;
+        options.0 = edit(options.0.clone())?;
+        Ok(())
+    })
+}
+
+/// Makes the options of a `reader_dialect` as it is. For Racket, `#lang` and `#reader` are off
+/// until `READER_FEATURE_ACCEPT_READER` is set.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_new(
+    dialect: c_int,
+    options: Option<&mut MaybeUninit<Box<reader_options>>>,
+) -> reader_status {
+    guard(|| put(options, Box::new(reader_options(Options::new(variant(Dialect::ALL, dialect)?)))))
+}
+
+/// Frees options. Readers made from them have their own copy.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_free(options: Option<Box<reader_options>>) {
+    drop(options);
+}
+
+/// Switches a `reader_feature`. Switching on prefix or suffix keywords switches the other off.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_feature(
+    options: Option<&mut reader_options>,
+    feature: c_int,
+    on: bool,
+) -> reader_status {
+    change(options, |options| Ok(options.feature(variant(Feature::ALL, feature)?, on)))
+}
+
+/// Returns 1 if a `reader_feature` is on and 0 if it is off, or a failure.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_has_feature(options: Option<&reader_options>, feature: c_int) -> c_int {
+    guard(|| Ok(c_int::from(given(options)?.0.has(variant(Feature::ALL, feature)?))))
+}
+
+/// Adjusts a `reader_limit`. A host that walks datums by recursion should lower `READER_LIMIT_NESTING`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_limit(
+    options: Option<&mut reader_options>,
+    limit: c_int,
+    value: usize,
+) -> reader_status {
+    change(options, |options| Ok(options.limit(variant(Limit::ALL, limit)?, value)))
+}
+
+/// Gives the value of a `reader_limit`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_get_limit(
+    options: Option<&reader_options>,
+    limit: c_int,
+    value: Option<&mut MaybeUninit<usize>>,
+) -> reader_status {
+    guard(|| put(value, given(options)?.0.limit_of(variant(Limit::ALL, limit)?)))
+}
+
+/// Sets the input's encoding by a usual name, such as "latin1" or "utf-16le". Without this it is
+/// UTF-8, unless a byte-order mark or Guile's `coding:` comment says otherwise.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_encoding(
+    options: Option<&mut reader_options>,
+    name: *const c_char,
+) -> reader_status {
+    change(options, |options| {
+        Ok(options.encoding(Encoding::from_name(c_string(name)?).ok_or(READER_ERR_ARGUMENT)?))
+    })
+}
+
+/// Names the module that `#lang` makes. Without this it is `anonymous-module`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_module_name(
+    options: Option<&mut reader_options>,
+    name: *const c_char,
+) -> reader_status {
+    change(options, |options| Ok(options.module_name(c_string(name)?)))
+}
+
+/// Reads with a readtable. The options keep their own reference to it.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_readtable(
+    options: Option<&mut reader_options>,
+    table: Option<&reader_readtable>,
+) -> reader_status {
+    change(options, |options| Ok(options.readtable(given(table)?.0.clone())))
+}
+
+/// Fires the host's macro `id` for each module path, which is its argument: the path of a `#reader`,
+/// and for `#lang NAME` first `(submod NAME reader)` and then `NAME/lang/reader`. The macro reads
+/// for that module, or refuses it with `reader_macro_fail`, or calls `reader_macro_pass`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_resolver(
+    options: Option<&mut reader_options>,
+    id: u64,
+) -> reader_status {
+    change(options, |options| {
+        let action = host_macro(id);
+        Ok(options.resolver(move |_| Some(action.clone())))
+    })
+}
+
+/// Fires the host's macro `id` at CHICKEN's `#!name`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_add_read_mark(
+    options: Option<&mut reader_options>,
+    name: *const c_char,
+    id: u64,
+) -> reader_status {
+    change(options, |options| Ok(options.read_mark(c_string(name)?, host_macro(id))))
+}
+
+/// Fires the host's macro `id` at CHICKEN's `#,(name datum ...)`, with that list as its argument.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_add_constructor(
+    options: Option<&mut reader_options>,
+    name: *const c_char,
+    id: u64,
+) -> reader_status {
+    change(options, |options| Ok(options.constructor(c_string(name)?, host_macro(id))))
+}

@@ -1,0 +1,132 @@
+//! `reader_readtable`
+
+use std::mem::MaybeUninit;
+
+use libc::c_int;
+use reader_core::{Macro, Mapping, Readtable, at_readtable};
+
+use crate::boundary::*;
+use crate::host::host_macro;
+use reader_macro_kind::*;
+
+/// Changes to what characters mean. It never changes; each `_with` function derives a new one.
+/// Wherever a readtable is derived from, NULL stands for the one that changes nothing.
+pub struct reader_readtable(pub(crate) Readtable);
+
+/// How a character is tied to a macro.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub enum reader_macro_kind {
+    /// The character fires the macro, and ends a symbol or number.
+    READER_MACRO_TERMINATING = 0,
+    /// The character fires the macro at the start of a datum, and is ordinary inside a symbol.
+    READER_MACRO_NON_TERMINATING = 1,
+    /// `#` and then the character fire the macro.
+    READER_MACRO_DISPATCH = 2,
+    /// Every unmapped character that would start a symbol or number fires the macro.
+    READER_MACRO_UNMAPPED = 3,
+    /// Only from `reader_readtable_mapping`: no macro; the character is like another.
+    READER_MACRO_LIKE = 4,
+}
+
+/// The id that queries give for a macro that is not the host's.
+pub const READER_BUILT_IN: u64 = 0xffff_ffff_ffff_ffff;
+
+fn or_plain(table: Option<&reader_readtable>) -> Readtable {
+    table.map_or(Readtable::new(), |table| table.0.clone())
+}
+
+fn id_of(action: &Macro) -> u64 {
+    action.tag().unwrap_or(READER_BUILT_IN)
+}
+
+pub fn put_table(out: Option<&mut MaybeUninit<Box<reader_readtable>>>, table: Readtable) -> Done {
+    put(out, Box::new(reader_readtable(table)))
+}
+
+/// Derives a readtable in which `c` fires the host's macro `id`, in the way that `kind`, a
+/// `reader_macro_kind`, says. The id is any number that the host chooses.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_with_macro(
+    base: Option<&reader_readtable>,
+    c: u32,
+    kind: c_int,
+    id: u64,
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    guard(|| {
+        let (base, c, action) = (or_plain(base), character(c)?, host_macro(id));
+        let kinds = [
+            READER_MACRO_TERMINATING,
+            READER_MACRO_NON_TERMINATING,
+            READER_MACRO_DISPATCH,
+            READER_MACRO_UNMAPPED,
+        ];
+        put_table(
+            table,
+            match variant(&kinds, kind)? {
+                READER_MACRO_TERMINATING => base.with_terminating(c, action),
+                READER_MACRO_NON_TERMINATING => base.with_non_terminating(c, action),
+                READER_MACRO_DISPATCH => base.with_dispatch(c, action),
+                _ => base.with_unmapped(action),
+            },
+        )
+    })
+}
+
+/// Derives a readtable in which `c` does what `like` does in `other`, which may be NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_with_like(
+    base: Option<&reader_readtable>,
+    c: u32,
+    like: u32,
+    other: Option<&reader_readtable>,
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    guard(|| put_table(table, or_plain(base).with_like(character(c)?, character(like)?, &or_plain(other))))
+}
+
+/// Derives a readtable in which `@` starts Scribble's forms.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_with_at_syntax(
+    base: Option<&reader_readtable>,
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    guard(|| put_table(table, at_readtable(&or_plain(base))))
+}
+
+/// Says what `c` does at the start of a datum: `kind` is a `reader_macro_kind`, and `value` the
+/// macro's id, or for `READER_MACRO_LIKE` the character.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_mapping(
+    table: Option<&reader_readtable>,
+    c: u32,
+    kind: Option<&mut MaybeUninit<c_int>>,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> reader_status {
+    guard(|| {
+        let (found, number) = match given(table)?.0.mapping(character(c)?) {
+            Mapping::Like(like) => (READER_MACRO_LIKE, like.into()),
+            Mapping::Terminating(action) => (READER_MACRO_TERMINATING, id_of(&action)),
+            Mapping::NonTerminating(action) => (READER_MACRO_NON_TERMINATING, id_of(&action)),
+            _ => return Err(READER_ERR_INTERNAL),
+        };
+        put_both(kind, value, (found as c_int, number))
+    })
+}
+
+/// Gives the id of the macro that `#` and then `c` fire, or returns `READER_END` if there is none.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_dispatch(
+    table: Option<&reader_readtable>,
+    c: u32,
+    id: Option<&mut MaybeUninit<u64>>,
+) -> reader_status {
+    guard(|| put_if_any(id, given(table)?.0.dispatch(character(c)?).map(id_of)))
+}
+
+/// Frees a readtable. Whatever was derived from it, or uses it, is unaffected.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_free(table: Option<Box<reader_readtable>>) {
+    drop(table);
+}

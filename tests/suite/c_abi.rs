@@ -1,0 +1,82 @@
+//! Compiles and runs the C and C++ programs in `tests/c`, and the README's.
+//!
+//! `READER_TEST_WRAPPER` names a command to run them under, such as Valgrind.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+
+fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    assert!(output.status.success(), "{command:?}\n{printed}{}", String::from_utf8_lossy(&output.stderr));
+    printed
+}
+
+fn compile(source: &Path) -> PathBuf {
+    let is_c = source.extension().is_some_and(|extension| extension == "c");
+    let (variable, default, standard) =
+        if is_c { ("CC", "cc", "-std=c99") } else { ("CXX", "c++", "-std=c++17") };
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(source.file_stem().unwrap());
+    // Cargo has built the library beside this program, as one of its dependencies.
+    let library = std::env::current_exe().unwrap().with_file_name("libreader.a");
+    succeed(
+        Command::new(std::env::var(variable).unwrap_or(default.into()))
+            .args([standard, "-g", "-Wall", "-Wextra", "-pedantic", "-Werror", &format!("-I{ROOT}/include")])
+            .args([source, &library])
+            .args(["-lpthread", "-ldl", "-lm", "-o"])
+            .arg(&program),
+    );
+    program
+}
+
+fn run(source: &Path) -> String {
+    let wrapper = std::env::var("READER_TEST_WRAPPER").unwrap_or("env".into());
+    let mut words = wrapper.split_whitespace();
+    succeed(Command::new(words.next().unwrap()).args(words).arg(compile(source)))
+}
+
+fn source(name: &str) -> PathBuf {
+    Path::new(ROOT).join("tests/c").join(name)
+}
+
+macro_rules! programs {
+    ($($test:ident $file:literal)*) => { $(#[test] fn $test() { assert_eq!(run(&source($file)), "ok\n"); })* };
+}
+
+programs! {
+    datums_are_read_built_and_written "datums.c"
+    input_errors_and_places_are_reported "input.c"
+    the_hosts_macros_run "macros.c"
+    misuse_gives_an_error_code "misuse.c"
+    threads_share_a_readtable "threads.c"
+    the_cpp_wrapper_works "wrapper.cpp"
+}
+
+/// Not under the wrapper, which would itself need the address space.
+#[test]
+#[cfg(target_os = "linux")]
+fn the_host_survives_running_out_of_memory() {
+    assert_eq!(succeed(&mut Command::new(compile(&source("memory.c")))), "ok\n");
+}
+
+#[test]
+fn the_c_tests_call_every_function() {
+    let files = std::fs::read_dir(source("")).unwrap();
+    let tests: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    let declarations =
+        include_str!("../../include/reader.h").lines().filter(|line| line.starts_with(char::is_alphabetic));
+    let names: Vec<_> =
+        declarations.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next()).collect();
+    let uncalled: Vec<_> = names.iter().filter(|name| !tests.contains(&format!("{name}("))).collect();
+    assert!(names.len() > 100 && uncalled.is_empty(), "{} functions; not called: {uncalled:?}", names.len());
+}
+
+#[test]
+fn the_readmes_program_prints_what_it_says() {
+    let (_, rest) = include_str!("../../README.md").split_once("```c\n").unwrap();
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("readme.c");
+    std::fs::write(&path, rest.split_once("```").unwrap().0).unwrap();
+    assert_eq!(run(&path), "3 children: (define x 1/2)\n2 children: #0=(ring . #0#)\n");
+}

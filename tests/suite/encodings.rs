@@ -1,0 +1,89 @@
+//! Files as people save them.
+
+use reader_core::{Dialect, Encoding, ErrorKind, Feature, Options, Span};
+use reader_tests::{fed, options, whole};
+
+use crate::{first_error, racket, show};
+
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+fn encoded(name: &str) -> Options {
+    racket().encoding(Encoding::from_name(name).unwrap())
+}
+
+#[test]
+fn each_way_of_saving_reads_like_the_clean_file_in_every_dialect() {
+    let clean = "; é\n(define λ\n  \"😀\") ; c\nlast\n";
+    let marked = format!("\u{feff}{clean}");
+    let variants = [
+        marked.clone().into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        clean.replace('\n', "\r\n").into_bytes(),
+        clean.replace('\n', "\r").into_bytes(),
+        clean.trim_end().into(),
+        format!("#!/usr/bin/env scheme\n{clean}").into_bytes(),
+        format!("#! /bin/scheme -s\n{clean}").into_bytes(),
+        format!("\u{feff}#!/bin/scheme\n{clean}").replace('\n', "\r").into_bytes(),
+        [b"; caf\xe9\n#| \xff\xc3 |#", clean.as_bytes()].concat(),
+    ];
+    for &dialect in Dialect::ALL {
+        for variant in &variants {
+            assert_eq!(show(variant, &options(dialect)), "(define λ \"😀\") last", "{dialect:?} {variant:?}");
+            assert_eq!(fed(variant.chunks(1), &options(dialect)), whole(variant, &options(dialect)));
+        }
+    }
+}
+
+#[test]
+fn a_byte_that_is_not_utf8_is_an_error_that_gives_its_place_and_the_remedy() {
+    for text in [&b"(a caf\xe9)"[..], b"(a \"ca\xe9\")", b"(a |ca\xe9|)", b"(a  #\\\xe9)", b"(a #:c\xe9)"] {
+        let error = first_error(text, &racket());
+        assert_eq!((error.kind(), error.span()), (ErrorKind::Encoding, Span::new(6, 7)));
+        assert!(error.message().contains("--encoding"));
+    }
+    assert_eq!(show(b"#lang scribble/text caf\xe9", &racket()), "!encoding");
+    assert_eq!(whole(b"\"\xe9\"", &options(Dialect::Chicken)).canonical, "\"\\be9;\"\n");
+    assert_eq!(
+        show(b"a\xe9\x80 \"\xff\"", &racket().feature(Feature::LossyUtf8, true)),
+        "a\u{fffd}\u{fffd} \"\u{fffd}\""
+    );
+}
+
+#[test]
+fn a_named_encoding_is_transcoded() {
+    assert_eq!(show(b"\"\xe9\x80\"", &encoded("latin1")), "\"é\\u0080\"");
+    assert_eq!(show(b"\"\xe9\x80\"", &encoded("CP1252")), "\"é€\"");
+    assert_eq!(show(b"\"\x83\x5c\"", &encoded("shift_jis")), "\"ソ\"");
+    assert_eq!(show(utf16("(a)", u16::to_be_bytes), &encoded("utf-16be")), "(a)");
+    assert_eq!(show(b"a \x00\x00\xd8", &encoded("utf-16le")), "!encoding");
+    assert_eq!(show(b"a \xe9", &encoded("ascii")), "a !encoding");
+    assert_eq!(Encoding::from_name("klingon"), None);
+}
+
+#[test]
+fn guiles_coding_comment_is_honoured() {
+    let guile = options(Dialect::Guile);
+    for text in
+        [&b";;; -*- coding: iso-8859-1 -*-\n\"\xe9\""[..], b"#!/bin/guile\ncoding: latin-1\n!#\n\"\xe9\""]
+    {
+        assert_eq!(show(text, &guile), "\"é\"");
+        assert_eq!(fed(text.chunks(1), &guile), whole(text, &guile));
+    }
+    assert!(first_error("; coding: klingon\na", &guile).message().contains("klingon"));
+    assert_eq!(show("\"é\" ; coding: latin1", &guile), "\"é\"");
+}
+
+#[test]
+fn what_is_not_utf8_text_is_named() {
+    for (text, named) in [
+        (utf16("(a b)", u16::to_le_bytes), "utf-16le"),
+        (utf16("; c", u16::to_be_bytes), "utf-16be"),
+        (b"\x7fELF\x02".to_vec(), "binary"),
+    ] {
+        assert!(first_error(&text, &racket()).message().contains(named));
+        assert_eq!(fed(text.chunks(1), &racket()), whole(&text, &racket()));
+    }
+}

@@ -1,0 +1,52 @@
+//! The workspace's tests, in one program so that it links once.
+
+mod api;
+mod c_abi;
+mod cases;
+mod encodings;
+mod examples;
+mod feeding;
+mod header;
+mod languages;
+mod limits;
+mod options;
+mod properties;
+mod readtables;
+mod recovery;
+
+use reader_core::{Arena, Error, Options, Reader};
+
+/// The datums of `text` in Racket's syntax with spaces between, and the first error as `!kind`.
+fn show(text: impl AsRef<[u8]>, options: &Options) -> String {
+    let (arena, mut shown) = (Arena::new(), Vec::new());
+    for item in Reader::new(text.as_ref(), options).datums(&arena) {
+        shown.push(
+            item.as_ref().map_or_else(|error| format!("!{}", error.kind().name()), ToString::to_string),
+        );
+        if item.is_err() {
+            break;
+        }
+    }
+    shown.join(" ")
+}
+
+/// Checks each text against what [`show`] should give, and that feeding it bytewise changes nothing.
+#[track_caller]
+fn assert_reads(options: &Options, cases: &[(&str, &str)]) {
+    for &(text, expected) in cases {
+        assert_eq!(show(text, options), expected, "{text}");
+        assert_eq!(
+            reader_tests::fed(text.as_bytes().chunks(1), options),
+            reader_tests::whole(text, options),
+            "{text}"
+        );
+    }
+}
+
+fn first_error(text: impl AsRef<[u8]>, options: &Options) -> Error {
+    reader_core::read_all(&Arena::new(), text, options).expect_err("the text is bad")
+}
+
+fn racket() -> Options {
+    reader_tests::options(reader_core::Dialect::Racket)
+}

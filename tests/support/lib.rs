@@ -1,0 +1,141 @@
+//! What the test suite and the fuzzers share: transcripts of a read, and the properties that must hold of any input.
+
+use reader_core::{Arena, Comment, Dialect, Encoding, ErrorKind, Feature, Limit, Options, Progress, Reader, Writer};
+
+/// A dialect's options as the command line has them, for a file named `case`.
+pub fn options(dialect: Dialect) -> Options {
+    Options::new(dialect).feature(Feature::AcceptReader, dialect == Dialect::Racket).module_name("case")
+}
+
+/// All that a caller can observe of a read.
+#[derive(Debug, Default, PartialEq)]
+pub struct Transcript {
+    /// Each datum's canonical text, or `!error`, up to the first error.
+    pub canonical: String,
+    /// The same for the whole input, with positions and the details of each error.
+    pub details: Vec<String>,
+    /// The comments that were kept.
+    pub comments: Vec<Comment>,
+}
+
+fn record<'c>(mut reader: Reader<'_>, mut chunks: impl Iterator<Item = &'c [u8]>) -> Transcript {
+    let (mut arena, mut transcript, mut has_failed) = (Arena::new(), Transcript::default(), false);
+    let mut writer = Writer::canonical();
+    loop {
+        arena.reset();
+        let progress = reader.poll(&arena);
+        transcript.details.extend(reader.take_errors().iter().map(|error| format!("{error:?}")));
+        transcript.comments.extend(reader.take_comments());
+        let mut line = Vec::new();
+        match progress {
+            Ok(Progress::NeedMore) => {
+                match chunks.next() {
+                    Some(chunk) => reader.feed(chunk).unwrap(),
+                    None => reader.finish().unwrap(),
+                }
+                continue;
+            }
+            Ok(Progress::Datum(datum)) => {
+                writer.write_located(datum, &|at| reader.location(at), &mut line).unwrap()
+            }
+            Ok(_) => return transcript,
+            Err(ref error) => {
+                assert!(!error.message().contains(reader_core::is_unprintable), "{error:?}");
+                assert!(error.kind() != ErrorKind::Misuse, "{error:?}");
+                transcript.details.push(format!("{error:?}"));
+                line.extend(b"!error");
+            }
+        }
+        let line = String::from_utf8(line).expect("the canonical format is ASCII");
+        if !has_failed {
+            transcript.canonical += &format!("{line}\n");
+        }
+        has_failed |= progress.is_err();
+        transcript.details.push(format!("{line} up to {}", reader.position()));
+        if progress.is_err_and(|error| error.kind() == ErrorKind::Limit) {
+            return transcript;
+        }
+    }
+}
+
+/// The transcript of reading `text` whole.
+pub fn whole(text: impl AsRef<[u8]>, options: &Options) -> Transcript {
+    record(Reader::new(text.as_ref(), options), std::iter::empty())
+}
+
+/// The transcript of feeding `chunks`.
+pub fn fed<'c>(chunks: impl IntoIterator<Item = &'c [u8]>, options: &Options) -> Transcript {
+    record(Reader::incremental(options), chunks.into_iter())
+}
+
+/// Checks that whatever `text` holds reads back equal when it is written, flat or wrapped, in each dialect that can.
+pub fn assert_round_trips(text: &[u8], options: &Options) {
+    let (arena, mut other_arena) = (Arena::new(), Arena::new());
+    let target = |dialect| {
+        let options =
+            Options::new(dialect).feature(Feature::SingleFlonum, options.has(Feature::SingleFlonum));
+        options.encoding(Encoding::from_name("utf-8").unwrap())
+    };
+    for datum in Reader::new(text, options).datums(&arena).flatten().take(8) {
+        for (&dialect, width) in
+            Dialect::ALL.iter().zip([None, Some(20)].into_iter().cycle().skip(text.len() % 2))
+        {
+            let (target, mut written) = (target(dialect), Vec::new());
+            if let Err(error) =
+                width.into_iter().fold(Writer::new(&target), Writer::width).write(datum, &mut written)
+            {
+                assert_eq!(error.kind(), ErrorKind::Unwritable);
+                continue;
+            }
+            other_arena.reset();
+            let shown = String::from_utf8_lossy(&written);
+            let back = reader_core::read_all(&other_arena, &written, &target);
+            let back =
+                back.unwrap_or_else(|error| panic!("{dialect:?} cannot read its own {shown}: {error}"));
+            // These compare keys by identity, or in another precision, and so do not survive any writer.
+            let is_lossy = shown.contains("#hash") && options.has(Feature::Locations)
+                || options.has(Feature::SingleFlonum) && dialect != Dialect::Racket;
+            assert!(
+                back.len() == 1 && (back[0] == datum || is_lossy),
+                "{dialect:?} wrote {datum} as {shown}, read as {back:?}"
+            );
+        }
+    }
+}
+
+/// Checks that the vector scanner, the portable one, feeding and writing all agree on `text`.
+pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
+    // The fast loop leaves the last bytes of an input to the general dispatch.
+    let padded = [text, &[b'\n'; 130]].concat();
+    for text in [text, &padded] {
+        let expected = whole(text, options);
+        let shown = String::from_utf8_lossy(text);
+        assert_eq!(
+            whole(text, &options.clone().feature(Feature::PortableScan, true)),
+            expected,
+            "portable: {shown:?}"
+        );
+        assert_eq!(fed(text.chunks(chunk_size), options), expected, "fed: {shown:?}");
+    }
+    assert_round_trips(text, options);
+}
+
+/// A dialect with some features switched, all chosen by `seed`, and limits that keep a test quick.
+pub fn varied_options(seed: [u8; 4]) -> Options {
+    let dialect = Dialect::ALL[usize::from(seed[0]) % Dialect::ALL.len()];
+    let manners = [
+        Feature::Locations,
+        Feature::KeepComments,
+        Feature::Recover,
+        Feature::LossyUtf8,
+        Feature::ModuleForms,
+    ];
+    let mut options = options(dialect).limit(Limit::Fill, 2000).limit(Limit::Exponent, 1000);
+    for (bit, feature) in manners.into_iter().enumerate() {
+        options = options.feature(feature, seed[1] >> bit & 1 == 1);
+    }
+    for feature in seed[2..].iter().filter_map(|&index| Feature::ALL.get(usize::from(index))) {
+        options = options.clone().feature(*feature, !options.has(*feature));
+    }
+    options
+}
