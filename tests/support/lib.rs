@@ -1,6 +1,8 @@
 //! What the test suite and the fuzzers share: transcripts of a read, and the properties that must hold of any input.
 
-use reader_core::{Arena, Comment, Dialect, Encoding, ErrorKind, Feature, Limit, Options, Progress, Reader, Writer};
+use reader_core::{
+    Arena, Comment, Dialect, Encoding, ErrorKind, Feature, Limit, Options, Progress, Reader, Writer,
+};
 
 /// A dialect's options as the command line has them, for a file named `case`.
 pub fn options(dialect: Dialect) -> Options {

@@ -47,7 +47,8 @@ impl Relation {
     /// The address of a nested table's key, if that table tells keys apart by it.
     pub fn key_identity(self, table: Class, key: Datum<'_>) -> Option<u64> {
         let own = Relation::Read(Equality::of(table));
-        let object = key.object().filter(|&key| matches!(self, Relation::Read(_)) && own.compares_by_identity(key));
+        let object =
+            key.object().filter(|&key| matches!(self, Relation::Read(_)) && own.compares_by_identity(key));
         object.map(|key| key.word().0)
     }
 }
@@ -165,15 +166,11 @@ impl<'a> Comparison<'a> {
     /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
     fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
         let mut sorted = [Vec::new(), Vec::new()];
-        
+
         for (side, table) in [x, y].into_iter().enumerate() {
             for [key, value] in table.slots().as_chunks().0 {
                 let identity = self.relation.key_identity(x.class(), self.stores[side].datum(key.get()));
-                let order = (
-                    identity,
-                    self.hash(side, key.get())?,
-                    self.hash(side, value.get())?,
-                );
+                let order = (identity, self.hash(side, key.get())?, self.hash(side, value.get())?);
                 sorted[side].try_push((order, key.get(), value.get()))?;
             }
             sorted[side].sort_by_key(|entry| entry.0);

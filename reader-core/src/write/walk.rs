@@ -176,7 +176,14 @@ impl<'a, 'w> Walk<'a, 'w> {
         if is_bracketed {
             self.mark(MarkKind::Open)?;
         }
-Ok(self.stack.try_push(Open { slots, next: 0, class, is_bracketed, is_continued: false, shows_locations })?)
+        Ok(self.stack.try_push(Open {
+            slots,
+            next: 0,
+            class,
+            is_bracketed,
+            is_continued: false,
+            shows_locations,
+        })?)
     }
 
     #[inline]

@@ -1,0 +1,6 @@
+(define text (call-with-input-file (cadr (command-line)) get-string-all))
+(define (open-text) (open-input-string text))
+(define (seconds) (/ (real-time) 1000.0))
+(define (collect-all) (collect (collect-maximum-generation)))
+(include "timing.scm")
+(report 5)

@@ -1,0 +1,7 @@
+(import (chicken gc) (chicken io) (chicken process-context) (chicken time))
+(define text (call-with-input-file (car (command-line-arguments)) (lambda (port) (read-string #f port))))
+(define (open-text) (open-input-string text))
+(define (seconds) (/ (current-process-milliseconds) 1000.0))
+(define (collect-all) (gc #t))
+(include "timing.scm")
+(report 2)

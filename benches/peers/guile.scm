@@ -1,0 +1,8 @@
+(use-modules (ice-9 textual-ports))
+(read-disable 'positions)
+(define text (call-with-input-file (cadr (command-line)) get-string-all #:encoding "UTF-8"))
+(define (open-text) (open-input-string text))
+(define (seconds) (/ (get-internal-real-time) 1.0 internal-time-units-per-second))
+(define collect-all gc)
+(include "timing.scm")
+(report 2)

@@ -1,0 +1,127 @@
+//! Runs the peers beside this reader, checks that they find as many datums, and prints the tables.
+//!
+//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD…]`
+
+mod chart;
+mod ours;
+mod peers;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use peers::Outcome;
+use reader_benches::workloads;
+
+/// How long `work` takes. Its result is freed after the clock stops.
+fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    let _kept = std::hint::black_box(work());
+    start.elapsed().as_secs_f64()
+}
+
+struct Column {
+    name: &'static str,
+    megabytes: f64,
+    ours: ours::Figures,
+    peers: Vec<Outcome>,
+}
+
+fn print_row(label: &str, cells: impl Iterator<Item = String>) {
+    println!("| {label} | {} |", cells.collect::<Vec<_>>().join(" | "));
+}
+
+fn print_heading(label: &str, columns: &[Column]) {
+    println!();
+    print_row(label, columns.iter().map(|column| column.name.into()));
+    print_row("---", columns.iter().map(|_| "---:".into()));
+}
+
+fn print_tables(columns: &[Column], peer_names: &[&str]) {
+    print_heading("MB/s (and how many times faster ours is)", columns);
+    print_row("size, MB", columns.iter().map(|column| format!("{:.1}", column.megabytes)));
+    print_row(
+        "**reader**",
+        columns.iter().map(|column| format!("**{:.0}**", column.megabytes / column.ours.seconds)),
+    );
+    for (index, peer) in peer_names.iter().enumerate() {
+        print_row(
+            peer,
+            columns.iter().map(|column| match column.peers[index] {
+                Outcome::Read { seconds, .. } => {
+                    let ratio = seconds / column.ours.seconds;
+                    format!(
+                        "{:.1} ({ratio:.*}×)",
+                        column.megabytes / seconds,
+                        if ratio < 10.0 { 2 } else { 0 }
+                    )
+                }
+                Outcome::Rejects => "rejects".into(),
+                Outcome::NotInstalled => "not installed".into(),
+                Outcome::NoEquivalent => "no cycles in JSON".into(),
+            }),
+        );
+    }
+    print_heading("Times are relative to a plain read", columns);
+    let fullest = columns.iter().map(|column| &column.ours.rows).max_by_key(|rows| rows.len());
+    for (label, _) in fullest.into_iter().flatten() {
+        print_row(
+            label,
+            columns.iter().map(|column| match column.ours.rows.iter().find(|row| row.0 == *label) {
+                Some((_, figure)) => format!("{figure:.*}", if *figure < 50.0 { 2 } else { 0 }),
+                None => "–".into(),
+            }),
+        );
+    }
+}
+
+fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
+    let (mut arguments, mut chart_path, mut chosen, mut peer_names) =
+        (std::env::args().skip(1), None, Vec::new(), &peers::NAMES[..]);
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "--alone" => peer_names = &[],
+            "--chart" => chart_path = Some(arguments.next().ok_or("--chart needs a file")?),
+            name if workloads::NAMES.contains(&name) => chosen.push(argument),
+            _ => return Err("usage: compare [--alone] [--chart FILE.svg] [WORKLOAD…]".into()),
+        }
+    }
+    let scratch = std::env::current_exe()?.with_file_name("workloads");
+    std::fs::create_dir_all(&scratch)?;
+    let (mut columns, mut status) = (Vec::new(), ExitCode::SUCCESS);
+    for name in
+        workloads::NAMES.into_iter().filter(|name| chosen.is_empty() || chosen.iter().any(|one| one == name))
+    {
+        let Some(text) = workloads::by_name(name) else {
+            eprintln!("{name}: left out; docs/performance.md names its Debian packages");
+            continue;
+        };
+        let file = scratch.join(format!("{name}.rktd"));
+        std::fs::write(&file, &text)?;
+        let ours = ours::measure(name, &text, &file);
+        let peers: Vec<_> = peer_names.iter().map(|peer| peers::measure(peer, &text, &file)).collect();
+        for (peer, outcome) in peer_names.iter().zip(&peers) {
+            if let Outcome::Read { datums, .. } = *outcome
+                && datums != ours.datums
+            {
+                eprintln!("{name}: {peer} found {datums} datums, not {}", ours.datums);
+                status = ExitCode::FAILURE;
+            }
+        }
+        columns.push(Column { name, megabytes: text.len() as f64 / 1e6, ours, peers });
+    }
+    print_tables(&columns, peer_names);
+    if let Some(path) = chart_path {
+        let panel = |column: &Column| {
+            let others = peer_names.iter().zip(&column.peers).filter_map(|(&peer, outcome)| match *outcome {
+                Outcome::Read { seconds, .. } => Some((peer, column.megabytes / seconds)),
+                _ => None,
+            });
+            (
+                column.name,
+                [("reader", column.megabytes / column.ours.seconds)].into_iter().chain(others).collect(),
+            )
+        };
+        std::fs::write(path, chart::draw(&columns.iter().map(panel).collect::<Vec<_>>()))?;
+    }
+    Ok(status)
+}
