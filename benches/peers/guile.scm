@@ -4,5 +4,5 @@
 (define (open-text) (open-input-string text))
 (define (seconds) (/ (get-internal-real-time) 1.0 internal-time-units-per-second))
 (define collect-all gc)
-(include "timing.scm")
+(primitive-load "timing.scm")
 (report 2)

@@ -19,7 +19,7 @@ pub(crate) type Words = SmallVec<[Word; 8]>;
 /// reader macro, from [`Port::build`](crate::Port::build).
 ///
 /// Its methods fail when memory runs out, or when given a datum of another arena. A container that
-/// is put in two places becomes shared.
+/// was built or returned whole by a nested read becomes shared if it is put in two places.
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
     pub(crate) store: &'a Store,
@@ -97,7 +97,9 @@ impl<'a> Builder<'a> {
         let mut words = Words::new();
         for item in items {
             words.try_push(self.own(item)?)?;
-            if let Some(object) = item.object().filter(|_| !item.children().is_empty()) {
+            if let Some(object) =
+                self.store.heap.shareable(item.bare().word).filter(|_| !item.children().is_empty())
+            {
                 if object.is_claimed() {
                     self.notes.share(object)?;
                 }

@@ -9,12 +9,13 @@
 use std::alloc::Layout;
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::ptr::{self, NonNull};
+use std::ptr;
 
 use bumpalo::Bump;
 
 use super::budget::Budget;
-use super::word::{LOCATED, OBJECT, TAG_MASK, Word, pack_place, unpack_place};
+use super::pages::advise_huge_pages;
+use super::word::{COMPACT, LOCATED, OBJECT, TAG_MASK, Word, pack_place, unpack_place};
 use crate::error::Full;
 use crate::span::{Shape, Span};
 
@@ -70,7 +71,6 @@ pub(super) const MOST_SHARED: usize = 0xff_ffff;
 
 const FIRST_BLOCK: usize = 4096;
 const LARGEST_BLOCK: usize = 64 << 20;
-const HUGE_PAGE: usize = 2 << 20;
 
 /// Hands out words from blocks that a `bumpalo` arena owns.
 #[derive(Default)]
@@ -195,13 +195,27 @@ impl Heap {
     }
 
     /// A list of the first `length` of `items`. Copying them all saves a branch on the length.
+    ///
+    /// One that `is_private` to its parent can never be shared, and has no header if a tag can count it.
     #[inline(always)]
-    pub fn short_list<const N: usize>(&self, items: &[Word; N], length: usize) -> Result<Word, Full> {
+    pub fn short_list<const N: usize>(
+        &self,
+        items: &[Word; N],
+        length: usize,
+        is_private: bool,
+    ) -> Result<Word, Full> {
         assert!(length <= N);
-        let (word, body) = self.begin(Class::LIST, length, length, N)?;
-        // SAFETY: `N` words from `body` are inside the block, and those past `length` are unclaimed.
-        unsafe { body.cast::<[Word; N]>().write(*items) };
-        Ok(word)
+        let is_compact = is_private & (length.wrapping_sub(2) < 3);
+        let header = usize::from(!is_compact);
+        let start = self.claim(header + length, 1 + N)?;
+        // SAFETY: `1 + N` words from `start` are inside the block, and those past the list are unclaimed.
+        unsafe {
+            start.write((length as u64) << 32 | u64::from(Class::LIST.0));
+            start.add(header).cast::<[Word; N]>().write(*items);
+        }
+        let tag =
+            std::hint::select_unpredictable(is_compact, (length as u64).wrapping_add(COMPACT - 2), OBJECT);
+        Ok(Word(start.addr() as u64 | tag))
     }
 
     /// An object that holds `bytes`.
@@ -242,11 +256,17 @@ impl Heap {
         self.words(Class::LOCATED, &[datum, start, end, shape])
     }
 
-    /// The object that `word` points to, if it points to one with a header.
+    /// The object that `word` points to, if any.
     #[inline]
     pub fn object(&self, word: Word) -> Option<Object<'_>> {
-        let header = NonNull::new(ptr::with_exposed_provenance_mut(word.0 as usize))?;
-        (word.0 & TAG_MASK == OBJECT).then_some(Object { header, heap: PhantomData })
+        let tag = word.0 & TAG_MASK;
+        (tag == OBJECT && word.0 != 0 || tag >= COMPACT).then_some(Object { word, heap: PhantomData })
+    }
+
+    /// As [`Heap::object`], but not a compact list.
+    #[inline(always)]
+    pub fn shareable(&self, word: Word) -> Option<Object<'_>> {
+        (word.0 & TAG_MASK == OBJECT && word.0 != 0).then_some(Object { word, heap: PhantomData })
     }
 
     /// The slot that holds the datum of a located word, and its place.
@@ -274,54 +294,57 @@ impl Heap {
     }
 }
 
-/// Page faults are a third of a read into fresh memory; huge pages take 512 times fewer.
-#[cfg(all(target_os = "linux", not(miri)))]
-pub(super) fn advise_huge_pages(start: *mut u8, size: usize) {
-    let skipped = start.align_offset(HUGE_PAGE);
-    let length = size.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if length > 0 {
-        // SAFETY: this advice changes no contents or permissions, whatever the range.
-        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(all(target_os = "linux", not(miri))))]
-pub(super) fn advise_huge_pages(_start: *mut u8, _size: usize) {
-    let _ = HUGE_PAGE;
-}
-
 /// A view of an object. Slots are cells because labels are patched in after the object is built.
 #[derive(Clone, Copy)]
 pub(crate) struct Object<'a> {
-    header: NonNull<Cell<u64>>,
+    word: Word,
     heap: PhantomData<&'a Heap>,
 }
 
 impl<'a> Object<'a> {
     #[inline]
-    fn header(self) -> &'a Cell<u64> {
-        // SAFETY: by the module's rule this is a header that `begin` wrote, in a heap borrowed for 'a.
-        unsafe { self.header.as_ref() }
+    fn start(self) -> *const Cell<u64> {
+        ptr::with_exposed_provenance((self.word.0 & !TAG_MASK) as usize)
+    }
+
+    #[inline]
+    fn header(self) -> Option<&'a Cell<u64>> {
+        // SAFETY: by the module's rule this tag means a header that is written, in a heap borrowed for 'a.
+        (self.word.0 & TAG_MASK == OBJECT).then(|| unsafe { &*self.start() })
+    }
+
+    /// The header, or the one that a compact list would have.
+    #[inline]
+    fn bits(self) -> u64 {
+        self.header().map_or_else(
+            || ((self.word.0 & TAG_MASK) + 2 - COMPACT) << 32 | u64::from(Class::LIST.0),
+            Cell::get,
+        )
+    }
+
+    #[inline]
+    fn update(self, change: impl FnOnce(u64) -> u64) {
+        self.header().inspect(|header| header.update(change));
     }
 
     #[inline]
     fn body<T>(self, count: usize) -> *const [T] {
-        ptr::slice_from_raw_parts(self.header.as_ptr().wrapping_add(1).cast(), count)
+        ptr::slice_from_raw_parts(self.start().wrapping_add(self.header().is_some().into()).cast(), count)
     }
 
     #[inline]
     fn length(self) -> usize {
-        (self.header().get() >> 32) as usize
+        (self.bits() >> 32) as usize
     }
 
     #[inline]
     pub fn word(self) -> Word {
-        Word(self.header.addr().get() as u64)
+        self.word
     }
 
     #[inline]
     pub fn class(self) -> Class {
-        Class((self.header().get() & CLASS_MASK) as u8)
+        Class((self.bits() & CLASS_MASK) as u8)
     }
 
     /// The words inside; none if the object holds bytes.
@@ -347,29 +370,28 @@ impl<'a> Object<'a> {
     }
 
     pub fn truncate(self, length: usize) {
-        self.header().set((length.min(self.length()) as u64) << 32 | self.header().get() & 0xffff_ffff);
+        self.update(|bits| (length.min(self.length()) as u64) << 32 | bits & 0xffff_ffff);
     }
 
     #[inline]
     pub fn shared_index(self) -> Option<usize> {
-        ((self.header().get() >> 8) as usize & MOST_SHARED).checked_sub(1)
+        ((self.bits() >> 8) as usize & MOST_SHARED).checked_sub(1)
     }
 
     #[inline]
     pub fn set_shared_index(self, index: usize) {
-        let others = self.header().get() & !((MOST_SHARED as u64) << 8);
-        self.header().set(others | (((index + 1) & MOST_SHARED) as u64) << 8);
+        self.update(|bits| bits & !((MOST_SHARED as u64) << 8) | (((index + 1) & MOST_SHARED) as u64) << 8);
     }
 
     /// Whether a label or a macro has a hold on the object, so that its identity matters.
     #[inline]
     pub fn is_claimed(self) -> bool {
-        self.header().get() & CLAIMED != 0
+        self.bits() & CLAIMED != 0
     }
 
     #[inline]
     pub fn claim(self) {
-        self.header().set(self.header().get() | CLAIMED);
+        self.update(|bits| bits | CLAIMED);
     }
 }
 

@@ -8,6 +8,7 @@ mod equal;
 mod hash;
 mod heap;
 mod integer;
+mod pages;
 mod prefab;
 mod raw;
 mod sharing;

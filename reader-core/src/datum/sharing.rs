@@ -49,7 +49,7 @@ impl Notes {
         shared.try_extend(&read.shared.borrow())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn share(&self, object: Object<'_>) -> Result<(), Full> {
         let mut shared = self.shared.borrow_mut();
         if object.shared_index().is_some_and(|index| shared.get(index) == Some(&object.word())) {

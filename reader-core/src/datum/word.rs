@@ -18,6 +18,8 @@ const FLONUM: u64 = 2;
 const IMMEDIATE: u64 = 3;
 /// Points to two words: a datum and its packed place.
 pub(super) const LOCATED: u64 = 4;
+/// This and the two tags after it point straight to the items of a list of 2, 3 or 4.
+pub(super) const COMPACT: u64 = 5;
 
 /// Doubles keep 8 bits of exponent in a word; this is the biased exponent that maps to 0.
 const FLONUM_BIAS: u64 = 896 << 53;

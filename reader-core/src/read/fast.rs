@@ -3,6 +3,8 @@
 //! It works on the machine's own stacks and never reports an error. At anything unusual it stops
 //! before the token, having changed nothing, and the general dispatch reads that one token.
 
+use std::hint::cold_path;
+
 use super::frame::{Frame, Kind, State};
 use super::graph::Labels;
 use super::machine::Parser;
@@ -37,6 +39,8 @@ struct Fast<'a, S, const LOCATED: bool> {
     values: &'a mut [Word],
     frames: &'a mut [Frame],
     top: usize,
+    /// Values are pushed below this. It is zero while the top frame wants more done with a datum.
+    limit: usize,
     /// The index of the top frame.
     depth: usize,
     /// The byte that makes a keyword of the symbol that it ends, or one that ends no symbol.
@@ -97,6 +101,7 @@ impl Parser<'_> {
             symbols: &mut self.store.symbols.table(),
             labels: &mut m.labels,
             top: m.values.len,
+            limit: 0,
             values: &mut m.values.room,
             depth: m.frames.len - 1,
             frames: &mut m.frames.room[..most_frames],
@@ -115,85 +120,79 @@ fn bytes_at<const N: usize>(window: &[u8; WINDOW], at: usize) -> &[u8; N] {
     window[at..].first_chunk().unwrap_or(&[0; N])
 }
 
-/// What a token other than a bracket or plain atom came to.
-enum Read {
-    Datum(Word),
-    /// A prefix was opened.
-    Opened,
-    Skipped,
-}
+/// The datum of a token, unless it is a prefix or a comment, and the token's length.
+type Read = (Option<Word>, usize);
 
 impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     #[inline(always)]
     fn run(&mut self, mut block: usize) -> Stop {
-        let text = self.text;
-        let mut collects = self.frames[self.depth].collects();
-        while let Some(window) = text.get(block..).and_then(<[u8]>::first_chunk::<WINDOW>) {
-            if self.top + HEADROOM > self.values.len() {
-                break;
+        self.settle();
+        while let Some(window) = self.text.get(block..).and_then(<[u8]>::first_chunk::<WINDOW>)
+            && self.top + HEADROOM <= self.values.len()
+        {
+            match self.run_block(window, block) {
+                Ok(length) => block += length,
+                Err((at, pending)) => return (block + at, pending),
             }
-            let masks = self.scanner.classify(bytes_at(window, 0));
-            // A block never starts inside a token, so nothing carries over from the last one.
-            let mut starts = !masks.spaces & !(masks.plain & masks.plain << 1);
-            let mut end = 0;
-            while starts != 0 {
-                let at = starts.trailing_zeros() as usize & 63;
-                starts &= starts - 1;
-                let start = block + at;
-                let lead = self.table.leads[usize::from(window[at])];
-                let word = if lead == Lead::SYMBOL {
-                    let Some((symbol, length)) = self.symbol(bytes_at(window, at), start) else {
-                        return (start, None);
-                    };
-                    end = at + length;
-                    self.located(symbol, start, block + end)
-                } else if lead.is_open() {
-                    if self.open(Kind::List, State::Items, lead.shape_bits(), start).is_none() {
-                        return (start, None);
-                    }
-                    collects = true;
-                    continue;
-                } else if lead.is_close() {
-                    let Some(list) = self.close(lead.shape_bits(), start) else { return (start, None) };
-                    collects = self.frames[self.depth].collects();
-                    end = at + 1;
-                    Some(list)
-                } else if lead == Lead::NUMBER {
-                    let Some((atom, length)) = self.number(bytes_at(window, at), start) else {
-                        return (start, None);
-                    };
-                    end = at + length;
-                    self.located(atom, start, block + end)
-                } else {
-                    let Some((read, length)) = self.other(lead, bytes_at(window, at), start) else {
-                        return (start, None);
-                    };
-                    end = at + length;
-                    let next = if end < 64 { 1 << end } else { 0u64 };
-                    starts = (starts | !masks.spaces & next) & next.wrapping_neg();
-                    match read {
-                        Read::Datum(atom) => self.located(atom, start, block + end),
-                        Read::Opened => {
-                            collects = false;
-                            continue;
-                        }
-                        Read::Skipped => continue,
-                    }
-                };
-                let Some(mut word) = word else { return (start, None) };
-                while !collects {
-                    let Some(outer) = self.complete(word, block + end) else {
-                        return (block + end, Some(word));
-                    };
-                    word = outer;
-                    collects = self.frames[self.depth].collects();
-                }
-                self.values[self.top] = word;
-                self.top += 1;
-            }
-            block += end.max(64);
         }
         (block, None)
+    }
+
+    /// Reads the tokens that start in a block, and gives how far on the next block starts.
+    #[inline(always)]
+    fn run_block(&mut self, window: &[u8; WINDOW], block: usize) -> Result<usize, Stop> {
+        let masks = self.scanner.classify(bytes_at(window, 0));
+        // A block never starts inside a token, so nothing carries over from the last one.
+        let mut starts = !masks.spaces & !(masks.plain & masks.plain << 1);
+        let mut end = 0;
+        while starts != 0 {
+            let at = starts.trailing_zeros() as usize & 63;
+            starts &= starts - 1;
+            let declined = || {
+                cold_path();
+                (at, None)
+            };
+            let lead = self.table.leads[usize::from(window[at])];
+            let word = if lead == Lead::SYMBOL {
+                let (symbol, length) = self.symbol(bytes_at(window, at), block + at).ok_or_else(declined)?;
+                end = at + length;
+                self.located(symbol, block + at, block + end)
+            } else if lead.is_open() {
+                self.open(Kind::List, State::Items, lead.shape_bits(), block + at).ok_or_else(declined)?;
+                self.limit = self.values.len();
+                continue;
+            } else if lead.is_close() {
+                end = at + 1;
+                self.close(lead.shape_bits(), block + at)
+            } else if lead == Lead::NUMBER {
+                let (atom, length) = self.number(bytes_at(window, at), block + at).ok_or_else(declined)?;
+                end = at + length;
+                self.located(atom, block + at, block + end)
+            } else {
+                cold_path();
+                let (read, length) =
+                    self.other(lead, bytes_at(window, at), block + at).ok_or_else(declined)?;
+                end = at + length;
+                let next = if end < 64 { 1 << end } else { 0u64 };
+                starts = (starts | !masks.spaces & next) & next.wrapping_neg();
+                let Some(atom) = read else { continue };
+                self.located(atom, block + at, block + end)
+            };
+            let mut word = word.ok_or_else(declined)?;
+            while self.top >= self.limit {
+                cold_path();
+                word = self.complete(word, block + end).ok_or((end, Some(word)))?;
+            }
+            self.values[self.top] = word;
+            self.top += 1;
+        }
+        Ok(end.max(64))
+    }
+
+    /// Notes whether the top frame takes a datum by a plain push.
+    #[inline(always)]
+    fn settle(&mut self) {
+        self.limit = if self.frames[self.depth].collects() { self.values.len() } else { 0 };
     }
 
     #[inline(always)]
@@ -220,24 +219,30 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
 
     #[inline(always)]
     fn close(&mut self, shape: u8, at: usize) -> Option<Word> {
-        let frame = self.frames[self.depth];
+        let &[parent, frame] = self.frames.get(self.depth.wrapping_sub(1)..)?.first_chunk()?;
         if !frame.is_plain_list(shape) {
             return None;
         }
         let base = frame.base as usize;
         let length = self.top - base;
         let list = if length.wrapping_sub(1) < SHORT_LIST {
-            self.heap.short_list::<SHORT_LIST>(self.values[base..].first_chunk()?, length).ok()?
-        } else if length == 0 {
-            Word::EMPTY_LIST
+            let is_private = parent.is_collecting_list();
+            self.heap.short_list::<SHORT_LIST>(self.values[base..].first_chunk()?, length, is_private).ok()?
         } else {
-            self.heap.words(Class::LIST, &self.values[base..self.top]).ok()?
+            cold_path();
+            if length == 0 {
+                Word::EMPTY_LIST
+            } else {
+                self.heap.words(Class::LIST, &self.values[base..self.top]).ok()?
+            }
         };
         if frame.flags != 0 {
+            cold_path();
             self.notes.holed.borrow_mut().try_push(list).ok()?;
         }
         let list = self.shaped(list, frame.start, at + 1, shape)?;
         (self.top, self.depth) = (base, self.depth - 1);
+        self.limit = if parent.collects() { self.values.len() } else { 0 };
         Some(list)
     }
 
@@ -249,7 +254,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
         let outer = match frame.kind {
             _ if word.is(Immediate::Placeholder) => return None,
             Kind::Prefix => {
-                self.shaped(self.heap.short_list(&[first, word], 2).ok()?, frame.start, end, 0)?
+                self.shaped(self.heap.short_list(&[first, word], 2, false).ok()?, frame.start, end, 0)?
             }
             Kind::Label if !LOCATED => {
                 self.labels.define(first.as_fixnum()? as u32, word, self.heap);
@@ -258,14 +263,23 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
             _ => return None,
         };
         (self.top, self.depth) = (frame.base as usize, self.depth - 1);
+        self.settle();
         Some(outer)
     }
 
     /// The id and length of the plain name at `start`, if a delimiter ends it.
     #[inline(always)]
-    fn name(&mut self, bytes: &[u8; 32], length: usize, start: usize) -> Option<(u32, usize)> {
+    fn name(&mut self, bytes: &[u8; 32], start: usize) -> Option<(u32, usize)> {
+        let length = self.scanner.plain_run(bytes);
         if length.wrapping_sub(1) >= SHORT_NAME {
-            return long_name(self.text.get(start..)?, self.table, self.symbols, self.keyword_suffix);
+            cold_path();
+            let scanner = self.scanner;
+            let length = self.long_run(
+                start,
+                #[inline(always)]
+                |bytes| scanner.plain_run(bytes),
+            )?;
+            return long_name(self.text.get(start..)?, length, self.table, self.symbols, self.keyword_suffix);
         }
         if !self.table.delimiters[usize::from(bytes[length])] | (bytes[length - 1] == self.keyword_suffix) {
             return None;
@@ -275,26 +289,25 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
 
     #[inline(always)]
     fn symbol(&mut self, bytes: &[u8; 32], start: usize) -> Option<(Word, usize)> {
-        let (id, length) = self.name(bytes, self.scanner.plain_run(bytes), start)?;
+        let (id, length) = self.name(bytes, start)?;
         Some((Word::immediate(Immediate::Symbol, id), length))
     }
 
     /// A token that starts like a number, and may be a symbol such as `-` or `->list`.
     #[inline(always)]
     fn number(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
-        let head = bytes.first_chunk()?;
-        let length = self.scanner.plain_run(head);
+        let length = self.scanner.plain_run(bytes.first_chunk()?);
         if length == 32 || !self.table.delimiters[usize::from(bytes[length & 31])] {
             return None;
         } else if let Some(number) = quick::read(bytes, length) {
             return Some((number, length));
         }
+        cold_path();
         let token = &bytes[..length];
         if !matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..]) {
             return Some((unusual_number(token, self.mode, self.symbols, self.keyword_suffix)?, length));
         }
-        let (id, length) = self.name(head, length, start)?;
-        Some((Word::immediate(Immediate::Symbol, id), length))
+        self.symbol(bytes.first_chunk()?, start)
     }
 
     /// Counts bytes from `start` while `run` accepts them. `None` if they reach the end of the text.
@@ -311,14 +324,14 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     }
 
     #[inline(always)]
-    fn other(&mut self, lead: Lead, bytes: &[u8; 48], start: usize) -> Option<(Read, usize)> {
+    fn other(&mut self, lead: Lead, bytes: &[u8; 48], start: usize) -> Option<Read> {
         let scanner = self.scanner;
         match lead {
             Lead::STRING => {
                 let head = bytes[1..].first_chunk()?;
                 let length = scanner.string_run(head);
                 if length < 32 && head[length & 31] == b'"' {
-                    return Some((Read::Datum(self.heap.short_string(head, length).ok()?), length + 2));
+                    return Some((Some(self.heap.short_string(head, length).ok()?), length + 2));
                 }
                 let length = self.long_run(
                     start + 1,
@@ -326,7 +339,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
                     |bytes| scanner.string_run(bytes),
                 )?;
                 let [body @ .., b'"'] = self.text.get(start + 1..start + length + 2)? else { return None };
-                Some((Read::Datum(self.heap.bytes(Class::STRING, body).ok()?), length + 2))
+                Some((Some(self.heap.bytes(Class::STRING, body).ok()?), length + 2))
             }
             Lead::COMMENT => {
                 let length = 1 + self.long_run(
@@ -334,7 +347,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
                     #[inline(always)]
                     |bytes| scanner.comment_run(bytes),
                 )?;
-                self.text.get(start + length)?.is_ascii().then_some((Read::Skipped, length))
+                self.text.get(start + length)?.is_ascii().then_some((None, length))
             }
             Lead::SHARP => self.sharp(bytes, start),
             Lead::QUOTE => self.prefix(&const { padded("quote") }, start, 1),
@@ -351,34 +364,48 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
         (name, name_length): &([u8; 32], usize),
         start: usize,
         length: usize,
-    ) -> Option<(Read, usize)> {
+    ) -> Option<Read> {
         let head = Word::immediate(Immediate::Symbol, self.symbols.intern_short(name, *name_length).ok()?);
         self.open_with(Kind::Prefix, self.located(head, start, start + length)?, start)?;
-        Some((Read::Opened, length))
+        Some((None, length))
     }
 
     #[inline(always)]
     fn open_with(&mut self, kind: Kind, first: Word, start: usize) -> Option<()> {
         self.open(kind, State::Due, 0, start)?;
         self.values[self.top] = first;
-        self.top += 1;
+        (self.top, self.limit) = (self.top + 1, 0);
         Some(())
     }
 
     #[inline(always)]
-    fn sharp(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Read, usize)> {
+    fn sharp(&mut self, bytes: &[u8; 48], start: usize) -> Option<Read> {
+        if !LOCATED && self.table.has_labels && bytes[1].is_ascii_digit() {
+            return self.label(bytes, start);
+        }
         match bytes[1] {
             byte if self.table.dispatched.contains(byte) => None,
-            b'0'..=b'9' if !LOCATED && self.mode.has(Feature::AcceptGraph) => self.label(bytes, start),
             letter @ (b't' | b'f') if self.table.delimiters[usize::from(bytes[2])] => {
-                Some((Read::Datum(Word::boolean(letter == b't')), 2))
+                Some((Some(Word::boolean(letter == b't')), 2))
             }
             b':' if self.mode.has(Feature::HashKeywords)
                 && self.table.leads[usize::from(bytes[2])] == Lead::SYMBOL =>
             {
-                let name = bytes[2..].first_chunk()?;
-                let (id, length) = self.name(name, self.scanner.plain_run(name), start + 2)?;
-                Some((Read::Datum(Word::immediate(Immediate::Keyword, id)), length + 2))
+                let (id, length) = self.name(bytes[2..].first_chunk()?, start + 2)?;
+                Some((Some(Word::immediate(Immediate::Keyword, id)), length + 2))
+            }
+            b',' if self.mode.has(Feature::SyntaxQuotes) && bytes[2] != b'@' => {
+                self.prefix(&const { padded("unsyntax") }, start, 2)
+            }
+            b'`' if self.mode.has(Feature::SyntaxQuotes) => {
+                self.prefix(&const { padded("quasisyntax") }, start, 2)
+            }
+            b'\\'
+                if bytes[2].is_ascii_alphanumeric()
+                    && !bytes[3].is_ascii_alphanumeric()
+                    && self.table.delimiters[usize::from(bytes[3])] =>
+            {
+                Some((Some(Word::char(bytes[2].into())), 3))
             }
             b'\'' if self.mode.has(Feature::SyntaxQuotes) => {
                 self.prefix(&const { padded("syntax") }, start, 2)
@@ -388,7 +415,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     }
 
     #[inline(always)]
-    fn label(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Read, usize)> {
+    fn label(&mut self, bytes: &[u8; 48], start: usize) -> Option<Read> {
         let (number, digits) = quick::leading_digits(bytes, 1);
         let (known, length) = (self.labels.find(number), digits + 2);
         match (bytes[digits + 1], known) {
@@ -397,12 +424,12 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
                 if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
                     self.frames[self.depth].flags |= Frame::HOLED;
                 }
-                Some((Read::Datum(value), length))
+                Some((Some(value), length))
             }
             (b'=', None) if self.depth + 1 < self.frames.len() => {
                 let index = self.labels.declare(number, self.base + start).ok()?;
                 self.open_with(Kind::Label, Word::fixnum(index.into()), start)?;
-                Some((Read::Opened, length))
+                Some((None, length))
             }
             _ => None,
         }
@@ -418,12 +445,13 @@ const fn padded(name: &str) -> ([u8; 32], usize) {
 #[inline(never)]
 fn long_name(
     text: &[u8],
+    length: usize,
     table: &ScanTable,
     symbols: &mut Symbols,
     keyword_suffix: u8,
 ) -> Option<(u32, usize)> {
-    let length = text.iter().position(|&byte| !table.plain.contains(byte))?;
-    let is_symbol = table.delimiters[usize::from(text[length])] && *text[..length].last()? != keyword_suffix;
+    let is_symbol =
+        table.delimiters[usize::from(*text.get(length)?)] && *text[..length].last()? != keyword_suffix;
     is_symbol.then(|| Some((symbols.intern(&text[..length]).ok()?, length)))?
 }
 

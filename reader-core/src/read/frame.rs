@@ -91,11 +91,15 @@ impl Frame {
         self.state <= State::InfixItems
     }
 
+    #[inline(always)]
+    pub fn is_collecting_list(&self) -> bool {
+        (self.kind == Kind::List) & (self.state == State::Items)
+    }
+
     /// Whether this is an ordinary undotted list of this shape.
     #[inline(always)]
     pub fn is_plain_list(&self, shape: u8) -> bool {
-        let bytes = [self.kind as u8, self.state as u8, self.shape, self.flags & !Frame::HOLED];
-        u32::from_ne_bytes(bytes) == u32::from_ne_bytes([Kind::List as u8, State::Items as u8, shape, 0])
+        self.is_collecting_list() && self.shape == shape && self.flags <= Frame::HOLED
     }
 
     pub fn shape(&self) -> Shape {

@@ -44,16 +44,22 @@ impl Labels {
         wipe(&mut self.sparse);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, number: u64) -> Option<u32> {
-        let index =
-            if number < DENSE as u64 { self.dense.get(number as usize) } else { self.sparse.get(&number) };
-        index
-            .copied()
-            .filter(|&index| self.defined.get(index as usize).is_some_and(|label| label.number == number))
+        let index = if number < DENSE as u64 {
+            self.dense.get(number as usize).copied()
+        } else {
+            self.find_sparse(number)
+        };
+        index.filter(|&index| self.defined.get(index as usize).is_some_and(|label| label.number == number))
     }
 
-    #[inline]
+    #[inline(never)]
+    fn find_sparse(&self, number: u64) -> Option<u32> {
+        self.sparse.get(&number).copied()
+    }
+
+    #[inline(always)]
     pub fn declare(&mut self, number: u64, start: usize) -> Result<u32, Full> {
         let index = u32::try_from(self.defined.len()).map_err(|_| Full::Header)?;
         match self.dense.get_mut(usize::try_from(number).unwrap_or(usize::MAX)) {
@@ -80,9 +86,9 @@ impl Labels {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn define(&mut self, index: u32, value: Word, heap: &Heap) {
-        if let Some(object) = heap.object(value) {
+        if let Some(object) = heap.shareable(value) {
             object.claim();
         }
         if let Some(label) = self.defined.get_mut(index as usize) {
@@ -91,17 +97,17 @@ impl Labels {
     }
 
     /// What a reference to the label stands for now. It is marked as shared.
-    #[inline]
+    #[inline(always)]
     pub fn refer(&mut self, index: u32, heap: &Heap, notes: &Notes) -> Result<Word, Full> {
         let own = Word::immediate(Immediate::Placeholder, index);
         let mut value = self.defined.get(index as usize).map_or(own, |label| label.value);
         if value != own && value.is(Immediate::Placeholder) {
             value = self.follow_aliases(index);
         }
-        match heap.object(value) {
-            Some(object) => notes.share(object)?,
-            None if value.is(Immediate::Placeholder) => notes.has_placeholders.set(true),
-            None => {}
+        if value.is(Immediate::Placeholder) {
+            notes.has_placeholders.set(true);
+        } else if let Some(object) = heap.shareable(value) {
+            notes.share(object)?;
         }
         Ok(value)
     }

@@ -78,6 +78,8 @@ pub(crate) struct ScanTable {
     pub plain: ByteSet,
     /// Bytes that have a dispatch macro.
     pub dispatched: ByteSet,
+    /// Labels are on, and no digit has a dispatch macro.
+    pub has_labels: bool,
     /// False where a datum's meaning depends on what follows it, which the fast loop does not look at.
     pub is_usable: bool,
     /// `spaces` and `plain` as bits 0 and 1, for the portable scanner.
@@ -92,6 +94,7 @@ impl Default for ScanTable {
             spaces: ByteSet::default(),
             plain: ByteSet::default(),
             dispatched: ByteSet::default(),
+            has_labels: false,
             is_usable: false,
             classes: std::sync::OnceLock::new(),
         }

@@ -6,8 +6,8 @@ use crate::span::Location;
 /// Bytes between the marks that a lookup starts from.
 const STRIDE: usize = 128;
 
-/// About how many bytes of whole lines are counted at once, if they are all plain ASCII.
-const LEAP: usize = 1024;
+/// About how many bytes of whole lines are counted at once, if they are all UTF-8.
+const LEAP: usize = 16 << 10;
 
 #[derive(Clone, Copy)]
 struct Mark {
@@ -53,14 +53,19 @@ impl Mark {
             let least = lines.len().min(LEAP) - 1;
             let block;
             (block, lines) = lines.split_at(least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0) + 1);
-            if self.follows_return || !block.is_ascii() || memchr::memchr(b'\r', block).is_some() {
+            let characters = simdutf8::basic::from_utf8(block).map(|text| text.chars().count());
+            let (Ok(characters), false) = (characters, self.follows_return) else {
                 self.advance(input, self.offset + block.len());
-            } else {
-                let Location { line, position, .. } = self.location;
-                let line = line + memchr::memchr_iter(b'\n', block).count();
-                self.location = Location { line, column: 0, position: position + block.len() };
-                self.offset += block.len();
+                continue;
+            };
+            let (mut lone_returns, mut pairs) = (0, 0);
+            for at in memchr::memchr_iter(b'\r', block) {
+                *if block[at + 1] == b'\n' { &mut pairs } else { &mut lone_returns } += 1;
             }
+            let line = self.location.line + memchr::memchr_iter(b'\n', block).count() + lone_returns;
+            self.location =
+                Location { line, column: 0, position: self.location.position + characters - pairs };
+            self.offset += block.len();
         }
         self.advance(input, target);
     }

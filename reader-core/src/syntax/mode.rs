@@ -210,6 +210,8 @@ impl Mode {
         table.spaces = ByteSet::of(|c| self.role(c) == Role::Space);
         table.plain = ByteSet::of(|c| self.is_plain(c));
         table.dispatched = ByteSet::of(|c| self.syntax.readtable.dispatch(c).is_some());
+        table.has_labels =
+            self.has(Feature::AcceptGraph) && !(b'0'..=b'9').any(|digit| table.dispatched.contains(digit));
         table.is_usable = !self.has(Feature::Cdot) && !self.syntax.features.overlaps(Features::NEOTERIC);
         table
     }

@@ -4,12 +4,14 @@ mod canonical;
 mod labels;
 mod order;
 mod pretty;
+mod recent;
 mod spell;
 mod symbol;
 mod walk;
 
 use std::{fmt, io};
 
+use recent::Recent;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
 
@@ -34,22 +36,19 @@ pub struct Writer {
     speller: Option<Box<Speller>>,
     width: Option<usize>,
     buffer: Vec<u8>,
+    recent: Recent,
 }
 
 impl Writer {
     /// A writer whose output a reader with these options reads back. A value that they give no way
     /// to spell is an [`ErrorKind::Unwritable`](crate::ErrorKind::Unwritable).
     pub fn new(options: &Options) -> Writer {
-        Writer {
-            speller: Some(Box::new(Speller::new(options.syntax.clone()))),
-            width: None,
-            buffer: Vec::new(),
-        }
+        Writer { speller: Some(Box::new(Speller::new(options.syntax.clone()))), ..Writer::canonical() }
     }
 
     /// A writer of the canonical format, which has one ASCII spelling for each value of any dialect.
     pub fn canonical() -> Writer {
-        Writer { speller: None, width: None, buffer: Vec::new() }
+        Writer { speller: None, width: None, buffer: Vec::new(), recent: Recent::default() }
     }
 
     /// Breaks and indents lines to fit `columns` where it can, and abbreviates quotes.
@@ -84,13 +83,14 @@ impl Writer {
     ) -> Result<(), Error> {
         self.buffer.clear();
         let style = Style { speller: self.speller.as_deref(), locate, is_lenient: false };
-        let Some(width) = self.width else {
-            Walk::new(datum, style, &mut self.buffer, Sink::Stream(out)).run()?;
-            return Ok(out.write_all(&self.buffer)?);
-        };
         let mut marks = Vec::new();
-        Walk::new(datum, style, &mut self.buffer, Sink::Marks(&mut marks)).run()?;
-        Ok(pretty::lay_out(&self.buffer, &marks, width, out)?)
+        let sink = if self.width.is_some() { Sink::Marks(&mut marks) } else { Sink::Stream(out) };
+        self.recent.use_table(datum.store.symbols.table().stamp());
+        Walk::new(datum, style, &mut self.buffer, sink).with_recent(&mut self.recent).run()?;
+        Ok(match self.width {
+            Some(width) => pretty::lay_out(&self.buffer, &marks, width, out),
+            None => out.write_all(&self.buffer),
+        }?)
     }
 }
 

@@ -90,6 +90,7 @@ impl Speller {
             Value::Symbol(symbol) => self.symbol(symbol.name().as_bytes(), out)?,
             Value::Keyword(keyword) => self.keyword(keyword.name().as_bytes(), out)?,
             Value::String(text) => self.quoted(text.as_bytes(), b'"', &self.string_escapes(), out)?,
+            Value::Integer(value) => push_integer(out, value),
             Value::Char(c) => self.char(c, out)?,
             Value::Float(_) | Value::Single(_) => {
                 self.mark_inexact(out);

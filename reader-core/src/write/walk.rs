@@ -10,6 +10,7 @@ use super::canonical;
 use super::labels::{Label, Labels};
 use super::order::Orders;
 use super::pretty::{Mark, MarkKind};
+use super::recent::Recent;
 use super::spell::{Speller, push_integer};
 use crate::datum::{Class, Datum, Equality, Immediate, Object, Word};
 use crate::error::{Error, Full, TryGrow};
@@ -57,6 +58,7 @@ pub(super) struct Walk<'a, 'w> {
     stack: SmallVec<[Open<'a>; 32]>,
     labels: Option<Labels>,
     pub orders: Orders,
+    recent: Option<&'w mut Recent>,
     /// The order of each open table's entries, if it is not the stored one.
     open_orders: Vec<Option<Rc<[u32]>>>,
 }
@@ -71,8 +73,13 @@ impl<'a, 'w> Walk<'a, 'w> {
             stack: SmallVec::new(),
             labels: None,
             orders: Orders::default(),
+            recent: None,
             open_orders: Vec::new(),
         }
+    }
+
+    pub fn with_recent(self, recent: &'w mut Recent) -> Walk<'a, 'w> {
+        Walk { recent: Some(recent), ..self }
     }
 
     pub fn run(&mut self) -> Result<(), Error> {
@@ -90,9 +97,57 @@ impl<'a, 'w> Walk<'a, 'w> {
                     Sink::Prefix(_) => break,
                 }
             }
-            next = self.advance()?;
+            next = match self.write_plain_lists(pause_at)? {
+                Some(word) => Some((word, false)),
+                None => self.advance()?,
+            };
         }
         Ok(())
+    }
+
+    /// Runs through unshared proper lists and known symbols, which are most of any program.
+    /// It returns an item that needs more care, or nothing when the top of the stack does.
+    #[inline]
+    fn write_plain_lists(&mut self, pause_at: usize) -> Result<Option<Word>, Full> {
+        let (Sink::Stream(_), Some(recent)) = (&self.sink, &self.recent) else { return Ok(None) };
+        let (heap, out) = (&self.root.store.heap, &mut *self.out);
+        while let Some(open) =
+            self.stack.last_mut().filter(|open| open.class == Class::LIST && !open.shows_locations)
+        {
+            let mut index = open.next as usize;
+            let inner = loop {
+                let Some(word) = open.slots.get(index).map(Cell::get) else { break None };
+                out.push(b' ');
+                out.truncate(out.len() - usize::from(index == 0 && !open.is_continued));
+                index += 1;
+                if !(word.is(Immediate::Symbol) && out.len() < pause_at && recent.append(word.payload(), out))
+                {
+                    break Some(word);
+                }
+            };
+            open.next = index as u32;
+            let Some(word) = inner else {
+                out.push(b')');
+                self.stack.pop();
+                continue;
+            };
+            let Some(list) =
+                heap.object(word).filter(|list| list.class() == Class::LIST && list.shared_index().is_none())
+            else {
+                return Ok(Some(word));
+            };
+            out.push(b'(');
+            let (slots, class) = (list.slots(), Class::LIST);
+            self.stack.try_push(Open {
+                slots,
+                next: 0,
+                class,
+                is_bracketed: true,
+                is_continued: false,
+                shows_locations: false,
+            })?;
+        }
+        Ok(None)
     }
 
     #[inline]
@@ -195,19 +250,23 @@ impl<'a, 'w> Walk<'a, 'w> {
 
     #[inline]
     fn atom(&mut self, datum: Datum<'a>) -> Result<(), Error> {
-        let Some(speller) = self.style.speller else { return canonical::atom(datum, self.out) };
-        let length = self.out.len();
-        let word = datum.bare().word;
-        let spelled =
-            match word.is(Immediate::Symbol).then(|| datum.store.symbols.name(word.payload())).flatten() {
-                Some(name) => speller.symbol(name, self.out),
-                None => speller.atom(datum, self.out),
-            };
-        if spelled.is_err() && self.style.is_lenient {
-            self.out.truncate(length);
-            return canonical::atom(datum, self.out);
+        let (start, word) = (self.out.len(), datum.bare().word);
+        let recent = self.recent.as_mut().filter(|_| word.is(Immediate::Symbol));
+        if recent.as_ref().is_some_and(|recent| recent.append(word.payload(), self.out)) {
+            return Ok(());
         }
-        spelled
+        match self.style.speller.map(|speller| speller.atom(datum, self.out)) {
+            Some(Err(error)) if !self.style.is_lenient => return Err(error),
+            Some(Ok(())) => {}
+            _ => {
+                self.out.truncate(start);
+                canonical::atom(datum, self.out)?;
+            }
+        }
+        if let Some(recent) = recent {
+            recent.remember(word.payload(), &self.out[start..]);
+        }
+        Ok(())
     }
 
     /// Writes a datum's location. True if the located datum is a repeat, and so is done.
