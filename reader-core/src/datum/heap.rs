@@ -119,15 +119,16 @@ impl Heap {
         (self.end.get().addr() - self.cursor.get().addr()) / 8 >= words
     }
 
-    /// Claims `words` words and makes sure that `writable` words from there are inside the block.
+    /// Makes sure that the block has `words` free words.
     #[inline(always)]
-    fn claim(&self, words: usize, writable: usize) -> Result<*mut u64, Full> {
-        if !self.has_room(writable) {
-            self.add_block(writable * 8)?;
-        }
-        let start = self.cursor.get();
-        self.cursor.set(start.wrapping_add(words));
-        Ok(start)
+    pub fn reserve(&self, words: usize) -> Result<(), Full> {
+        if self.has_room(words) { Ok(()) } else { self.add_block(words * 8) }
+    }
+
+    /// Claims `words` words, if `writable` words from there, which are no fewer, are inside the block.
+    #[inline(always)]
+    fn claim(&self, words: usize, writable: usize) -> Option<*mut u64> {
+        self.has_room(writable).then(|| self.cursor.replace(self.cursor.get().wrapping_add(words)))
     }
 
     #[cold]
@@ -155,15 +156,10 @@ impl Heap {
 
     /// Writes a header and returns the object's word and its uninitialised body.
     #[inline(always)]
-    fn begin(
-        &self,
-        class: Class,
-        length: usize,
-        words: usize,
-        room: usize,
-    ) -> Result<(Word, *mut u64), Full> {
+    fn begin(&self, class: Class, length: usize, words: usize) -> Result<(Word, *mut u64), Full> {
         let length = u32::try_from(length).map_err(|_| Full::Header)?;
-        let start = self.claim(1 + words, 1 + room)?;
+        self.reserve(1 + words)?;
+        let start = self.claim(1 + words, 1 + words).ok_or(Full::System)?;
         // SAFETY: `claim` returned at least one aligned word of a live block that no object uses.
         unsafe { start.write(u64::from(length) << 32 | u64::from(class.0)) };
         Ok((Word(start.addr() as u64), start.wrapping_add(1)))
@@ -185,7 +181,7 @@ impl Heap {
         padding: Word,
     ) -> Result<Word, Full> {
         assert!(class.holds_words() && items.len() <= length);
-        let (word, body) = self.begin(class, length, length, length)?;
+        let (word, body) = self.begin(class, length, length)?;
         // SAFETY: the body is `length` fresh words, and `items` is no longer than that.
         unsafe {
             ptr::copy_nonoverlapping(items.as_ptr().cast(), body, items.len());
@@ -195,6 +191,7 @@ impl Heap {
     }
 
     /// A list of the first `length` of `items`. Copying them all saves a branch on the length.
+    /// Like the other `short_` methods, it gives `None` and does not grow when the block is full.
     ///
     /// One that `is_private` to its parent can never be shared, and has no header if a tag can count it.
     #[inline(always)]
@@ -203,7 +200,7 @@ impl Heap {
         items: &[Word; N],
         length: usize,
         is_private: bool,
-    ) -> Result<Word, Full> {
+    ) -> Option<Word> {
         assert!(length <= N);
         let is_compact = is_private & (length.wrapping_sub(2) < 3);
         let header = usize::from(!is_compact);
@@ -215,7 +212,7 @@ impl Heap {
         }
         let tag =
             std::hint::select_unpredictable(is_compact, (length as u64).wrapping_add(COMPACT - 2), OBJECT);
-        Ok(Word(start.addr() as u64 | tag))
+        Some(Word(start.addr() as u64 | tag))
     }
 
     /// An object that holds `bytes`.
@@ -223,7 +220,7 @@ impl Heap {
     pub fn bytes(&self, class: Class, bytes: &[u8]) -> Result<Word, Full> {
         assert!(!class.holds_words());
         let words = bytes.len().div_ceil(8);
-        let (word, body) = self.begin(class, bytes.len(), words, words)?;
+        let (word, body) = self.begin(class, bytes.len(), words)?;
         // SAFETY: the body is fresh and at least `bytes.len()` bytes long.
         unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), body.cast(), bytes.len()) };
         Ok(word)
@@ -231,22 +228,31 @@ impl Heap {
 
     /// A string of the first `length` of `bytes`, copied as [`Heap::short_list`] copies.
     #[inline(always)]
-    pub fn short_string(&self, bytes: &[u8; 32], length: usize) -> Result<Word, Full> {
+    pub fn short_string(&self, bytes: &[u8; 32], length: usize) -> Option<Word> {
         assert!(length <= 32);
-        let (word, body) = self.begin(Class::STRING, length, length.div_ceil(8), 4)?;
-        // SAFETY: four words from `body` are inside the block, and those past the text are unclaimed.
-        unsafe { body.cast::<[u8; 32]>().write(*bytes) };
-        Ok(word)
+        let start = self.claim(1 + length.div_ceil(8), 5)?;
+        // SAFETY: five words from `start` are inside the block, and those past the text are unclaimed.
+        unsafe {
+            start.write((length as u64) << 32 | u64::from(Class::STRING.0));
+            start.add(1).cast::<[u8; 32]>().write(*bytes);
+        }
+        Some(Word(start.addr() as u64))
     }
 
     /// `datum` with a place.
-    #[inline(always)]
     pub fn located(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
-        let Some(place) = pack_place(span, shape) else { return self.located_object(datum, span, shape) };
+        self.reserve(2)?;
+        self.short_located(datum, span, shape).map_or_else(|| self.located_object(datum, span, shape), Ok)
+    }
+
+    /// As [`Heap::located`], if the place packs into a word.
+    #[inline(always)]
+    pub fn short_located(&self, datum: Word, span: Span, shape: Shape) -> Option<Word> {
+        let place = pack_place(span, shape)?;
         let start = self.claim(2, 2)?;
         // SAFETY: `claim` returned two aligned words that no object uses.
         unsafe { start.cast::<[u64; 2]>().write([datum.0, place]) };
-        Ok(Word(start.addr() as u64 | LOCATED))
+        Some(Word(start.addr() as u64 | LOCATED))
     }
 
     /// As [`Heap::located`], but with a header, so that it can be shared or patched.

@@ -99,23 +99,35 @@ impl Symbols {
         hash as usize & (self.slots.len() - 1)
     }
 
-    /// Interns the first `length` bytes of `text`: from 1 to [`SHORT_NAME`] of them, none NUL.
+    /// The id of the first `length` bytes of `text`, from 1 to [`SHORT_NAME`] of them and none NUL, if it has one.
     #[inline(always)]
-    pub fn intern_short(&mut self, text: &[u8; 32], length: usize) -> Result<u32, Full> {
+    pub fn find_short(&self, text: &[u8; 32], length: usize) -> Option<u32> {
         let key = short_key(text, length);
-        let home = self.home(&key);
-        // SAFETY: `home` is masked by the number of slots, and every slot holds an index of `entries`.
-        let (index, entry) = unsafe {
-            let index = *self.slots.get_unchecked(home);
-            (index, self.entries.get_unchecked(index as usize))
-        };
-        if same_key(entry, &key) { Ok(index - 1) } else { self.intern_displaced(text, length, home) }
+        let mut slot = self.home(&key);
+        loop {
+            // SAFETY: `slot` is masked by the number of slots, and every slot holds an index of `entries`.
+            let (index, entry) = unsafe {
+                let index = *self.slots.get_unchecked(slot);
+                (index, self.entries.get_unchecked(index as usize))
+            };
+            if same_key(entry, &key) {
+                return Some(index - 1);
+            } else if index == 0 {
+                return None;
+            }
+            slot = (slot + 1) & (self.slots.len() - 1);
+        }
     }
 
-    #[cold]
+    /// As [`Symbols::find_short`], giving the name an id if it has none.
+    #[inline(always)]
+    pub fn intern_short(&mut self, text: &[u8; 32], length: usize) -> Result<u32, Full> {
+        self.find_short(text, length).map_or_else(|| self.intern_new(text, length), Ok)
+    }
+
     #[inline(never)]
-    fn intern_displaced(&mut self, text: &[u8; 32], length: usize, home: usize) -> Result<u32, Full> {
-        self.find_or_insert(short_key(text, length), &text[..length], home)
+    fn intern_new(&mut self, text: &[u8; 32], length: usize) -> Result<u32, Full> {
+        self.find_or_insert(short_key(text, length), &text[..length])
     }
 
     pub fn intern(&mut self, name: &[u8]) -> Result<u32, Full> {
@@ -126,11 +138,12 @@ impl Symbols {
         } else {
             Key([0, name.len() as u64, self.long_hasher.hash_one(name), 0])
         };
-        self.find_or_insert(key, name, self.home(&key))
+        self.find_or_insert(key, name)
     }
 
     #[inline(always)]
-    fn find_or_insert(&mut self, key: Key, name: &[u8], mut slot: usize) -> Result<u32, Full> {
+    fn find_or_insert(&mut self, key: Key, name: &[u8]) -> Result<u32, Full> {
+        let mut slot = self.home(&key);
         while let Some(id) = self.slots[slot].checked_sub(1) {
             if same_key(&self.entries[id as usize + 1], &key)
                 && (key.0[0] != 0 || self.name(id) == Some(name))

@@ -96,10 +96,10 @@ impl Frame {
         (self.kind == Kind::List) & (self.state == State::Items)
     }
 
-    /// Whether this is an ordinary undotted list of this shape.
+    /// Whether this is an undotted list of this shape, with no flags.
     #[inline(always)]
-    pub fn is_plain_list(&self, shape: u8) -> bool {
-        self.is_collecting_list() && self.shape == shape && self.flags <= Frame::HOLED
+    pub fn is_bare_list(&self, shape: u8) -> bool {
+        self.is_collecting_list() && self.shape == shape && self.flags == 0
     }
 
     pub fn shape(&self) -> Shape {

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use super::{Masks, ScanTable, Scanner};
 
-/// A value of this type exists only if the processor has the features that `Avx2::run` enables.
+/// A value of this type exists only if the processor has the features that `Avx2::apart` enables.
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2<'t>(&'t ScanTable);
 
@@ -17,17 +17,6 @@ impl<'t> Avx2<'t> {
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt"))
         .then_some(Avx2(table))
-    }
-
-    /// Calls `work`, which should be inlined, with the vector instructions enabled.
-    #[inline]
-    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `self` shows that the processor has these features.
-        unsafe { enabled(work) }
     }
 
     #[inline(always)]
@@ -67,6 +56,17 @@ impl<'t> Avx2<'t> {
 }
 
 impl Scanner for Avx2<'_> {
+    #[inline(always)]
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` shows that the processor has these features.
+        unsafe { enabled(work) }
+    }
+
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
         let (halves, _) = block.as_chunks();

@@ -29,22 +29,24 @@ impl ByteSet {
     }
 }
 
-/// What the fast loop does with a token's first byte. A bracket's low two bits are its shape.
+/// What the fast loop does with a token's first byte. The common kinds have a bit each, which
+/// makes their tests plain branches and not a jump table. A bracket's low two bits are its shape.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Lead(u8);
 
 impl Lead {
     /// Left to the general dispatch.
     pub const OTHER: Lead = Lead(0);
-    pub const SYMBOL: Lead = Lead(1);
+    pub const SYMBOL: Lead = Lead(0x20);
     /// A digit, sign or dot.
-    pub const NUMBER: Lead = Lead(2);
+    pub const NUMBER: Lead = Lead(0x10);
     pub const STRING: Lead = Lead(3);
     pub const COMMENT: Lead = Lead(4);
     pub const SHARP: Lead = Lead(5);
     pub const QUOTE: Lead = Lead(6);
     pub const QUASIQUOTE: Lead = Lead(7);
     pub const UNQUOTE: Lead = Lead(8);
+    pub const SPACE: Lead = Lead(9);
 
     pub fn open(shape: Shape) -> Lead {
         Lead(0x40 | shape as u8)
@@ -52,6 +54,16 @@ impl Lead {
 
     pub fn close(shape: Shape) -> Lead {
         Lead(0x80 | shape as u8)
+    }
+
+    #[inline(always)]
+    pub fn is_symbol(self) -> bool {
+        self.0 & Lead::SYMBOL.0 != 0
+    }
+
+    #[inline(always)]
+    pub fn is_number(self) -> bool {
+        self.0 & Lead::NUMBER.0 != 0
     }
 
     #[inline(always)]
@@ -80,6 +92,10 @@ pub(crate) struct ScanTable {
     pub dispatched: ByteSet,
     /// Labels are on, and no digit has a dispatch macro.
     pub has_labels: bool,
+    /// Neither `t` nor `f` has a dispatch macro.
+    pub has_booleans: bool,
+    /// The byte that makes a keyword of the symbol that it ends, or one that ends no symbol.
+    pub keyword_suffix: u8,
     /// False where a datum's meaning depends on what follows it, which the fast loop does not look at.
     pub is_usable: bool,
     /// `spaces` and `plain` as bits 0 and 1, for the portable scanner.
@@ -95,6 +111,8 @@ impl Default for ScanTable {
             plain: ByteSet::default(),
             dispatched: ByteSet::default(),
             has_labels: false,
+            has_booleans: false,
+            keyword_suffix: 0,
             is_usable: false,
             classes: std::sync::OnceLock::new(),
         }
@@ -110,6 +128,8 @@ pub(crate) struct Masks {
 
 /// The searches that the fast loop needs. Each `_run` counts leading bytes, from 0 to 32.
 pub(crate) trait Scanner: Copy {
+    /// Calls `work`, which should be inlined, in a function of its own that may use the scanner's instructions.
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R;
     fn classify(self, block: &[u8; 64]) -> Masks;
     fn plain_run(self, bytes: &[u8; 32]) -> usize;
     /// ASCII other than a quote, a backslash and a return.

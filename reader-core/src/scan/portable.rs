@@ -54,6 +54,11 @@ fn first_of<const N: usize>(chunk: &[u8; 8], wanted: [u8; N]) -> u64 {
 }
 
 impl Scanner for Portable<'_> {
+    #[inline(never)]
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
         let mut masks = Masks { spaces: 0, plain: 0 };

@@ -183,7 +183,9 @@ impl Mode {
         match self.role(c) {
             Role::Open(shape) if self.syntax.is_plain(shape) => Lead::open(shape),
             Role::Close(shape) => Lead::close(shape),
-            Role::String => Lead::STRING,
+            Role::Space => Lead::SPACE,
+            // The skim takes the byte after a closing quote to start a token only if that quote is not plain.
+            Role::String if !self.is_plain('"') => Lead::STRING,
             Role::Quote => Lead::QUOTE,
             Role::Quasiquote if quasiquotes => Lead::QUASIQUOTE,
             Role::Unquote if quasiquotes => Lead::UNQUOTE,
@@ -212,6 +214,8 @@ impl Mode {
         table.dispatched = ByteSet::of(|c| self.syntax.readtable.dispatch(c).is_some());
         table.has_labels =
             self.has(Feature::AcceptGraph) && !(b'0'..=b'9').any(|digit| table.dispatched.contains(digit));
+        table.has_booleans = !table.dispatched.contains(b't') && !table.dispatched.contains(b'f');
+        table.keyword_suffix = if self.has(Feature::SuffixKeywords) { b':' } else { 0 };
         table.is_usable = !self.has(Feature::Cdot) && !self.syntax.features.overlaps(Features::NEOTERIC);
         table
     }

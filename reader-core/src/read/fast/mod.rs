@@ -1,0 +1,187 @@
+//! The fast loop: ordinary tokens, read straight onto the machine's own stacks.
+//!
+//! `skim` reads the commonest tokens, and `token` the other ordinary ones. Neither reports an
+//! error: at anything unusual they stop before the token, having changed nothing, and the general
+//! dispatch reads it.
+
+mod skim;
+mod token;
+
+use super::frame::{Frame, Kind, State};
+use super::graph::Labels;
+use super::machine::Parser;
+use crate::datum::{Heap, Notes, Symbols, Word};
+use crate::scan::{Portable, ScanTable, Scanner};
+use crate::span::{Shape, Span};
+use crate::syntax::{Feature, Limit, Mode};
+
+/// A block of 64 bytes, and room after it for the loads of a token that starts in it.
+const WINDOW: usize = 128;
+/// Lists up to this long are copied without a loop.
+const SHORT_LIST: usize = 8;
+/// Free values that a block may need: one for each byte, and the slack of a short list's copy.
+const HEADROOM: usize = 64 + SHORT_LIST;
+
+struct Fast<'a, S, const LOCATED: bool> {
+    scanner: S,
+    mode: &'a Mode,
+    table: &'a ScanTable,
+    text: &'a [u8],
+    /// The offset of `text` in the input. Other offsets here count from `text`.
+    base: usize,
+    heap: &'a Heap,
+    notes: &'a Notes,
+    symbols: &'a mut Symbols,
+    labels: &'a mut Labels,
+    values: &'a mut [Word],
+    frames: &'a mut [Frame],
+    top: usize,
+    /// The index of the top frame.
+    depth: usize,
+}
+
+impl Parser<'_> {
+    /// Reads ordinary tokens, and returns a datum that the general machine must deliver, if any.
+    #[inline]
+    pub fn run_fast(&mut self) -> Option<Word> {
+        if self.input.from(self.m.position).len() < WINDOW || self.m.origin.is_none() {
+            return None;
+        }
+        self.m.values.reserve(2 * HEADROOM, &self.store.heap).ok()?;
+        let mode = self.m.mode.clone();
+        #[cfg(target_arch = "x86_64")]
+        if let Some(scanner) =
+            crate::scan::Avx2::detect(&mode.scan).filter(|_| !mode.has(Feature::PortableScan))
+        {
+            return self.run_with(scanner, &mode);
+        }
+        self.run_with(Portable::new(&mode.scan), &mode)
+    }
+
+    #[inline]
+    fn run_with<S: Scanner>(&mut self, scanner: S, mode: &Mode) -> Option<Word> {
+        if mode.has(Feature::Locations) {
+            scanner.apart(
+                #[inline(always)]
+                || self.run_as::<S, true>(scanner, mode),
+            )
+        } else {
+            scanner.apart(
+                #[inline(always)]
+                || self.run_as::<S, false>(scanner, mode),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn run_as<S: Scanner, const LOCATED: bool>(&mut self, scanner: S, mode: &Mode) -> Option<Word> {
+        let m = &mut *self.m;
+        let most_frames =
+            m.frames.room.len().min(self.link.options.limits.get(Limit::Nesting).saturating_add(1));
+        let mut fast = Fast::<S, LOCATED> {
+            scanner,
+            mode,
+            table: &mode.scan,
+            text: self.input.bytes,
+            base: self.input.base,
+            heap: &self.store.heap,
+            notes: &self.link.notes,
+            symbols: &mut self.store.symbols.table(),
+            labels: &mut m.labels,
+            top: m.values.len,
+            values: &mut m.values.room,
+            depth: m.frames.len - 1,
+            frames: &mut m.frames.room[..most_frames],
+        };
+        let (stop, pending) = fast.run(m.position - self.input.base);
+        (m.values.len, m.frames.len) = (fast.top, fast.depth + 1);
+        m.position = self.input.base + stop;
+        pending
+    }
+}
+
+impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
+    /// Returns where it stopped, and a finished datum that it could not place.
+    #[inline(always)]
+    fn run(&mut self, mut at: usize) -> (usize, Option<Word>) {
+        loop {
+            // Where there are labels, most tokens would only end the skim.
+            if self.frames[self.depth].collects() && self.labels.is_empty() {
+                at = self.scanner.apart(
+                    #[inline(always)]
+                    || self.skim(at),
+                );
+            }
+            while self
+                .text
+                .get(at)
+                .is_some_and(|&byte| self.table.leads[usize::from(byte)] == crate::scan::Lead::SPACE)
+            {
+                at += 1;
+            }
+            let Some((datum, length)) = self.token(at) else { return (at, None) };
+            at += length;
+            let Some(mut word) = datum else { continue };
+            while !self.frames[self.depth].collects() {
+                let Some(outer) = self.complete(word, at) else { return (at, Some(word)) };
+                word = outer;
+            }
+            self.values[self.top] = word;
+            self.top += 1;
+        }
+    }
+
+    /// The frame of a list that opens at `start`.
+    #[inline(always)]
+    fn list_frame(&self, shape: u8, top: usize, start: usize) -> Frame {
+        Frame::new(Kind::List, State::Items, shape, top, self.base + start)
+    }
+
+    #[inline(always)]
+    fn located(&self, word: Word, start: usize, end: usize) -> Option<Word> {
+        self.shaped(word, self.base + start, end, 0)
+    }
+
+    /// `word` with a place that starts at `offset` in the input, if locations are on.
+    #[inline(always)]
+    fn shaped(&self, word: Word, offset: usize, end: usize, shape: u8) -> Option<Word> {
+        if !LOCATED {
+            return Some(word);
+        }
+        self.heap.short_located(
+            word,
+            Span { start: offset, end: self.base + end },
+            Shape::from_bits(shape.into()),
+        )
+    }
+
+    /// Whether a delimiter ends the name of `length` bytes, and it is no keyword.
+    #[inline(always)]
+    fn ends_symbol(&self, bytes: &[u8], length: usize) -> bool {
+        self.table.delimiters[usize::from(bytes[length])] && bytes[length - 1] != self.table.keyword_suffix
+    }
+
+    /// Counts bytes from `start` while `run` accepts them. `None` if they reach the end of the text.
+    #[inline(always)]
+    fn long_run(&self, start: usize, run: impl Fn(&[u8; 32]) -> usize) -> Option<usize> {
+        let mut at = start;
+        loop {
+            let count = run(self.text.get(at..)?.first_chunk()?);
+            at += count;
+            if count < 32 {
+                return Some(at - start);
+            }
+        }
+    }
+
+    /// The length of the line comment at `start`, if it is ASCII.
+    #[inline(always)]
+    fn comment_length(&self, start: usize) -> Option<usize> {
+        let length = 1 + self.long_run(
+            start + 1,
+            #[inline(always)]
+            |bytes| self.scanner.comment_run(bytes),
+        )?;
+        self.text.get(start + length)?.is_ascii().then_some(length)
+    }
+}
