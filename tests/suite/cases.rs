@@ -1,4 +1,4 @@
-//! The recorded cases in `tests/cases`, each read in every way that must give the same answer.
+//! The recorded cases in `tests/conformance/cases`, each read in every way that must give the same answer.
 
 use reader_core::{Dialect, Feature, Macro, Options, Readtable};
 use reader_tests::{assert_consistent, fed, whole};
@@ -15,7 +15,8 @@ pub fn cases() -> Vec<Case> {
         let dialect = Dialect::from_name(name.trim_end_matches("-syntax")).unwrap();
         let options = reader_tests::options(dialect).feature(Feature::Locations, name.ends_with("-syntax"));
         let lines =
-            std::fs::read_to_string(format!("{}/cases/{name}.jsonl", env!("CARGO_MANIFEST_DIR"))).unwrap();
+            std::fs::read_to_string(format!("{}/conformance/cases/{name}.jsonl", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
         for line in lines.split_terminator('\n') {
             let case: serde_json::Value = serde_json::from_str(line).unwrap();
             let [input, expect] = ["input", "expect"].map(|field| case[field].as_str().unwrap().to_owned());

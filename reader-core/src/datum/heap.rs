@@ -137,13 +137,16 @@ impl Heap {
         let wanted = self.size().clamp(FIRST_BLOCK, LARGEST_BLOCK).max(self.expected.take());
         // Half of what a budget has left stays free for symbols and stacks.
         let size = wanted.min(self.budget.remaining() / 2).max(needed).next_multiple_of(8);
-        self.budget.charge(size)?;
+        if size > self.budget.remaining() {
+            return Err(Full::Budget);
+        }
         let allocate = |size| {
             let block = self.bump.try_alloc_layout(Layout::from_size_align(size, 8).ok()?).ok()?;
             Some((block, size))
         };
         let (block, size) =
-            allocate(size).or_else(|| allocate(needed.max(FIRST_BLOCK))).ok_or(Full::System)?;
+            allocate(size).or_else(|| allocate(needed.max(FIRST_BLOCK).min(size))).ok_or(Full::System)?;
+        self.budget.charge(size)?;
         advise_huge_pages(block.as_ptr(), size);
         block.as_ptr().expose_provenance();
         self.earlier_used.set(self.used());

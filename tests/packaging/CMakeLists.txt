@@ -1,0 +1,11 @@
+cmake_minimum_required(VERSION 3.16)
+project(consumer C CXX)
+set(CMAKE_CXX_STANDARD 17)
+find_package(reader 0.1 REQUIRED)
+
+foreach(library reader static)
+  foreach(source datums.c wrapper.cpp)
+    add_executable(${library}-${source} ${source})
+    target_link_libraries(${library}-${source} reader::${library})
+  endforeach()
+endforeach()
