@@ -55,20 +55,22 @@ pub fn declared(path: &Path, head: &[u8], reading: &Reading) -> Option<Dialect> 
 /// The first dialect that reads all of `text`, or else the one that gets furthest; and what to say of it.
 pub fn by_trial(text: &[u8], reading: &Reading) -> (Dialect, Option<String>) {
     let mut furthest = (0, TRIAL_ORDER[0]);
-    let mut arena = Arena::new();
+    let (mut arena, mut is_not_utf8) = (Arena::new(), false);
     for dialect in TRIAL_ORDER {
         let mut reader = Reader::new(text, &reading.options(dialect));
-        let is_whole = loop {
+        let failure = loop {
             arena.reset();
             match reader.read(&arena) {
                 Ok(Some(_)) => {}
-                result => break result.is_ok(),
+                result => break result.err(),
             }
         };
-        if is_whole {
-            let note = format!("read as {}; `--dialect` chooses another", dialect.title());
+        let Some(failure) = failure else {
+            let hint = if is_not_utf8 { "; it is not UTF-8, so it may need `--encoding`" } else { "" };
+            let note = format!("read as {}; `--dialect` chooses another{hint}", dialect.title());
             return (dialect, (dialect != TRIAL_ORDER[0]).then_some(note));
-        }
+        };
+        is_not_utf8 |= failure.kind() == ErrorKind::Encoding;
         let reached = reader.location(reader.position()).map_or(0, |location| location.position);
         if reached > furthest.0 {
             furthest = (reached, dialect);

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use clap::CommandFactory;
-use reader_core::{Arena, Datum, Error, ErrorKind, Feature, Options, Reader, Writer};
+use reader_core::{Arena, Datum, Error, Feature, Options, Reader, Writer};
 
 use crate::args::{Cli, DumpArgs, DumpFormat};
 use crate::diagnostic::Diagnostic;
@@ -92,7 +92,7 @@ impl Dump<'_> {
             (Err(error), _) => {
                 let line = reader.location(reader.position()).map_or(0, |location| location.line);
                 let message = format!("{}, in the datum that ends on line {line}", error.message());
-                Ok(Some(Error::new(ErrorKind::Unwritable, message)))
+                Ok(Some(Error::new(error.kind(), message)))
             }
         }
     }

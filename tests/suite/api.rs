@@ -75,6 +75,8 @@ fn an_error_has_its_place_and_its_opener() {
         (ErrorKind::MismatchedCloser, Span::new(7, 8), Some(Span::new(5, 6)))
     );
     assert_eq!(error.to_string(), "2:5: expected `]` to close `[`, but found `)`");
+    let padded = format!("(a . b '(c d)){}", " ".repeat(200));
+    assert_eq!(first_error(padded, &racket()).span(), Span::new(7, 13));
     for text in [
         "(a",
         "\"a",

@@ -109,6 +109,30 @@ fn a_nested_read_shares_the_labels_and_may_start_with_another_character() {
 }
 
 #[test]
+fn a_list_that_a_macro_takes_out_of_another_can_be_labelled_and_repeated() {
+    let first = Macro::new(async |port| Ok(Outcome::Datum(port.read().await?.children().next().unwrap())));
+    let text = format!("#0=!((a #0#)) #2(!((a b))){}", " ".repeat(200));
+    assert_reads(
+        &with(Readtable::new().with_terminating('!', first)),
+        &[(&text, "#0=(a #0#) #(#0=(a b) #0#)")],
+    );
+}
+
+#[test]
+fn abandoning_a_read_restores_the_syntax_from_before_it() {
+    let folding = Macro::new(async |port| {
+        port.read_with(&Nested::new().feature(Feature::CaseSensitive, false)).await.map(|_| Outcome::Comment)
+    });
+    let options = with(Readtable::new().with_terminating('!', folding));
+    let (arena, mut reader) = (Arena::new(), reader_core::Reader::incremental(&options));
+    reader.feed(b"!#cs(a ").unwrap();
+    reader.poll(&arena).unwrap();
+    reader.abandon();
+    reader.feed(b"B ").unwrap();
+    assert_eq!(reader.read(&arena).unwrap().unwrap().to_string(), "B");
+}
+
+#[test]
 fn a_macro_gets_its_location_and_gives_one_to_its_datum_and_its_errors() {
     let line = Macro::new(async |port| match port.next().await? {
         Some('l') => {

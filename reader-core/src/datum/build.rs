@@ -84,6 +84,16 @@ impl<'a> Builder<'a> {
         self.store.heap.located(bare, span, shape)
     }
 
+    /// `word`, or a copy of it with a header if it is a compact list that a macro took out of its parent.
+    pub(crate) fn shareable_word(self, word: Word) -> Result<Word, Full> {
+        let datum = self.store.datum(word);
+        if datum.object().is_none() || self.store.heap.shareable(datum.bare().word).is_some() {
+            return Ok(word);
+        }
+        let copy = self.list_word(&datum.children().map(|item| item.word).collect::<Words>())?;
+        datum.span().map_or(Ok(copy), |span| self.located_word(copy, span, datum.shape()))
+    }
+
     /// The word of a datum that must be from this arena.
     pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
         if !std::ptr::eq(self.store, datum.store) {

@@ -107,6 +107,12 @@ impl<'a> Datum<'a> {
         if let Value::String(text) = self.value() { text.to_str() } else { None }
     }
 
+    /// Whether this is shared, or is a list with a shared tail.
+    pub(crate) fn has_shared_spine(self) -> bool {
+        let tail = |link: &Datum<'a>| if let Value::List(list) = link.value() { list.tail() } else { None };
+        std::iter::successors(Some(self), tail).any(|link| link.shared_index().is_some())
+    }
+
     /// The elements, if this is a proper list, following any shared tails.
     pub fn to_vec(self) -> Option<Vec<Datum<'a>>> {
         let mut elements = Vec::new();

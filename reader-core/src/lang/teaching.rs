@@ -28,11 +28,13 @@ pub(super) fn header_reader(path: &str) -> Option<Macro> {
 }
 
 async fn read_with_header<'a>(port: Port<'a>, level: &str) -> Result<Outcome<'a>, Error> {
-    let header = port.read().await?.to_vec().unwrap_or_default();
+    let header = port.read().await?;
     let setting = |name: &str| {
-        let found = header.iter().find_map(|entry| match entry.to_vec()?[..] {
-            [key, value] if key.as_symbol() == Some(name) => Some(value),
-            _ => None,
+        let found = header.children().find_map(|entry| {
+            entry
+                .children()
+                .get(1)
+                .filter(|_| entry.children().get(0).and_then(Datum::as_symbol) == Some(name))
         });
         found.ok_or_else(|| Error::new(ErrorKind::BadLanguage, format!("DrRacket's header lacks `{name}`")))
     };

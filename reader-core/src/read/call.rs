@@ -155,7 +155,6 @@ impl Parser<'_> {
         {
             self.m.mode = self.m.mode_for(sequel);
         }
-        self.m.recovery.last_start = start;
         if is_called {
             if matches!(result, Ok(Answer::Comment)) {
                 self.keep_comment(CommentKind::Special, start)?;

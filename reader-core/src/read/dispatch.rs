@@ -57,7 +57,7 @@ impl Parser<'_> {
             return self.force_close();
         }
         self.m.position = next.end;
-        self.m.recovery.last_start = start;
+        self.m.last_start = start;
         let comments = self.m.recovery.comments_seen;
         let flow = self.dispatch(token);
         match flow {

@@ -187,6 +187,7 @@ impl Parser<'_> {
     }
 
     pub fn finish_label(&mut self, word: Word) -> Flow {
+        let word = self.build.shareable_word(word)?;
         let names_itself =
             self.store.heap.bare(word) == Word::immediate(Immediate::Placeholder, self.label_index());
         self.define_label(if names_itself { Word::EMPTY_LIST } else { word });

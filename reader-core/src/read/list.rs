@@ -3,7 +3,7 @@
 use super::dispatch::Token;
 use super::frame::{Frame, Kind, State};
 use super::machine::{Flow, Halt, Parser};
-use crate::datum::{Equality, Word};
+use crate::datum::{Datum, Equality, Word};
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Features, Mode};
@@ -88,9 +88,7 @@ impl Parser<'_> {
     pub fn add_part(&mut self, word: Word) -> Flow {
         let frame = self.top();
         let misplaced = |kind, message: &str| {
-            let end = self.m.position;
-            let place =
-                self.store.datum(word).span().unwrap_or(Span::new(self.m.recovery.last_start.min(end), end));
+            let place = self.span_from(self.m.last_start);
             Err(Error::new(kind, message).at(place).related_to(frame.opener()).into())
         };
         let state = match (frame.kind, frame.state) {
@@ -150,7 +148,6 @@ impl Parser<'_> {
         }
         let built = self.build_sequence(frame);
         self.pop_frame();
-        self.m.recovery.last_start = frame.start;
         let word = built.map_err(|error| error.or_at(self.span_from(frame.start)))?;
         Ok(Some(self.locate(word, frame.start, frame.shape())?))
     }
@@ -161,7 +158,7 @@ impl Parser<'_> {
             self.m.values.len -= 1;
             let tail = self.store.datum(self.m.values.room[self.m.values.len]);
             // Copying a shared tail could make a short input ask for any amount of memory.
-            let items = tail.to_vec().filter(|_| tail.shared_index().is_none());
+            let items = Some(tail).filter(|tail| !tail.has_shared_spine()).and_then(Datum::to_vec);
             let items =
                 items.ok_or_else(|| Error::new(ErrorKind::BadDot, "only a list can have a dotted tail"))?;
             items.iter().try_for_each(|item| self.push_value(item.word))?;
@@ -173,6 +170,14 @@ impl Parser<'_> {
             Kind::Vector => self.build_vector(frame),
             Kind::Uniform => self.build_uniform(),
             Kind::Prefab => {
+                // Racket refuses these too. Each use of a shared key would cost the key's whole size.
+                let key = self.store.datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
+                if key.has_shared_spine() || key.to_vec().into_iter().flatten().any(Datum::has_shared_spine) {
+                    return Err(Error::new(
+                        ErrorKind::BadPrefab,
+                        "a prefab structure's key cannot have a label",
+                    ));
+                }
                 let allow_mutable = !self.m.mode.syntax.features.is_restricted();
                 self.build.prefab_word(&mut self.m.values[frame.base as usize..], allow_mutable)
             }

@@ -75,6 +75,8 @@ pub(super) struct Machine {
     /// The start character of a nested read.
     pub injected: Option<char>,
     search: Option<Search>,
+    /// Where the datum being delivered starts.
+    pub last_start: usize,
     /// The datum being delivered has been seen to have nothing attached after it.
     pub is_postfix_done: bool,
     pub text: Vec<u8>,
@@ -101,6 +103,7 @@ impl Machine {
             spliced: VecDeque::new(),
             injected: None,
             search: None,
+            last_start: 0,
             is_postfix_done: false,
             text: Vec::new(),
             filled: Cell::new(0),
@@ -117,14 +120,14 @@ impl Machine {
 
     /// Drops any unfinished datum, without touching its arena.
     pub fn abandon(&mut self) {
-        while let Some(invocation) = self.invocations.pop() {
-            if let Some(outer) = invocation.outer_mode {
+        for frame in self.frames.iter().rev() {
+            let invocation = self.invocations.pop_if(|_| frame.kind == Kind::Macro);
+            let saved = self.saved_modes.pop_if(|_| frame.flags & Frame::SAVED_MODE != 0);
+            if let Some(outer) = saved.or(invocation.and_then(|invocation| invocation.outer_mode)) {
                 self.mode = outer;
             }
         }
-        if let Some(outermost) = self.saved_modes.drain(..).next() {
-            self.mode = outermost;
-        }
+        self.is_postfix_done = false;
         (self.frames.len, self.values.len) = (1, 0);
         (self.injected, self.search) = (None, None);
         self.spliced.clear();
@@ -330,6 +333,7 @@ impl Parser<'_> {
         let frame = self.top();
         self.m.frames.len -= 1;
         self.m.values.len = frame.base as usize;
+        self.m.last_start = frame.start;
         if frame.flags & Frame::SAVED_MODE != 0
             && let Some(outer) = self.m.saved_modes.pop()
         {

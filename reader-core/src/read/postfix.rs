@@ -15,8 +15,7 @@ impl Parser<'_> {
     }
 
     pub fn begin_postfix(&mut self, word: Word) -> Flow {
-        let start = self.store.datum(word).span().map_or(self.m.recovery.last_start, |span| span.start);
-        self.push_frame(Kind::Postfix, State::Guarded, Shape::Round, start, &[word])
+        self.push_frame(Kind::Postfix, State::Guarded, Shape::Round, self.m.last_start, &[word])
     }
 
     pub fn look_for_postfix(&mut self) -> Flow {

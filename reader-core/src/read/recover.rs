@@ -17,8 +17,6 @@ const REACH: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Recovery {
-    /// Where the datum that ended last had started, as far as the general dispatch knows.
-    pub last_start: usize,
     /// Where the last token other than a comment ended.
     pub code_end: usize,
     pub comments_seen: usize,

@@ -89,7 +89,7 @@ impl Parser<'_> {
 
     /// Marks the datum that fills a vector as shared, and with it the location that it has.
     fn repeated(&self, word: Word) -> Result<Word, Full> {
-        let heap = &self.store.heap;
+        let (heap, word) = (&self.store.heap, self.build.shareable_word(word)?);
         if let Some(object) = heap.object(heap.bare(word)) {
             self.link.notes.share(object)?;
         }

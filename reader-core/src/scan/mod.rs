@@ -82,6 +82,7 @@ impl Lead {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct ScanTable {
     pub leads: [Lead; 256],
     pub delimiters: [bool; 256],

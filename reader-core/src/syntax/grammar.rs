@@ -42,7 +42,7 @@ pub(crate) enum Spaces {
 impl Spaces {
     pub fn contains(self, c: char) -> bool {
         match self {
-            Spaces::Ascii(set) => set.contains(c),
+            Spaces::Ascii(set) => is_among(c, set),
             _ => c.is_whitespace() || self == Spaces::UnicodeAndBom && c == '\u{feff}',
         }
     }
@@ -172,11 +172,17 @@ pub(crate) enum Bang {
     Nothing,
 }
 
+/// Whether `c` is in a short `set` of ASCII marks and spaces. This is several times as quick as `str::contains`.
+#[inline]
+pub(crate) fn is_among(c: char, set: &str) -> bool {
+    c.is_ascii() && !c.is_ascii_alphanumeric() && set.bytes().any(|byte| byte == c as u8)
+}
+
 /// Whether R6RS lets an identifier start with `c`.
 pub(crate) fn is_r6rs_initial(c: char) -> bool {
     use Category::*;
     if c.is_ascii() {
-        return c.is_ascii_alphabetic() || "!$%&*/:<=>?^_~".contains(c);
+        return c.is_ascii_alphabetic() || is_among(c, "!$%&*/:<=>?^_~");
     }
     matches!(
         get_general_category(c),
@@ -201,8 +207,10 @@ pub(crate) fn is_r6rs_initial(c: char) -> bool {
 
 /// Whether R6RS lets an identifier go on with `c`.
 pub(crate) fn is_r6rs_subsequent(c: char) -> bool {
+    if c.is_ascii() {
+        return c.is_ascii_digit() || is_r6rs_initial(c) || is_among(c, "+-.@");
+    }
     is_r6rs_initial(c)
-        || "+-.@".contains(c)
         || matches!(
             get_general_category(c),
             Category::DecimalNumber | Category::SpacingMark | Category::EnclosingMark

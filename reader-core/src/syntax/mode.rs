@@ -1,6 +1,8 @@
 //! A dialect, its features and a readtable, compiled to tables by character.
 
-use super::grammar::{Grammar, Symbols, is_r6rs_initial, is_r6rs_subsequent};
+use std::sync::OnceLock;
+
+use super::grammar::{Grammar, Symbols, is_among, is_r6rs_initial, is_r6rs_subsequent};
 use super::{Dialect, Feature, Features, Mapping, Readtable};
 use crate::extension::Macro;
 use crate::scan::{ByteSet, Lead, ScanTable};
@@ -68,7 +70,7 @@ impl Syntax {
     /// The role that the dialect itself gives `c`, and whether it ends a symbol.
     fn native(&self, c: char) -> (Role, bool) {
         let grammar = self.dialect.grammar();
-        let listed = grammar.delimiters.contains(c);
+        let listed = is_among(c, grammar.delimiters);
         let bracket = |role, shape| {
             if listed || self.opens_lists(shape) { (role, true) } else { (Role::Constituent, false) }
         };
@@ -119,6 +121,7 @@ impl Syntax {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Mode {
     pub syntax: Syntax,
     pub grammar: &'static Grammar,
@@ -128,6 +131,21 @@ pub(crate) struct Mode {
 
 impl Mode {
     pub fn new(syntax: Syntax) -> Mode {
+        // Compiling takes far longer than reading a small datum, so each plain dialect is compiled once.
+        static PLAIN: [OnceLock<Mode>; Dialect::ALL.len()] = [const { OnceLock::new() }; Dialect::ALL.len()];
+        let switches =
+            Features::of(&[Feature::AcceptReader, Feature::AcceptLang, Feature::SyntaxRestrictions]);
+        let not_compiled = Features::MANNER.with(Feature::KeepComments, false).union(switches);
+        let plain = Syntax::of(syntax.dialect);
+        if !syntax.readtable.is(&plain.readtable)
+            || syntax.features.without(not_compiled) != plain.features.without(not_compiled)
+        {
+            return Mode::compile(syntax);
+        }
+        Mode { syntax, ..PLAIN[plain.dialect as usize].get_or_init(|| Mode::compile(plain)).clone() }
+    }
+
+    fn compile(syntax: Syntax) -> Mode {
         let ascii = std::array::from_fn(|byte| syntax.classify(char::from(byte as u8)));
         let mut mode = Mode { grammar: syntax.dialect.grammar(), syntax, ascii, scan: ScanTable::default() };
         mode.scan = mode.scan_table();
@@ -209,7 +227,7 @@ impl Mode {
             // Whether `#` ends an R6RS number depends on what follows it.
             table.delimiters[c as usize] = self.delimits(c) && c != '#';
         }
-        table.spaces = ByteSet::of(|c| self.role(c) == Role::Space);
+        table.spaces = ByteSet::of(|c| table.leads[c as usize] == Lead::SPACE);
         table.plain = ByteSet::of(|c| self.is_plain(c));
         table.dispatched = ByteSet::of(|c| self.syntax.readtable.dispatch(c).is_some());
         table.has_labels =

@@ -13,11 +13,13 @@ use super::pretty::{Mark, MarkKind};
 use super::recent::Recent;
 use super::spell::{Speller, push_integer};
 use crate::datum::{Class, Datum, Equality, Immediate, Object, Word};
-use crate::error::{Error, Full, TryGrow};
+use crate::error::{Error, ErrorKind, Full, TryGrow};
 use crate::span::{Location, Shape};
 use crate::syntax::Feature;
 
 const FLUSH_AT: usize = 1 << 20;
+/// Wrapping needs the whole text in memory, and a small datum can have a huge one.
+const LONGEST_WRAPPED: usize = 1 << 30;
 
 #[derive(Clone, Copy)]
 pub(super) struct Style<'w> {
@@ -93,6 +95,12 @@ impl<'a, 'w> Walk<'a, 'w> {
             if self.out.len() >= pause_at {
                 match &mut self.sink {
                     Sink::Stream(stream) => stream.write_all(self.out).map(|()| self.out.clear())?,
+                    Sink::Marks(_) if self.out.len() > LONGEST_WRAPPED => {
+                        return Err(Error::new(
+                            ErrorKind::Limit,
+                            "a datum's text is limited to 1 GiB when it is wrapped",
+                        ));
+                    }
                     Sink::Marks(_) => self.out.try_reserve(FLUSH_AT).map_err(Full::from)?,
                     Sink::Prefix(_) => break,
                 }

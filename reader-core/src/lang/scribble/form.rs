@@ -79,7 +79,8 @@ impl AtSyntax {
         if let Some(markers) = Markers::eat_opener(port).await? {
             body::read_braced(port, self, markers, true).await?;
         } else {
-            port.skip_while(|c| c != '\n').await;
+            port.skip_while(|c| !matches!(c, '\n' | '\r')).await;
+            port.eat("\r").await;
             port.eat("\n").await;
             port.skip_while(|c| matches!(c, ' ' | '\t')).await;
         }

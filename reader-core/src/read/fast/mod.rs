@@ -96,14 +96,16 @@ impl Parser<'_> {
         let (stop, pending) = fast.run(m.position - self.input.base);
         (m.values.len, m.frames.len) = (fast.top, fast.depth + 1);
         m.position = self.input.base + stop;
-        pending
+        let (word, start) = pending?;
+        m.last_start = start;
+        Some(word)
     }
 }
 
 impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
-    /// Returns where it stopped, and a finished datum that it could not place.
+    /// Returns where it stopped, and a finished datum that it could not place, with its offset in the input.
     #[inline(always)]
-    fn run(&mut self, mut at: usize) -> (usize, Option<Word>) {
+    fn run(&mut self, mut at: usize) -> (usize, Option<(Word, usize)>) {
         loop {
             // Where there are labels, most tokens would only end the skim.
             if self.frames[self.depth].collects() && self.labels.is_empty() {
@@ -119,11 +121,15 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
             {
                 at += 1;
             }
+            let (start, depth) = (self.base + at, self.depth);
             let Some((datum, length)) = self.token(at) else { return (at, None) };
             at += length;
             let Some(mut word) = datum else { continue };
             while !self.frames[self.depth].collects() {
-                let Some(outer) = self.complete(word, at) else { return (at, Some(word)) };
+                let Some(outer) = self.complete(word, at) else {
+                    let start = if self.depth < depth { self.frames[self.depth + 1].start } else { start };
+                    return (at, Some((word, start)));
+                };
                 word = outer;
             }
             self.values[self.top] = word;
