@@ -9,7 +9,7 @@ use reader_core::{Arena, Dialect, Feature, Macro, Options, Progress, Reader, Rea
 pub fn read_whole(text: &str, options: &Options) -> (usize, Arena) {
     let arena = Arena::new();
     let count =
-        Reader::new(text, options).datums(&arena).map(|datum| datum.expect("the workload reads")).count();
+        Reader::new(text, options).datums(&arena).try_fold(0, |count, datum| datum.map(|_| count + 1)).expect("the workload reads");
     (count, arena)
 }
 

@@ -10,7 +10,7 @@ use crate::span::Shape;
 use crate::syntax::{Feature, Limit};
 
 fn length_word(length: Option<usize>) -> Word {
-    length.map_or(Word::boolean(false), |length| Word::fixnum(length.min(1 << 59) as i64))
+    length.map_or(Word::boolean(false), |length| Word::fixnum((length as u64).min(1 << 59) as i64))
 }
 
 impl Parser<'_> {
