@@ -8,8 +8,10 @@ use reader_core::{Arena, Dialect, Feature, Macro, Options, Progress, Reader, Rea
 /// Reads all of `text` into a fresh arena, which is returned so that freeing it is not timed.
 pub fn read_whole(text: &str, options: &Options) -> (usize, Arena) {
     let arena = Arena::new();
-    let count =
-        Reader::new(text, options).datums(&arena).try_fold(0, |count, datum| datum.map(|_| count + 1)).expect("the workload reads");
+    let count = Reader::new(text, options)
+        .datums(&arena)
+        .try_fold(0, |count, datum| datum.map(|_| count + 1))
+        .expect("the workload reads");
     (count, arena)
 }
 

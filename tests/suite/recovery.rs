@@ -105,3 +105,11 @@ fn comments_are_kept_with_their_kinds_and_spelling() {
         assert_eq!(found, expected);
     }
 }
+
+#[test]
+fn lists_that_are_closed_for_a_macro_have_the_same_spans_on_every_path() {
+    let options = reader_tests::options(Dialect::Chicken)
+        .feature(Feature::Recover, true)
+        .feature(Feature::Locations, true);
+    reader_tests::assert_consistent(b"#+feature ((a b", &options, 1);
+}

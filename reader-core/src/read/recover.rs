@@ -17,7 +17,7 @@ const REACH: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Recovery {
-    /// Where the last token other than a comment ended.
+    /// Where the last token other than a comment ended. The fast loop, which is off during a repair, does not keep it.
     pub code_end: usize,
     pub comments_seen: usize,
     has_rewound: bool,
@@ -61,6 +61,9 @@ impl Parser<'_> {
             let error = self.m.recovery.suspect.take().map_or(error, missing_closer);
             self.link.report(self.input, error)?;
             self.m.recovery.closing_at = Some(end);
+            if !self.m.recovery.is_repairing() {
+                self.m.recovery.code_end = end;
+            }
         }
         self.force_close()
     }
@@ -131,7 +134,15 @@ impl Parser<'_> {
         if !self.top().kind.has_closer() {
             return Ok(Some(Word::MISSING));
         }
-        self.m.recovery.missing = self.m.recovery.missing.saturating_sub(1);
+        // A repair lasts until its form is closed, even if that takes more closers than were missing.
+        let is_last = self.m.frames[..self.m.frames.len - 1]
+            .iter()
+            .rev()
+            .take_while(|frame| frame.kind != Kind::Macro)
+            .all(|frame| !frame.kind.has_closer());
+        if is_last || self.m.recovery.missing > 1 {
+            self.m.recovery.missing = self.m.recovery.missing.saturating_sub(1);
+        }
         let position = self.m.position;
         self.m.position = self.m.recovery.code_end.clamp(self.top().start, position);
         let closed = self.close_top();
