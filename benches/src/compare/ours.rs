@@ -36,35 +36,43 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
     );
     variants.retain(|(_, options)| reader_core::read_all(&Arena::new(), text, options).is_ok());
     let tenth = first_tenth(text);
+    let tenfold = format!("{tenth}\n").repeat(10);
+    let program = std::env::current_exe()
+        .ok()
+        .map(|own| own.with_file_name("reader-cli"))
+        .filter(|program| program.exists());
+    let run = |verb: &str, out: Stdio| {
+        let output = Command::new(program.as_ref()?).arg(verb).arg(file).stdout(out).output().ok()?;
+        assert!(output.status.success(), "`reader-cli {verb}` fails on {name}");
+        Some(output.stdout.len())
+    };
 
     // The manners take turns, so that a noisy spell on the machine falls on all of them alike.
-    let mut least = vec![f64::MAX; variants.len() + 3];
+    let mut least = vec![f64::MAX; variants.len() + 6];
     for _ in 0..ROUNDS {
         let mut round = vec![seconds(|| read_whole(text, &plain)), seconds(|| read_fed(text, &plain))];
-        round.push(seconds(|| read_whole(tenth, &plain)));
+        round.extend([tenth, &tenfold].map(|part| seconds(|| read_whole(part, &plain))));
+        round.extend(["check", "dump"].map(|verb| seconds(|| run(verb, Stdio::null()))));
         round.extend(variants.iter().map(|(_, options)| seconds(|| read_whole(text, options))));
         least.iter_mut().zip(round).for_each(|(least, taken)| *least = least.min(taken));
     }
     let ((datums, arena), whole) = (read_whole(text, &plain), least[0]);
-    let tenfold = |all: f64, part: f64| all / part * 10.0 * tenth.len() as f64 / text.len() as f64;
+    let [small, large] = [tenth, &tenfold].map(|part| read_whole(part, &plain).1.bytes_used() as f64);
     let mut rows = vec![
         ("arena bytes per input byte".to_owned(), arena.bytes_used() as f64 / text.len() as f64),
-        ("10× the input: time".to_owned(), tenfold(whole, least[2])),
-        (
-            "10× the input: arena".to_owned(),
-            tenfold(arena.bytes_used() as f64, read_whole(tenth, &plain).1.bytes_used() as f64),
-        ),
+        ("10× the input: time".to_owned(), least[3] / least[2]),
+        ("10× the input: arena".to_owned(), large / small),
         ("time, fed in 64 kB chunks".to_owned(), least[1] / whole),
     ];
     rows.extend(
         variants
             .iter()
-            .zip(&least[3..])
+            .zip(&least[6..])
             .map(|((manner, _), taken)| (format!("time, {manner}"), taken / whole)),
     );
-    if let Some([check, dump]) = command_line(file) {
-        rows.push(("time, `reader-cli check`".to_owned(), check / whole));
-        rows.push(("`reader-cli dump`, MB/s written".to_owned(), dump));
+    if let Some(written) = run("dump", Stdio::piped()) {
+        rows.push(("time, `reader-cli check`".to_owned(), least[4] / whole));
+        rows.push(("`reader-cli dump`, MB/s written".to_owned(), written as f64 / 1e6 / least[5]));
     }
     eprintln!(
         "{name}: {:.1} MB, {datums} datums, {:.0} MB/s",
@@ -72,24 +80,4 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         text.len() as f64 / 1e6 / whole
     );
     Figures { datums, seconds: whole, rows }
-}
-
-/// The seconds that `check` takes and the MB/s that `dump` writes, if the program is built beside this one.
-fn command_line(file: &Path) -> Option<[f64; 2]> {
-    let program = std::env::current_exe().ok()?.with_file_name("reader-cli");
-    let written = Command::new(&program).arg("dump").arg(file).output().ok()?.stdout.len();
-    let [check, dump] = ["check", "dump"].map(|verb| {
-        let run = || {
-            assert!(
-                Command::new(&program)
-                    .arg(verb)
-                    .arg(file)
-                    .stdout(Stdio::null())
-                    .status()
-                    .is_ok_and(|s| s.success())
-            )
-        };
-        (0..ROUNDS).map(|_| seconds(run)).fold(f64::MAX, f64::min)
-    });
-    Some([check, written as f64 / 1e6 / dump])
 }

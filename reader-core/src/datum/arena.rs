@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
+use super::Datum;
 use super::build::Builder;
 use super::heap::Heap;
 use super::sharing::Notes;
 use super::symbols::SymbolCell;
 use super::value::Symbol;
 use super::word::Word;
-use super::{Datum, Text};
 
 /// Owns the datums that are read into it, and interns their symbols.
 ///
@@ -72,7 +72,7 @@ impl Arena {
 
     /// The name with this id.
     pub fn symbol(&self, id: u32) -> Option<Symbol<'_>> {
-        Some(Symbol { id, name: Text(self.0.symbols.name(id)?) })
+        ((id as usize) < self.symbol_count()).then_some(Symbol { id, store: &self.0 })
     }
 
     /// How many shared objects the last datum read has. If none, it is a plain tree.

@@ -65,16 +65,13 @@ pub enum Value<'a> {
 
 impl<'a> Datum<'a> {
     /// The datum's kind and contents.
-    #[inline]
+    #[inline(always)]
     pub fn value(self) -> Value<'a> {
         let word = self.bare().word;
         if let Some(object) = self.store.heap.object(word) {
             return self.object_value(object);
         }
-        let symbol = || Symbol {
-            id: word.payload(),
-            name: Text(self.store.symbols.name(word.payload()).unwrap_or_default()),
-        };
+        let symbol = || Symbol { id: word.payload(), store: self.store };
         match word.as_immediate() {
             Some(Immediate::Symbol) => Value::Symbol(symbol()),
             Some(Immediate::Keyword) => Value::Keyword(symbol()),
@@ -97,7 +94,7 @@ impl<'a> Datum<'a> {
         Items { slots, store: self.store }
     }
 
-    #[inline]
+    #[inline(always)]
     fn object_value(self, object: Object<'a>) -> Value<'a> {
         let slots = object.slots();
         let child = |index: usize| self.with(slots[index].get());
@@ -159,10 +156,16 @@ impl fmt::Debug for Text<'_> {
 }
 
 /// An interned name.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Symbol<'a> {
     pub(super) id: u32,
-    pub(super) name: Text<'a>,
+    pub(super) store: &'a Store,
+}
+
+impl fmt::Debug for Symbol<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name().fmt(f)
+    }
 }
 
 impl<'a> Symbol<'a> {
@@ -175,7 +178,7 @@ impl<'a> Symbol<'a> {
     /// The name. A NUL byte follows it in memory.
     #[inline]
     pub fn name(self) -> Text<'a> {
-        self.name
+        Text(self.store.symbols.name(self.id).unwrap_or_default())
     }
 }
 

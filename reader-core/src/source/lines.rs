@@ -22,12 +22,25 @@ impl Default for Mark {
     }
 }
 
+/// How many of the first 8 bytes are ASCII that takes one column.
+fn plain_prefix(text: &[u8]) -> usize {
+    const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+    let word = text.first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes));
+    ((word.wrapping_sub(LOW_BITS * 0x20) | word) & LOW_BITS << 7).trailing_zeros() as usize / 8
+}
+
 impl Mark {
     /// Moves over whole characters, up to `target`.
     fn advance(&mut self, input: Input<'_>, target: usize) {
         let at = &mut self.location;
         while self.offset < target {
             let rest = input.from(self.offset);
+            let plain = plain_prefix(rest).min(target - self.offset);
+            if plain > 0 {
+                (at.column, at.position) = (at.column + plain, at.position + plain);
+                (self.offset, self.follows_return) = (self.offset + plain, false);
+                continue;
+            }
             let length =
                 if rest[0].is_ascii() { 1 } else { decode_utf8(rest).map_or(1, |(_, length)| length) };
             if self.offset + length > target {

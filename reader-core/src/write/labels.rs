@@ -48,6 +48,7 @@ impl Labels {
     pub fn count(root: Datum<'_>, style: Style<'_>) -> Result<Labels, Error> {
         let without_labels = style.speller.filter(|speller| !speller.has(Feature::AcceptGraph));
         let mut labels = Labels::default();
+        labels.seen.reserve(root.store.notes.shared.borrow().len().min(256));
         let (mut size, mut repeated) = (0usize, 0usize);
         let root_slot = [Cell::new(root.word)];
         // For each open container: its children to come and, if it is shared, itself and the size before it.

@@ -113,7 +113,7 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok(())
     }
 
-    /// Runs through unshared proper lists and known symbols, which are most of any program.
+    /// Runs through unshared proper lists, known symbols and small integers, which are most of any program.
     /// It returns an item that needs more care, or nothing when the top of the stack does.
     #[inline]
     fn write_plain_lists(&mut self, pause_at: usize) -> Result<Option<Word>, Full> {
@@ -128,9 +128,11 @@ impl<'a, 'w> Walk<'a, 'w> {
                 out.push(b' ');
                 out.truncate(out.len() - usize::from(index == 0 && !open.is_continued));
                 index += 1;
-                if !(word.is(Immediate::Symbol) && out.len() < pause_at && recent.append(word.payload(), out))
-                {
-                    break Some(word);
+                match word.as_fixnum() {
+                    _ if out.len() >= pause_at => break Some(word),
+                    _ if word.is(Immediate::Symbol) && recent.append(word.payload(), out) => {}
+                    Some(integer) => push_integer(out, integer),
+                    None => break Some(word),
                 }
             };
             open.next = index as u32;
