@@ -1,4 +1,8 @@
 //! The command line.
+#![allow(
+    rustdoc::broken_intra_doc_links,
+    reason = "these comments are help text, where brackets hold a default"
+)]
 
 use std::io;
 use std::path::PathBuf;
