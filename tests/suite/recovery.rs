@@ -49,6 +49,11 @@ fn each_error_is_reported_and_the_datums_around_it_are_kept() {
 }
 
 #[test]
+fn an_unterminated_string_is_not_also_blamed_on_the_lists_around_it() {
+    assert_eq!(recovered("(a\n (b \"c))\n"), ("(a (b))".into(), vec!["2:4 unexpected-end".into()]));
+}
+
+#[test]
 fn indentation_shows_where_a_closer_is_missing() {
     let text =
         "(define (f x)\n  (display (+ x\n              1) ; comment\n  (newline))\n\n(define (g)\n  1\n(h)\n";

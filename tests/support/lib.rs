@@ -82,6 +82,10 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
         for (&dialect, width) in
             Dialect::ALL.iter().zip([None, Some(20)].into_iter().cycle().skip(text.len() % 2))
         {
+            // Without labels, a few shared parts inside each other are written out to many megabytes.
+            if !dialect.has(Feature::AcceptGraph) && arena.shared_count() > 2 {
+                continue;
+            }
             let (target, mut written) = (target(dialect), Vec::new());
             if let Err(error) =
                 width.into_iter().fold(Writer::new(&target), Writer::width).write(datum, &mut written)

@@ -246,7 +246,11 @@ impl Parser<'_> {
     #[cold]
     fn fail(&mut self, error: Error) -> Result<Option<Word>, Error> {
         let here = Span::new(self.m.position, self.m.position);
+        let is_cut_short = error.is_incomplete();
         let Err(error) = self.link.report(self.input, error.or_at(here)) else {
+            if is_cut_short {
+                self.m.recovery.close_quietly_at(here.end);
+            }
             return Ok(Some(Word::MISSING));
         };
         let error = error.or_at(here);

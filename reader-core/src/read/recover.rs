@@ -37,6 +37,14 @@ impl Recovery {
         self.missing > 0
     }
 
+    /// Has the frames that are open at `end` closed with no further error.
+    pub fn close_quietly_at(&mut self, end: usize) {
+        self.closing_at = Some(end);
+        if !self.is_repairing() {
+            self.code_end = end;
+        }
+    }
+
     #[inline]
     pub fn end_form(&mut self) {
         self.suspect = None;
@@ -60,10 +68,7 @@ impl Parser<'_> {
             }
             let error = self.m.recovery.suspect.take().map_or(error, missing_closer);
             self.link.report(self.input, error)?;
-            self.m.recovery.closing_at = Some(end);
-            if !self.m.recovery.is_repairing() {
-                self.m.recovery.code_end = end;
-            }
+            self.m.recovery.close_quietly_at(end);
         }
         self.force_close()
     }
