@@ -93,6 +93,12 @@ impl Parser<'_> {
             }
             Role::Semicolon => self.line_comment(token),
             Role::Sharp => self.read_sharp(token),
+            Role::Reserved => {
+                self.m.position = self.run_end(token.after, |c| !token.mode.delimits(c))?;
+                let message =
+                    "`\\` cannot start a symbol; as an escape it is Racket, R6RS and CHICKEN syntax";
+                Err(self.error(ErrorKind::BadSymbol, token.start, message))
+            }
             Role::Dot if token.mode.has(Feature::Cdot) || self.is_delimited(token.mode, token.after)? => {
                 self.dot(token)
             }

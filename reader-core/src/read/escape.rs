@@ -111,10 +111,12 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usiz
         (b'x', None, ..) => hex_scalar(rest)
             .map(|(c, length)| (Escaped::Char(c), 1 + length))
             .ok_or((1, "it needs the hexadecimal code of a character, then `;`")),
-        (b'0'..=b'7', _, Some(count), _) => match digits(text, 8, count).ok_or((1, SHORT))? {
-            (value @ ..256, length) => Ok((byte_or_char(value), length)),
-            (_, length) => Err((length, "it is above 255")),
-        },
+        (b'0'..=b'7', _, Some(count), _) if rules.holds_bytes || digits(text, 8, count).is_some() => {
+            match digits(text, 8, count).ok_or((1, SHORT))? {
+                (value @ ..256, length) => Ok((byte_or_char(value), length)),
+                (_, length) => Err((length, "it is above 255")),
+            }
+        }
         (b'u' | b'U', .., Some(counts)) => {
             let (mut value, mut length) =
                 digits(rest, 16, counts[usize::from(first == b'U')]).ok_or((1, SHORT))?;
@@ -130,6 +132,15 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usiz
         }
         _ => match continuation(text, rules).filter(|_| target != Target::BraceSymbol) {
             Some(length) => Ok((Escaped::Nothing, length)),
+            None if rules.lenient && blanks(text) > 0 && target != Target::BraceSymbol => {
+                match rules.holds_bytes {
+                    true => Ok((Escaped::Nothing, blanks(text))),
+                    false => Err((
+                        decode_utf8(text).map_or(1, |(_, length)| length),
+                        "a line ending must follow the blanks",
+                    )),
+                }
+            }
             None if rules.lenient && first.is_ascii() => Ok((Escaped::Byte(first), 1)),
             None if rules.lenient => Ok((Escaped::Nothing, 0)),
             None => Err((decode_utf8(text).map_or(1, |(_, length)| length), "there is no such escape")),

@@ -32,6 +32,8 @@ pub(crate) enum Role {
     Backslash,
     Dot,
     Constituent,
+    /// It may go on a symbol but not start one.
+    Reserved,
     Macro,
 }
 
@@ -94,6 +96,7 @@ impl Syntax {
                 return (Role::Bar, !quotes_within && self.dialect != Dialect::Guile);
             }
             '\\' if grammar.symbols != Symbols::Plain => Role::Backslash,
+            '\\' if self.dialect == Dialect::R7rs => Role::Reserved,
             _ => Role::Constituent,
         };
         (role, listed)
