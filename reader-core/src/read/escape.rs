@@ -111,7 +111,9 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usiz
         (b'x', None, ..) => hex_scalar(rest)
             .map(|(c, length)| (Escaped::Char(c), 1 + length))
             .ok_or((1, "it needs the hexadecimal code of a character, then `;`")),
-        (b'0'..=b'7', _, Some(count), _) if rules.holds_bytes || digits(text, 8, count).is_some() => {
+        (b'0'..=b'7', _, Some(count), _)
+            if rules.holds_bytes || first < b'4' || digits(text, 8, count).is_some() =>
+        {
             match digits(text, 8, count).ok_or((1, SHORT))? {
                 (value @ ..256, length) => Ok((byte_or_char(value), length)),
                 (_, length) => Err((length, "it is above 255")),
