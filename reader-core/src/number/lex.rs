@@ -124,6 +124,10 @@ impl<'t> Lexer<'t, '_> {
                     b't' if self.rules.racket_forms => Precision::Extended,
                     _ => return None,
                 };
+                if value.is_nan() && self.rules.padded_nan {
+                    self.take_while(|byte| byte == b'0');
+                    self.hashes();
+                }
                 return Some(Part { special: Some(value), looks_inexact: true, ..part });
             }
         }

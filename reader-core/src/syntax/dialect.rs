@@ -43,6 +43,7 @@ const COMMON: Features = Features::of(&[CaseSensitive, AcceptDot, AcceptQuasiquo
 
 const PLAIN_NUMBERS: Numbers = Numbers {
     hash_digits: true,
+    padded_nan: false,
     radix_points: false,
     racket_forms: false,
     mantissa_widths: false,
@@ -257,6 +258,7 @@ static GUILE: Grammar = Grammar {
         ..REPORT_ESCAPES
     },
     numbers: Numbers {
+        padded_nan: true,
         zero_denominator_is_symbol: true,
         bounded_exponents: true,
         complex: Complex::Inexact,

@@ -129,6 +129,8 @@ pub(crate) enum Continuation {
 pub(crate) struct Numbers {
     /// `1#.#`
     pub hash_digits: bool,
+    /// `+nan.00` and `+nan.0#`
+    pub padded_nan: bool,
     /// `#x1.8`
     pub radix_points: bool,
     /// `#b1e1`, `1/2e2`, `+inf.f` and `1t0`.
