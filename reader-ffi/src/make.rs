@@ -41,7 +41,7 @@ fn make(
 ) -> reader_status {
     guard(|| {
         let (reader, out) = (given(reader)?, given(out)?);
-        let made = body(Maker { build: reader.reader.builder(&reader.arena), reader })?.map(Datum::to_raw);
+        let made = body(Maker { build: reader.builder(), reader })?.map(Datum::to_raw);
         put(Some(out), made.map_err(|error| reader.fail(error))?)
     })
 }

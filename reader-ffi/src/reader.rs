@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::rc::Rc;
 
 use libc::{c_char, c_int};
-use reader_core::{Arena, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer};
+use reader_core::{Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer};
 
 use crate::boundary::*;
 use crate::error::reader_error;
@@ -32,6 +32,11 @@ impl reader_t {
         datum_in(self.arena.builder(), handle)
     }
 
+    /// The builder for the read under way, if a macro is running, and otherwise for the arena.
+    pub(crate) fn builder(&self) -> Builder<'_> {
+        self.reader.builder(&self.arena)
+    }
+
     /// Keeps an error for `reader_last_error`, and gives its status.
     pub(crate) fn fail(&mut self, error: Error) -> reader_status_code {
         let status = match error.kind() {
@@ -55,6 +60,11 @@ impl reader_t {
             Ok(_) => Reply::Status(READER_END),
             Err(error) => Reply::Error(error),
         }
+    }
+
+    fn abandon(&mut self) {
+        self.reader.abandon();
+        self.mailbox.command.take();
     }
 
     fn forget_findings(&mut self) {
@@ -197,9 +207,7 @@ pub extern "C" fn reader_read(
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_abandon(reader: Option<&mut reader_t>) -> reader_status {
     guard(|| {
-        let reader = given(reader)?;
-        reader.reader.abandon();
-        reader.mailbox.command.take();
+        given(reader)?.abandon();
         Ok(())
     })
 }
@@ -212,8 +220,7 @@ pub extern "C" fn reader_reset(reader: Option<&mut reader_t>) -> reader_status {
     guard(|| {
         let reader = given(reader)?;
         if !reader.mailbox.running.borrow().is_empty() {
-            reader.reader.abandon();
-            reader.mailbox.command.take();
+            reader.abandon();
         }
         if reader.arena.reset() { Ok(()) } else { Err(READER_ERR_STATE) }
     })
@@ -257,7 +264,7 @@ pub extern "C" fn reader_shared_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| given(reader).and_then(|reader| put(count, reader.reader.builder(&reader.arena).shared_count())))
+    guard(|| put(count, given(reader)?.builder().shared_count()))
 }
 
 /// Gives the shared object with an index below that count. Every cycle passes through one, so a host
@@ -268,10 +275,7 @@ pub extern "C" fn reader_shared(
     index: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
-        put(datum, reader.reader.builder(&reader.arena).shared(index).ok_or(READER_ERR_RANGE)?.to_raw())
-    })
+    guard(|| put(datum, given(reader)?.builder().shared(index).ok_or(READER_ERR_RANGE)?.to_raw()))
 }
 
 /// Returns 1 if the last top-level datum referred to a label from inside the labelled datum, else 0,
