@@ -12,12 +12,23 @@
  * Ownership  What a _new function gives, or one that returns a readtable, is yours to _free.
  *            Arguments are copied or only borrowed for the call. All else belongs to the reader.
  * Lifetime   A datum, and any pointer into one, is valid with the reader that made it, until
- *            reader_reset or reader_free. Using it later, or with another reader, is undefined.
- *            Symbol ids and names last until reader_free.
- * Threads    Use a reader from one thread at a time. Readtables, and options that are no longer
- *            being set, may be shared freely. There is no global state and no use of the locale.
- * Control    The library never calls the host, and never unwinds into it. A host's macro is a
- *            status that reader_read returns, so the host may longjmp or throw whenever it has control.
+ *            reader_reset, reader_trim or reader_free. A datum is always checked: using it later, or
+ *            with another reader, is READER_ERR_STALE, unless it still means the same there, as a
+ *            small number does. Pointers are not checked, nor is a number that was never a datum.
+ *            Symbol ids and names last until reader_free, or until reader_trim forgets them.
+ * Threads    Use a reader from one thread at a time. It may change threads between any two calls, even
+ *            inside a datum or a macro. Readtables, and options that are no longer being set, may be
+ *            shared freely. No reader affects another, and the locale is not used.
+ * Control    The library calls nothing of the host's but its allocator, never unwinds into it, and
+ *            prints nothing. A host's macro is a status that reader_read returns, so the host may
+ *            longjmp or throw whenever it has control.
+ * Memory     Running out is READER_ERR_MEMORY, from any function. A reader with an allocator takes
+ *            from it all that grows with the input. The system's allocator still gives options,
+ *            readtables, a language's own macros, the latest errors, and the datums of a splice.
+ *            The one exception is the working space of the bignum library, dashu, for converting an
+ *            exact number of more than 128 bits, or a fraction that needs as many on the way. That
+ *            comes from the system, READER_LIMIT_DIGITS and READER_LIMIT_EXPONENT bound it, and
+ *            lacking it can abort.
  * Text       It is UTF-8 with a length in bytes, and may hold NUL. Offsets count bytes of the input
  *            as UTF-8, after any transcoding. Enum values are passed as int.
  */
@@ -60,7 +71,7 @@ typedef enum reader_status_code {
   READER_ERR_DATA = -1,
   // A limit was reached; `reader_last_error` names it.
   READER_ERR_LIMIT = -2,
-  // The system refused memory. The reader can still be reset, used and freed.
+  // Memory was refused. The reader can still be reset, used and freed.
   READER_ERR_MEMORY = -3,
   // A pointer was NULL, or a datum was zero.
   READER_ERR_NULL = -4,
@@ -74,6 +85,8 @@ typedef enum reader_status_code {
   READER_ERR_STATE = -8,
   // The library has a bug. Any unfinished datum is lost; the reader can still be freed.
   READER_ERR_INTERNAL = -9,
+  // A datum is another reader's, or is from before a reset.
+  READER_ERR_STALE = -10,
 } reader_status_code;
 
 // What a datum is, and the function that opens it. Later versions may add kinds.
@@ -247,9 +260,9 @@ typedef enum reader_feature {
 typedef enum reader_limit {
   // Lists, prefixes and macros open at once.
   READER_LIMIT_NESTING = 0,
-  // Bytes held by the arena, its symbols and the reader's stacks and buffer.
+  // Bytes held by the arena, its symbols and the reader's stacks, labels and buffer.
   READER_LIMIT_MEMORY = 1,
-  // Elements that `#n(` fills in, and zeros that exact exponents above 400 add, over one input.
+  // Elements that `#n(` fills in, and zeros that exact exponents above 400 add, between resets.
   READER_LIMIT_FILL = 2,
   // Digits in an exact number or a ratio.
   READER_LIMIT_DIGITS = 3,
@@ -457,6 +470,14 @@ typedef struct reader_location {
   size_t position;
 } reader_location;
 
+// A host's allocator. With a NULL `block` it gives a new one of `new_size` bytes; with a `new_size` of 0
+// it frees `block`; otherwise it resizes it, as `realloc` does. `old_size` is the size that the block was
+// asked for with. Blocks are aligned to at least 8 bytes. It returns NULL to refuse, and then leaves
+// `block` as it was.
+//
+// It is called only during calls on its reader, and on their thread. It must return, and not call the library.
+typedef void *(*reader_allocator)(void *user, void *block, size_t old_size, size_t new_size);
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -544,9 +565,6 @@ int reader_datum_equality(const struct reader_t *reader, reader_datum datum);
 // Gives the number that was passed to `reader_make_host`.
 reader_status reader_datum_host(const struct reader_t *reader, reader_datum datum, uint64_t *handle);
 
-// Gives the datum's index for `reader_shared`, or returns `READER_END` if it is not shared.
-reader_status reader_datum_shared_index(const struct reader_t *reader, reader_datum datum, size_t *index);
-
 // Gives the bytes that the datum was read from, or returns `READER_END` if it has no location;
 // see `READER_FEATURE_LOCATIONS`.
 reader_status reader_datum_span(const struct reader_t *reader, reader_datum datum, struct reader_span *span);
@@ -566,14 +584,15 @@ int reader_datum_equal(const struct reader_t *reader,
 int reader_datum_is(const struct reader_t *reader, reader_datum datum, reader_datum other);
 
 // The error behind the latest `READER_ERR_DATA`, `READER_ERR_LIMIT` or `READER_ERR_MEMORY`, or NULL.
-// It is valid until the next failure or the next input.
+// It is valid until the next of those, or a new input. Misuse leaves it alone, and so does every function
+// that takes a const reader.
 const struct reader_error *reader_last_error(const struct reader_t *reader);
 
 // Gives the number of errors that the last `reader_read` recovered from; see `READER_FEATURE_RECOVER`.
 // Look after every call, also one that returns `READER_END`.
 reader_status reader_recovered_count(const struct reader_t *reader, size_t *count);
 
-// Gives one of those errors. It is valid until the next `reader_read` or the next input.
+// Gives one of those errors. It is valid until the next `reader_read`, `reader_trim` or new input.
 reader_status reader_recovered(const struct reader_t *reader,
                                size_t index,
                                const struct reader_error **error);
@@ -650,7 +669,7 @@ reader_status reader_macro_splice(struct reader_t *reader, const reader_datum *d
 reader_status reader_macro_comment(struct reader_t *reader);
 
 // Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:
-// its own argument, or another in its place.
+// its own argument, or another in its place. For any other macro it is out of order.
 reader_status reader_macro_pass(struct reader_t *reader, reader_datum path);
 
 // Ends the macro by reading a language's name and a module in that language, as `at-exp` does.
@@ -662,8 +681,8 @@ reader_status reader_macro_chain(struct reader_t *reader, const struct reader_op
 // A NULL `message` passes on `reader_last_error`, such as a nested read's, as it is.
 reader_status reader_macro_fail(struct reader_t *reader, int code, const char *message);
 
-// Makes `#t` or `#f`. The `reader_make_` functions work inside and outside macros, and a container
-// that is put in two places becomes shared.
+// Makes `#t` or `#f`. The `reader_make_` functions work inside and outside macros. A container that
+// was made, or that a read gave whole, becomes shared if it is put in two places.
 reader_status reader_make_boolean(struct reader_t *reader, bool value, reader_datum *datum);
 
 // Makes a character from a Unicode scalar value.
@@ -709,7 +728,7 @@ reader_status reader_make_number(struct reader_t *reader,
                                  size_t length,
                                  reader_datum *datum);
 
-// Makes a symbol.
+// Makes a symbol. Text that is not UTF-8 is `READER_ERR_DATA` here and in the next two, except in CHICKEN.
 reader_status reader_make_symbol(struct reader_t *reader,
                                  const char *text,
                                  size_t length,
@@ -826,6 +845,13 @@ reader_status reader_options_add_constructor(struct reader_options *options, con
 // Makes a reader, ready for `reader_set_text` or `reader_feed`. NULL options are Racket's defaults.
 reader_status reader_new(const struct reader_options *options, struct reader_t **reader);
 
+// As `reader_new`, for a reader that takes its memory from `allocator`, which is passed `user`. Either may
+// be NULL; a NULL `allocator` is the system's. See Memory, at the top.
+reader_status reader_new_with_allocator(const struct reader_options *options,
+                                        reader_allocator allocator,
+                                        void *user,
+                                        struct reader_t **reader);
+
 // Frees a reader and all that it made, in whatever state it is.
 void reader_free(struct reader_t *reader);
 
@@ -844,9 +870,10 @@ reader_status reader_feed(struct reader_t *reader, const char *chunk, size_t len
 reader_status reader_finish(struct reader_t *reader);
 
 // Removes and gives the bytes that were fed but not consumed, for the host to put back on its port.
-// They are valid until the next call of this function, `reader_write` or `reader_language`. More
-// can be fed afterwards, even after `reader_finish`, and directives such as `#!fold-case` still hold.
-// It is out of order inside an unfinished datum, and for input that is transcoded or was not fed.
+// They are valid until the next call of this function, `reader_write`, `reader_language` or `reader_trim`.
+// More can be fed afterwards, even after `reader_finish`, and directives such as `#!fold-case` still hold.
+// It is out of order inside an unfinished datum, even one that is only part of a token, until
+// `reader_abandon`; and for input that is transcoded or was not fed.
 reader_status reader_take_back(struct reader_t *reader, const char **bytes, size_t *length);
 
 // Reads on. Returns `READER_OK` with a datum, `READER_END`, `READER_NEED_MORE`, `READER_MACRO` or a
@@ -857,13 +884,18 @@ reader_status reader_take_back(struct reader_t *reader, const char **bytes, size
 reader_status reader_read(struct reader_t *reader, reader_datum *datum);
 
 // Drops an unfinished datum and any macros that are running, as after a `longjmp` out of one.
-// Reading goes on from where it had come.
+// Reading goes on from where it had come, or from the start of a token that waits for more input.
 reader_status reader_abandon(struct reader_t *reader);
 
-// Frees every datum and keeps the memory for later reads. The input and the symbols stay.
-// A read that a host's macro left is abandoned. One that only waits for input is kept, and the
-// call is then out of order.
+// Frees every datum and keeps the memory for later reads. The input and the symbols stay, and the
+// allowance of `READER_LIMIT_FILL` is renewed. A read that a host's macro left is abandoned. One that waits
+// for input inside a list or after a prefix is kept, and the call is then out of order.
 reader_status reader_reset(struct reader_t *reader);
+
+// As `reader_reset`, and gives back all the memory that the reader can do without. With `forget_symbols`
+// that includes the symbols, whose ids then start from 0 again; a host that keeps objects by id must drop them.
+reader_status reader_trim(struct reader_t *reader,
+                          bool forget_symbols);
 
 // Gives the bytes that the datums take, symbols aside.
 reader_status reader_arena_bytes(const struct reader_t *reader, size_t *bytes);
@@ -876,18 +908,6 @@ reader_status reader_symbol_name(const struct reader_t *reader,
                                  uint32_t id,
                                  const char **name,
                                  size_t *length);
-
-// Gives the number of shared objects in the last top-level datum, or so far in the one that a macro
-// is part of. If it is 0, the datum is a tree.
-reader_status reader_shared_count(const struct reader_t *reader, size_t *count);
-
-// Gives the shared object with an index below that count. Every cycle passes through one, so a host
-// can allocate them all first and fill them afterwards.
-reader_status reader_shared(const struct reader_t *reader, size_t index, reader_datum *datum);
-
-// Returns 1 if the last top-level datum referred to a label from inside the labelled datum, else 0,
-// or a failure.
-int reader_has_cycles(const struct reader_t *reader);
 
 // Derives a readtable in which `c` fires the host's macro `id`, in the way that `kind`, a
 // `reader_macro_kind`, says. The id is any number that the host chooses.
@@ -908,6 +928,11 @@ reader_status reader_readtable_with_like(const struct reader_readtable *base,
 reader_status reader_readtable_with_at_syntax(const struct reader_readtable *base,
                                               struct reader_readtable **table);
 
+// As `reader_readtable_with_at_syntax`, with another command character, such as Pollen's U+25CA.
+reader_status reader_readtable_with_command_char(const struct reader_readtable *base,
+                                                 uint32_t c,
+                                                 struct reader_readtable **table);
+
 // Says what `c` does at the start of a datum: `kind` is a `reader_macro_kind`, and `value` the
 // macro's id, or for `READER_MACRO_LIKE` the character.
 reader_status reader_readtable_mapping(const struct reader_readtable *table,
@@ -921,17 +946,39 @@ reader_status reader_readtable_dispatch(const struct reader_readtable *table, ui
 // Frees a readtable. Whatever was derived from it, or uses it, is unaffected.
 void reader_readtable_free(struct reader_readtable *table);
 
+// Gives the number of shared objects in the last top-level datum, or so far in the one that a macro
+// is part of. If it is 0, the datum is a tree. The parts of an earlier datum count once a macro has
+// returned them or a `reader_make_` function has used them.
+reader_status reader_shared_count(const struct reader_t *reader, size_t *count);
+
+// Gives the shared object with an index below that count. Every cycle passes through one, so a host
+// can allocate them all first and fill them afterwards. Besides containers, a string or a number that
+// is not a small one can be shared.
+reader_status reader_shared(const struct reader_t *reader, size_t index, reader_datum *datum);
+
+// Gives the datum's index for `reader_shared`, or returns `READER_END` if it is not shared. A shared
+// object of an earlier datum is given the next index, and the count grows by one.
+reader_status reader_datum_shared_index(const struct reader_t *reader, reader_datum datum, size_t *index);
+
+// Returns 1 if the last top-level datum has a cycle, else 0, or a failure. A cycle in a `#;` comment or in
+// a replaced table entry inside it may count.
+int reader_has_cycles(const struct reader_t *reader);
+
+// Makes any datum count as the last top-level one, for the functions above: its shared objects are
+// numbered from 0 again. It walks the datum, and is out of order while a macro is running.
+reader_status reader_survey(struct reader_t *reader, reader_datum datum);
+
 // Gives the bytes consumed so far: after a datum, exactly up to its end.
 reader_status reader_position(const struct reader_t *reader, size_t *offset);
 
 // Gives the span of the text that the reader still has: all of a whole text; of fed input, at least
-// the last datum and its comments, until the next `reader_feed`.
+// the last datum and its comments, until the next `reader_feed` or `reader_trim`.
 reader_status reader_held(const struct reader_t *reader, struct reader_span *span);
 
 // Gives the line and column of an offset in the held text.
 reader_status reader_locate(const struct reader_t *reader, size_t offset, struct reader_location *location);
 
-// Gives the spelling of a span of the held text. It is valid until the input is next changed.
+// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed.
 reader_status reader_spelling(const struct reader_t *reader,
                               struct reader_span span,
                               const char **text,
@@ -949,13 +996,13 @@ reader_status reader_comment(const struct reader_t *reader,
 
 // Gives the name of the input's `#lang`, and whether it was unknown and so read as S-expressions,
 // or returns `READER_END` if none has been read. The name ends in NUL, and is valid until the next
-// call of this function, `reader_write` or `reader_take_back`.
+// call of this function, `reader_write`, `reader_take_back` or `reader_trim`.
 reader_status reader_language(struct reader_t *reader, const char **name, bool *is_assumed);
 
 // Writes a datum in a `reader_format`. For `READER_FORMAT_SEXP`, `syntax` gives the dialect and
 // features, or is NULL for the reader's own; a value that they cannot spell is `READER_ERR_DATA`.
 // Lines are wrapped to `width` unless it is 0. A NUL follows the text, which is valid until the
-// next call of this function, `reader_language` or `reader_take_back`.
+// next call of this function, `reader_language`, `reader_take_back` or `reader_trim`.
 reader_status reader_write(struct reader_t *reader,
                            reader_datum datum,
                            int format,

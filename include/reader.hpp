@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <iterator>
 #include <memory>
 #include <optional>
@@ -13,6 +14,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "reader.h"
 
@@ -110,6 +112,7 @@ class datum {
         using pointer = void;
         using reference = datum;
 
+        iterator() = default;
         iterator(reader_t *owner, const reader_datum *at) : owner_(owner), at_(at) {}
         datum operator*() const { return datum(owner_, *at_); }
         iterator &operator++() { return ++at_, *this; }
@@ -118,8 +121,8 @@ class datum {
         bool operator!=(const iterator &other) const { return at_ != other.at_; }
 
       private:
-        reader_t *owner_;
-        const reader_datum *at_;
+        reader_t *owner_ = nullptr;
+        const reader_datum *at_ = nullptr;
     };
 
     datum(reader_t *owner, reader_datum handle) : owner_(owner), handle_(handle) {}
@@ -191,28 +194,41 @@ class reader {
   public:
     class iterator {
       public:
+        using iterator_category = std::input_iterator_tag;
+        using value_type = datum;
+        using difference_type = std::ptrdiff_t;
+        using pointer = const datum *;
+        using reference = datum;
+
+        iterator() = default;
         iterator(reader *source, std::optional<datum> current) : source_(source), current_(current) {}
         datum operator*() const { return *current_; }
+        const datum *operator->() const { return &*current_; }
         iterator &operator++() { return current_ = source_->read(), *this; }
+        iterator operator++(int) { return iterator(source_, std::exchange(current_, source_->read())); }
         bool operator==(const iterator &other) const { return current_.has_value() == other.current_.has_value(); }
         bool operator!=(const iterator &other) const { return !(*this == other); }
 
       private:
-        reader *source_;
+        reader *source_ = nullptr;
         std::optional<datum> current_;
     };
 
     explicit reader(const options &with = options()) : reader_(detail::get<reader_t *>(reader_new, with.get())) {}
+    reader(const options &with, reader_allocator allocator, void *user)
+        : reader_(detail::get<reader_t *>(reader_new_with_allocator, with.get(), allocator, user)) {}
     reader_t *get() const { return reader_.get(); }
 
     // The text is read in place, so it must outlive the reading.
-    void set_text(std::string_view text) { check(reader_set_text(get(), text.data(), text.size()), get()); }
+    void set_text(std::string_view text) { start_over(reader_set_text(get(), text.data(), text.size())); }
     void set_text(const char *text) { set_text(std::string_view(text)); }
     void set_text(std::string &&) = delete;
     void feed(std::string_view chunk) { check(reader_feed(get(), chunk.data(), chunk.size()), get()); }
     void finish() { check(reader_finish(get()), get()); }
-    void restart() { check(reader_restart(get())); }
-    void reset() { check(reader_reset(get())); }
+    void restart() { start_over(reader_restart(get())); }
+    void abandon() { start_over(reader_abandon(get())); }
+    void reset() { start_over(reader_reset(get())); }
+    void trim(bool forget_symbols = false) { start_over(reader_trim(get(), forget_symbols)); }
     std::size_t position() const { return detail::get<std::size_t>(reader_position, get()); }
     reader_location locate(std::size_t offset) const { return detail::get<reader_location>(reader_locate, get(), offset); }
 
@@ -220,27 +236,20 @@ class reader {
     // Each macro that fires calls on_macro(id, character), which returns its datum, or nothing for a
     // comment. If it throws, the read that it was part of fails, and the exception passes on.
     template <class OnMacro> std::optional<datum> read(OnMacro &&on_macro) {
-        reader_datum found = 0;
-        while ((status_ = check(reader_read(get(), &found), get())) == READER_MACRO) {
-            std::uint64_t id = 0;
-            char32_t c = detail::get<std::uint32_t>(reader_macro_info, get(), &id);
-            try {
-                std::optional<datum> result = on_macro(id, c);
-                check(result ? reader_macro_return(get(), result->get()) : reader_macro_comment(get()));
-            } catch (...) {
-                bool has_failed = reader_macro_fail(get(), READER_ERROR_MACRO, "the macro threw") == READER_OK;
-                has_failed ? reader_read(get(), &found) : reader_abandon(get());
-                throw;
-            }
-        }
-        return status_ == READER_OK ? std::optional<datum>(datum(get(), found)) : std::nullopt;
+        return depth_ == 0 ? drive(on_macro) : go_on_nested(on_macro);
     }
     std::optional<datum> read() {
         return read([](std::uint64_t, char32_t) -> std::optional<datum> { throw error(READER_ERR_STATE); });
     }
     // Inside on_macro: the next datum, sharing the outer read's labels.
+    //
+    // When fed input runs out it gives nothing, and on_macro should return; whatever it returns is ignored.
+    // The next read calls it again from its start, and its earlier calls of this give what they gave before.
+    // So a macro that takes characters itself should do that after its last nested read, or feed the reader.
     template <class OnMacro> std::optional<datum> read_nested(OnMacro &&on_macro) {
-        check(reader_macro_nest(get(), READER_NO_CHAR, nullptr, nullptr, 0));
+        const running *current = depth_ > 0 && depth_ <= macros_.size() ? &macros_[depth_ - 1] : nullptr;
+        if (!current || (!current->is_waiting && current->repeated == current->results.size()))
+            check(reader_macro_nest(get(), READER_NO_CHAR, nullptr, nullptr, 0));
         return read(on_macro);
     }
     bool needs_more() const { return status_ == READER_NEED_MORE; }
@@ -255,7 +264,93 @@ class reader {
     }
 
   private:
+    struct result {
+        reader_status status;
+        std::optional<datum> found;
+        std::exception_ptr failure;
+    };
+
+    // A macro that has fired, with the results of its nested reads.
+    struct running {
+        std::uint64_t id = 0;
+        char32_t c = 0;
+        std::vector<result> results;
+        std::size_t repeated = 0;
+        // A nested read has run out of input.
+        bool is_waiting = false;
+    };
+
+    void start_over(reader_status status) {
+        check(status, get());
+        macros_.clear();
+    }
+
+    template <class OnMacro> std::optional<datum> drive(OnMacro &on_macro) {
+        reader_datum found = 0;
+        while (macros_.size() > depth_ || (status_ = check(reader_read(get(), &found), get())) == READER_MACRO) {
+            if (macros_.size() == depth_) {
+                macros_.emplace_back();
+                macros_.back().c = detail::get<std::uint32_t>(reader_macro_info, get(), &macros_.back().id);
+            }
+            if (!run_macro(on_macro)) return status_ = READER_NEED_MORE, std::nullopt;
+        }
+        return status_ == READER_OK ? std::optional<datum>(datum(get(), found)) : std::nullopt;
+    }
+
+    // False if the macro waits for input.
+    template <class OnMacro> bool run_macro(OnMacro &on_macro) {
+        const std::size_t level = depth_;
+        auto is_waiting = [&] { return level < macros_.size() && macros_[level].is_waiting; };
+        macros_.at(level).repeated = 0;
+        depth_ = level + 1;
+        try {
+            try {
+                std::optional<datum> made = on_macro(std::uint64_t(macros_[level].id), char32_t(macros_[level].c));
+                if (!is_waiting()) check(made ? reader_macro_return(get(), made->get()) : reader_macro_comment(get()));
+            } catch (const std::bad_optional_access &) {
+                if (!is_waiting()) throw;
+            } catch (const error &) {
+                if (!is_waiting()) throw;
+            }
+        } catch (...) {
+            reader_datum none = 0;
+            bool has_failed = reader_macro_fail(get(), READER_ERROR_MACRO, "the macro threw") == READER_OK;
+            has_failed ? reader_read(get(), &none) : reader_abandon(get());
+            macros_.resize(has_failed && level < macros_.size() ? level : 0);
+            depth_ = level;
+            throw;
+        }
+        depth_ = level;
+        if (is_waiting()) return false;
+        if (level < macros_.size()) macros_.resize(level);
+        return true;
+    }
+
+    template <class OnMacro> std::optional<datum> go_on_nested(OnMacro &on_macro) {
+        if (depth_ > macros_.size()) throw error(READER_ERR_STATE);
+        const std::size_t level = depth_ - 1;
+        if (macros_[level].repeated == macros_[level].results.size()) {
+            result next{READER_OK, std::nullopt, nullptr};
+            try {
+                next.found = drive(on_macro);
+                next.status = status_;
+            } catch (...) {
+                if (level >= macros_.size()) throw;
+                next.failure = std::current_exception();
+            }
+            if (level >= macros_.size()) return next.found;
+            if ((macros_[level].is_waiting = next.status == READER_NEED_MORE)) return std::nullopt;
+            macros_[level].results.push_back(next);
+        }
+        const result &next = macros_[level].results[macros_[level].repeated++];
+        if (next.failure) std::rethrow_exception(next.failure);
+        return status_ = next.status, next.found;
+    }
+
     std::unique_ptr<reader_t, detail::release> reader_;
+    std::vector<running> macros_;
+    // How many calls of on_macro are under way.
+    std::size_t depth_ = 0;
     reader_status status_ = READER_OK;
 };
 

@@ -36,12 +36,15 @@ install -D -m 644 -t "$root/lib" "$work/libreader.a" "$work/libreader.so.$versio
 ln -sf "libreader.so.$version" "$root/lib/$soname"
 ln -sf "$soname" "$root/lib/libreader.so"
 
+pointer_size=$(echo __SIZEOF_POINTER__ | "${CC:-cc}" -E -P -x c - | tr -d '[:space:]')
+
 configure() {
   local text
   text=$(<"reader-ffi/packaging/$1.in")
   text=${text//@PREFIX@/"${prefix// /\\ }"}
   text=${text//@VERSION@/$version}
   text=${text//@SONAME@/$soname}
+  text=${text//@POINTER_SIZE@/$pointer_size}
   printf '%s\n' "${text//@SYSTEM_LIBS@/$system_libs}" >"$work/$1"
   install -D -m 644 -t "$root/lib/$2" "$work/$1"
 }

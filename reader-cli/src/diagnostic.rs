@@ -6,7 +6,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
-use reader_core::{Error, Language, Location, Reader, Span};
+use reader_core::{Error, ErrorKind, Language, Location, Reader, Span};
 use serde_json::json;
 
 use crate::terminal::{printable, styled};
@@ -80,6 +80,19 @@ impl Place {
     }
 }
 
+/// The flag that would help, which the library knows nothing of.
+fn flag_hint(error: &Error) -> &'static str {
+    match error.message() {
+        _ if error.kind() != ErrorKind::Encoding => "",
+        text if text.ends_with("`utf-16le`") => "; try `--encoding utf-16le`",
+        text if text.ends_with("`utf-16be`") => "; try `--encoding utf-16be`",
+        text if text.ends_with("is not UTF-8") => "; name the input's encoding, as in `--encoding latin1`",
+        text if text.contains("is not valid") => "; try another `--encoding`",
+        text if text.contains("unknown encoding") => "; `--encoding` overrides it",
+        _ => "",
+    }
+}
+
 impl Diagnostic {
     pub fn plain(path: &Path, severity: Severity, code: &'static str, message: String) -> Diagnostic {
         let file =
@@ -94,10 +107,11 @@ impl Diagnostic {
     }
 
     pub fn of_error(path: &Path, error: &Error, reader: &Reader<'_>) -> Diagnostic {
+        let message = format!("{}{}", error.message(), flag_hint(error));
         Diagnostic {
             place: error.location().and_then(|_| Place::of(error.span(), reader)),
             related: error.related().and_then(|span| Place::of(span, reader)),
-            ..Diagnostic::plain(path, Severity::Error, error.kind().name(), error.message().into())
+            ..Diagnostic::plain(path, Severity::Error, error.kind().name(), message)
         }
     }
 

@@ -99,6 +99,7 @@ pub fn read(
     let options =
         stem.iter().fold(reading.options(source.dialect), |options, stem| options.module_name(stem));
     let mut reader = Reader::incremental(&consumer.prepare(options));
+    reader.sum_fill_across_resets();
     let mut has_warned = false;
     arena.reset();
     loop {
@@ -107,8 +108,8 @@ pub fn read(
             summary.arena_bytes += used;
         }
         let progress = reader.poll(arena);
-        if !has_warned && let Some(language) = reader.language().filter(|language| language.is_assumed) {
-            consumer.diagnostic(Diagnostic::of_assumed_language(path, &language, &reader))?;
+        if !has_warned && let Some(language) = reader.language_ref().filter(|language| language.is_assumed) {
+            consumer.diagnostic(Diagnostic::of_assumed_language(path, language, &reader))?;
             has_warned = true;
         }
         let recovered = reader.take_errors();

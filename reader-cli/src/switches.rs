@@ -52,8 +52,11 @@ impl FromArgMatches for Switches {
 impl Args for Switches {
     fn augment_args(command: Command) -> Command {
         let limits = Limit::ALL.iter().map(|&limit| {
-            let help =
-                format!("{} [default: {}]", limit.description().trim_end_matches('.'), limit.default_value());
+            let help = format!(
+                "{} [default: {}]",
+                limit.description().trim_end_matches('.').replace("between resets", "in one file"),
+                limit.default_value()
+            );
             let option =
                 Arg::new(bound(limit)).long(bound(limit)).value_name("N").value_parser(value_parser!(usize));
             option.help(help).help_heading("Limits").hide_short_help(true)

@@ -1,7 +1,10 @@
 //! Errors, as plain data.
 
-use std::collections::TryReserveError;
-use std::fmt::{self, Write};
+use std::fmt;
+use std::io;
+
+pub(crate) use reader_alloc::Full;
+use reader_alloc::{Allocator, Buffer, Shared};
 
 use crate::named::named_enum;
 use crate::span::{Location, Span};
@@ -70,205 +73,194 @@ named_enum! {
     }
 }
 
-/// An error, with its cause and its place.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(Box<Details>);
+/// An error, with its cause and its place. It is cheap to clone.
+///
+/// Making or changing one never aborts: with no memory for it, it becomes an [`ErrorKind::OutOfMemory`].
+#[derive(Clone)]
+pub struct Error(Option<Shared<Details>>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+// It cannot be changed through a shared reference, and neither can its `io::Error`.
+impl std::panic::UnwindSafe for Error {}
+impl std::panic::RefUnwindSafe for Error {}
+
 struct Details {
+    facts: Facts,
+    /// UTF-8, and then a NUL.
+    message: Buffer<u8>,
+    source: Option<Shared<io::Error>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Facts {
     kind: ErrorKind,
-    message: String,
     span: Option<Span>,
     related: Option<Span>,
     location: Option<Location>,
 }
 
+impl Facts {
+    const fn of(kind: ErrorKind) -> Facts {
+        Facts { kind, span: None, related: None, location: None }
+    }
+}
+
 impl Error {
+    const OUT_OF_MEMORY: Error = Error(None);
+
     /// An error with no place yet. Raised by a macro, it gets the text that the macro consumed.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error(Box::new(Details { kind, message: message.into(), span: None, related: None, location: None }))
+        Error::of(kind, message.into())
+    }
+
+    /// As [`Error::new`], without making a `String`, which would abort if memory had run out.
+    #[cold]
+    pub fn of(kind: ErrorKind, message: impl AsRef<str>) -> Error {
+        Error::make(Facts::of(kind), message.as_ref(), None, Allocator::GLOBAL)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make(facts: Facts, text: &str, source: Option<Shared<io::Error>>, allocator: Allocator) -> Error {
+        let mut message = Buffer::new(allocator);
+        let copied = message.try_reserve(text.len() + 1).and_then(|()| message.try_extend(text.as_bytes()));
+        let details = copied.and_then(|()| message.try_push(0)).map(|()| Details { facts, message, source });
+        Error(details.and_then(|details| Shared::new(details, allocator)).ok())
+    }
+
+    /// The same error in other memory.
+    pub(crate) fn copy_in(&self, allocator: Allocator) -> Result<Error, Full> {
+        let source = self.0.as_ref().and_then(|details| details.source.clone());
+        Some(Error::make(self.facts(), self.message(), source, allocator))
+            .filter(|copy| copy.0.is_some())
+            .ok_or(Full::System)
+    }
+
+    fn facts(&self) -> Facts {
+        self.0.as_ref().map_or(Facts::of(ErrorKind::OutOfMemory), |details| details.facts)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn with_facts(mut self, facts: Facts) -> Error {
+        if let Some(details) = self.0.as_mut().and_then(Shared::get_mut) {
+            details.facts = facts;
+            return self;
+        }
+        let source = self.0.as_ref().and_then(|details| details.source.clone());
+        Error::make(facts, self.message(), source, Allocator::GLOBAL)
     }
 
     /// Sets the place.
     #[must_use]
-    pub fn at(mut self, span: Span) -> Error {
-        self.0.span = Some(span);
-        self.0.location = None;
-        self
+    pub fn at(self, span: Span) -> Error {
+        let facts = Facts { span: Some(span), location: None, ..self.facts() };
+        self.with_facts(facts)
     }
 
     /// Sets a second place that explains the first, such as the opening bracket.
     #[must_use]
-    pub fn related_to(mut self, span: Span) -> Error {
-        self.0.related = Some(span);
-        self
+    pub fn related_to(self, span: Span) -> Error {
+        let facts = Facts { related: Some(span), ..self.facts() };
+        self.with_facts(facts)
     }
 
     /// The kind, which is stable across releases.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.facts().kind
     }
 
     /// The cause in words. Text quoted from the input is short and has no control characters.
+    /// A NUL byte follows it in memory.
     pub fn message(&self) -> &str {
-        &self.0.message
+        let terminated = self.0.as_ref().map_or(&b"out of memory\0"[..], |details| &details.message);
+        str::from_utf8(&terminated[..terminated.len() - 1]).unwrap_or_default()
     }
 
     /// The offending bytes; empty and at 0 for an error that is not about the input.
     pub fn span(&self) -> Span {
-        self.0.span.unwrap_or_default()
+        self.facts().span.unwrap_or_default()
     }
 
     /// The opening bracket, the earlier label or the like.
     pub fn related(&self) -> Option<Span> {
-        self.0.related
+        self.facts().related
     }
 
-    /// The line and column where the span starts, for an error that a reader returned.
+    /// The line and column where the span starts, for an error that a reader or a nested read returned.
     pub fn location(&self) -> Option<Location> {
-        self.0.location
+        self.facts().location
     }
 
     /// Whether more input could have mended it.
     pub fn is_incomplete(&self) -> bool {
-        self.0.kind == ErrorKind::UnexpectedEnd
+        self.kind() == ErrorKind::UnexpectedEnd
     }
 
     pub(crate) fn or_at(self, span: Span) -> Error {
-        if self.0.span.is_some() { self } else { self.at(span) }
+        if self.facts().span.is_some() { self } else { self.at(span) }
     }
 
-    pub(crate) fn set_location(&mut self, location: Option<Location>) {
-        self.0.location = location;
+    pub(crate) fn with_location(self, location: Option<Location>) -> Error {
+        let facts = Facts { location, ..self.facts() };
+        self.with_facts(facts)
     }
 
     /// Whether recovery must stop here.
     pub(crate) fn is_fatal(&self) -> bool {
-        matches!(self.0.kind, ErrorKind::Limit | ErrorKind::OutOfMemory | ErrorKind::Misuse | ErrorKind::Io)
+        matches!(self.kind(), ErrorKind::Limit | ErrorKind::OutOfMemory | ErrorKind::Misuse | ErrorKind::Io)
+    }
+}
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Error) -> bool {
+        self.facts() == other.facts() && self.message() == other.message()
+    }
+}
+
+impl Eq for Error {}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Error").field(&self.message()).field(&self.facts()).finish()
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(at) = self.0.location {
+        if let Some(at) = self.location() {
             write!(f, "{}:{}: ", at.line, at.column + 1)?;
         }
-        f.write_str(&self.0.message)
+        f.write_str(self.message())
     }
 }
 
-impl std::error::Error for Error {}
-
-impl From<std::io::Error> for Error {
-    fn from(error: std::io::Error) -> Error {
-        Error::new(ErrorKind::Io, error.to_string())
+impl std::error::Error for Error {
+    /// The [`io::Error`] behind an [`ErrorKind::Io`].
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&**self.0.as_ref()?.source.as_ref()?)
     }
 }
 
-/// Why an allocation failed. Small, so that the hot paths can return it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Full {
-    System,
-    Budget,
-    /// More elements or shared objects than a header can count.
-    Header,
-}
-
-impl From<TryReserveError> for Full {
-    fn from(_: TryReserveError) -> Full {
-        Full::System
-    }
-}
-
-impl From<smallvec::CollectionAllocErr> for Full {
-    fn from(_: smallvec::CollectionAllocErr) -> Full {
-        Full::System
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Error {
+        let text = message!("{error}");
+        Shared::new(error, Allocator::GLOBAL).map_or(Error::OUT_OF_MEMORY, |source| {
+            Error::make(Facts::of(ErrorKind::Io), &text, Some(source), Allocator::GLOBAL)
+        })
     }
 }
 
 impl From<Full> for Error {
+    #[cold]
     fn from(full: Full) -> Error {
         match full {
-            Full::System => Error::new(ErrorKind::OutOfMemory, "out of memory"),
-            Full::Budget => Error::new(ErrorKind::Limit, "the `memory` limit is reached"),
-            Full::Header => Error::new(
+            Full::System => Error::OUT_OF_MEMORY,
+            Full::Budget => Error::of(ErrorKind::Limit, "the `memory` limit is reached"),
+            Full::Header => Error::of(
                 ErrorKind::Limit,
                 "a datum is limited to 4,294,967,295 elements or bytes and 16,777,215 shared objects",
             ),
         }
     }
-}
-
-/// Growth that reports a refusal instead of aborting.
-pub(crate) trait TryGrow<T> {
-    fn try_push(&mut self, item: T) -> Result<(), Full>;
-    fn try_extend(&mut self, items: &[T]) -> Result<(), Full>
-    where
-        T: Copy;
-}
-
-impl<T> TryGrow<T> for Vec<T> {
-    #[inline]
-    fn try_push(&mut self, item: T) -> Result<(), Full> {
-        if self.len() == self.capacity() {
-            self.try_reserve(1)?;
-        }
-        self.push(item);
-        Ok(())
-    }
-
-    #[inline]
-    fn try_extend(&mut self, items: &[T]) -> Result<(), Full>
-    where
-        T: Copy,
-    {
-        self.try_reserve(items.len())?;
-        self.extend_from_slice(items);
-        Ok(())
-    }
-}
-
-impl<A: smallvec::Array> TryGrow<A::Item> for smallvec::SmallVec<A> {
-    #[inline]
-    fn try_push(&mut self, item: A::Item) -> Result<(), Full> {
-        if self.len() == self.capacity() {
-            self.try_reserve(1)?;
-        }
-        self.push(item);
-        Ok(())
-    }
-
-    fn try_extend(&mut self, items: &[A::Item]) -> Result<(), Full>
-    where
-        A::Item: Copy,
-    {
-        self.try_reserve(items.len())?;
-        self.extend_from_slice(items);
-        Ok(())
-    }
-}
-
-/// Whether a character is invisible, or could steer a terminal or reorder what it shows.
-pub fn is_unprintable(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
-}
-
-/// A piece of input made fit for a message.
-pub(crate) fn excerpt(text: impl AsRef<[u8]>) -> String {
-    const LONGEST: usize = 60;
-    let text = text.as_ref();
-    let mut out = String::new();
-    for (count, c) in String::from_utf8_lossy(&text[..text.len().min(LONGEST * 4 + 4)]).chars().enumerate() {
-        if count == LONGEST {
-            out.push('…');
-            break;
-        } else if is_unprintable(c) {
-            let _ = write!(out, "{}", c.escape_default());
-        } else {
-            out.push(c);
-        }
-    }
-    out
 }

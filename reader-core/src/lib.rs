@@ -18,10 +18,15 @@
 //! | choose a dialect, features and limits | [`Options`] |
 //! | read a text, chunks or a stream | [`Reader`], [`read_all`] |
 //! | look at what was read | [`Datum`], [`Value`] |
+//! | keep it, or share it between threads | [`Document`], [`Builder::copy`] |
 //! | extend the syntax | [`Readtable`], [`Macro`], [`Port`] |
 //! | write datums | [`Writer`] |
 
+#[macro_use]
+mod message;
+
 mod datum;
+mod document;
 mod error;
 mod extension;
 mod lang;
@@ -36,13 +41,16 @@ mod syntax;
 mod write;
 
 pub use datum::{
-    Arena, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Symbol, Table,
-    Text, Uniform, Value,
+    Arena, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Sharing,
+    Symbol, Table, Text, Uniform, Value,
 };
-pub use error::{Error, ErrorKind, is_unprintable};
-pub use extension::{Found, Macro, Nested, Outcome, Port};
-pub use lang::{Language, at_readtable};
+pub use document::Document;
+pub use error::{Error, ErrorKind};
+pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
+pub use lang::{at_readtable, at_readtable_with};
+pub use message::is_unprintable;
 pub use read::{Comment, CommentKind, Progress, Reader, read_all};
+pub use reader_alloc::Allocator;
 pub use source::Encoding;
 pub use span::{Location, Shape, Span};
 pub use syntax::{Dialect, Feature, Limit, Mapping, Options, Readtable};

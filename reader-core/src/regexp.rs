@@ -1,6 +1,6 @@
 //! Checks the pattern of a `#rx` or `#px` literal as Racket's compiler does, without compiling it.
 
-use smallvec::SmallVec;
+use reader_alloc::{Allocator, Full, Small};
 
 type Checked<T = ()> = Result<T, &'static str>;
 
@@ -58,21 +58,37 @@ struct Checker<'a> {
     perl: bool,
     is_bytes: bool,
     /// For each group opened so far, whether it is nonempty, once it has closed.
-    captures: SmallVec<[Option<bool>; 64]>,
+    captures: Small<Option<bool>, 64>,
     highest_reference: usize,
-    must_be_nonempty: Vec<usize>,
+    must_be_nonempty: Small<usize, 8>,
+    allocator: Allocator,
 }
 
-pub(crate) fn check(pattern: &[u8], perl: bool, is_bytes: bool) -> Checked {
-    Checker {
+/// Stands among the reasons for a lack of memory.
+const NO_MEMORY: &str = "";
+
+/// Why the pattern is bad, if it is.
+pub(crate) fn check(
+    pattern: &[u8],
+    perl: bool,
+    is_bytes: bool,
+    allocator: Allocator,
+) -> Result<Checked, Full> {
+    let (captures, must_be_nonempty) = (Small::new(allocator), Small::new(allocator));
+    match (Checker {
         rest: pattern,
         perl,
         is_bytes,
-        captures: SmallVec::new(),
+        captures,
         highest_reference: 0,
-        must_be_nonempty: Vec::new(),
-    }
+        must_be_nonempty,
+        allocator,
+    })
     .run()
+    {
+        Err(NO_MEMORY) => Err(Full::System),
+        checked => Ok(checked),
+    }
 }
 
 impl Checker<'_> {
@@ -101,18 +117,21 @@ impl Checker<'_> {
     }
 
     fn run(mut self) -> Checked {
-        let mut outer = SmallVec::<[Group; 8]>::new();
+        let mut outer = Small::<Group, 8>::new(self.allocator);
         let mut group = Group::new(GroupKind::Plain, false);
         while let Some(c) = self.next() {
             let atom = match c {
                 '(' => {
                     let kind = self.group_kind()?;
-                    outer.try_reserve(2).map_err(|_| "it is nested too deeply for the memory available")?;
-                    outer.push(std::mem::replace(&mut group, Group::new(kind, false)));
+                    outer
+                        .try_push(std::mem::replace(&mut group, Group::new(kind, false)))
+                        .or(Err(NO_MEMORY))?;
                     if kind == GroupKind::Conditional
                         && let Some(test) = self.condition()?
                     {
-                        outer.push(std::mem::replace(&mut group, Group::new(test, true)));
+                        outer
+                            .try_push(std::mem::replace(&mut group, Group::new(test, true)))
+                            .or(Err(NO_MEMORY))?;
                     }
                     continue;
                 }
@@ -168,7 +187,7 @@ impl Checker<'_> {
 
     fn group_kind(&mut self) -> Checked<GroupKind> {
         if !self.eat("?") {
-            self.captures.push(None);
+            self.captures.try_push(None).or(Err(NO_MEMORY))?;
             return Ok(GroupKind::Capture(self.captures.len() - 1));
         } else if let Some(look) = self.look() {
             return Ok(look);
@@ -236,7 +255,7 @@ impl Checker<'_> {
         if !atom.nonempty {
             return Err(EMPTY_OPERAND);
         }
-        self.must_be_nonempty.extend(atom.leans_on);
+        atom.leans_on.map_or(Ok(()), |group| self.must_be_nonempty.try_push(group)).or(Err(NO_MEMORY))?;
         Ok(Width { nonempty: least > 0, unbounded: atom.unbounded || most.is_none(), leans_on: None })
     }
 

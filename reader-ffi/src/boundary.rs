@@ -1,11 +1,13 @@
-//! Statuses, and the one place that catches panics and trusts what C passes.
+//! Statuses, and the one place that trusts what C passes.
 
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use libc::{c_char, c_int};
+use reader_alloc::Full;
 use reader_core::{Builder, Datum};
+
+use crate::panics;
+use std::ffi::{c_char, c_int};
 
 pub use reader_status_code::*;
 
@@ -33,7 +35,7 @@ pub enum reader_status_code {
     READER_ERR_DATA = -1,
     /// A limit was reached; `reader_last_error` names it.
     READER_ERR_LIMIT = -2,
-    /// The system refused memory. The reader can still be reset, used and freed.
+    /// Memory was refused. The reader can still be reset, used and freed.
     READER_ERR_MEMORY = -3,
     /// A pointer was NULL, or a datum was zero.
     READER_ERR_NULL = -4,
@@ -47,6 +49,14 @@ pub enum reader_status_code {
     READER_ERR_STATE = -8,
     /// The library has a bug. Any unfinished datum is lost; the reader can still be freed.
     READER_ERR_INTERNAL = -9,
+    /// A datum is another reader's, or is from before a reset.
+    READER_ERR_STALE = -10,
+}
+
+impl From<Full> for reader_status_code {
+    fn from(_: Full) -> reader_status_code {
+        READER_ERR_MEMORY
+    }
 }
 
 pub type Done<T = ()> = Result<T, reader_status_code>;
@@ -77,11 +87,18 @@ impl Success for c_int {
 /// Runs the body of an exported function.
 #[inline]
 pub fn guard<T: Success>(body: impl FnOnce() -> Done<T>) -> reader_status {
-    match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(success)) => success.number(),
-        Ok(Err(failure)) => failure as c_int,
-        Err(_) => READER_ERR_INTERNAL as c_int,
-    }
+    status(panics::quietly(body))
+}
+
+/// As [`guard`], more cheaply, for a body that only looks at the reader or a datum.
+#[inline(always)]
+pub fn glance<T: Success>(body: impl FnOnce() -> Done<T>) -> reader_status {
+    status(panics::caught(body))
+}
+
+#[inline(always)]
+pub fn status<T: Success>(done: Done<T>) -> reader_status {
+    done.map_or_else(|failure| failure as c_int, T::number)
 }
 
 #[inline]
@@ -159,12 +176,14 @@ pub fn c_string<'a>(start: *const c_char) -> Done<&'a str> {
     unsafe { CStr::from_ptr(start) }.to_str().map_err(|_| READER_ERR_ARGUMENT)
 }
 
-#[inline]
+#[inline(always)]
 pub fn datum_in(arena: Builder<'_>, handle: reader_datum) -> Done<Datum<'_>> {
     if handle == 0 {
         return Err(READER_ERR_NULL);
+    } else if !arena.owns_raw(handle) {
+        return Err(READER_ERR_STALE);
     }
-    // SAFETY: the header requires a datum that this reader made since its last reset.
+    // SAFETY: the header requires a number that some reader gave out, and this one's arena still has it.
     Ok(unsafe { arena.datum_of_raw(handle) })
 }
 
@@ -205,17 +224,8 @@ pub extern "C" fn reader_status_text(status: reader_status) -> *const c_char {
         -7 => c"an invalid argument",
         -8 => c"a call out of order",
         -9 => c"an internal error",
+        -10 => c"a datum of another reader or from before a reset",
         _ => c"an unknown status",
     };
     text.as_ptr()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_becomes_a_status() {
-        assert_eq!(guard::<()>(|| panic!("a bug")), READER_ERR_INTERNAL as c_int);
-    }
 }

@@ -2,8 +2,8 @@
 
 use std::mem::MaybeUninit;
 
-use libc::{c_char, c_int, c_void};
 use reader_core::{Datum, Items, Value};
+use std::ffi::{c_char, c_int, c_void};
 
 use crate::boundary::*;
 use crate::reader::reader_t;
@@ -71,7 +71,7 @@ fn inspect<T: Success>(
     datum: reader_datum,
     open: impl FnOnce(Value<'_>) -> Option<Done<T>>,
 ) -> reader_status {
-    guard(|| open(given(reader)?.datum(datum)?.value()).ok_or(READER_ERR_KIND)?)
+    glance(|| open(given(reader)?.datum(datum)?.value()).ok_or(READER_ERR_KIND)?)
 }
 
 #[inline(always)]
@@ -140,7 +140,7 @@ pub extern "C" fn reader_datum_children(
     children: Option<&mut MaybeUninit<*const reader_datum>>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put_both(children, count, slice_of(&children_of(reader, datum)?)))
+    glance(|| put_both(children, count, slice_of(&children_of(reader, datum)?)))
 }
 
 /// Gives one of those children.
@@ -151,7 +151,7 @@ pub extern "C" fn reader_datum_child(
     index: usize,
     child: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    guard(|| put(child, children_of(reader, datum)?.get(index).ok_or(READER_ERR_RANGE)?.to_raw()))
+    glance(|| put(child, children_of(reader, datum)?.get(index).ok_or(READER_ERR_RANGE)?.to_raw()))
 }
 
 #[inline]
@@ -333,16 +333,6 @@ pub extern "C" fn reader_datum_host(
     )
 }
 
-/// Gives the datum's index for `reader_shared`, or returns `READER_END` if it is not shared.
-#[unsafe(no_mangle)]
-pub extern "C" fn reader_datum_shared_index(
-    reader: Option<&reader_t>,
-    datum: reader_datum,
-    index: Option<&mut MaybeUninit<usize>>,
-) -> reader_status {
-    guard(|| put_if_any(index, given(reader)?.datum(datum)?.shared_index()))
-}
-
 /// Gives the bytes that the datum was read from, or returns `READER_END` if it has no location;
 /// see `READER_FEATURE_LOCATIONS`.
 #[unsafe(no_mangle)]
@@ -351,14 +341,14 @@ pub extern "C" fn reader_datum_span(
     datum: reader_datum,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    guard(|| put_if_any(span, given(reader)?.datum(datum)?.span().map(Into::into)))
+    glance(|| put_if_any(span, given(reader)?.datum(datum)?.span().map(Into::into)))
 }
 
 /// Returns '[' or '{' if the datum has a location and was written with those brackets, else '(',
 /// or a failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_shape(reader: Option<&reader_t>, datum: reader_datum) -> c_int {
-    guard(|| Ok(given(reader)?.datum(datum)?.shape().opener() as c_int))
+    glance(|| Ok(given(reader)?.datum(datum)?.shape().opener() as c_int))
 }
 
 /// Returns 1 if two datums, of the same reader or of two, are `equal?`, else 0, or a failure.
@@ -383,5 +373,5 @@ pub extern "C" fn reader_datum_is(
     datum: reader_datum,
     other: reader_datum,
 ) -> c_int {
-    guard(|| given(reader).and_then(|reader| Ok(c_int::from(reader.datum(datum)?.is(reader.datum(other)?)))))
+    glance(|| given(reader).and_then(|reader| Ok(c_int::from(reader.datum(datum)?.is(reader.datum(other)?)))))
 }

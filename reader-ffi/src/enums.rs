@@ -122,9 +122,9 @@ pub enum reader_feature {
 pub enum reader_limit {
     /// Lists, prefixes and macros open at once.
     READER_LIMIT_NESTING = 0,
-    /// Bytes held by the arena, its symbols and the reader's stacks and buffer.
+    /// Bytes held by the arena, its symbols and the reader's stacks, labels and buffer.
     READER_LIMIT_MEMORY = 1,
-    /// Elements that `#n(` fills in, and zeros that exact exponents above 400 add, over one input.
+    /// Elements that `#n(` fills in, and zeros that exact exponents above 400 add, between resets.
     READER_LIMIT_FILL = 2,
     /// Digits in an exact number or a ratio.
     READER_LIMIT_DIGITS = 3,

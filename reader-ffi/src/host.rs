@@ -3,10 +3,10 @@
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
 use std::pin::pin;
-use std::rc::Rc;
 use std::task::Poll;
 
-use reader_core::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Readtable};
+use reader_alloc::{Allocator, Buffer, Full};
+use reader_core::{Datum, Error, ErrorKind, Found, Macro, Nested, Options, Outcome, Port, Readtable};
 
 use crate::boundary::*;
 
@@ -18,7 +18,7 @@ pub enum Command {
     ContinueWith(Nested),
     Report(Error),
     Return(reader_datum),
-    Splice(Vec<reader_datum>),
+    Splice(Buffer<reader_datum>),
     Comment,
     Pass(reader_datum),
     Fail(Error),
@@ -38,19 +38,29 @@ pub struct Running {
     pub start: usize,
     pub argument: reader_datum,
     pub readtable: Readtable,
+    /// For a resolver's macro, the position at which it has consumed nothing.
+    pub passes_at: Option<usize>,
     /// Whether it waits for the host, and not for a nested read or to be ended.
     pub is_listening: bool,
 }
 
 /// One reader's line to its macros. Readtables are shared, so the macros themselves hold no state.
-#[derive(Default)]
 pub struct Mailbox {
     pub command: Cell<Option<Command>>,
     pub reply: Cell<Option<Reply>>,
-    pub running: RefCell<Vec<Running>>,
+    pub running: RefCell<Buffer<Running>>,
 }
 
 impl Mailbox {
+    pub fn new(allocator: Allocator) -> Mailbox {
+        Mailbox { command: Cell::new(None), reply: Cell::new(None), running: Buffer::new(allocator).into() }
+    }
+
+    #[inline]
+    pub fn is_listening(&self) -> bool {
+        self.running.borrow().last().is_some_and(|running| running.is_listening)
+    }
+
     /// The macro that the host is to act for.
     pub fn current(&self) -> Done<Running> {
         self.running.borrow().last().filter(|running| running.is_listening).cloned().ok_or(READER_ERR_STATE)
@@ -71,7 +81,7 @@ impl Mailbox {
 }
 
 /// Takes a macro off the list however it ends, even when its read is abandoned.
-struct Registration(Rc<Mailbox>);
+struct Registration(&'static Mailbox);
 
 impl Drop for Registration {
     fn drop(&mut self) {
@@ -80,7 +90,14 @@ impl Drop for Registration {
 }
 
 pub fn host_macro(id: u64) -> Macro {
-    Macro::new(async move |port| serve(port, id).await).with_tag(id)
+    Macro::new(async move |port| serve(port, id, false).await).with_tag(id)
+}
+
+pub fn resolver_macro(id: u64) -> Done<Macro> {
+    let action = Macro::new(async move |port| serve(port, id, true).await).with_tag(id);
+    // Options find out whether there was memory for a macro that they hold, but a closure hides it from them.
+    Options::default().read_mark("", action.clone()).check().or(Err(READER_ERR_MEMORY))?;
+    Ok(action)
 }
 
 /// The result of `future` if it has one at once. So a peek that lacks input leaves nothing half done.
@@ -100,26 +117,29 @@ fn char_reply(found: Option<Result<Option<char>, Error>>) -> Reply {
     }
 }
 
-async fn serve(port: Port<'_>, id: u64) -> Result<Outcome<'_>, Error> {
-    let lost = || Error::new(ErrorKind::Misuse, "the host's macro has lost its reader");
-    let mailbox = port.context().and_then(|context| context.downcast::<Mailbox>().ok()).ok_or_else(lost)?;
+async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>, Error> {
+    let lost = || Error::of(ErrorKind::Misuse, "the host's macro has lost its reader");
+    let mailbox =
+        port.static_context().and_then(|context| context.downcast_ref::<Mailbox>()).ok_or_else(lost)?;
     let (argument, readtable) = (port.argument().map_or(0, Datum::to_raw), port.readtable().clone());
-    mailbox.running.borrow_mut().push(Running {
+    mailbox.running.borrow_mut().try_push(Running {
         id,
         c: port.char(),
         start: port.start(),
         argument,
         readtable,
+        passes_at: is_resolver.then(|| port.position()),
         is_listening: true,
-    });
-    let _registration = Registration(mailbox.clone());
+    })?;
+    let _registration = Registration(mailbox);
     let datum = |handle| datum_in(port.build(), handle).map_err(|_| lost());
     let mut reply = Reply::Status(READER_MACRO);
     loop {
         mailbox.set_listening(true);
         mailbox.reply.set(Some(reply));
         port.suspend().await;
-        reply = match mailbox.command.take().ok_or_else(lost)? {
+        // There is no command only if there was no memory to suspend with.
+        reply = match mailbox.command.take().ok_or(Full::System)? {
             Command::Peek(skip) => char_reply(at_once(port.peek_at(skip)).await.map(Ok)),
             Command::Take => char_reply(at_once(port.next()).await),
             Command::Read(nested) => match port.read_with(&nested).await {
@@ -138,7 +158,12 @@ async fn serve(port: Port<'_>, id: u64) -> Result<Outcome<'_>, Error> {
             Command::ReadLanguage(nested) => return port.read_language(port.start(), &nested).await,
             Command::Return(handle) => return datum(handle).map(Outcome::Datum),
             Command::Splice(handles) => {
-                return handles.into_iter().map(datum).collect::<Result<_, _>>().map(Outcome::Splice);
+                let mut datums = Vec::new();
+                datums.try_reserve_exact(handles.len()).map_err(Full::from)?;
+                for handle in handles {
+                    datums.push(datum(handle)?);
+                }
+                return Ok(Outcome::Splice(datums));
             }
             Command::Comment => return Ok(Outcome::Comment),
             Command::Pass(path) => return datum(path).map(Outcome::Pass),

@@ -1,6 +1,7 @@
 //! The C ABI of `reader-core`. Its manual is `include/reader.h`, which is generated from this crate.
 //!
-//! Pointers arrive as `Option<&T>` and the like, so only `boundary` has `unsafe` blocks. The
+//! Pointers arrive as `Option<&T>` and the like, so `unsafe` blocks are only where one is
+//! followed or freed. The
 //! functions trust the header's contract, and so are exported to C alone and not to Rust.
 #![allow(non_camel_case_types, reason = "the names are C's")]
 #![allow(unsafe_code, reason = "`no_mangle` counts as unsafe code")]
@@ -12,8 +13,11 @@ mod error;
 mod host;
 mod macros;
 mod make;
+mod memory;
 mod options;
+mod panics;
 mod reader;
 mod readtable;
+mod sharing;
 mod source;
 mod write;

@@ -2,13 +2,14 @@
 
 use std::mem::MaybeUninit;
 
-use libc::{c_char, c_int};
+use reader_alloc::Buffer;
 use reader_core::{Error, ErrorKind, Nested};
+use std::ffi::{c_char, c_int};
 
 use crate::boundary::*;
 use crate::host::{Command, Reply};
 use crate::options::reader_options;
-use crate::reader::reader_t;
+use crate::reader::{reader_t, with_reader};
 use crate::readtable::{put_table, reader_readtable};
 use reader_nest_flag::*;
 
@@ -26,7 +27,7 @@ pub const READER_NO_CHAR: u32 = 0xffff_ffff;
 
 /// Has the macro do something now, and gives the character that it answers with, if any.
 fn ask(reader: &mut reader_t, command: Command) -> Done<(reader_status_code, Option<char>)> {
-    reader.mailbox.send(command)?;
+    reader.mailbox().send(command)?;
     match reader.advance() {
         Reply::Char(c) => Ok((READER_OK, Some(c))),
         Reply::Status(status) => Ok((status, None)),
@@ -40,19 +41,18 @@ fn ask_for_char(
     command: Command,
     c: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
-    guard(|| {
+    with_reader(reader, |reader| {
         let c = given(c)?;
-        let (status, found) = ask(given(reader)?, command)?;
+        let (status, found) = ask(reader, command)?;
         put_if_any(Some(c), found.map(u32::from)).map(|_| status)
     })
 }
 
 /// Leaves a command for the next `reader_read`.
 fn leave(reader: Option<&mut reader_t>, command: impl FnOnce(&reader_t) -> Done<Command>) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
-        reader.mailbox.current()?;
-        reader.mailbox.send(command(reader)?)
+    with_reader(reader, |reader| {
+        reader.mailbox().current()?;
+        reader.mailbox().send(command(reader)?)
     })
 }
 
@@ -62,9 +62,9 @@ fn nested_in(syntax: Option<&reader_options>) -> Nested {
 
 fn error_of(reader: &reader_t, code: c_int, message: *const c_char) -> Done<Error> {
     if message.is_null() {
-        return reader.error.as_ref().map(|last| last.error.clone()).ok_or(READER_ERR_STATE);
+        return reader.error.as_ref().map(|last| last.0.clone()).ok_or(READER_ERR_STATE);
     }
-    Ok(Error::new(variant(ErrorKind::ALL, code)?, c_string(message)?))
+    Ok(Error::of(variant(ErrorKind::ALL, code)?, c_string(message)?))
 }
 
 /// Gives the id of the macro that has fired, and its character, which has been consumed.
@@ -79,7 +79,7 @@ pub extern "C" fn reader_macro_info(
     c: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
     guard(|| {
-        given(reader)?.mailbox.current().and_then(|running| put_both(id, c, (running.id, running.c.into())))
+        given(reader)?.mailbox().current().and_then(|running| put_both(id, c, (running.id, running.c.into())))
     })
 }
 
@@ -89,7 +89,7 @@ pub extern "C" fn reader_macro_start(
     reader: Option<&reader_t>,
     offset: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(offset, given(reader)?.mailbox.current()?.start))
+    guard(|| put(offset, given(reader)?.mailbox().current()?.start))
 }
 
 /// Gives a resolver's module path or a constructor's list, or returns `READER_END` for other macros.
@@ -99,7 +99,7 @@ pub extern "C" fn reader_macro_argument(
     argument: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     guard(|| {
-        put_if_any(argument, Some(given(reader)?.mailbox.current()?.argument).filter(|&handle| handle != 0))
+        put_if_any(argument, Some(given(reader)?.mailbox().current()?.argument).filter(|&handle| handle != 0))
     })
 }
 
@@ -109,7 +109,7 @@ pub extern "C" fn reader_macro_readtable(
     reader: Option<&reader_t>,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| put_table(table, given(reader)?.mailbox.current()?.readtable))
+    guard(|| put_table(table, given(reader)?.mailbox().current()?.readtable))
 }
 
 /// Gives the character `skip` bytes ahead, or returns `READER_END` or `READER_NEED_MORE`.
@@ -171,7 +171,7 @@ pub extern "C" fn reader_macro_continue_with(
     reader: Option<&mut reader_t>,
     syntax: Option<&reader_options>,
 ) -> reader_status {
-    guard(|| Ok(ask(given(reader)?, Command::ContinueWith(nested_in(Some(given(syntax)?))))?.0))
+    with_reader(reader, |reader| Ok(ask(reader, Command::ContinueWith(nested_in(Some(given(syntax)?))))?.0))
 }
 
 /// Under `READER_FEATURE_RECOVER`, records an error and lets the macro go on. Otherwise it fails
@@ -182,10 +182,7 @@ pub extern "C" fn reader_macro_report(
     code: c_int,
     message: *const c_char,
 ) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
-        Ok(ask(reader, Command::Report(error_of(reader, code, message)?))?.0)
-    })
+    with_reader(reader, |reader| Ok(ask(reader, Command::Report(error_of(reader, code, message)?))?.0))
 }
 
 /// Ends the macro with a datum. When locations are on and it has none, it gets the macro's span.
@@ -201,11 +198,10 @@ pub extern "C" fn reader_macro_splice(
     datums: *const reader_datum,
     count: usize,
 ) -> reader_status {
-    leave(reader, |_| {
-        Some(array(datums, count)?)
-            .filter(|all| !all.contains(&0))
-            .map(|all| Command::Splice(all.to_vec()))
-            .ok_or(READER_ERR_NULL)
+    leave(reader, |reader| {
+        let handles = array(datums, count)?;
+        handles.iter().try_for_each(|&handle| reader.datum(handle).map(drop))?;
+        Ok(Command::Splice(Buffer::collect(handles.iter().copied(), reader.anchor.allocator())?))
     })
 }
 
@@ -216,10 +212,14 @@ pub extern "C" fn reader_macro_comment(reader: Option<&mut reader_t>) -> reader_
 }
 
 /// Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:
-/// its own argument, or another in its place.
+/// its own argument, or another in its place. For any other macro it is out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_macro_pass(reader: Option<&mut reader_t>, path: reader_datum) -> reader_status {
-    leave(reader, |reader| reader.datum(path).map(|_| Command::Pass(path)))
+    leave(reader, |reader| {
+        reader.datum(path)?;
+        let may_pass = reader.mailbox().current()?.passes_at == Some(reader.reader.position());
+        if may_pass { Ok(Command::Pass(path)) } else { Err(READER_ERR_STATE) }
+    })
 }
 
 /// Ends the macro by reading a language's name and a module in that language, as `at-exp` does.

@@ -2,11 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use libc::{c_char, c_int, c_void};
-use reader_core::{Builder, Datum, Element, Equality, Error, Shape};
+use reader_core::{Builder, Datum, Element, Equality, Error, ErrorKind, Shape};
+use std::ffi::{c_char, c_int, c_void};
 
 use crate::boundary::*;
-use crate::reader::reader_t;
+use crate::reader::{reader_t, with_reader};
 use crate::source::reader_span;
 
 /// What a builder function has to hand.
@@ -26,12 +26,20 @@ impl<'a> Maker<'a> {
         count: usize,
     ) -> Done<impl Iterator<Item = Datum<'a>> + use<'a>> {
         let (handles, reader) = (array(start, count)?, self.reader);
-        if handles.contains(&0) {
-            Err(READER_ERR_NULL)
-        } else {
-            Ok(handles.iter().flat_map(|&handle| reader.datum(handle)))
-        }
+        handles.iter().try_for_each(|&handle| reader.datum(handle).map(drop))?;
+        Ok(handles.iter().flat_map(|&handle| reader.datum(handle)))
     }
+
+    /// The text of a string or name, if the reader's dialect can hold it.
+    fn text<'t>(&self, start: *const c_char, length: usize) -> Done<Result<&'t [u8], Error>> {
+        let text = bytes(start, length)?;
+        let is_allowed = self.reader.reader.options().has_byte_text() || str::from_utf8(text).is_ok();
+        Ok(if is_allowed { Ok(text) } else { Err(not_utf8()) })
+    }
+}
+
+fn not_utf8() -> Error {
+    Error::of(ErrorKind::Encoding, "the text is not UTF-8")
 }
 
 fn make(
@@ -39,15 +47,15 @@ fn make(
     out: Option<&mut MaybeUninit<reader_datum>>,
     body: impl for<'a> FnOnce(Maker<'a>) -> Done<Result<Datum<'a>, Error>>,
 ) -> reader_status {
-    guard(|| {
-        let (reader, out) = (given(reader)?, given(out)?);
+    with_reader(reader, |reader| {
+        let out = given(out)?;
         let made = body(Maker { build: reader.builder(), reader })?.map(Datum::to_raw);
         put(Some(out), made.map_err(|error| reader.fail(error))?)
     })
 }
 
-/// Makes `#t` or `#f`. The `reader_make_` functions work inside and outside macros, and a container
-/// that is put in two places becomes shared.
+/// Makes `#t` or `#f`. The `reader_make_` functions work inside and outside macros. A container that
+/// was made, or that a read gave whole, becomes shared if it is put in two places.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_boolean(
     reader: Option<&mut reader_t>,
@@ -157,10 +165,12 @@ pub extern "C" fn reader_make_number(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.number(&String::from_utf8_lossy(bytes(text, length)?))))
+    make(reader, datum, |m| {
+        Ok(str::from_utf8(bytes(text, length)?).map_err(|_| not_utf8()).and_then(|text| m.build.number(text)))
+    })
 }
 
-/// Makes a symbol.
+/// Makes a symbol. Text that is not UTF-8 is `READER_ERR_DATA` here and in the next two, except in CHICKEN.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_symbol(
     reader: Option<&mut reader_t>,
@@ -168,7 +178,7 @@ pub extern "C" fn reader_make_symbol(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.symbol(bytes(text, length)?)))
+    make(reader, datum, |m| Ok(m.text(text, length)?.and_then(|text| m.build.symbol(text))))
 }
 
 /// Makes a keyword.
@@ -179,7 +189,7 @@ pub extern "C" fn reader_make_keyword(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.keyword(bytes(text, length)?)))
+    make(reader, datum, |m| Ok(m.text(text, length)?.and_then(|text| m.build.keyword(text))))
 }
 
 /// Makes a string.
@@ -190,7 +200,7 @@ pub extern "C" fn reader_make_string(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.string(bytes(text, length)?)))
+    make(reader, datum, |m| Ok(m.text(text, length)?.and_then(|text| m.build.string(text))))
 }
 
 /// Makes a uniform vector from a C array of `count` elements of a `reader_element`.

@@ -1,11 +1,12 @@
 //! `reader_options`
 
-use libc::{c_char, c_int};
 use reader_core::{Dialect, Encoding, Feature, Limit, Options};
+use std::ffi::{c_char, c_int};
 use std::mem::MaybeUninit;
 
 use crate::boundary::*;
-use crate::host::host_macro;
+use crate::host::{host_macro, resolver_macro};
+use crate::memory::try_box;
 use crate::readtable::reader_readtable;
 
 /// How to read: a dialect, and any changes to it.
@@ -17,7 +18,9 @@ fn change(
 ) -> reader_status {
     guard(|| {
         let options = given(options)?;
-        options.0 = edit(options.0.clone())?;
+        let edited = edit(options.0.clone())?;
+        edited.check().or(Err(READER_ERR_MEMORY))?;
+        options.0 = edited;
         Ok(())
     })
 }
@@ -29,7 +32,7 @@ pub extern "C" fn reader_options_new(
     dialect: c_int,
     options: Option<&mut MaybeUninit<Box<reader_options>>>,
 ) -> reader_status {
-    guard(|| put(options, Box::new(reader_options(Options::new(variant(Dialect::ALL, dialect)?)))))
+    guard(|| put(options, try_box(reader_options(Options::new(variant(Dialect::ALL, dialect)?)))?))
 }
 
 /// Frees options. Readers made from them have their own copy.
@@ -113,7 +116,7 @@ pub extern "C" fn reader_options_set_resolver(
     id: u64,
 ) -> reader_status {
     change(options, |options| {
-        let action = host_macro(id);
+        let action = resolver_macro(id)?;
         Ok(options.resolver(move |_| Some(action.clone())))
     })
 }

@@ -1,33 +1,57 @@
 //! `reader_t`: giving it input, and reading.
 
+use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
-use std::rc::Rc;
+use std::ptr::{NonNull, null_mut};
 
-use libc::{c_char, c_int};
+use reader_alloc::{Buffer, Full};
 use reader_core::{Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer};
 
 use crate::boundary::*;
 use crate::error::reader_error;
 use crate::host::{Mailbox, Reply};
+use crate::memory::{Anchor, leak, reader_allocator, reclaim};
 use crate::options::reader_options;
+use crate::panics;
 
 /// A reader, with the arena that holds its datums and symbols.
 pub struct reader_t {
     /// Its text is borrowed from the host, for as long as the header says.
     pub(crate) reader: Reader<'static>,
     pub(crate) arena: Arena,
-    pub(crate) options: Options,
-    pub(crate) mailbox: Rc<Mailbox>,
     pub(crate) error: Option<reader_error>,
-    pub(crate) recovered: Vec<reader_error>,
-    pub(crate) comments: Vec<Comment>,
+    pub(crate) recovered: Buffer<reader_error>,
+    pub(crate) comments: Buffer<Comment>,
     pub(crate) writer: Option<Writer>,
     /// The last text that was made for the host.
-    pub(crate) text: Vec<u8>,
+    pub(crate) text: Buffer<u8>,
+    /// Last, since the other fields use it until they are dropped.
+    pub(crate) anchor: Anchor<Mailbox>,
+}
+
+/// Runs the body of a function that changes a reader. Every lack of memory leaves an error behind.
+#[inline]
+pub fn with_reader<T: Success>(
+    reader: Option<&mut reader_t>,
+    body: impl FnOnce(&mut reader_t) -> Done<T>,
+) -> reader_status {
+    status(given(reader).and_then(|reader| {
+        let done = panics::quietly(|| body(reader));
+        if matches!(done, Err(READER_ERR_MEMORY)) {
+            reader.error.take_if(|last| last.0.kind() != ErrorKind::OutOfMemory);
+            reader.error.get_or_insert_with(|| reader_error(Full::System.into()));
+        }
+        done
+    }))
 }
 
 impl reader_t {
     #[inline]
+    pub(crate) fn mailbox(&self) -> &Mailbox {
+        self.anchor.value()
+    }
+
+    #[inline(always)]
     pub(crate) fn datum(&self, handle: reader_datum) -> Done<Datum<'_>> {
         datum_in(self.arena.builder(), handle)
     }
@@ -42,10 +66,10 @@ impl reader_t {
         let status = match error.kind() {
             ErrorKind::Limit => READER_ERR_LIMIT,
             ErrorKind::OutOfMemory => READER_ERR_MEMORY,
-            ErrorKind::Misuse => READER_ERR_STATE,
+            ErrorKind::Misuse => return READER_ERR_STATE,
             _ => READER_ERR_DATA,
         };
-        self.error = Some(reader_error::new(error, &self.reader));
+        self.error = Some(reader_error(error));
         status
     }
 
@@ -55,7 +79,7 @@ impl reader_t {
             Ok(Progress::Datum(datum)) => Reply::Datum(datum.to_raw()),
             Ok(Progress::NeedMore) => Reply::Status(READER_NEED_MORE),
             Ok(Progress::Suspended) => {
-                self.mailbox.reply.take().unwrap_or(Reply::Status(READER_ERR_INTERNAL))
+                self.mailbox().reply.take().unwrap_or(Reply::Status(READER_ERR_INTERNAL))
             }
             Ok(_) => Reply::Status(READER_END),
             Err(error) => Reply::Error(error),
@@ -64,14 +88,36 @@ impl reader_t {
 
     fn abandon(&mut self) {
         self.reader.abandon();
-        self.mailbox.command.take();
+        self.mailbox().command.take();
     }
 
     fn forget_findings(&mut self) {
-        self.mailbox.command.take();
+        self.mailbox().command.take();
         self.error = None;
         self.recovered.clear();
         self.comments.clear();
+    }
+
+    #[inline]
+    fn collect_findings(&mut self) -> Done {
+        self.recovered.clear();
+        self.comments.clear();
+        let (comments, errors) = (self.reader.comments(), self.reader.errors());
+        if !comments.is_empty() || !errors.is_empty() {
+            self.comments.try_extend(comments)?;
+            errors.iter().try_for_each(|error| self.recovered.try_push(reader_error(error.clone())))?;
+            self.reader.clear_findings();
+        }
+        Ok(())
+    }
+
+    /// Empties the arena in the way that `empty` does.
+    #[inline]
+    fn reset(&mut self, empty: impl FnOnce(&mut Arena) -> bool) -> Done {
+        if !self.mailbox().running.borrow().is_empty() {
+            self.abandon();
+        }
+        if empty(&mut self.arena) { Ok(()) } else { Err(READER_ERR_STATE) }
     }
 }
 
@@ -79,30 +125,44 @@ impl reader_t {
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_new(
     options: Option<&reader_options>,
-    reader: Option<&mut MaybeUninit<Box<reader_t>>>,
+    reader: Option<&mut MaybeUninit<NonNull<reader_t>>>,
+) -> reader_status {
+    reader_new_with_allocator(options, None, null_mut(), reader)
+}
+
+/// As `reader_new`, for a reader that takes its memory from `allocator`, which is passed `user`. Either may
+/// be NULL; a NULL `allocator` is the system's. See Memory, at the top.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_new_with_allocator(
+    options: Option<&reader_options>,
+    allocator: reader_allocator,
+    user: *mut c_void,
+    reader: Option<&mut MaybeUninit<NonNull<reader_t>>>,
 ) -> reader_status {
     guard(|| {
-        let options = options.map_or_else(Options::default, |options| options.0.clone());
-        let mut new = Box::new(reader_t {
-            reader: Reader::incremental(&options),
-            arena: Arena::new(),
-            options,
-            mailbox: Rc::default(),
-            error: None,
-            recovered: Vec::new(),
-            comments: Vec::new(),
-            writer: None,
-            text: Vec::new(),
-        });
-        new.reader.set_context(new.mailbox.clone());
-        put(reader, new)
+        let (out, racket) = (given(reader)?, Options::default());
+        let anchor = Anchor::new(allocator, user, Mailbox::new)?;
+        let allocator = anchor.allocator();
+        let options = options.map_or(&racket, |options| &options.0);
+        let mut reader = Reader::new_in(options, allocator).or(Err(READER_ERR_MEMORY))?;
+        reader.set_static_context(anchor.value());
+        let arena = Arena::new_in(allocator).or(Err(READER_ERR_MEMORY))?;
+        let (recovered, comments, text) =
+            (Buffer::new(allocator), Buffer::new(allocator), Buffer::new(allocator));
+        let new = reader_t { reader, arena, error: None, recovered, comments, writer: None, text, anchor };
+        put(Some(out), leak(new, allocator)?)
     })
 }
 
 /// Frees a reader and all that it made, in whatever state it is.
 #[unsafe(no_mangle)]
-pub extern "C" fn reader_free(reader: Option<Box<reader_t>>) {
-    drop(reader);
+pub extern "C" fn reader_free(reader: Option<NonNull<reader_t>>) {
+    guard(|| {
+        let Some(reader) = reader else { return Ok(()) };
+        // SAFETY: the header requires a reader from `reader_new` that is not used again.
+        drop(unsafe { reclaim(reader, reader.as_ref().anchor.allocator()) });
+        Ok(())
+    });
 }
 
 /// Starts on a whole input. The text is read in place: keep it unchanged until the reader is given
@@ -113,8 +173,7 @@ pub extern "C" fn reader_set_text(
     text: *const c_char,
     length: usize,
 ) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
+    with_reader(reader, |reader| {
         reader.reader.set_text(bytes(text, length)?);
         reader.forget_findings();
         Ok(())
@@ -124,8 +183,7 @@ pub extern "C" fn reader_set_text(
 /// Starts on a new input that will be fed. Any unfinished read is dropped; earlier datums stay valid.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_restart(reader: Option<&mut reader_t>) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
+    with_reader(reader, |reader| {
         reader.reader.restart();
         reader.forget_findings();
         Ok(())
@@ -140,8 +198,7 @@ pub extern "C" fn reader_feed(
     chunk: *const c_char,
     length: usize,
 ) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
+    with_reader(reader, |reader| {
         reader.reader.feed(bytes(chunk, length)?).map_err(|error| reader.fail(error))
     })
 }
@@ -149,26 +206,27 @@ pub extern "C" fn reader_feed(
 /// Marks the end of fed input. Until then, a token such as `12` may still go on.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_finish(reader: Option<&mut reader_t>) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
-        reader.reader.finish().map_err(|error| reader.fail(error))
-    })
+    with_reader(reader, |reader| reader.reader.finish().map_err(|error| reader.fail(error)))
 }
 
 /// Removes and gives the bytes that were fed but not consumed, for the host to put back on its port.
-/// They are valid until the next call of this function, `reader_write` or `reader_language`. More
-/// can be fed afterwards, even after `reader_finish`, and directives such as `#!fold-case` still hold.
-/// It is out of order inside an unfinished datum, and for input that is transcoded or was not fed.
+/// They are valid until the next call of this function, `reader_write`, `reader_language` or `reader_trim`.
+/// More can be fed afterwards, even after `reader_finish`, and directives such as `#!fold-case` still hold.
+/// It is out of order inside an unfinished datum, even one that is only part of a token, until
+/// `reader_abandon`; and for input that is transcoded or was not fed.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_take_back(
     reader: Option<&mut reader_t>,
     bytes: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| {
-        let (reader, bytes, length) = (given(reader)?, given(bytes)?, given(length)?);
-        reader.text.clear();
-        reader.reader.take_back(&mut reader.text).map_err(|error| reader.fail(error))?;
+    with_reader(reader, |reader| {
+        let (bytes, length, text) = (given(bytes)?, given(length)?, &mut reader.text);
+        let taken = reader.reader.take_back_with(|pieces| {
+            text.clear();
+            pieces.iter().all(|piece| text.try_extend(piece).is_ok())
+        });
+        taken.map_err(|error| reader.fail(error))?;
         put_text(Some(bytes), Some(length), &reader.text)
     })
 }
@@ -183,27 +241,28 @@ pub extern "C" fn reader_read(
     reader: Option<&mut reader_t>,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    guard(|| {
-        let (reader, datum) = (given(reader)?, given(datum)?);
-        if reader.mailbox.current().is_ok() {
+    with_reader(reader, |reader| {
+        let datum = given(datum)?;
+        if reader.mailbox().is_listening() {
             return Err(READER_ERR_STATE);
         }
         let reply = reader.advance();
-        reader.comments = reader.reader.take_comments();
-        let errors = reader.reader.take_errors();
-        reader.recovered.clear();
-        reader.recovered.extend(errors.into_iter().map(|error| reader_error::new(error, &reader.reader)));
+        reader.collect_findings()?;
         match reply {
             Reply::Datum(handle) => put(Some(datum), handle).map(|()| READER_OK),
             Reply::Status(status) => Ok(status),
-            Reply::Error(error) => Err(reader.fail(error)),
+            Reply::Error(error) => {
+                // Even a misuse that a macro failed with is kept, for an outer macro to pass on.
+                reader.error = Some(reader_error(error.clone()));
+                Err(reader.fail(error))
+            }
             Reply::Char(_) => Err(READER_ERR_INTERNAL),
         }
     })
 }
 
 /// Drops an unfinished datum and any macros that are running, as after a `longjmp` out of one.
-/// Reading goes on from where it had come.
+/// Reading goes on from where it had come, or from the start of a token that waits for more input.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_abandon(reader: Option<&mut reader_t>) -> reader_status {
     guard(|| {
@@ -212,17 +271,25 @@ pub extern "C" fn reader_abandon(reader: Option<&mut reader_t>) -> reader_status
     })
 }
 
-/// Frees every datum and keeps the memory for later reads. The input and the symbols stay.
-/// A read that a host's macro left is abandoned. One that only waits for input is kept, and the
-/// call is then out of order.
+/// Frees every datum and keeps the memory for later reads. The input and the symbols stay, and the
+/// allowance of `READER_LIMIT_FILL` is renewed. A read that a host's macro left is abandoned. One that waits
+/// for input inside a list or after a prefix is kept, and the call is then out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_reset(reader: Option<&mut reader_t>) -> reader_status {
-    guard(|| {
-        let reader = given(reader)?;
-        if !reader.mailbox.running.borrow().is_empty() {
-            reader.abandon();
-        }
-        if reader.arena.reset() { Ok(()) } else { Err(READER_ERR_STATE) }
+    glance(|| given(reader)?.reset(Arena::reset))
+}
+
+/// As `reader_reset`, and gives back all the memory that the reader can do without. With `forget_symbols`
+/// that includes the symbols, whose ids then start from 0 again; a host that keeps objects by id must drop them.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_trim(reader: Option<&mut reader_t>, forget_symbols: bool) -> reader_status {
+    with_reader(reader, |reader| {
+        reader.reset(if forget_symbols { Arena::clear } else { Arena::trim })?;
+        reader.reader.trim();
+        reader.mailbox().running.borrow_mut().trim();
+        reader.writer = None;
+        drop((reader.recovered.take(), reader.comments.take(), reader.text.take()));
+        Ok(())
     })
 }
 
@@ -232,7 +299,7 @@ pub extern "C" fn reader_arena_bytes(
     reader: Option<&reader_t>,
     bytes: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(bytes, given(reader)?.arena.bytes_used()))
+    glance(|| put(bytes, given(reader)?.arena.bytes_used()))
 }
 
 /// Gives the number of names interned. Their ids run from 0 up to it.
@@ -241,7 +308,7 @@ pub extern "C" fn reader_symbol_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(count, given(reader)?.arena.symbol_count()))
+    glance(|| put(count, given(reader)?.arena.symbol_count()))
 }
 
 /// Gives the name that has an id. A NUL follows it.
@@ -252,35 +319,7 @@ pub extern "C" fn reader_symbol_name(
     name: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| {
+    glance(|| {
         put_text(name, length, given(reader)?.arena.symbol(id).ok_or(READER_ERR_RANGE)?.name().as_bytes())
     })
-}
-
-/// Gives the number of shared objects in the last top-level datum, or so far in the one that a macro
-/// is part of. If it is 0, the datum is a tree.
-#[unsafe(no_mangle)]
-pub extern "C" fn reader_shared_count(
-    reader: Option<&reader_t>,
-    count: Option<&mut MaybeUninit<usize>>,
-) -> reader_status {
-    guard(|| put(count, given(reader)?.builder().shared_count()))
-}
-
-/// Gives the shared object with an index below that count. Every cycle passes through one, so a host
-/// can allocate them all first and fill them afterwards.
-#[unsafe(no_mangle)]
-pub extern "C" fn reader_shared(
-    reader: Option<&reader_t>,
-    index: usize,
-    datum: Option<&mut MaybeUninit<reader_datum>>,
-) -> reader_status {
-    guard(|| put(datum, given(reader)?.builder().shared(index).ok_or(READER_ERR_RANGE)?.to_raw()))
-}
-
-/// Returns 1 if the last top-level datum referred to a label from inside the labelled datum, else 0,
-/// or a failure.
-#[unsafe(no_mangle)]
-pub extern "C" fn reader_has_cycles(reader: Option<&reader_t>) -> c_int {
-    guard(|| Ok(c_int::from(given(reader)?.arena.has_cycles())))
 }

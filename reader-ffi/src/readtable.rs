@@ -2,11 +2,12 @@
 
 use std::mem::MaybeUninit;
 
-use libc::c_int;
-use reader_core::{Macro, Mapping, Readtable, at_readtable};
+use reader_core::{Macro, Mapping, Options, Readtable, at_readtable, at_readtable_with};
+use std::ffi::c_int;
 
 use crate::boundary::*;
 use crate::host::host_macro;
+use crate::memory::try_box;
 use reader_macro_kind::*;
 
 /// Changes to what characters mean. It never changes; each `_with` function derives a new one.
@@ -41,7 +42,9 @@ fn id_of(action: &Macro) -> u64 {
 }
 
 pub fn put_table(out: Option<&mut MaybeUninit<Box<reader_readtable>>>, table: Readtable) -> Done {
-    put(out, Box::new(reader_readtable(table)))
+    let out = given(out)?;
+    Options::default().readtable(table.clone()).check().or(Err(READER_ERR_MEMORY))?;
+    put(Some(out), try_box(reader_readtable(table))?)
 }
 
 /// Derives a readtable in which `c` fires the host's macro `id`, in the way that `kind`, a
@@ -93,6 +96,16 @@ pub extern "C" fn reader_readtable_with_at_syntax(
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
     guard(|| put_table(table, at_readtable(&or_plain(base))))
+}
+
+/// As `reader_readtable_with_at_syntax`, with another command character, such as Pollen's U+25CA.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_with_command_char(
+    base: Option<&reader_readtable>,
+    c: u32,
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    guard(|| put_table(table, at_readtable_with(&or_plain(base), character(c)?)))
 }
 
 /// Says what `c` does at the start of a datum: `kind` is a `reader_macro_kind`, and `value` the

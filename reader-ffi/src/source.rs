@@ -2,11 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use libc::{c_char, c_int};
 use reader_core::{Location, Span};
+use std::ffi::{c_char, c_int};
 
 use crate::boundary::*;
-use crate::reader::reader_t;
+use crate::reader::{reader_t, with_reader};
 
 /// A range of bytes in the input.
 #[derive(Clone, Copy)]
@@ -55,17 +55,17 @@ pub extern "C" fn reader_position(
     reader: Option<&reader_t>,
     offset: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(offset, given(reader)?.reader.position()))
+    glance(|| put(offset, given(reader)?.reader.position()))
 }
 
 /// Gives the span of the text that the reader still has: all of a whole text; of fed input, at least
-/// the last datum and its comments, until the next `reader_feed`.
+/// the last datum and its comments, until the next `reader_feed` or `reader_trim`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_held(
     reader: Option<&reader_t>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    guard(|| put(span, given(reader)?.reader.held().into()))
+    glance(|| put(span, given(reader)?.reader.held().into()))
 }
 
 /// Gives the line and column of an offset in the held text.
@@ -75,10 +75,10 @@ pub extern "C" fn reader_locate(
     offset: usize,
     location: Option<&mut MaybeUninit<reader_location>>,
 ) -> reader_status {
-    guard(|| put(location, given(reader)?.reader.location(offset).ok_or(READER_ERR_RANGE)?.into()))
+    glance(|| put(location, given(reader)?.reader.location(offset).ok_or(READER_ERR_RANGE)?.into()))
 }
 
-/// Gives the spelling of a span of the held text. It is valid until the input is next changed.
+/// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_spelling(
     reader: Option<&reader_t>,
@@ -86,7 +86,7 @@ pub extern "C" fn reader_spelling(
     text: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put_text(text, length, given(reader)?.reader.text(span.checked()?).ok_or(READER_ERR_RANGE)?))
+    glance(|| put_text(text, length, given(reader)?.reader.text(span.checked()?).ok_or(READER_ERR_RANGE)?))
 }
 
 /// Gives the number of comments that the last `reader_read` found; see `READER_FEATURE_KEEP_COMMENTS`.
@@ -96,7 +96,7 @@ pub extern "C" fn reader_comment_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(count, given(reader)?.comments.len()))
+    glance(|| put(count, given(reader)?.comments.len()))
 }
 
 /// Gives one of those comments: its `reader_comment_kind` and its span.
@@ -107,7 +107,7 @@ pub extern "C" fn reader_comment(
     kind: Option<&mut MaybeUninit<c_int>>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    guard(|| {
+    glance(|| {
         let comment = given(reader)?.comments.get(index).ok_or(READER_ERR_RANGE)?;
         put_both(kind, span, (comment.kind as c_int, comment.span.into()))
     })
@@ -115,17 +115,19 @@ pub extern "C" fn reader_comment(
 
 /// Gives the name of the input's `#lang`, and whether it was unknown and so read as S-expressions,
 /// or returns `READER_END` if none has been read. The name ends in NUL, and is valid until the next
-/// call of this function, `reader_write` or `reader_take_back`.
+/// call of this function, `reader_write`, `reader_take_back` or `reader_trim`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_language(
     reader: Option<&mut reader_t>,
     name: Option<&mut MaybeUninit<*const c_char>>,
     is_assumed: Option<&mut MaybeUninit<bool>>,
 ) -> reader_status {
-    guard(|| {
-        let (reader, name, is_assumed) = (given(reader)?, given(name)?, given(is_assumed)?);
-        let Some(language) = reader.reader.language() else { return Ok(READER_END) };
-        reader.text = (language.name + "\0").into_bytes();
+    with_reader(reader, |reader| {
+        let (name, is_assumed) = (given(name)?, given(is_assumed)?);
+        let Some(language) = reader.reader.language_ref() else { return Ok(READER_END) };
+        reader.text.clear();
+        reader.text.try_extend(language.name.as_bytes())?;
+        reader.text.try_push(0)?;
         put_both(Some(name), Some(is_assumed), (reader.text.as_ptr().cast(), language.is_assumed))
             .map(|()| READER_OK)
     })

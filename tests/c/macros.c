@@ -161,6 +161,20 @@ static void chicken_marks_and_constructors(void) {
     reader_free(r);
 }
 
+static void the_at_syntax_takes_another_character(void) {
+    reader_readtable *table;
+    reader_options *options;
+    reader_t *r;
+    OK(reader_readtable_with_command_char(NULL, 0x25ca, &table));
+    OK(reader_options_new(READER_DIALECT_RACKET, &options));
+    OK(reader_options_set_readtable(options, table));
+    OK(reader_new(options, &r));
+    CHECK(prints(r, parse(r, "\xe2\x97\x8a" "f{a@b \xe2\x97\x8a|c|}"), "(f \"a@b \" c)"));
+    reader_free(r);
+    reader_options_free(options);
+    reader_readtable_free(table);
+}
+
 int main(void) {
     reader_readtable *table = make_table();
     reader_options *options;
@@ -184,6 +198,7 @@ int main(void) {
     an_abandoned_read_does_no_harm(r);
     reader_free(r);
     chicken_marks_and_constructors();
+    the_at_syntax_takes_another_character();
     reader_options_free(folding);
     puts("ok");
     return 0;

@@ -39,6 +39,11 @@ int main(void) {
     exhaust("(", "#%d=a ");
     exhaust("(", "#99999(%d)");
     exhaust("\"", "%d");
+    reader_t *r;
+    reader_status status;
     puts("ok");
+    fflush(stdout);
+    while ((status = reader_new(NULL, &r)) == READER_OK) {}
+    CHECK(status == READER_ERR_MEMORY);
     return 0;
 }

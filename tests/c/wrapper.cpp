@@ -9,8 +9,7 @@
 static void datums_are_ranges() {
     reader::reader source(reader::options(READER_DIALECT_R7RS).feature(READER_FEATURE_LOCATIONS));
     source.set_text("(name \"text\" 1/2 . 2.5) #0=#(#\\a #t #0#)");
-    std::vector<reader::datum> all;
-    for (reader::datum datum : source) all.push_back(datum);
+    std::vector<reader::datum> all(source.begin(), source.end());
     CHECK(all.size() == 2);
     std::string joined;
     for (reader::datum child : all[0]) joined += child.to_string() + ";";
@@ -54,9 +53,37 @@ static void a_macro_may_throw() {
     CHECK(source.read(on_macro)->to_string() == "c");
 }
 
+static void a_nested_read_waits_for_input() {
+    reader::reader source(reader::options().table(reader::readtable().with_macro('$', READER_MACRO_TERMINATING, 0)));
+    std::function<std::optional<reader::datum>(std::uint64_t, char32_t)> pair = [&](std::uint64_t, char32_t) {
+        reader_datum first = source.read_nested(pair).value().get();
+        return source.make(reader_make_list, &first, 1, source.read_nested(pair).value().get());
+    };
+    const std::string_view text = "(1 $x $(y) z 2) ";
+    for (std::size_t size = 1; size <= text.size(); size++) {
+        std::optional<reader::datum> found;
+        source.restart();
+        for (std::size_t at = 0; !(found = source.read(pair)); at += size) {
+            CHECK(source.needs_more());
+            source.feed(text.substr(at, size));
+        }
+        CHECK(found->to_string() == "(1 (x (y) . z) 2)");
+    }
+    // A macro may also feed the reader itself.
+    source.trim(true);
+    source.feed("($");
+    auto impatient = [&](std::uint64_t, char32_t) {
+        CHECK(!source.read_nested(pair) && source.needs_more());
+        source.feed("x)");
+        return source.read(pair);
+    };
+    CHECK(source.read(impatient)->to_string() == "(x)");
+}
+
 int main() {
     datums_are_ranges();
     failures_throw();
     a_macro_may_throw();
+    a_nested_read_waits_for_input();
     puts("ok");
 }

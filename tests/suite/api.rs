@@ -1,8 +1,5 @@
 //! Looking at, comparing, building and writing datums.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use reader_core::*;
 
 use crate::{first_error, racket, show};
@@ -181,46 +178,4 @@ fn a_wrapped_datum_keeps_to_its_width() {
         "(define (area shape) (cond [(circle? shape) (* pi (square (radius shape)))] [else 'unknown]))";
     let expected = "(define (area shape)\n  (cond ((circle? shape)\n         (* pi (square (radius shape))))\n    (else 'unknown)))";
     assert_eq!(written(text, &racket(), Writer::new(&racket()).width(44)).unwrap(), expected);
-}
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-#[expect(unsafe_code, reason = "an allocator cannot be written without it")]
-// SAFETY: every request is passed on to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promises about `layout` are the ones that `System` needs.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: `block` came from `alloc` above, and so from `System`, with this layout.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-#[test]
-fn a_warm_reader_allocates_nothing_and_symbol_ids_outlive_resets() {
-    let form = r#"(define (f x . rest) '#0=(1.5 "s\n" #\a #:k λ #(v) #0# -7 |a b| 1e-3 #xff 2/4 #rx"(a|b)*") #hash((a . 1) (b . 2))) ; c"#;
-    let text = format!("{form}\n").repeat(2000);
-    for options in
-        [racket(), racket().feature(Feature::Locations, true).feature(Feature::SyntaxRestrictions, false)]
-    {
-        let (mut arena, mut reader) = (Arena::new(), Reader::new("", &options));
-        let allocations = [(); 4].map(|()| {
-            let before = ALLOCATIONS.get();
-            assert!(arena.reset());
-            reader.set_text(text.as_bytes());
-            assert_eq!(reader.datums(&arena).flatten().count(), 2000);
-            ALLOCATIONS.get() - before
-        });
-        assert!(allocations[0] > 0 && allocations[2..] == [0, 0], "{allocations:?}");
-        assert_eq!(arena.symbol(0).unwrap().name().to_str(), Some("define"));
-    }
 }

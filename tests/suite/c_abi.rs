@@ -11,13 +11,17 @@ fn succeed(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let printed = String::from_utf8_lossy(&output.stdout).into_owned();
     assert!(output.status.success(), "{command:?}\n{printed}{}", String::from_utf8_lossy(&output.stderr));
+    assert!(output.stderr.is_empty(), "{command:?}\n{}", String::from_utf8_lossy(&output.stderr));
     printed
 }
 
 fn compile(source: &Path) -> PathBuf {
     let is_c = source.extension().is_some_and(|extension| extension == "c");
-    let (variable, default, standard) =
-        if is_c { ("CC", "cc", "-std=c99") } else { ("CXX", "c++", "-std=c++17") };
+    let (variable, default, standard) = match is_c {
+        true => ("CC", "cc", "-std=c99"),
+        false if source.ends_with("ranges.cpp") => ("CXX", "c++", "-std=c++20"),
+        false => ("CXX", "c++", "-std=c++17"),
+    };
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(source.file_stem().unwrap());
     // Cargo has built the library beside this program, as one of its dependencies.
     let library = std::env::current_exe().unwrap().with_file_name("libreader.a");
@@ -50,8 +54,11 @@ programs! {
     input_errors_and_places_are_reported "input.c"
     the_hosts_macros_run "macros.c"
     misuse_gives_an_error_code "misuse.c"
+    the_headers_promises_hold "promises.c"
+    memory_belongs_to_the_host "allocator.c"
     threads_share_a_readtable "threads.c"
     the_cpp_wrapper_works "wrapper.cpp"
+    the_cpp_wrapper_has_cpp20_ranges "ranges.cpp"
 }
 
 /// Not under the wrapper, which would itself need the address space.

@@ -5,7 +5,7 @@ use reader_tests::{assert_consistent, fed, whole};
 
 pub struct Case {
     pub input: String,
-    expect: String,
+    pub expect: String,
     pub options: Options,
 }
 

@@ -9,10 +9,13 @@ mod feeding;
 mod header;
 mod languages;
 mod limits;
+mod memory;
 mod options;
+mod owning;
 mod properties;
 mod readtables;
 mod recovery;
+mod unruly;
 
 use reader_core::{Arena, Error, Options, Reader};
 

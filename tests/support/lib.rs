@@ -1,5 +1,7 @@
 //! What the test suite and the fuzzers share: transcripts of a read, and the properties that must hold of any input.
 
+pub mod unruly;
+
 use reader_core::{
     Arena, Comment, Dialect, Encoding, ErrorKind, Feature, Limit, Options, Progress, Reader, Writer,
 };

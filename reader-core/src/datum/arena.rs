@@ -1,63 +1,115 @@
 //! The owner of datums and symbols.
 
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::ops::Deref;
+
+use reader_alloc::{Allocator, Local};
 
 use super::Datum;
 use super::build::Builder;
-use super::heap::Heap;
+use super::memory::{Frozen, Heap, Store};
 use super::sharing::Notes;
-use super::symbols::SymbolCell;
+use super::symbols::Symbols;
 use super::value::Symbol;
-use super::word::Word;
+use crate::error::{Error, Full};
 
 /// Owns the datums that are read into it, and interns their symbols.
 ///
 /// [`reset`](Arena::reset) frees every datum at once and keeps the memory for the next read.
-/// Symbols and their ids last as long as the arena.
-#[derive(Default)]
-pub struct Arena(pub(crate) Rc<Store>);
+/// Symbols and their ids last until [`clear`](Arena::clear). An arena stays on its thread; a
+/// [`Document`](crate::Document) does not have to.
+pub struct Arena(pub(crate) Local<Workspace>);
 
-pub(crate) struct Store {
-    pub heap: Heap,
-    pub symbols: SymbolCell,
+/// A store, with what it takes to add to it.
+pub(crate) struct Workspace {
+    store: Store,
+    pub symbols: RefCell<Symbols>,
     /// The sharing of the last datum read, and of those built since outside any read.
     pub notes: Notes,
+    resets: usize,
 }
 
-impl Default for Store {
-    fn default() -> Store {
-        let heap = Heap::default();
-        Store { symbols: SymbolCell::new(heap.budget.clone()), heap, notes: Notes::default() }
-    }
-}
-
-impl Store {
-    #[inline]
-    pub fn datum(&self, word: Word) -> Datum<'_> {
-        Datum { word, store: self }
+impl Workspace {
+    fn new(allocator: Allocator) -> Workspace {
+        let store = Store::new(allocator);
+        Workspace { store, symbols: Symbols::new().into(), notes: Notes::new(false, allocator), resets: 0 }
     }
 
+    /// The bytes that it holds.
     #[inline]
     pub fn size(&self) -> usize {
-        self.heap.size() + self.symbols.table().size()
+        self.store.size() + self.symbols.borrow().size()
+    }
+
+    #[inline]
+    pub fn intern(&self, name: &[u8]) -> Result<u32, Full> {
+        self.symbols.borrow_mut().intern(name, &self.store)
+    }
+
+    /// Differs for each arena, and after each reset.
+    #[inline]
+    pub fn era(&self) -> (usize, usize) {
+        (self.names.serial(), self.resets)
+    }
+}
+
+impl Deref for Workspace {
+    type Target = Store;
+
+    #[inline(always)]
+    fn deref(&self) -> &Store {
+        &self.store
+    }
+}
+
+impl Default for Arena {
+    fn default() -> Arena {
+        Arena::new()
     }
 }
 
 impl Arena {
     /// An empty arena.
     pub fn new() -> Arena {
-        Arena::default()
+        Arena::new_in(Allocator::GLOBAL).expect("there is memory for an empty arena")
+    }
+
+    /// An empty arena that takes its memory from `allocator`.
+    pub fn new_in(allocator: Allocator) -> Result<Arena, Error> {
+        Ok(Arena(Local::new(Workspace::new(allocator), allocator)?))
     }
 
     /// Frees every datum and keeps the memory.
     ///
     /// While a reader is waiting for the rest of a datum that it began in this arena, nothing is
     /// freed and the result is `false`.
+    #[inline]
     pub fn reset(&mut self) -> bool {
-        let Some(store) = Rc::get_mut(&mut self.0) else { return false };
-        store.heap.reset();
-        store.notes.clear();
+        let Some(space) = Local::get_mut(&mut self.0) else { return false };
+        space.store.heap.reset();
+        space.notes.begin(0);
+        space.resets = space.resets.wrapping_add(1);
         true
+    }
+
+    /// As [`reset`](Arena::reset), but gives the datums' memory back.
+    pub fn trim(&mut self) -> bool {
+        let Some(space) = Local::get_mut(&mut self.0) else { return false };
+        space.store.heap = Heap::new(space.allocator());
+        space.notes = Notes::new(false, space.allocator());
+        self.reset()
+    }
+
+    /// As [`trim`](Arena::trim), and forgets the symbols too. Their ids then start from 0 again.
+    pub fn clear(&mut self) -> bool {
+        Local::get_mut(&mut self.0).map(|space| *space = Workspace::new(space.allocator())).is_some()
+    }
+
+    /// The datums and names, unless a reader is waiting for the rest of one.
+    pub(crate) fn freeze(mut self) -> Option<Frozen> {
+        let space = Local::get_mut(&mut self.0)?;
+        let empty = Store::new(space.allocator());
+        Some(std::mem::replace(&mut space.store, empty).freeze())
     }
 
     /// The bytes that the datums take, symbols aside.
@@ -67,15 +119,16 @@ impl Arena {
 
     /// How many distinct names have been interned. Their ids run from 0 up to this.
     pub fn symbol_count(&self) -> usize {
-        self.0.symbols.table().len()
+        self.0.names.len()
     }
 
     /// The name with this id.
     pub fn symbol(&self, id: u32) -> Option<Symbol<'_>> {
-        ((id as usize) < self.symbol_count()).then_some(Symbol { id, store: &self.0 })
+        Symbol::of(id, &self.0)
     }
 
     /// How many shared objects the last datum read has. If none, it is a plain tree.
+    /// [`Datum::sharing`] answers for any datum.
     ///
     /// The count may include objects whose other references were in a `#;` comment or a replaced
     /// table entry.
@@ -91,6 +144,14 @@ impl Arena {
     /// Whether the last datum read referred to a label from inside the labelled datum.
     pub fn has_cycles(&self) -> bool {
         self.0.notes.has_cycles.get()
+    }
+
+    /// Makes `datum` count as the last one read: its shared objects are numbered from 0 again, and
+    /// [`shared_count`](Arena::shared_count) and its kin describe it.
+    pub fn survey(&self, datum: Datum<'_>) -> Result<(), Error> {
+        self.builder().check_owner(datum)?;
+        self.0.notes.begin(self.0.heap.next_address());
+        Ok(self.0.notes.take_in(datum)?)
     }
 
     /// Makes datums in this arena.

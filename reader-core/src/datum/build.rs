@@ -1,19 +1,19 @@
 //! Making datums. The `_word` methods serve the machine; the public ones also check their arguments.
 
 use dashu_int::{IBig, Sign, UBig};
-use smallvec::SmallVec;
+use reader_alloc::Small;
 
-use super::heap::Class;
+use super::memory::Class;
+use super::memory::{Immediate, Word};
 use super::sharing::Notes;
-use super::word::{Immediate, Word};
-use super::{Datum, Element, Equality, Store, Value};
-use crate::error::{Error, ErrorKind, Full, TryGrow};
+use super::{Datum, Element, Equality, Value, Workspace};
+use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Shape, Span};
 
 /// A tail of at most this many items is spliced at once; longer ones wait, to keep the work linear.
 const SHORT_TAIL: usize = 16;
 
-pub(crate) type Words = SmallVec<[Word; 8]>;
+pub(crate) type Words = Small<Word, 16>;
 
 /// Makes datums in an arena. It comes from [`Arena::builder`](crate::Arena::builder) or, in a
 /// reader macro, from [`Port::build`](crate::Port::build).
@@ -22,17 +22,25 @@ pub(crate) type Words = SmallVec<[Word; 8]>;
 /// was built or returned whole by a nested read becomes shared if it is put in two places.
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
-    pub(crate) store: &'a Store,
+    pub(crate) store: &'a Workspace,
     pub(crate) notes: &'a Notes,
 }
 
 impl<'a> Builder<'a> {
+    pub(crate) fn named_word(self, kind: Immediate, name: &[u8]) -> Result<Word, Full> {
+        Ok(Word::named(kind, self.store.intern(name)?, self.store.names.stamp()))
+    }
+
     pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, Full> {
-        Ok(Word::immediate(Immediate::Symbol, self.store.symbols.table().intern(name)?))
+        self.named_word(Immediate::Symbol, name)
     }
 
     pub(crate) fn keyword_word(self, name: &[u8]) -> Result<Word, Full> {
-        Ok(Word::immediate(Immediate::Keyword, self.store.symbols.table().intern(name)?))
+        self.named_word(Immediate::Keyword, name)
+    }
+
+    pub(crate) fn gather(self, words: impl IntoIterator<Item = Word>) -> Result<Words, Full> {
+        Words::collect(words, self.store.allocator())
     }
 
     pub(crate) fn float_word(self, value: f64) -> Result<Word, Full> {
@@ -67,8 +75,8 @@ impl<'a> Builder<'a> {
         }
         if let Some(rest) = self.store.heap.object(bare).filter(|rest| rest.class().is_list()) {
             if !rest.is_claimed() && rest.slots().len() <= SHORT_TAIL && heads.len() <= SHORT_TAIL {
-                let joined: SmallVec<[Word; 2 * SHORT_TAIL]> =
-                    heads.iter().copied().chain(rest.slots().iter().map(|slot| slot.get())).collect();
+                let joined =
+                    self.gather(heads.iter().copied().chain(rest.slots().iter().map(|slot| slot.get())))?;
                 return self.container_word(rest.class(), &joined);
             }
             self.notes.has_chains.set(self.notes.has_chains.get() || rest.shared_index().is_none());
@@ -90,21 +98,30 @@ impl<'a> Builder<'a> {
         if datum.object().is_none() || self.store.heap.shareable(datum.bare().word).is_some() {
             return Ok(word);
         }
-        let copy = self.list_word(&datum.children().map(|item| item.word).collect::<Words>())?;
+        let copy = self.list_word(&self.gather(datum.children().map(|item| item.word))?)?;
         datum.span().map_or(Ok(copy), |span| self.located_word(copy, span, datum.shape()))
     }
 
-    /// The word of a datum that must be from this arena.
-    pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
-        if !std::ptr::eq(self.store, datum.store) {
-            return Err(Error::new(ErrorKind::Misuse, "the datum belongs to another arena"));
+    pub(super) fn check_owner(self, datum: Datum<'_>) -> Result<(), Error> {
+        if !std::ptr::eq(&**self.store, datum.store) {
+            return Err(Error::of(ErrorKind::Misuse, "the datum belongs to another arena"));
         }
+        Ok(())
+    }
+
+    /// The word of a datum that must be from this arena. Its sharing becomes part of the record.
+    pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
+        self.check_owner(datum)?;
+        if datum.bare().word.is(Immediate::Placeholder) && !self.notes.has_placeholders.get() {
+            return Err(Error::of(ErrorKind::Misuse, "the placeholder belongs to another read"));
+        }
+        self.notes.take_in(datum)?;
         Ok(datum.word)
     }
 
     /// Takes datums as the children of a new container, marking any that already has a parent.
     fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
-        let mut words = Words::new();
+        let mut words = Words::new(self.store.allocator());
         for item in items {
             words.try_push(self.own(item)?)?;
             if let Some(object) =
@@ -131,6 +148,17 @@ impl<'a> Builder<'a> {
     /// As [`Arena::shared`](crate::Arena::shared); in a macro, of the read under way.
     pub fn shared(self, index: usize) -> Option<Datum<'a>> {
         self.notes.shared.borrow().get(index).map(|&word| self.store.datum(word))
+    }
+
+    /// As [`Datum::shared_index`], but always an index for [`shared`](Builder::shared): a shared object
+    /// of an earlier datum is given the next one.
+    pub fn shared_index(self, datum: Datum<'_>) -> Result<Option<usize>, Error> {
+        self.check_owner(datum)?;
+        let Some(object) = datum.object().filter(|object| object.shared_index().is_some()) else {
+            return Ok(None);
+        };
+        self.notes.share(object)?;
+        Ok(object.shared_index())
     }
 
     /// `#t` or `#f`.
@@ -160,7 +188,7 @@ impl<'a> Builder<'a> {
 
     /// An exact integer from its sign and its limbs, least significant first.
     pub fn big_integer(self, negative: bool, limbs: &[u64]) -> Result<Datum<'a>, Error> {
-        self.made(self.integer_word(&super::BigInteger { negative, limbs }.to_big()))
+        self.made(self.limbs_word(negative, limbs.iter().copied()))
     }
 
     /// The quotient of two exact integers, reduced.
@@ -168,7 +196,7 @@ impl<'a> Builder<'a> {
         let (Some(numerator), Some(denominator)) =
             (numerator.to_big(), denominator.to_big().filter(|d| !d.is_zero()))
         else {
-            return Err(Error::new(
+            return Err(Error::of(
                 ErrorKind::BadNumber,
                 "a ratio needs two exact integers, the second not zero",
             ));
@@ -200,7 +228,7 @@ impl<'a> Builder<'a> {
             matches!(part.value(), Integer(_) | BigInteger(_) | Ratio(..) | Float(_) | Single(_))
         };
         if !is_real(real) || !is_real(imaginary) {
-            return Err(Error::new(ErrorKind::BadNumber, "the parts of a complex number must be real"));
+            return Err(Error::of(ErrorKind::BadNumber, "the parts of a complex number must be real"));
         }
         self.made(if parts[1] == Word::ZERO {
             Ok(parts[0])
@@ -237,21 +265,22 @@ impl<'a> Builder<'a> {
             _ => true,
         };
         if !in_range || !bytes.len().is_multiple_of(element.size()) {
-            return Err(Error::new(ErrorKind::BadVector, format!("not an array of `{}`", element.name())));
+            return Err(Error::of(ErrorKind::BadVector, message!("not an array of `{}`", element.name())));
         }
         self.made(self.store.heap.bytes(element.class(), bytes))
     }
 
     /// `#px` if `perl`, else `#rx`. The source, a string or byte string, is checked.
     pub fn regexp(self, source: Datum<'_>, perl: bool) -> Result<Datum<'a>, Error> {
+        let allocator = self.store.allocator();
         let checked = match source.value() {
-            Value::String(text) => crate::regexp::check(text.as_bytes(), perl, false),
+            Value::String(text) => crate::regexp::check(text.as_bytes(), perl, false, allocator)?,
             Value::Uniform(bytes) if bytes.element() == Element::U8 => {
-                crate::regexp::check(bytes.as_bytes(), perl, true)
+                crate::regexp::check(bytes.as_bytes(), perl, true, allocator)?
             }
             _ => Err("its source must be a string or a byte string"),
         };
-        checked.map_err(|why| Error::new(ErrorKind::BadRegexp, format!("bad regular expression: {why}")))?;
+        checked.map_err(|why| Error::of(ErrorKind::BadRegexp, message!("bad regular expression: {why}")))?;
         let class = if perl { Class::PREGEXP } else { Class::REGEXP };
         self.made(self.store.heap.words(class, &[self.own(source.bare())?]))
     }
@@ -276,7 +305,7 @@ impl<'a> Builder<'a> {
         let spliced = tail.object().is_some_and(|rest| {
             rest.class().is_list() && !rest.is_claimed() && rest.slots().len().max(words.len()) <= SHORT_TAIL
         });
-        words.extend(if spliced { Words::from_elem(self.own(tail)?, 1) } else { self.adopt([tail])? });
+        words.try_push(if spliced { self.own(tail)? } else { self.adopt([tail])?[0] })?;
         self.made(self.dotted_word(&words))
     }
 

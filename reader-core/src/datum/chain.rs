@@ -1,70 +1,77 @@
 //! Turns `(a . (b . (c …)))` into one list, once it is known which tails are shared.
 
-use std::cell::Cell;
-
-use foldhash::HashMap;
+use reader_alloc::{Buffer, Map};
 
 use super::Builder;
-use super::heap::{Class, Object};
-use super::word::Word;
-use crate::error::{Full, TryGrow};
+use super::memory::{Class, Object, Word};
+use crate::error::Full;
+
+struct Splicer<'a> {
+    build: Builder<'a>,
+    /// What each shared object has become.
+    visited: Map<Word, Word>,
+    joined: Buffer<Word>,
+    /// Objects whose children are still to be looked at.
+    pending: Buffer<Object<'a>>,
+}
 
 /// Replaces every list under `root` whose tail is an unshared list. Returns the new root.
 pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, Full> {
-    let heap = &build.store.heap;
-    let root = [Cell::new(root)];
-    let mut visited = HashMap::<Word, Word>::default();
-    let mut joined = Vec::new();
-    let mut pending: Vec<&[Cell<Word>]> = vec![&root];
-    while let Some(slots) = pending.last_mut() {
-        let Some(slot) = slots.split_off_first() else {
-            pending.pop();
-            continue;
-        };
-        let slot = heap.place(slot.get()).map_or(slot, |(inner, ..)| inner);
-        let Some(object) = heap.object(slot.get()).filter(|object| !object.slots().is_empty()) else {
-            continue;
-        };
-        if let Some(&replacement) = object.shared_index().and_then(|_| visited.get(&object.word())) {
-            slot.set(replacement);
-            continue;
+    let allocator = build.store.allocator();
+    let (visited, joined, pending) = (Map::new(allocator), Buffer::new(allocator), Buffer::new(allocator));
+    let mut splicer = Splicer { build, visited, joined, pending };
+    let root = splicer.visit(root)?;
+    while let Some(object) = splicer.pending.pop() {
+        for (index, slot) in object.slots().iter().enumerate() {
+            object.set(index, splicer.visit(slot.get())?);
         }
-        let spliced = splice(build, object, &mut joined)?;
-        slot.set(spliced.word());
+    }
+    Ok(root)
+}
+
+impl<'a> Splicer<'a> {
+    fn visit(&mut self, word: Word) -> Result<Word, Full> {
+        let heap = &self.build.store.heap;
+        let Some(object) = heap.object(heap.bare(word)).filter(|object| !object.slots().is_empty()) else {
+            return Ok(word);
+        };
+        if let Some(&replacement) = object.shared_index().and_then(|_| self.visited.get(&object.word())) {
+            return Ok(heap.replace_bare(word, replacement));
+        }
+        let spliced = self.splice(object)?;
         if let Some(index) = object.shared_index() {
             spliced.set_shared_index(index);
             spliced.claim();
             if let Some(entry) =
-                build.notes.shared.borrow_mut().get_mut(index).filter(|e| **e == object.word())
+                self.build.notes.shared.borrow_mut().get_mut(index).filter(|entry| **entry == object.word())
             {
                 *entry = spliced.word();
             }
-            visited.try_reserve(2)?;
-            visited.extend([(object.word(), spliced.word()), (spliced.word(), spliced.word())]);
+            self.visited.try_insert(object.word(), spliced.word())?;
+            self.visited.try_insert(spliced.word(), spliced.word())?;
         }
-        pending.try_push(spliced.slots())?;
+        self.pending.try_push(spliced)?;
+        Ok(heap.replace_bare(word, spliced.word()))
     }
-    Ok(root[0].get())
-}
 
-fn splice<'a>(build: Builder<'a>, list: Object<'a>, joined: &mut Vec<Word>) -> Result<Object<'a>, Full> {
-    let heap = &build.store.heap;
-    let unshared_tail = |list: Object<'a>| {
-        let tail = list.slots().last().filter(|_| list.class() == Class::DOTTED)?;
-        heap.object(heap.bare(tail.get()))
-            .filter(|tail| tail.class().is_list() && tail.shared_index().is_none())
-    };
-    if unshared_tail(list).is_none() {
-        return Ok(list);
+    fn splice(&mut self, list: Object<'a>) -> Result<Object<'a>, Full> {
+        let heap = &self.build.store.heap;
+        let unshared_tail = |list: Object<'a>| {
+            let tail = list.slots().last().filter(|_| list.class() == Class::DOTTED)?;
+            heap.object(heap.bare(tail.get()))
+                .filter(|tail| tail.class().is_list() && tail.shared_index().is_none())
+        };
+        if unshared_tail(list).is_none() {
+            return Ok(list);
+        }
+        self.joined.clear();
+        let mut link = list;
+        loop {
+            link.slots().iter().try_for_each(|slot| self.joined.try_push(slot.get()))?;
+            let Some(next) = unshared_tail(link) else { break };
+            self.joined.pop();
+            link = next;
+        }
+        Ok(heap.object(heap.words(link.class(), &self.joined)?).unwrap_or(list))
     }
-    joined.clear();
-    let mut link = list;
-    loop {
-        joined.try_reserve(link.slots().len())?;
-        joined.extend(link.slots().iter().map(Cell::get));
-        let Some(next) = unshared_tail(link) else { break };
-        joined.pop();
-        link = next;
-    }
-    Ok(heap.object(heap.words(link.class(), joined)?).unwrap_or(list))
 }

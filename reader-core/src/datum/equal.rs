@@ -1,13 +1,12 @@
 //! Equality that ends on cycles and stays fast on shared structure.
 
-use foldhash::HashMap;
-use smallvec::SmallVec;
+use reader_alloc::{Map, Small};
 
 use super::hash::HashMemo;
-use super::heap::{Class, Object};
-use super::word::{Immediate, Word};
+use super::memory::Word;
+use super::memory::{Class, Object};
 use super::{Datum, Equality, Store};
-use crate::error::{Full, TryGrow};
+use crate::error::Full;
 
 /// A way to compare datums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +34,7 @@ impl Relation {
             Relation::Structure => false,
             _ if class == Class::EXTFLONUM => true,
             Relation::Read(Equality::Equal) | Relation::Syntax(Equality::Equal | Equality::Always) => false,
-            Relation::Syntax(_) => class.0 < Class::RATIO.0,
+            Relation::Syntax(_) => class.is_container(),
             Relation::Read(Equality::Eq) => true,
             Relation::Read(Equality::Eqv) => !is_number,
             Relation::Read(Equality::Always) => {
@@ -49,7 +48,7 @@ impl Relation {
         let own = Relation::Read(Equality::of(table));
         let object =
             key.object().filter(|&key| matches!(self, Relation::Read(_)) && own.compares_by_identity(key));
-        object.map(|key| key.word().0)
+        object.and_then(|key| key.word().address())
     }
 }
 
@@ -67,8 +66,7 @@ pub(super) fn rest_of(list: Object<'_>, index: usize) -> Cursor {
 }
 
 pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> Result<bool, Full> {
-    let mut left = HashMemo::default();
-    let mut right = left.twin();
+    let [mut left, mut right] = [a, b].map(|datum| HashMemo::new(datum.store.allocator()));
     Comparison::new([a.store, b.store], Relation::Structure, &mut left, Some(&mut right))
         .equal(a.word, b.word)
 }
@@ -78,9 +76,9 @@ pub(super) struct Comparison<'a> {
     relation: Relation,
     memo: &'a mut HashMemo,
     right_memo: Option<&'a mut HashMemo>,
-    pending: SmallVec<[[Cursor; 2]; 16]>,
+    pending: Small<[Cursor; 2], 16>,
     /// A union-find forest of the parts assumed equal so far. It stays true across successful calls.
-    assumed: HashMap<Cursor, Cursor>,
+    assumed: Map<Cursor, Cursor>,
     pub steps: usize,
 }
 
@@ -96,8 +94,8 @@ impl<'a> Comparison<'a> {
             relation,
             memo,
             right_memo,
-            pending: SmallVec::new(),
-            assumed: HashMap::default(),
+            pending: Small::new(stores[0].allocator()),
+            assumed: Map::new(stores[0].allocator()),
             steps: 0,
         }
     }
@@ -116,7 +114,7 @@ impl<'a> Comparison<'a> {
             self.steps += 1;
             if !self.step(pair)? {
                 self.pending.clear();
-                self.assumed = HashMap::default();
+                self.assumed.free();
                 return Ok(false);
             }
             let Some(next) = self.pending.pop() else { return Ok(true) };
@@ -133,9 +131,8 @@ impl<'a> Comparison<'a> {
             return Ok(true);
         }
         let (Some(x), Some(y)) = (left.heap.object(a), right.heap.object(b)) else {
-            let both = |kind| a.is(kind) && b.is(kind);
-            return Ok(if !same_arena && (both(Immediate::Symbol) || both(Immediate::Keyword)) {
-                left.symbols.name(a.payload()) == right.symbols.name(b.payload())
+            return Ok(if !same_arena && a.is_named() && a.as_immediate() == b.as_immediate() {
+                left.names.get(a.payload()) == right.names.get(b.payload())
             } else {
                 a == b
             });
@@ -157,30 +154,32 @@ impl<'a> Comparison<'a> {
             return self.pair_entries(x, y);
         } else {
             self.steps += x.slots().len();
-            self.pending.try_reserve(x.slots().len())?;
-            self.pending.extend(x.slots().iter().zip(y.slots()).map(|(p, q)| [(p.get(), 0), (q.get(), 0)]));
+            for (p, q) in x.slots().iter().zip(y.slots()) {
+                self.pending.try_push([(p.get(), 0), (q.get(), 0)])?;
+            }
         }
         Ok(true)
     }
 
     /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
     fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
-        let mut sorted = [Vec::new(), Vec::new()];
-
+        let mut sorted = self.stores.map(|store| reader_alloc::Buffer::new(store.allocator()));
         for (side, table) in [x, y].into_iter().enumerate() {
             for [key, value] in table.slots().as_chunks().0 {
                 let identity = self.relation.key_identity(x.class(), self.stores[side].datum(key.get()));
                 let order = (identity, self.hash(side, key.get())?, self.hash(side, value.get())?);
-                sorted[side].try_push((order, key.get(), value.get()))?;
+                let written = sorted[side].len();
+                sorted[side].try_push((order, key.get(), value.get(), written))?;
             }
-            sorted[side].sort_by_key(|entry| entry.0);
+            sorted[side].sort_unstable_by_key(|entry| (entry.0, entry.3));
         }
         self.steps += x.slots().len();
-        for (p, q) in sorted[0].iter().zip(&sorted[1]) {
+        for (p, q) in sorted[0].iter().zip(sorted[1].iter()) {
             if p.0 != q.0 {
                 return Ok(false);
             }
-            self.pending.try_extend(&[[(p.1, 0), (q.1, 0)], [(p.2, 0), (q.2, 0)]])?;
+            self.pending.try_push([(p.1, 0), (q.1, 0)])?;
+            self.pending.try_push([(p.2, 0), (q.2, 0)])?;
         }
         Ok(true)
     }
@@ -189,8 +188,7 @@ impl<'a> Comparison<'a> {
     fn assume(&mut self, a: Cursor, b: Cursor) -> Result<bool, Full> {
         let (a, b) = (self.representative(a), self.representative(b));
         if a != b {
-            self.assumed.try_reserve(1)?;
-            self.assumed.insert(b, a);
+            self.assumed.try_insert(b, a)?;
         }
         Ok(a == b)
     }
@@ -198,7 +196,7 @@ impl<'a> Comparison<'a> {
     fn representative(&mut self, mut part: Cursor) -> Cursor {
         while let Some(&parent) = self.assumed.get(&part) {
             let Some(&grandparent) = self.assumed.get(&parent) else { return parent };
-            self.assumed.insert(part, grandparent);
+            self.assumed.get_mut(&part).into_iter().for_each(|parent| *parent = grandparent);
             part = grandparent;
         }
         part

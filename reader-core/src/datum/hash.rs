@@ -1,54 +1,44 @@
 //! Structural hashes that agree with every equality, in time linear in the graph.
 
-use std::cell::Cell;
 use std::hash::BuildHasher;
 
-use foldhash::HashMap;
-use foldhash::quality::RandomState;
-use smallvec::SmallVec;
+use reader_alloc::{Allocator, Map, Seeded, Small, seeded};
 
 use super::equal::Relation;
-use super::heap::{Class, Object};
+use super::memory::Word;
+use super::memory::{Class, Object, Slot};
 use super::symbols::folded_multiply;
-use super::word::{Immediate, Word};
 use super::{Datum, Store};
-use crate::error::{Full, TryGrow};
+use crate::error::Full;
 
 /// How many nodes of a cyclic datum's endless unfolding go into its hash.
 const UNFOLDING: usize = 200;
 
 /// The seed, and the hashes of shared objects and tables; `None` for one that reaches a cycle.
-#[derive(Default)]
 pub(crate) struct HashMemo {
-    seed: RandomState,
-    known: HashMap<(Word, Relation), Option<u64>>,
+    seed: Seeded,
+    known: Map<(Word, Relation), Option<u64>>,
     /// Steps spent on keys that hashed alike but were different.
     pub wasted_steps: usize,
-}
-
-/// Empties a map. A large one is dropped, since wiping it for each later datum would be quadratic.
-#[inline]
-pub(crate) fn wipe<K, V>(map: &mut HashMap<K, V>) {
-    if map.capacity() > 1024 {
-        *map = HashMap::default();
-    } else if !map.is_empty() {
-        map.clear();
-    }
 }
 
 struct Visit<'a> {
     object: Object<'a>,
     /// Children not yet hashed. They are taken from the end, so a list hashes alike however it is split.
-    rest: &'a [Cell<Word>],
+    rest: &'a [Slot],
     hash: u64,
     /// In a table, the hash of the value whose key comes next.
     value: u64,
 }
 
 impl HashMemo {
+    pub fn new(allocator: Allocator) -> HashMemo {
+        HashMemo { seed: seeded(), known: Map::new(allocator), wasted_steps: 0 }
+    }
+
     #[inline]
     pub fn clear(&mut self) {
-        wipe(&mut self.known);
+        self.known.clear();
         self.wasted_steps = 0;
     }
 
@@ -59,9 +49,8 @@ impl HashMemo {
     /// The hash of an atom, or of an object that `relation` compares by identity.
     fn leaf(&self, store: &Store, word: Word, relation: Relation) -> Option<u64> {
         let Some(object) = store.heap.object(word) else {
-            let is_named = word.is(Immediate::Symbol) || word.is(Immediate::Keyword);
-            return Some(if is_named && relation == Relation::Structure {
-                self.seed.hash_one((word.0 as u8, store.symbols.name(word.payload())))
+            return Some(if word.is_named() && relation == Relation::Structure {
+                self.seed.hash_one((word.as_immediate(), store.names.get(word.payload())))
             } else {
                 self.seed.hash_one(word)
             });
@@ -87,7 +76,7 @@ impl HashMemo {
         let store = root.store;
         let is_remembered =
             |object: &Object<'_>| object.shared_index().is_some() || object.class().is_table();
-        let mut path = SmallVec::<[Visit<'_>; 8]>::new();
+        let mut path = Small::<Visit<'_>, 8>::new(store.allocator());
         let mut next = root.word;
         loop {
             let word = store.heap.bare(next);
@@ -100,8 +89,7 @@ impl HashMemo {
                 None => {
                     let hash = self.leaf(store, word, relation);
                     if remembered {
-                        self.known.try_reserve(1)?;
-                        self.known.insert((word, relation), hash);
+                        self.known.try_insert((word, relation), hash)?;
                     }
                     if let (None, Some(object)) = (hash, object) {
                         let start = if object.class() == Class::LIST { Word::EMPTY_LIST } else { Word::ZERO };
@@ -122,7 +110,7 @@ impl HashMemo {
                 let class = visit.object.class();
                 hash = Some(if class.is_list() { visit.hash } else { self.mix(class.0.into(), visit.hash) });
                 if is_remembered(&visit.object) {
-                    self.known.insert((visit.object.word(), relation), hash);
+                    self.known.try_insert((visit.object.word(), relation), hash)?;
                 }
                 path.pop();
             };
@@ -147,35 +135,30 @@ impl HashMemo {
 
     /// The hash of the first nodes of a cyclic datum, breadth first, as if it were written out in pairs.
     fn unfolded(&mut self, root: Datum<'_>, relation: Relation) -> Result<u64, Full> {
-        let mut queue = Vec::with_capacity(UNFOLDING + 2);
-        queue.push((root.word, 0));
+        let mut queue = Small::<_, 64>::collect([(root.word, 0)], root.store.allocator())?;
         let mut hash = self.seed.hash_one(0u8);
         for step in 0..UNFOLDING {
             let Some(&(word, index)) = queue.get(step) else { break };
             let datum = root.with(word);
             let part = match datum
                 .object()
-                .filter(|o| o.class().0 < Class::RATIO.0 && !relation.compares_by_identity(*o))
+                .filter(|o| o.class().is_container() && !relation.compares_by_identity(*o))
             {
                 None => self.finite(datum, relation)?.unwrap_or(0),
                 Some(object) if object.class().is_table() => object.class().0.into(),
                 Some(object) if object.class().is_list() => {
-                    queue.extend([(object.slots()[index].get(), 0), super::equal::rest_of(object, index)]);
+                    queue.try_push((object.slots()[index].get(), 0))?;
+                    queue.try_push(super::equal::rest_of(object, index))?;
                     1
                 }
                 Some(object) => {
                     let room = UNFOLDING.saturating_sub(queue.len());
-                    queue.extend(object.slots().iter().take(room).map(|slot| (slot.get(), 0)));
+                    object.slots().iter().take(room).try_for_each(|slot| queue.try_push((slot.get(), 0)))?;
                     self.mix(object.class().0.into(), object.slots().len() as u64)
                 }
             };
             hash = folded_multiply(hash ^ part, 0x9e37_79b9_7f4a_7c15);
         }
         Ok(hash)
-    }
-
-    /// A memo with the same seed, for the datums of another arena.
-    pub(super) fn twin(&self) -> HashMemo {
-        HashMemo { seed: self.seed.clone(), ..HashMemo::default() }
     }
 }

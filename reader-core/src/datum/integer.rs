@@ -4,8 +4,8 @@ use std::fmt;
 
 use dashu_int::{IBig, Sign, UBig};
 
-use super::heap::Class;
-use super::word::Word;
+use super::memory::Class;
+use super::memory::Word;
 use super::{Builder, Datum, Value};
 use crate::error::Full;
 
@@ -14,6 +14,8 @@ use crate::error::Full;
 pub struct BigInteger<'a> {
     pub(super) negative: bool,
     pub(super) limbs: &'a [u64],
+    /// The same memory as `limbs`.
+    pub(super) bytes: &'a [u8],
 }
 
 impl<'a> BigInteger<'a> {
@@ -33,8 +35,15 @@ impl<'a> BigInteger<'a> {
     }
 
     pub(super) fn to_big(self) -> IBig {
-        let bytes: Vec<u8> = self.limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect();
-        IBig::from_parts(Sign::from(self.negative), UBig::from_le_bytes(&bytes))
+        let magnitude = match *self.limbs {
+            [low] => low.into(),
+            [low, high] => (u128::from(high) << 64 | u128::from(low)).into(),
+            _ if cfg!(target_endian = "little") => UBig::from_le_bytes(self.bytes),
+            _ => UBig::from_le_bytes(
+                &self.limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect::<Vec<_>>(),
+            ),
+        };
+        IBig::from_parts(Sign::from(self.negative), magnitude)
     }
 }
 
@@ -56,24 +65,42 @@ impl Datum<'_> {
 
 impl Builder<'_> {
     pub(crate) fn integer_word(self, value: &IBig) -> Result<Word, Full> {
-        if let Ok(small) = i64::try_from(value)
+        let (sign, words) = value.as_sign_words();
+        self.magnitude_word(sign == Sign::Negative, words)
+    }
+
+    fn magnitude_word(self, negative: bool, words: &[dashu_int::Word]) -> Result<Word, Full> {
+        const BITS: u32 = dashu_int::Word::BITS;
+        let join =
+            |words: &[dashu_int::Word]| words.iter().rfold(0, |limb, &word| limb << BITS | u128::from(word));
+        self.limbs_word(negative, words.chunks((64 / BITS) as usize).map(|words| join(words) as u64))
+    }
+
+    /// The integer with these limbs, least significant first.
+    pub(super) fn limbs_word(
+        self,
+        negative: bool,
+        limbs: impl Iterator<Item = u64> + Clone,
+    ) -> Result<Word, Full> {
+        let count =
+            limbs.clone().enumerate().filter(|&(_, limb)| limb != 0).last().map_or(0, |(top, _)| top + 1);
+        let low = i128::from(limbs.clone().next().unwrap_or(0));
+        if let Ok(small) = i64::try_from(if negative { -low } else { low })
+            && count <= 1
             && Word::fits_fixnum(small)
         {
             return Ok(Word::fixnum(small));
         }
-        let (sign, magnitude) = value.clone().into_parts();
-        let class = if sign == Sign::Negative { Class::NEGATIVE } else { Class::POSITIVE };
-        match u64::try_from(&magnitude) {
-            Ok(limb) => self.store.heap.bytes(class, &limb.to_ne_bytes()),
-            Err(_) => {
-                let mut bytes = magnitude.to_le_bytes().into_vec();
-                bytes.resize(bytes.len().next_multiple_of(8), 0);
-                for limb in bytes.as_chunks_mut::<8>().0 {
-                    *limb = u64::from_le_bytes(*limb).to_ne_bytes();
-                }
-                self.store.heap.bytes(class, &bytes)
-            }
-        }
+        let class = if negative { Class::NEGATIVE } else { Class::POSITIVE };
+        self.store.heap.filled_bytes(class, count * 8, |bytes| {
+            bytes
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(limbs)
+                .for_each(|(place, limb)| *place = limb.to_ne_bytes());
+            Ok(())
+        })
     }
 
     /// `numerator / denominator`, which must be in lowest terms.
@@ -82,6 +109,6 @@ impl Builder<'_> {
         if denominator.is_one() {
             return Ok(numerator);
         }
-        self.store.heap.words(Class::RATIO, &[numerator, self.integer_word(&denominator.clone().into())?])
+        self.store.heap.words(Class::RATIO, &[numerator, self.magnitude_word(false, denominator.as_words())?])
     }
 }

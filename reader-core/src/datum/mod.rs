@@ -1,37 +1,35 @@
 //! Datums: their layout, views, builders and equality.
 
 mod arena;
-mod budget;
 mod build;
 mod chain;
+mod copy;
 mod equal;
 mod hash;
-mod heap;
 mod integer;
-mod pages;
+mod memory;
 mod prefab;
-mod raw;
 mod sharing;
 mod symbols;
 mod table;
 mod uniform;
 mod value;
-mod word;
 
 pub use arena::Arena;
-pub(crate) use arena::Store;
+pub(crate) use arena::Workspace;
 pub use build::Builder;
 pub(crate) use chain::splice_chains;
-pub(crate) use hash::wipe;
-pub use heap::Plain;
-pub(crate) use heap::{Class, Heap, Object};
 pub use integer::BigInteger;
+pub use memory::Plain;
+pub(crate) use memory::{Class, Frozen, Heap, Immediate, Object, Slot, Stamp, Store, Word};
+use reader_alloc::{Buffer, Map};
 pub(crate) use sharing::Notes;
+pub use sharing::Sharing;
 pub(crate) use symbols::{SHORT_NAME, Symbols};
 pub use uniform::{Element, Number, Uniform};
 pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Value};
-pub(crate) use word::{Immediate, Word};
 
+use crate::error::Full;
 use crate::span::{Shape, Span};
 
 /// A datum in an [`Arena`]. It is cheap to copy; [`value`](Datum::value) says what it is.
@@ -72,8 +70,8 @@ impl<'a> Datum<'a> {
         self.store.heap.place(self.word).map_or(Shape::Round, |(.., shape)| shape)
     }
 
-    /// The datum's index among [`Arena::shared`], if more than one reference
-    /// to it was read. Every cycle passes through such a datum.
+    /// The datum's index among [`Arena::shared`], if more than one reference to it was read. Every cycle
+    /// passes through such a datum. Each read numbers its own from 0; see [`sharing`](Datum::sharing).
     #[inline]
     pub fn shared_index(self) -> Option<usize> {
         self.object()?.shared_index()
@@ -93,7 +91,7 @@ impl<'a> Datum<'a> {
     /// and values in turn, a structure's key and then its fields. An atom has none.
     #[inline]
     pub fn children(self) -> Items<'a> {
-        let container = self.object().filter(|object| object.class().0 < Class::RATIO.0);
+        let container = self.object().filter(|object| object.class().is_container());
         Items { slots: container.map_or(&[], Object::slots), store: self.store }
     }
 
@@ -115,18 +113,22 @@ impl<'a> Datum<'a> {
 
     /// The elements, if this is a proper list, following any shared tails.
     pub fn to_vec(self) -> Option<Vec<Datum<'a>>> {
-        let mut elements = Vec::new();
-        let mut seen = std::collections::HashSet::new();
-        let mut rest = self;
+        Some(self.elements().expect("there is memory for the elements")?.to_vec())
+    }
+
+    /// As [`to_vec`](Datum::to_vec), where running out of memory must not panic.
+    pub(crate) fn elements(self) -> Result<Option<Buffer<Datum<'a>>>, Full> {
+        let allocator = self.store.allocator();
+        let (mut elements, mut seen, mut rest) = (Buffer::new(allocator), Map::new(allocator), self);
         while let Value::List(list) = rest.value() {
-            elements.extend(list.items());
+            list.items().try_for_each(|item| elements.try_push(item))?;
             match list.tail() {
-                None => return Some(elements),
-                Some(tail) if seen.insert(tail.bare().word) => rest = tail,
+                None => return Ok(Some(elements)),
+                Some(tail) if seen.try_insert(tail.bare().word, ())?.is_none() => rest = tail,
                 Some(_) => break,
             }
         }
-        None
+        Ok(None)
     }
 }
 

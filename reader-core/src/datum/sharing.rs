@@ -1,26 +1,27 @@
-//! What building leaves for the end of a read to settle, and the record of shared objects.
+//! Which objects are shared: the record that a read keeps, and the walk that finds them in any datum.
 
 use std::cell::{Cell, RefCell};
 
-use super::hash::HashMemo;
-use super::heap::{MOST_SHARED, Object};
-use super::word::Word;
-use crate::error::{Full, TryGrow};
+use reader_alloc::{Allocator, Buffer, Map};
 
-#[derive(Default)]
+use super::Datum;
+use super::hash::HashMemo;
+use super::memory::{MOST_SHARED, Object, Slot, Word};
+use crate::error::{Error, Full};
+
+/// The record of shared objects, and what building leaves for the end of a read to settle.
 pub(crate) struct Notes {
     /// Whether keys compare as they do under Racket's `read-syntax`.
     pub is_read_syntax: bool,
     /// The shared objects, by index.
-    pub shared: RefCell<Vec<Word>>,
+    pub shared: RefCell<Buffer<Word>>,
+    /// Objects with a lower address are older than the record, which may lack their shared parts.
+    known_from: Cell<u64>,
     /// Containers that hold a placeholder.
-    pub holed: RefCell<Vec<Word>>,
+    pub holed: RefCell<Buffer<Word>>,
     /// Tables whose keys cannot be compared until placeholders are gone.
-    pub unsettled_tables: RefCell<Vec<Word>>,
-    pub hashes: RefCell<HashMemo>,
-    /// Scratch for settling a table.
-    pub index_by_hash: RefCell<foldhash::HashMap<u64, usize>>,
-    pub kept_entries: RefCell<Vec<[Word; 2]>>,
+    pub unsettled_tables: RefCell<Buffer<Word>>,
+    pub keys: RefCell<Keys>,
     /// Whether a placeholder has been handed out in the current label scope.
     pub has_placeholders: Cell<bool>,
     /// Whether some list's tail is a list that may turn out to be unshared.
@@ -28,25 +29,62 @@ pub(crate) struct Notes {
     pub has_cycles: Cell<bool>,
 }
 
+/// What settling tables keeps from one to the next.
+pub(crate) struct Keys {
+    pub hashes: HashMemo,
+    pub index_by_hash: Map<u64, usize>,
+    pub kept_entries: Buffer<[Word; 2]>,
+}
+
+impl Keys {
+    fn new(allocator: Allocator) -> Keys {
+        let hashes = HashMemo::new(allocator);
+        Keys { hashes, index_by_hash: Map::new(allocator), kept_entries: Buffer::new(allocator) }
+    }
+}
+
 impl Notes {
+    pub fn new(is_read_syntax: bool, allocator: Allocator) -> Notes {
+        Notes {
+            is_read_syntax,
+            shared: Buffer::new(allocator).into(),
+            known_from: Cell::new(0),
+            holed: Buffer::new(allocator).into(),
+            unsettled_tables: Buffer::new(allocator).into(),
+            keys: Keys::new(allocator).into(),
+            has_placeholders: Cell::new(false),
+            has_chains: Cell::new(false),
+            has_cycles: Cell::new(false),
+        }
+    }
+
+    /// Starts an empty record, of the objects from `address` on.
     #[inline]
-    pub fn clear(&self) {
+    pub fn begin(&self, address: u64) {
+        self.known_from.set(address);
         self.shared.borrow_mut().clear();
         self.holed.borrow_mut().clear();
         self.unsettled_tables.borrow_mut().clear();
-        self.hashes.borrow_mut().clear();
+        self.keys.borrow_mut().hashes.clear();
         self.has_placeholders.set(false);
         self.has_chains.set(false);
         self.has_cycles.set(false);
+    }
+
+    /// Gives back the memory that it is not using.
+    pub fn trim(&self) {
+        [&self.shared, &self.holed, &self.unsettled_tables].iter().for_each(|list| list.borrow_mut().trim());
+        self.keys.replace(Keys::new(self.shared.borrow().allocator()));
     }
 
     /// Becomes the record of a finished read.
     #[inline]
     pub fn copy_sharing(&self, read: &Notes) -> Result<(), Full> {
         self.has_cycles.set(read.has_cycles.get());
-        let mut shared = self.shared.borrow_mut();
+        self.known_from.set(read.known_from.get());
+        let (mut shared, read) = (self.shared.borrow_mut(), read.shared.borrow());
         shared.clear();
-        shared.try_extend(&read.shared.borrow())
+        if read.is_empty() { Ok(()) } else { shared.try_extend(&read) }
     }
 
     #[inline(always)]
@@ -62,5 +100,107 @@ impl Notes {
         object.set_shared_index(shared.len() - 1);
         object.claim();
         Ok(())
+    }
+
+    /// Adds the sharing and cycles of a datum that is older than the record.
+    #[inline]
+    pub fn take_in(&self, datum: Datum<'_>) -> Result<(), Full> {
+        let is_older = |address| address < self.known_from.get();
+        if datum.store.heap.has_sharing()
+            && datum.bare().word.address().is_some_and(is_older)
+            && find_shared(datum, &mut |object| self.share(object))?
+        {
+            self.has_cycles.set(true);
+        }
+        Ok(())
+    }
+}
+
+/// Gives `found` each shared object that `root` reaches, once, and says whether it reaches a cycle.
+fn find_shared<'a>(
+    root: Datum<'a>,
+    found: &mut dyn FnMut(Object<'a>) -> Result<(), Full>,
+) -> Result<bool, Full> {
+    let allocator = root.store.allocator();
+    let (root_slot, mut has_cycles) = ([Slot::new(root.word)], false);
+    let (mut is_open, mut path) = (Map::new(allocator), Buffer::new(allocator));
+    path.try_push((&root_slot[..], Word::ZERO))?;
+    while let Some((slots, owner)) = path.last_mut() {
+        let Some(slot) = slots.split_off_first() else {
+            is_open.get_mut(owner).into_iter().for_each(|is_open| *is_open = false);
+            path.pop();
+            continue;
+        };
+        let datum = root.with(slot.get());
+        let Some(object) = datum.object() else { continue };
+        if object.shared_index().is_some() {
+            if let Some(&is_open) = is_open.get(&object.word()) {
+                has_cycles |= is_open;
+                continue;
+            }
+            is_open.try_insert(object.word(), true)?;
+            found(object)?;
+        }
+        path.try_push((datum.children().slots, object.word()))?;
+    }
+    Ok(has_cycles)
+}
+
+/// The shared objects and the cycles of one datum, from [`Datum::sharing`].
+pub struct Sharing<'a> {
+    objects: Buffer<Datum<'a>>,
+    indexes: Map<Word, usize>,
+    has_cycles: bool,
+}
+
+impl<'a> Sharing<'a> {
+    /// The objects that may be reached more than once, in written order. If there are none, the datum
+    /// is a plain tree. Every cycle passes through one.
+    pub fn objects(&self) -> &[Datum<'a>] {
+        &self.objects
+    }
+
+    /// Where `datum` is among [`objects`](Sharing::objects).
+    pub fn index_of(&self, datum: Datum<'_>) -> Option<usize> {
+        self.indexes.get(&datum.bare().word).copied()
+    }
+
+    /// Whether the datum reaches a cycle.
+    pub fn has_cycles(&self) -> bool {
+        self.has_cycles
+    }
+}
+
+impl std::fmt::Debug for Sharing<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Sharing")
+            .field("objects", &self.objects())
+            .field("has_cycles", &self.has_cycles)
+            .finish()
+    }
+}
+
+impl<'a> Datum<'a> {
+    /// Finds this datum's shared objects and cycles, whenever it was read or built. It walks the datum,
+    /// unless nothing in its arena is shared.
+    ///
+    /// ```
+    /// use reader_core::{Arena, Options, read_all};
+    ///
+    /// let arena = Arena::new();
+    /// let datums = read_all(&arena, "#0=(a . #0#) (a tree)", &Options::default())?;
+    /// assert!(datums[0].sharing()?.has_cycles());
+    /// assert!(datums[1].sharing()?.objects().is_empty());
+    /// # Ok::<(), reader_core::Error>(())
+    /// ```
+    pub fn sharing(self) -> Result<Sharing<'a>, Error> {
+        let allocator = self.store.allocator();
+        let (mut objects, mut indexes) = (Buffer::new(allocator), Map::new(allocator));
+        let has_cycles = self.store.heap.has_sharing()
+            && find_shared(self, &mut |object| {
+                indexes.try_insert(object.word(), objects.len())?;
+                objects.try_push(self.with(object.word()))
+            })?;
+        Ok(Sharing { objects, indexes, has_cycles })
     }
 }

@@ -1,10 +1,10 @@
 //! Hash tables: dropping the keys that a later one replaces.
 
 use super::equal::{Comparison, Relation};
-use super::hash::wipe;
-use super::word::Word;
+use super::memory::Word;
+use super::sharing::Keys;
 use super::{Builder, Equality};
-use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::error::{Error, ErrorKind};
 
 /// Only cyclic keys that agree on hundreds of nodes hash alike. This bounds the work that they can cause.
 const MOST_WASTED_STEPS: usize = 20_000_000;
@@ -30,14 +30,11 @@ impl Builder<'_> {
         let relation =
             if self.notes.is_read_syntax { Relation::Syntax(equality) } else { Relation::Read(equality) };
 
-        let mut memo = self.notes.hashes.borrow_mut();
+        let Keys { hashes: memo, index_by_hash, kept_entries: kept } = &mut *self.notes.keys.borrow_mut();
         let mut wasted = memo.wasted_steps;
-        let mut comparison = Comparison::new([self.store; 2], relation, &mut memo, None);
+        let mut comparison = Comparison::new([self.store; 2], relation, memo, None);
         // Keys that hash alike take consecutive numbers from their hash on.
-        let mut index_by_hash = self.notes.index_by_hash.borrow_mut();
-        wipe(&mut index_by_hash);
-        index_by_hash.try_reserve(entries.len()).map_err(Full::from)?;
-        let mut kept = self.notes.kept_entries.borrow_mut();
+        index_by_hash.clear();
         kept.clear();
         'entries: for [key, value] in entries {
             let entry = [key.get(), value.get()];
@@ -53,16 +50,16 @@ impl Builder<'_> {
                     wasted += comparison.steps - before;
                     if wasted > MOST_WASTED_STEPS {
                         let message = "the limit on comparing near-equal cyclic hash keys is reached";
-                        return Err(Error::new(ErrorKind::Limit, message));
+                        return Err(Error::of(ErrorKind::Limit, message));
                     }
                     hash = hash.wrapping_add(1);
                 }
-                index_by_hash.insert(hash, kept.len());
+                index_by_hash.try_insert(hash, kept.len())?;
             }
             kept.try_push(entry)?;
         }
         memo.wasted_steps = wasted;
-        table.slots().iter().zip(kept.as_flattened()).for_each(|(slot, &word)| slot.set(word));
+        kept.as_flattened().iter().enumerate().for_each(|(index, &word)| table.set(index, word));
         table.truncate(kept.len() * 2);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::heap::{Class, Object, Plain};
+use super::memory::{Class, Object, Plain};
 use crate::named::named_enum;
 
 named_enum! {

@@ -1,11 +1,10 @@
 //! What a datum is: the views that callers match on.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::fmt;
 
-use super::heap::{Class, Object};
-use super::word::{Immediate, Word};
+use super::memory::{Class, Object, Slot};
+use super::memory::{Immediate, Word};
 use super::{BigInteger, Datum, Element, Store, Uniform};
 use crate::named::named_enum;
 
@@ -90,7 +89,7 @@ impl<'a> Datum<'a> {
     }
 
     #[inline]
-    fn items(self, slots: &'a [Cell<Word>]) -> Items<'a> {
+    fn items(self, slots: &'a [Slot]) -> Items<'a> {
         Items { slots, store: self.store }
     }
 
@@ -116,7 +115,11 @@ impl<'a> Datum<'a> {
             Class::EXTFLONUM => Value::Extflonum(Text(object.bytes())),
             Class::HOST => Value::Host(object.elements()[0]),
             class @ (Class::POSITIVE | Class::NEGATIVE) => {
-                let big = BigInteger { negative: class == Class::NEGATIVE, limbs: object.elements() };
+                let big = BigInteger {
+                    negative: class == Class::NEGATIVE,
+                    limbs: object.elements(),
+                    bytes: object.bytes(),
+                };
                 big.to_i64().map_or(Value::BigInteger(big), Value::Integer)
             }
             class if class.is_table() => {
@@ -169,7 +172,11 @@ impl fmt::Debug for Symbol<'_> {
 }
 
 impl<'a> Symbol<'a> {
-    /// A dense number that stays the same for this name as long as the arena lives.
+    pub(crate) fn of(id: u32, store: &'a Store) -> Option<Symbol<'a>> {
+        ((id as usize) < store.names.len()).then_some(Symbol { id, store })
+    }
+
+    /// A dense number that stays the same for this name until the arena is cleared.
     #[inline]
     pub fn id(self) -> u32 {
         self.id
@@ -178,14 +185,14 @@ impl<'a> Symbol<'a> {
     /// The name. A NUL byte follows it in memory.
     #[inline]
     pub fn name(self) -> Text<'a> {
-        Text(self.store.symbols.name(self.id).unwrap_or_default())
+        Text(self.store.names.get(self.id).unwrap_or_default())
     }
 }
 
 /// A run of datums, as an iterator with random access.
 #[derive(Clone)]
 pub struct Items<'a> {
-    pub(crate) slots: &'a [Cell<Word>],
+    pub(crate) slots: &'a [Slot],
     pub(crate) store: &'a Store,
 }
 

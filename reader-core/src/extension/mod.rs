@@ -4,21 +4,34 @@
 //! or for a host. The machine polls it from its own loop, so there is no runtime to set up, nesting
 //! through macros costs no native stack, and a macro is never run twice over the same text.
 
+mod exchange;
+mod lent;
 mod link;
 mod nested;
 mod port;
 
 use std::fmt;
 use std::pin::Pin;
-use std::rc::Rc;
-use std::sync::Arc;
 
-pub(crate) use link::{Answer, Call, Link, Request};
+pub(crate) use exchange::{Answer, Request, Ticket};
+pub use link::Language;
+pub(crate) use link::Link;
 pub use nested::Nested;
 pub use port::{Found, Port};
+use reader_alloc::{Allocator, Boxed, Buffer, Local, Shared, boxed, unsize};
 
-use crate::datum::{Datum, Store};
-use crate::error::Error;
+use crate::datum::{Datum, Word, Workspace};
+use crate::error::{Error, Full};
+use crate::syntax::Mode;
+
+/// How a macro came to run.
+pub(crate) struct Call {
+    pub action: Macro,
+    pub c: char,
+    pub start: usize,
+    pub argument: Option<Word>,
+    pub mode: Local<Mode>,
+}
 
 /// What a macro makes of the text that it consumed.
 #[derive(Clone, Debug)]
@@ -34,21 +47,28 @@ pub enum Outcome<'a> {
     Pass(Datum<'a>),
 }
 
-type Running<'a, T> = Pin<Box<dyn Future<Output = Result<T, Error>> + 'a>>;
+type Running<'a, T> = Pin<Boxed<dyn Future<Output = Result<T, Error>> + 'a>>;
 
 /// A running macro.
 pub(crate) type Task = Running<'static, Answer>;
 
+fn pinned<'a, T>(
+    future: impl Future<Output = Result<T, Error>> + 'a,
+    allocator: Allocator,
+) -> Result<Running<'a, T>, Full> {
+    Ok(Boxed::into_pin(unsize!(boxed(future, allocator)?)))
+}
+
 trait Action: Send + Sync {
-    fn run<'a>(&'a self, port: Port<'a>) -> Running<'a, Outcome<'a>>;
+    fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, Full>;
 }
 
 impl<F> Action for F
 where
     F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync,
 {
-    fn run<'a>(&'a self, port: Port<'a>) -> Running<'a, Outcome<'a>> {
-        Box::pin(self(port))
+    fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, Full> {
+        pinned(self(port), port.link.allocator)
     }
 }
 
@@ -57,17 +77,20 @@ where
 /// It is cheap to clone, and equal only to its clones. See [`Readtable`](crate::Readtable) for an example.
 #[derive(Clone)]
 pub struct Macro {
-    action: Arc<dyn Action>,
+    /// `None` if there was no memory for it, which is then its error when it runs.
+    action: Option<Shared<Boxed<dyn Action>>>,
     tag: Option<u64>,
 }
 
 impl Macro {
-    /// Wraps an `async` function or closure. It may await only the methods of its [`Port`].
+    /// Wraps an `async` function or closure. It may await only the methods of its [`Port`], but may poll
+    /// those as often as it likes, or drop them half way. What a dropped read has consumed stays consumed.
     pub fn new<F>(action: F) -> Macro
     where
         F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync + 'static,
     {
-        Macro { action: Arc::new(action), tag: None }
+        let action = boxed(action, Allocator::GLOBAL).map(|action| -> Boxed<dyn Action> { unsize!(action) });
+        Macro { action: action.and_then(|action| Shared::new(action, Allocator::GLOBAL)).ok(), tag: None }
     }
 
     /// Attaches a number by which to recognise the macro in a [`Mapping`](crate::Mapping).
@@ -81,26 +104,41 @@ impl Macro {
         self.tag
     }
 
-    /// The task holds the store, so the arena is neither reset nor freed under it.
-    pub(crate) fn start(self, link: Rc<Link>, store: Rc<Store>, call: Call) -> Task {
-        Box::pin(async move {
-            let port = Port { link: &link, store: &store, call: &call };
+    pub(crate) fn is_whole(&self) -> bool {
+        self.action.is_some()
+    }
+}
+
+impl Call {
+    /// The task holds the arena, which is neither reset nor freed under it.
+    pub fn start(self, link: Local<Link>, store: Local<Workspace>) -> Result<Task, Full> {
+        let allocator = link.allocator;
+        let task = async move {
+            let port = Port { link: &link, store: &store, call: &self };
             let build = port.build();
-            Ok(match self.action.run(port).await? {
+            Ok(match self.action.action.as_ref().ok_or(Full::System)?.run(port)?.await? {
                 Outcome::Datum(datum) => Answer::Datum(build.own(datum)?),
                 Outcome::Comment => Answer::Comment,
-                Outcome::Splice(datums) => Answer::Splice(
-                    datums.into_iter().map(|datum| build.own(datum)).collect::<Result<_, _>>()?,
-                ),
+                Outcome::Splice(datums) => {
+                    let mut words = Buffer::new(allocator);
+                    for datum in datums {
+                        words.try_push(build.own(datum)?)?;
+                    }
+                    Answer::Splice(words)
+                }
                 Outcome::Pass(path) => Answer::Pass(build.own(path)?),
             })
-        })
+        };
+        pinned(task, allocator)
     }
 }
 
 impl PartialEq for Macro {
     fn eq(&self, other: &Macro) -> bool {
-        Arc::ptr_eq(&self.action, &other.action)
+        match (&self.action, &other.action) {
+            (Some(a), Some(b)) => Shared::ptr_eq(a, b),
+            (a, b) => a.is_none() && b.is_none(),
+        }
     }
 }
 

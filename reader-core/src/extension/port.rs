@@ -5,8 +5,10 @@ use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
 
+use reader_alloc::Buffer;
+
 use super::{Answer, Call, Link, Macro, Nested, Outcome, Request};
-use crate::datum::{Builder, Datum, Store};
+use crate::datum::{Builder, Datum, Workspace};
 use crate::error::{Error, ErrorKind, Full};
 use crate::source::{Input, More, Next};
 use crate::span::{Location, Shape, Span};
@@ -30,7 +32,7 @@ pub enum Found<'a> {
 #[derive(Clone, Copy)]
 pub struct Port<'a> {
     pub(crate) link: &'a Link,
-    pub(super) store: &'a Store,
+    pub(super) store: &'a Workspace,
     pub(super) call: &'a Call,
 }
 
@@ -57,7 +59,7 @@ impl<'a> Port<'a> {
 
     /// The line and column of an offset in the current top-level datum.
     pub fn location(self, offset: usize) -> Option<Location> {
-        self.link.with_input(|input| self.link.lines.borrow_mut().locate(input, offset))
+        self.link.input.with(|input| self.link.lines.borrow_mut().locate(input, offset))
     }
 
     /// The module path for a resolver's macro, or the list for a SRFI 10 constructor.
@@ -77,12 +79,26 @@ impl<'a> Port<'a> {
 
     /// The name for the module that a `#lang` makes.
     pub fn module_name(self) -> &'a str {
-        self.link.options.module_name.as_deref().unwrap_or("anonymous-module")
+        self.link.options.name_of_module()
     }
 
     /// What was given to [`Reader::set_context`](crate::Reader::set_context).
     pub fn context(self) -> Option<Rc<dyn Any>> {
         self.link.context.borrow().clone()
+    }
+
+    /// What was given to [`Reader::set_static_context`](crate::Reader::set_static_context).
+    pub fn static_context(self) -> Option<&'static dyn Any> {
+        self.link.static_context.get()
+    }
+
+    /// The macro that is running, for it to [`call`](Port::call) again.
+    pub fn action(self) -> &'a Macro {
+        &self.call.action
+    }
+
+    pub(crate) fn buffer<T>(self) -> Buffer<T> {
+        Buffer::new(self.link.allocator)
     }
 
     /// Makes datums.
@@ -105,17 +121,22 @@ impl<'a> Port<'a> {
         Error::new(ErrorKind::UnexpectedEnd, message).at(self.span())
     }
 
+    /// As [`error`](Port::error), of any kind and without making a `String`.
+    pub(crate) fn fail(self, kind: ErrorKind, message: impl AsRef<str>) -> Error {
+        Error::of(kind, message).at(self.span())
+    }
+
     /// Records `error` and returns `Ok` when recovering, so that the macro can go on; else returns it.
     pub fn report(self, error: Error) -> Result<(), Error> {
-        self.link.with_input(|input| self.link.report(input, error.or_at(self.span())))
+        self.link.input.with(|input| self.link.report(input, error.or_at(self.span())))
     }
 
     /// Waits until `look` can answer from the input and the position.
     async fn wait<T>(self, mut look: impl FnMut(Input<'_>, usize) -> Result<T, More>) -> T {
-        poll_fn(|_| match self.link.with_input(|input| look(input, self.position())) {
+        poll_fn(|_| match self.link.input.with(|input| look(input, self.position())) {
             Ok(found) => Poll::Ready(found),
             Err(More) => {
-                self.link.request.set(Some(Request::Input));
+                self.link.exchange.wants_input.set(true);
                 Poll::Pending
             }
         })
@@ -125,8 +146,10 @@ impl<'a> Port<'a> {
     fn checked(self, next: Next) -> Result<char, Error> {
         if !next.is_valid {
             let at = next.end - 1;
-            let byte = self.link.with_input(|input| input.from(at).first().copied().unwrap_or(0));
-            self.link.check_invalid_byte(byte, at)?;
+            self.link.input.with(|input| {
+                let byte = input.from(at).first().copied().unwrap_or(0);
+                self.link.check_invalid_byte(byte, at).map_err(|error| self.link.locate(input, error))
+            })?;
         }
         Ok(next.c)
     }
@@ -156,9 +179,11 @@ impl<'a> Port<'a> {
 
     /// Consumes `text` if it comes next.
     pub async fn eat(self, text: &str) -> bool {
-        let mut matched = 0;
+        let (mut from, mut matched) = (self.position(), 0);
         let found = self
             .wait(|input, at| {
+                // Another of this macro's futures may have moved on meanwhile.
+                matched *= usize::from(std::mem::replace(&mut from, at) == at);
                 input
                     .has(at + matched, &text.as_bytes()[matched..])
                     .inspect_err(|_| matched = input.end() - at)
@@ -171,21 +196,31 @@ impl<'a> Port<'a> {
     }
 
     /// Consumes characters while `wanted` holds, and appends them to `out`.
-    pub async fn take_while(
+    pub async fn take_while(self, out: &mut String, wanted: impl FnMut(char) -> bool) -> Result<(), Error> {
+        self.take_each(wanted, |c| Ok(out.try_reserve(4).map(|()| out.push(c))?)).await
+    }
+
+    /// As [`take_while`](Port::take_while), into the reader's own memory.
+    pub(crate) async fn take_into(
         self,
-        out: &mut String,
+        out: &mut Buffer<u8>,
+        wanted: impl FnMut(char) -> bool,
+    ) -> Result<(), Error> {
+        self.take_each(wanted, |c| crate::source::push_char(out, c)).await
+    }
+
+    async fn take_each(
+        self,
         mut wanted: impl FnMut(char) -> bool,
+        mut push: impl FnMut(char) -> Result<(), Full>,
     ) -> Result<(), Error> {
         self.wait(|input, mut at| {
             while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
                 at = next.end;
                 self.link.position.set(at);
-                if let Err(error) =
-                    self.checked(next).and(out.try_reserve(4).map_err(|e| Full::from(e).into()))
-                {
+                if let Err(error) = self.checked(next).and_then(|c| Ok(push(c)?)) {
                     return Ok(Err(error));
                 }
-                out.push(next.c);
             }
             Ok(Ok(()))
         })
@@ -209,31 +244,19 @@ impl<'a> Port<'a> {
         self.skip_while(|c| self.call.mode.role(c) == Role::Space).await;
     }
 
-    async fn ask(self, request: Request) -> Option<Result<Answer, Error>> {
-        let mut request = Some(request);
-        poll_fn(|_| match request.take() {
-            None => Poll::Ready(self.link.answer.take()),
-            request => {
-                self.link.request.set(request);
-                Poll::Pending
-            }
-        })
-        .await
-    }
-
     /// Reads the next datum, sharing the outer read's labels. The end of the input is an error.
     pub async fn read(self) -> Result<Datum<'a>, Error> {
         match self.read_with(&Nested::new()).await? {
             Found::Datum(datum) => Ok(datum),
-            _ => Err(self.end_error("expected a datum, but the input ended")),
+            _ => Err(self.fail(ErrorKind::UnexpectedEnd, "expected a datum, but the input ended")),
         }
     }
 
     /// Reads the next datum with other settings.
     pub async fn read_with(self, nested: &Nested) -> Result<Found<'a>, Error> {
-        Ok(match self.ask(Request::Read(nested.clone())).await.transpose()? {
-            Some(Answer::Datum(word)) => Found::Datum(self.store.datum(word)),
-            Some(Answer::Comment) => Found::Comment,
+        Ok(match self.link.exchange.ask(Request::Read(nested.clone())).await? {
+            Answer::Datum(word) => Found::Datum(self.store.datum(word)),
+            Answer::Comment => Found::Comment,
             _ => Found::End,
         })
     }
@@ -249,12 +272,15 @@ impl<'a> Port<'a> {
     ) -> Result<Outcome<'a>, Error> {
         let argument = argument.map(|datum| self.build().own(datum)).transpose()?;
         let request = Request::Call { action: action.clone(), start, argument, nested: nested.clone() };
-        Ok(match self.ask(request).await.transpose()? {
-            Some(Answer::Datum(word)) => Outcome::Datum(self.store.datum(word)),
-            Some(Answer::Splice(words)) => {
-                Outcome::Splice(words.iter().map(|&word| self.store.datum(word)).collect())
+        Ok(match self.link.exchange.ask(request).await? {
+            Answer::Datum(word) => Outcome::Datum(self.store.datum(word)),
+            Answer::Splice(words) => {
+                let mut datums = Vec::new();
+                datums.try_reserve_exact(words.len()).map_err(Full::from)?;
+                datums.extend(words.iter().map(|&word| self.store.datum(word)));
+                Outcome::Splice(datums)
             }
-            Some(Answer::Pass(word)) => Outcome::Pass(self.store.datum(word)),
+            Answer::Pass(word) => Outcome::Pass(self.store.datum(word)),
             _ => Outcome::Comment,
         })
     }
@@ -265,9 +291,15 @@ impl<'a> Port<'a> {
         self.link.sequel.set(Some(nested.apply(&self.call.mode.syntax)));
     }
 
+    /// Has `datums` come next, once the running macros have returned.
+    pub(crate) fn continue_with_datums(self, datums: &[Datum<'a>]) -> Result<(), Full> {
+        datums.iter().try_for_each(|datum| self.link.sequel_datums.borrow_mut().try_push(datum.word))
+    }
+
     /// Makes [`Reader::poll`](crate::Reader::poll) return [`Progress::Suspended`](crate::Progress::Suspended),
     /// and goes on at the next poll. This is how a host runs its own code with no Rust frame on the stack.
     pub async fn suspend(self) {
-        self.ask(Request::Host).await;
+        // With no memory to ask, the macro goes straight on and finds that the host has done nothing.
+        let _ = self.link.exchange.ask(Request::Host).await;
     }
 }

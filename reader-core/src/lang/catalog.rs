@@ -1,6 +1,8 @@
 //! The readers of Racket's distribution that are built in, by module path.
 
 use super::{module, scribble, teaching, typed};
+use crate::error::Full;
+use crate::message::Message;
 use crate::{Datum, Dialect, Error, ErrorKind, Feature, Macro, Nested};
 
 /// S-expression languages whose module has the language's own name.
@@ -34,34 +36,39 @@ const TYPED: &str =
 const TYPED_VARIANTS: [&str; 4] = ["/no-check", "/deep", "/shallow", "/optional"];
 
 /// The reader for a module path, in any of the ways that the path can be written.
-pub(super) fn reader(path: Datum<'_>) -> Option<Macro> {
-    let name = collection_path(path)?;
-    match name.as_str() {
+pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, Full> {
+    let parts = path.elements()?.filter(|parts| parts.len() <= 8);
+    Ok(path
+        .as_symbol()
+        .map(Message::from)
+        .or_else(|| collection_path(&parts?))
+        .and_then(|name| named_reader(&name)))
+}
+
+fn named_reader(name: &str) -> Option<Macro> {
+    match name {
         "scribble/reader" => Some(scribble::expression_reader()),
         "scribble/comment-reader" => Some(scribble::comment_reader()),
         "wxme/read" => Some(Macro::new(async |port| {
             let message =
                 "this is DrRacket's binary WXME format; save the file as text, with File > Save Other";
-            Err(Error::new(ErrorKind::Unsupported, message).at(port.span()))
+            Err(Error::of(ErrorKind::Unsupported, message).at(port.span()))
         })),
-        _ => teaching::header_reader(&name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
+        _ => teaching::header_reader(name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
     }
 }
 
-/// `a/b` for each of `a/b`, `(lib "a/b.rkt")` and `(lib "b.ss" "a")`; `(submod a reader)` is `a/lang/reader`.
-fn collection_path(path: Datum<'_>) -> Option<String> {
-    if let Some(name) = path.as_symbol() {
-        return Some(name.into());
-    }
-    let parts = path.to_vec().filter(|parts| parts.len() <= 8)?;
+/// `a/b` for `(lib "a/b.rkt")` and `(lib "b.ss" "a")`; `(submod a reader)` is `a/lang/reader`.
+fn collection_path(parts: &[Datum<'_>]) -> Option<Message> {
     match (parts.first()?.as_symbol()?, &parts[1..]) {
         ("submod", [base, name]) if name.as_symbol()? == "reader" => {
-            Some(format!("{}/lang/reader", base.as_symbol()?))
+            Some(message!("{}/lang/reader", base.as_symbol()?))
         }
         ("lib", [file, folders @ ..]) => {
-            let pieces: Vec<_> =
-                folders.iter().chain([file]).map(|piece| piece.as_str()).collect::<Option<_>>()?;
-            Some(pieces.join("/").trim_end_matches(".rkt").trim_end_matches(".ss").into())
+            let folder = folders
+                .iter()
+                .try_fold(Message::default(), |path, piece| Some(message!("{path}{}/", piece.as_str()?)))?;
+            Some(message!("{folder}{}", file.as_str()?.trim_end_matches(".rkt").trim_end_matches(".ss")))
         }
         _ => None,
     }
@@ -69,7 +76,7 @@ fn collection_path(path: Datum<'_>) -> Option<String> {
 
 fn language(name: &str) -> Option<Macro> {
     let is_in = |names: &str, name| names.split(' ').any(|known| known == name);
-    let plain = |module: &str, nested| Some(module::reader(module.into(), nested));
+    let plain = |module: &str, nested| Some(module::reader(module, nested));
     let without =
         |features: &[Feature]| features.iter().fold(Nested::new(), |nested, &off| nested.feature(off, false));
     if is_in(SELF_NAMED, name) {
@@ -80,12 +87,12 @@ fn language(name: &str) -> Option<Macro> {
         TYPED,
         TYPED_VARIANTS.iter().find_map(|variant| name.strip_suffix(variant)).unwrap_or(name),
     ) {
-        return Some(typed::reader(name.into()));
+        return Some(typed::reader(name));
     }
     match name {
         "s-exp" => Some(Macro::new(async |port| {
             let language = module::read_path(port, "`#lang s-exp`").await?;
-            module::read_body(port, language, Vec::new(), &Nested::new()).await
+            module::read_body(port, language, port.buffer(), &Nested::new()).await
         })),
         "reader" => Some(Macro::new(async |port| {
             super::read_through_path(port, port.start(), "`#lang reader`").await

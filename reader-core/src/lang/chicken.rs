@@ -1,6 +1,6 @@
 //! CHICKEN's forms that read further datums: `#+`, `#,(…)` and `#<#`.
 
-use crate::error::excerpt;
+use crate::message::excerpt;
 use crate::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Value};
 
 /// `#+feature form`
@@ -16,13 +16,14 @@ pub(crate) fn feature_test() -> Macro {
 pub(crate) fn constructor() -> Macro {
     Macro::new(async |port| {
         let form = port.read().await?;
-        let Some(Value::Symbol(name)) = form.to_vec().and_then(|items| Some(items.first()?.value())) else {
-            return Err(Error::new(ErrorKind::BadSyntax, "expected `(name datum …)` after `#,`"));
+        let Some(Value::Symbol(name)) = form.elements()?.and_then(|items| Some(items.first()?.value()))
+        else {
+            return Err(Error::of(ErrorKind::BadSyntax, "expected `(name datum …)` after `#,`"));
         };
-        let Some(action) = port.link.options.constructors.get(name.name().as_bytes()) else {
+        let Some(action) = port.link.options.find_constructor(name.name().as_bytes()) else {
             let message =
-                format!("no constructor `{}` is registered for `#,`", excerpt(name.name().as_bytes()));
-            return Err(Error::new(ErrorKind::BadSyntax, message));
+                message!("no constructor `{}` is registered for `#,`", excerpt(name.name().as_bytes()));
+            return Err(Error::of(ErrorKind::BadSyntax, message));
         };
         port.call(action, port.start(), Some(form), &Nested::new().start(',')).await
     })
@@ -32,25 +33,34 @@ pub(crate) fn constructor() -> Macro {
 pub(crate) fn interpolated_string() -> Macro {
     Macro::new(async |port| {
         let build = port.build();
-        let mut tag = String::new();
-        port.take_while(&mut tag, |c| c != '\n').await?;
+        let mut tag = port.buffer();
+        port.take_into(&mut tag, |c| c != '\n').await?;
+        let tag = str::from_utf8(&tag).unwrap_or_default();
         if !port.eat("\n").await {
-            return Err(port.end_error("expected the string's lines after `#<#`, but the input ended"));
+            return Err(port.fail(
+                ErrorKind::UnexpectedEnd,
+                "expected the string's lines after `#<#`, but the input ended",
+            ));
         }
-        let (mut parts, mut text, mut is_first) = (Vec::new(), Vec::new(), true);
-        while port.peek().await.is_some() && !eat_line(port, &tag).await {
+        let (mut parts, mut text, mut is_first) = (port.buffer(), port.buffer(), true);
+        while port.peek().await.is_some() && !eat_line(port, tag).await {
             if !std::mem::take(&mut is_first) {
-                text.push(b'\n');
+                text.try_push(b'\n')?;
             }
             while let Some(byte) = port.next_byte().await.filter(|&byte| byte != b'\n') {
                 if byte != b'#' || port.eat("#").await {
-                    text.push(byte);
+                    text.try_push(byte)?;
                 } else {
-                    parts.extend([build.string(std::mem::take(&mut text))?, embedded(port).await?]);
+                    let part = embedded(port).await?;
+                    match part.value() {
+                        Value::String(constant) => text.try_extend(constant.as_bytes())?,
+                        Value::Char(c) => crate::source::push_char(&mut text, c)?,
+                        _ => parts.try_extend(&[build.string(text.take())?, part])?,
+                    }
                 }
             }
         }
-        parts.push(build.string(text)?);
+        parts.try_push(build.string(text)?)?;
         let mut list = build.list([build.symbol("quote")?, build.list([])?])?;
         for part in parts.into_iter().rev() {
             list = build.list([build.symbol("cons")?, part, list])?;
@@ -77,12 +87,17 @@ async fn eat_line(port: Port<'_>, line: &str) -> bool {
 async fn embedded(port: Port<'_>) -> Result<Datum<'_>, Error> {
     let is_braced = port.eat("{").await;
     let Found::Datum(datum) = port.read_with(&Nested::new()).await? else {
-        return Err(port.end_error("expected an expression after `#`, but the input ended"));
+        return Err(
+            port.fail(ErrorKind::UnexpectedEnd, "expected an expression after `#`, but the input ended")
+        );
     };
     if is_braced {
         port.skip_while(|c| c != '}').await;
         if !port.eat("}").await {
-            return Err(port.end_error("expected `}` after the embedded expression, but the input ended"));
+            return Err(port.fail(
+                ErrorKind::UnexpectedEnd,
+                "expected `}` after the embedded expression, but the input ended",
+            ));
         }
     }
     Ok(datum)

@@ -1,6 +1,4 @@
 //! `#reader` and `#lang`: from a module path to the macro that reads for it.
-//!
-//! The built-in readers in this folder use only the public interface for macros.
 
 mod catalog;
 pub(crate) mod chicken;
@@ -10,24 +8,16 @@ mod teaching;
 mod typed;
 
 use crate::datum::Datum;
-use crate::error::{Error, ErrorKind, excerpt};
-use crate::extension::{Macro, Nested, Outcome, Port};
+use crate::error::{Error, ErrorKind, Full};
+use crate::extension::{Language, Macro, Nested, Outcome, Port};
+use crate::message::excerpt;
 use crate::span::Span;
 use crate::syntax::Feature;
 
-pub use scribble::at_readtable;
+pub use scribble::{at_readtable, at_readtable_with};
 
-/// The `#lang` of an input. Of a chain such as `at-exp racket`, it is the last.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Language {
-    /// The name, such as `racket/base`.
-    pub name: String,
-    /// Where the name stands.
-    pub span: Span,
-    /// No resolver knew the language, so it was read as S-expressions.
-    pub is_assumed: bool,
-}
+/// Far longer than any real name, which bounds what is allocated for one.
+const LONGEST_NAME: usize = 700;
 
 pub(crate) fn lang_macro() -> Macro {
     Macro::new(async |port| port.read_language(port.position(), &Nested::new()).await)
@@ -42,8 +32,8 @@ async fn read_through_path<'a>(port: Port<'a>, start: usize, after: &str) -> Res
     let path = module::read_path(port, after).await?;
     let span = port.span();
     port.resolve(path, start, &Nested::new(), true).await?.ok_or_else(|| {
-        let message = format!("no reader is known for the module `{}`", path.excerpt());
-        Error::new(ErrorKind::UnknownModule, message).at(span)
+        let message = message!("no reader is known for the module `{}`", path.excerpt());
+        Error::of(ErrorKind::UnknownModule, message).at(span)
     })
 }
 
@@ -52,41 +42,52 @@ impl<'a> Port<'a> {
     /// as `at-exp` chains to another with this; `start` is where its own name began.
     pub async fn read_language(self, start: usize, nested: &Nested) -> Result<Outcome<'a>, Error> {
         let (mut name, name_start) = (String::new(), self.position());
-        self.take_while(&mut name, |c| !c.is_whitespace()).await?;
+        let mut room = 0..=LONGEST_NAME;
+        self.take_while(&mut name, |c| !c.is_whitespace() && room.next().is_some()).await?;
         let span = Span::new(name_start, self.position());
         let is_legal = |c: char| c.is_ascii_alphanumeric() || "+-_/".contains(c);
         if name.is_empty() && self.peek().await.is_none() {
-            return Err(self.end_error("expected a language's name, but the input ended"));
-        } else if name.is_empty()
+            return Err(
+                self.fail(ErrorKind::UnexpectedEnd, "expected a language's name, but the input ended")
+            );
+        } else if !(1..=LONGEST_NAME).contains(&name.len())
             || !name.chars().all(is_legal)
             || name.starts_with('/')
             || name.ends_with('/')
         {
-            let message = format!(
+            let message = message!(
                 "bad language name `{}`: after one space it takes letters, digits, `+`, `-`, `_` and inner `/`",
                 excerpt(&name)
             );
-            return Err(Error::new(ErrorKind::BadLanguage, message).at(span));
+            return Err(Error::of(ErrorKind::BadLanguage, message).at(span));
         }
-        self.link.language.replace(Some(Language { name: name.clone(), span, is_assumed: false }));
+        self.note_language(&name, span, false)?;
         let build = self.build();
         let submodule =
             build.list([build.symbol("submod")?, build.symbol(&name)?, build.symbol("reader")?])?;
-        let file = self.locate(build.symbol(format!("{name}/lang/reader"))?, span)?;
+        let file = self.locate(build.symbol(message!("{name}/lang/reader").as_bytes())?, span)?;
         for (path, may_be_built_in) in [(self.locate(submodule, span)?, false), (file, true)] {
             if let Some(outcome) = self.resolve(path, start, nested, may_be_built_in).await? {
                 return Ok(outcome);
             }
         }
         if self.has(Feature::StrictLang) {
-            return Err(Error::new(
+            return Err(Error::of(
                 ErrorKind::UnknownModule,
-                format!("unknown language `{}`", excerpt(&name)),
+                message!("unknown language `{}`", excerpt(&name)),
             )
             .at(span));
         }
-        self.link.language.replace(Some(Language { name: name.clone(), span, is_assumed: true }));
-        self.call(&module::reader(name, Nested::new()), start, Some(file), nested).await
+        self.note_language(&name, span, true)?;
+        self.call(&module::reader(&name, Nested::new()), start, Some(file), nested).await
+    }
+
+    fn note_language(self, text: &str, span: Span, is_assumed: bool) -> Result<(), Full> {
+        let mut name = String::new();
+        name.try_reserve_exact(text.len())?;
+        name.push_str(text);
+        self.link.language.replace(Some(Language { name, span, is_assumed }));
+        Ok(())
     }
 
     /// Runs the reader of a module, if the guard allows it and a resolver knows it.
@@ -107,7 +108,7 @@ impl<'a> Port<'a> {
                 outcome => return Ok(Some(outcome)),
             }
         }
-        match catalog::reader(path).filter(|_| may_be_built_in) {
+        match catalog::reader(path)?.filter(|_| may_be_built_in) {
             Some(action) => self.call(&action, start, Some(path), nested).await.map(Some),
             None => Ok(None),
         }

@@ -1,10 +1,16 @@
 //! The `module` form that a language's reader returns.
 
-use crate::{Datum, Error, Feature, Found, Macro, Nested, Outcome, Port, Span};
+use reader_alloc::Buffer;
+
+use crate::message::Message;
+use crate::{Datum, Error, ErrorKind, Feature, Found, Macro, Nested, Outcome, Port, Span};
 
 /// The reader of a language whose body is S-expressions.
-pub(super) fn reader(language: String, nested: Nested) -> Macro {
-    Macro::new(async move |port| read_body(port, language_path(port, &language)?, Vec::new(), &nested).await)
+pub(super) fn reader(language: &str, nested: Nested) -> Macro {
+    let language = Message::from(language);
+    Macro::new(async move |port| {
+        read_body(port, language_path(port, &language)?, port.buffer(), &nested).await
+    })
 }
 
 /// Where the language's name stands.
@@ -19,7 +25,10 @@ pub(super) fn language_path<'a>(port: Port<'a>, language: &str) -> Result<Datum<
 pub(super) async fn read_path<'a>(port: Port<'a>, after: &str) -> Result<Datum<'a>, Error> {
     match port.read_with(&Nested::new().own_labels()).await? {
         Found::Datum(path) => Ok(path),
-        _ => Err(port.end_error(format!("expected a module path after {after}, but the input ended"))),
+        _ => Err(port.fail(
+            ErrorKind::UnexpectedEnd,
+            message!("expected a module path after {after}, but the input ended"),
+        )),
     }
 }
 
@@ -27,7 +36,7 @@ pub(super) async fn read_path<'a>(port: Port<'a>, after: &str) -> Result<Datum<'
 pub(super) async fn read_body<'a>(
     port: Port<'a>,
     language: Datum<'a>,
-    mut body: Vec<Datum<'a>>,
+    mut body: Buffer<Datum<'a>>,
     nested: &Nested,
 ) -> Result<Outcome<'a>, Error> {
     let nested = nested.clone().feature(Feature::AcceptLang, false).own_labels();
@@ -36,8 +45,7 @@ pub(super) async fn read_body<'a>(
         return Ok(Outcome::Splice(Vec::new()));
     }
     while let Found::Datum(form) = port.read_with(&nested).await? {
-        body.try_reserve(1).map_err(|_| Error::new(crate::ErrorKind::OutOfMemory, "out of memory"))?;
-        body.push(form);
+        body.try_push(form)?;
     }
     wrap(port, language, body)
 }
@@ -45,15 +53,16 @@ pub(super) async fn read_body<'a>(
 pub(super) fn wrap<'a>(
     port: Port<'a>,
     language: Datum<'a>,
-    body: Vec<Datum<'a>>,
+    body: Buffer<Datum<'a>>,
 ) -> Result<Outcome<'a>, Error> {
     const BEGIN: &str = "#%module-begin";
     let (build, whole) = (port.build(), port.span());
-    let is_begun = |form: &Datum<'_>| {
-        form.to_vec().is_some_and(|items| items.first().and_then(|head| head.as_symbol()) == Some(BEGIN))
+    let is_begun = |form: Datum<'a>| {
+        let starts_well = form.children().next().and_then(Datum::as_symbol) == Some(BEGIN);
+        Ok::<_, Error>(starts_well && form.elements()?.is_some())
     };
     let begin = match body[..] {
-        [form] if is_begun(&form) => form,
+        [form] if is_begun(form)? => form,
         _ => port.locate(
             build.list([port.locate(build.symbol(BEGIN)?, whole)?].into_iter().chain(body))?,
             whole,

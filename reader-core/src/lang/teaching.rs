@@ -17,7 +17,7 @@ fn settings() -> Nested {
 
 pub(super) fn language(name: &str) -> Option<Macro> {
     let (_, level) = LEVELS.iter().find(|(known, _)| *known == name)?;
-    Some(module::reader(format!("lang/{level}"), settings()))
+    Some(module::reader(&message!("lang/{level}"), settings()))
 }
 
 /// The reader in the header that DrRacket writes, such as `lang/htdp-beginner-reader`.
@@ -36,14 +36,20 @@ async fn read_with_header<'a>(port: Port<'a>, level: &str) -> Result<Outcome<'a>
                 .get(1)
                 .filter(|_| entry.children().get(0).and_then(Datum::as_symbol) == Some(name))
         });
-        found.ok_or_else(|| Error::new(ErrorKind::BadLanguage, format!("DrRacket's header lacks `{name}`")))
+        found.ok_or_else(|| Error::of(ErrorKind::BadLanguage, message!("DrRacket's header lacks `{name}`")))
     };
     let is_case_sensitive = !matches!(setting("read-case-sensitive")?.value(), Value::Boolean(false));
     let build = port.build();
     let require = |teachpack: Datum<'a>| build.list([build.symbol("require")?, teachpack]);
-    let requires = setting("teachpacks")?.children().map(require).collect::<Result<_, _>>()?;
-    let language =
-        build.list([build.symbol("lib")?, build.string(format!("{level}.ss"))?, build.string("lang")?])?;
+    let mut requires = port.buffer();
+    for teachpack in setting("teachpacks")?.children() {
+        requires.try_push(require(teachpack)?)?;
+    }
+    let language = build.list([
+        build.symbol("lib")?,
+        build.string(message!("{level}.ss").as_bytes())?,
+        build.string("lang")?,
+    ])?;
     module::read_body(
         port,
         language,

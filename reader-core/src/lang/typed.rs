@@ -1,17 +1,19 @@
 //! Typed Racket's `#{x : T}`, `#{e :: T}` and `#{f @ T …}`.
 
 use super::module;
-use crate::{Error, Macro, Nested, Outcome, Port};
+use crate::{Error, ErrorKind, Macro, Nested, Outcome, Port};
 
-pub(super) fn reader(language: String) -> Macro {
+pub(super) fn reader(language: &str) -> Macro {
+    let language = crate::message::Message::from(language);
     Macro::new(async move |port| {
         let nested = Nested::new().readtable(port.readtable().with_dispatch('{', Macro::new(annotation)));
-        module::read_body(port, module::language_path(port, &language)?, Vec::new(), &nested).await
+        module::read_body(port, module::language_path(port, &language)?, port.buffer(), &nested).await
     })
 }
 
 async fn annotation(port: Port<'_>) -> Result<Outcome<'_>, Error> {
-    let parts = super::scribble::read_until(port, '}', &Nested::new()).await?;
+    let mut parts = port.buffer();
+    super::scribble::read_until(port, '}', &mut parts).await?;
     let build = port.build();
     let form = |head: &str| {
         let start = [build.symbol(head)?, parts[0], build.symbol(":")?];
@@ -23,9 +25,10 @@ async fn annotation(port: Port<'_>) -> Result<Outcome<'_>, Error> {
         (Some("::"), 3) => form("ann")?,
         (Some("@"), _) => form("inst")?,
         _ => {
-            return Err(
-                port.error("expected `#{name : Type}`, `#{expression :: Type}` or `#{function @ Type …}`")
-            );
+            return Err(port.fail(
+                ErrorKind::Macro,
+                "expected `#{name : Type}`, `#{expression :: Type}` or `#{function @ Type …}`",
+            ));
         }
     }))
 }

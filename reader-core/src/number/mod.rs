@@ -10,7 +10,8 @@ pub(crate) use real::lowest_terms;
 use real::{Converter, Real};
 
 use crate::datum::{Builder, Class, Datum, Value, Word};
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind};
+use crate::message::excerpt;
 use crate::syntax::grammar::{Complex, Numbers};
 use crate::syntax::{Dialect, Feature, Features, Limits};
 use lex::{Form, Precision};
@@ -58,7 +59,7 @@ pub(crate) fn looks_numeric(text: &[u8], rules: &Numbers) -> bool {
 }
 
 fn bad_number(text: &[u8], why: &str) -> Error {
-    Error::new(ErrorKind::BadNumber, format!("bad number `{}`: {why}", excerpt(text)))
+    Error::of(ErrorKind::BadNumber, message!("bad number `{}`: {why}", excerpt(text)))
 }
 
 pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, Error> {
@@ -116,7 +117,10 @@ impl NumberReader<'_> {
             Some(16) => b"#x",
             _ => b"",
         };
-        Ok(self.build.store.heap.bytes(Class::EXTFLONUM, &[radix, text].concat())?)
+        self.build.store.heap.filled_bytes(Class::EXTFLONUM, radix.len() + text.len(), |bytes| {
+            bytes.iter_mut().zip(radix.iter().chain(text)).for_each(|(place, &byte)| *place = byte);
+            Ok(())
+        })
     }
 
     fn polar(

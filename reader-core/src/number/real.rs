@@ -1,8 +1,9 @@
 //! The value of a real number: exact and reduced, or correctly rounded.
 
+use arrayvec::ArrayVec;
 use dashu_int::ops::{BitTest, DivRem, Gcd};
 use dashu_int::{IBig, Sign, UBig};
-use smallvec::SmallVec;
+use reader_alloc::Small;
 
 use super::lex::{Part, Precision};
 use super::{Exactness, NumberReader, bad_number};
@@ -159,7 +160,10 @@ impl Converter<'_> {
 
     fn integer(&self, pieces: [&[u8]; 2]) -> Result<UBig, Error> {
         self.reader.limits.check(Limit::Digits, pieces[0].len() + pieces[1].len())?;
-        let digits: SmallVec<[u8; 64]> = pieces.into_iter().flatten().copied().collect();
+        let digits = Small::<u8, 64>::collect(
+            pieces.into_iter().flatten().copied(),
+            self.reader.build.store.allocator(),
+        )?;
         let parsed =
             str::from_utf8(&digits).ok().and_then(|digits| UBig::from_str_radix(digits, self.radix).ok());
         parsed.ok_or_else(|| bad_number(self.text, "bad digits"))
@@ -222,14 +226,12 @@ fn scale(part: &Part<'_>) -> i64 {
 /// Rounds a decimal of any length, by handing the standard library only the digits that can matter.
 fn decimal(part: &Part<'_>, single: bool) -> f64 {
     let mut digits = part.whole.text.iter().chain(part.fraction).copied().skip_while(|&digit| digit == b'0');
-    let mut text = SmallVec::<[u8; 64]>::from_slice(b"0");
+    let mut text = ArrayVec::<u8, { DECISIVE_DIGITS + 16 }>::from_iter([b'0']);
     text.extend(digits.by_ref().take(DECISIVE_DIGITS));
     let (dropped, any_nonzero) =
         digits.fold((0, false), |(count, any), digit| (count + 1, any || digit != b'0'));
     text.extend([b'0' + u8::from(any_nonzero), b'e']);
-    text.extend_from_slice(
-        itoa::Buffer::new().format((scale(part) + dropped - 1).clamp(-5000, 5000)).as_bytes(),
-    );
+    text.extend(itoa::Buffer::new().format((scale(part) + dropped - 1).clamp(-5000, 5000)).bytes());
     let text = str::from_utf8(&text).unwrap_or_default();
     if single { text.parse::<f32>().map(f64::from) } else { text.parse() }.unwrap_or(f64::NAN)
 }

@@ -4,7 +4,8 @@ use super::comment::CommentKind;
 use super::dispatch::Token;
 use super::machine::{Flow, Parser};
 use crate::datum::Word;
-use crate::error::{ErrorKind, excerpt};
+use crate::error::ErrorKind;
+use crate::message::excerpt;
 use crate::syntax::Feature::{self, *};
 use crate::syntax::grammar::Bang;
 
@@ -70,7 +71,7 @@ impl Parser<'_> {
                 return self.read_mark(token, from, is_shebang);
             }
         };
-        self.m.mode = self.m.mode_with(changes);
+        self.m.mode = self.m.mode_with(changes)?;
         self.comment(CommentKind::Directive, token.start)
     }
 
@@ -81,8 +82,9 @@ impl Parser<'_> {
             if name == b"eof" {
                 return self.atom(Word::EOF, token.start);
             } else if is_chicken {
-                return self.atom(self.build.symbol_word(&[b"#!", name].concat())?, token.start);
-            } else if let Some(action) = self.link.options.read_marks.get(name) {
+                return self
+                    .atom(self.build.symbol_word(message!("#!{}", excerpt(name)).as_bytes())?, token.start);
+            } else if let Some(action) = self.link.options.find_read_mark(name) {
                 return self.start_macro(action.clone(), '!', token.start, None);
             }
         }
@@ -102,15 +104,15 @@ impl Parser<'_> {
                 }
             };
         }
-        let what = format!("`#!{}`", excerpt(name));
+        let what = message!("`#!{}`", excerpt(name));
         Err(match name {
             _ if is_chicken => self.disabled(ChickenForms, token.start, &what),
             b"fold-case" | b"no-fold-case" => self.disabled(FoldCaseDirectives, token.start, &what),
-            b"r6rs" => self.error(ErrorKind::Disabled, token.start, format!("{what} marks R6RS syntax")),
+            b"r6rs" => self.error(ErrorKind::Disabled, token.start, message!("{what} marks R6RS syntax")),
             b"" if self.input.byte(from)?.is_none() => {
                 self.cut_short(token.start, "the input ended after `#!`")
             }
-            _ => self.error(ErrorKind::BadSyntax, token.start, format!("unknown directive {what}")),
+            _ => self.error(ErrorKind::BadSyntax, token.start, message!("unknown directive {what}")),
         })
     }
 

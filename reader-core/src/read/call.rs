@@ -1,7 +1,8 @@
 //! Running reader macros, and the nested reads that they ask for.
 
-use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
+
+use reader_alloc::{Boxed, Local, boxed};
 
 use super::comment::CommentKind;
 use super::frame::{Kind, State};
@@ -9,7 +10,7 @@ use super::graph::Labels;
 use super::machine::{Flow, Halt, Parser};
 use crate::datum::{Notes, Word};
 use crate::error::{Error, ErrorKind, Full};
-use crate::extension::{Answer, Call, Macro, Nested, Request, Task};
+use crate::extension::{Answer, Call, Macro, Nested, Request, Task, Ticket};
 use crate::span::Shape;
 use crate::syntax::{Limit, Mode, Syntax};
 
@@ -18,16 +19,19 @@ pub(super) struct Invocation {
     task: Task,
     /// Whether the macro below called it, and so gets its result as it is.
     is_called: bool,
+    /// The latest ticket from before it started.
+    earlier: Ticket,
     /// The rest describes the nested read that it waits for.
+    ticket: Ticket,
     stops_at_comments: bool,
-    pub first_mode: Option<Rc<Mode>>,
-    pub outer_mode: Option<Rc<Mode>>,
+    pub first_mode: Option<Local<Mode>>,
+    pub outer_mode: Option<Local<Mode>>,
     pub scope: Option<Scope>,
 }
 
 /// The outer labels, put aside during a read that has its own.
 pub(super) struct Scope {
-    labels: Option<Box<Labels>>,
+    labels: Option<Boxed<Labels>>,
     had_placeholders: bool,
     holed: usize,
     tables: usize,
@@ -42,29 +46,32 @@ impl Scope {
 
 impl Parser<'_> {
     pub fn start_macro(&mut self, action: Macro, c: char, start: usize, argument: Option<Word>) -> Flow {
-        self.invoke(action, Call { c, start, argument, mode: self.m.mode.clone() }, false)
+        self.invoke(Call { action, c, start, argument, mode: self.m.mode.clone() }, false)
     }
 
-    fn invoke(&mut self, action: Macro, call: Call, is_called: bool) -> Flow {
+    fn invoke(&mut self, call: Call, is_called: bool) -> Flow {
         let (start, mode) = (call.start.clamp(self.input.base, self.m.position), call.mode.clone());
         let depth = self.link.options.limits.check(Limit::MacroDepth, self.m.invocations.len() + 1);
         depth.map_err(|error| error.at(self.span_from(start)))?;
-        self.m.invocations.try_reserve(1).map_err(Full::from)?;
-        self.m.saved_modes.try_reserve(1).map_err(Full::from)?;
+        self.m.invocations.try_reserve(1)?;
+        self.m.saved_modes.try_reserve(1)?;
+        let task = call.start(self.link.clone(), self.store.clone())?;
         self.push_frame(Kind::Macro, State::Runnable, Shape::Round, start, &[])?;
-        if !Rc::ptr_eq(&mode, &self.m.mode) {
+        if !Local::ptr_eq(&mode, &self.m.mode) {
             self.enter_mode(mode)?;
         }
-        let task = action.start(self.link.clone(), self.store.clone(), call);
         let (first_mode, outer_mode, scope) = (None, None, None);
-        self.m.invocations.push(Invocation {
+        let earlier = self.link.exchange.latest();
+        self.m.invocations.try_push(Invocation {
             task,
+            earlier,
+            ticket: earlier,
             is_called,
             stops_at_comments: false,
             first_mode,
             outer_mode,
             scope,
-        });
+        })?;
         Ok(None)
     }
 
@@ -73,34 +80,48 @@ impl Parser<'_> {
         self.link.position.set(self.m.position);
         let polled = self
             .link
+            .input
             .lend(self.input, || invocation.task.as_mut().poll(&mut Context::from_waker(Waker::noop())));
         self.m.position = self.link.position.get();
-        match (polled, self.link.request.take()) {
-            (Poll::Ready(result), _) => self.finish_macro(result),
-            (_, Some(Request::Input)) => Err(Halt::More),
-            (_, Some(Request::Host)) => Err(Halt::Suspended),
-            (_, Some(Request::Read(nested))) => Ok(self.begin_nested(&nested)),
-            (_, Some(Request::Call { action, start, argument, nested })) => {
-                let mode = self.m.mode_for(nested.apply(&self.m.mode.syntax));
-                self.invoke(action, Call { c: nested.start.unwrap_or('#'), start, argument, mode }, true)
+        let (request, wants_input) =
+            (self.link.exchange.take_request(), self.link.exchange.wants_input.take());
+        let (ticket, request) = match (polled, request) {
+            (Poll::Ready(result), _) => return self.finish_macro(result),
+            (_, Some(request)) => request,
+            _ if wants_input => return Err(Halt::More),
+            _ => {
+                let error = Error::of(ErrorKind::Misuse, "a reader macro awaited something besides its port");
+                return self.finish_macro(Err(error));
             }
-            (_, None) => self.finish_macro(Err(Error::new(
-                ErrorKind::Misuse,
-                "a reader macro awaited something besides its port",
-            ))),
+        };
+        invocation.ticket = ticket;
+        match request {
+            Request::Host => {
+                self.link.exchange.answer(ticket, Ok(Answer::End));
+                Err(Halt::Suspended)
+            }
+            Request::Read(nested) => Ok(self.begin_nested(&nested)?),
+            Request::Call { action, start, argument, nested } => {
+                let mode = self.m.mode_for(nested.apply(&self.m.mode.syntax))?;
+                self.invoke(Call { action, c: nested.start.unwrap_or('#'), start, argument, mode }, true)
+            }
         }
     }
 
-    fn begin_nested(&mut self, nested: &Nested) -> Option<Word> {
+    fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Full> {
         let syntax = nested.apply(&self.m.mode.syntax);
         let first_syntax = nested.first_table.clone().map(|readtable| Syntax { readtable, ..syntax.clone() });
-        let first_mode = first_syntax.map(|syntax| self.m.mode_for(syntax));
-        let mode = self.m.mode_for(syntax);
+        let first_mode = first_syntax.map(|syntax| self.m.mode_for(syntax)).transpose()?;
+        let mode = self.m.mode_for(syntax)?;
+        let puts_labels_aside = nested.has_own_labels && !self.m.labels.is_empty();
+        let allocator = self.link.allocator;
+        let mut labels = puts_labels_aside.then(|| boxed(Labels::new(allocator), allocator)).transpose()?;
+        labels.iter_mut().for_each(|aside| std::mem::swap(&mut **aside, &mut self.m.labels));
         let outer_mode =
-            (!Rc::ptr_eq(&mode, &self.m.mode)).then(|| std::mem::replace(&mut self.m.mode, mode));
+            (!Local::ptr_eq(&mode, &self.m.mode)).then(|| std::mem::replace(&mut self.m.mode, mode));
         let notes = &self.link.notes;
         let scope = nested.has_own_labels.then(|| Scope {
-            labels: (!self.m.labels.is_empty()).then(|| Box::new(std::mem::take(&mut self.m.labels))),
+            labels,
             had_placeholders: notes.has_placeholders.replace(false),
             holed: notes.holed.borrow().len(),
             tables: notes.unsettled_tables.borrow().len(),
@@ -108,15 +129,16 @@ impl Parser<'_> {
         let is_guarded = first_mode.is_some() || nested.start.is_some() || nested.stops_at_comments;
         self.top_mut().state = if is_guarded { State::Guarded } else { State::Due };
         self.m.injected = nested.start;
-        let invocation = self.m.invocations.last_mut()?;
+        let Some(invocation) = self.m.invocations.last_mut() else { return Ok(None) };
         invocation.stops_at_comments = nested.stops_at_comments;
         (invocation.first_mode, invocation.outer_mode, invocation.scope) = (first_mode, outer_mode, scope);
-        None
+        Ok(None)
     }
 
     /// Ends the wait of the macro on top of the stack.
     pub fn answer(&mut self, mut answer: Result<Answer, Error>) {
         let Some(invocation) = self.m.invocations.last_mut() else { return };
+        let ticket = invocation.ticket;
         invocation.first_mode = None;
         if let Some(outer) = invocation.outer_mode.take() {
             self.m.mode = outer;
@@ -128,11 +150,11 @@ impl Parser<'_> {
             scope.drop_notes(&self.link.notes);
             self.link.notes.has_placeholders.set(scope.had_placeholders);
             match scope.labels {
-                Some(outer) => self.m.labels = *outer,
+                Some(outer) => self.m.labels = Boxed::into_inner(outer),
                 None => self.m.labels.clear(),
             }
         }
-        self.link.answer.set(Some(answer));
+        self.link.exchange.answer(ticket, answer.map_err(|error| self.link.locate(self.input, error)));
         self.top_mut().state = State::Runnable;
     }
 
@@ -146,14 +168,23 @@ impl Parser<'_> {
         Ok(None)
     }
 
+    fn splice(&mut self, words: &[Word]) -> Result<(), Full> {
+        self.m.spliced.try_extend(words)?;
+        self.m.spliced.rotate_right(words.len());
+        self.m.spliced[..words.len()].reverse();
+        Ok(())
+    }
+
     fn finish_macro(&mut self, result: Result<Answer, Error>) -> Flow {
         let start = self.pop_frame().start;
         let result = result.map_err(|error| error.or_at(self.span_from(start)));
-        let is_called = self.m.invocations.pop().is_some_and(|invocation| invocation.is_called);
-        if self.m.invocations.is_empty()
-            && let Some(sequel) = self.link.sequel.take()
-        {
-            self.m.mode = self.m.mode_for(sequel);
+        let Some(Invocation { is_called, earlier, .. }) = self.m.invocations.pop() else { return Ok(None) };
+        self.link.exchange.forget_after(earlier);
+        if self.m.invocations.is_empty() {
+            if let Some(sequel) = self.link.sequel.take() {
+                self.m.mode = self.m.mode_for(sequel)?;
+            }
+            self.splice(&self.link.sequel_datums.borrow_mut().take())?;
         }
         if is_called {
             if matches!(result, Ok(Answer::Comment)) {
@@ -165,10 +196,7 @@ impl Parser<'_> {
         match result? {
             Answer::Datum(word) if self.store.datum(word).span().is_some() => Ok(Some(word)),
             Answer::Datum(word) => self.atom(word, start),
-            Answer::Splice(words) => {
-                self.m.spliced.extend(words);
-                Ok(None)
-            }
+            Answer::Splice(words) => Ok(self.splice(&words).map(|()| None)?),
             Answer::Comment | Answer::End => self.comment(CommentKind::Special, start),
             Answer::Pass(_) => Err(self.error(ErrorKind::Misuse, start, "only a resolver's macro may pass")),
         }

@@ -4,7 +4,8 @@ use super::dispatch::Token;
 use super::escape::digits;
 use super::machine::{Flow, Halt, Parser, owners};
 use crate::datum::Word;
-use crate::error::{ErrorKind, excerpt};
+use crate::error::ErrorKind;
+use crate::message::excerpt;
 use crate::source::{More, Next};
 use crate::span::Shape;
 use crate::syntax::Feature;
@@ -82,12 +83,12 @@ impl Parser<'_> {
                 None => ": it is not a Unicode character".into(),
             },
             None => owners(|dialect| lookup(dialect.grammar(), name, false).is_some())
-                .map_or(String::new(), |owners| format!("; it is {owners} syntax")),
+                .map_or(Default::default(), |owners| message!("; it is {owners} syntax")),
         };
         Err(self.error(
             ErrorKind::BadCharacter,
             token.start,
-            format!("bad character `#\\{}`{why}", excerpt(name)),
+            message!("bad character `#\\{}`{why}", excerpt(name)),
         ))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::dispatch::Token;
 use super::machine::{Flow, Parser};
-use crate::error::{Full, TryGrow};
+use crate::error::Full;
 use crate::named::named_enum;
 use crate::source::More;
 use crate::span::Span;

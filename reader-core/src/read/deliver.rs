@@ -34,7 +34,7 @@ impl Parser<'_> {
                         "`#:` must be followed by a symbol",
                     ));
                 }
-                Word::immediate(Immediate::Keyword, symbol.payload())
+                Word::named(Immediate::Keyword, symbol.payload(), symbol.stamp())
             }
             Kind::Label => return self.finish_label(word),
             Kind::Postfix => return self.apply_postfix(word),

@@ -130,7 +130,7 @@ impl Parser<'_> {
 
     fn quasi_prefix(&mut self, name: &str, token: Token<'_>) -> Flow {
         if !token.mode.has(Feature::AcceptQuasiquote) {
-            return Err(self.disabled(Feature::AcceptQuasiquote, token.start, &format!("`{name}`")));
+            return Err(self.disabled(Feature::AcceptQuasiquote, token.start, &message!("`{name}`")));
         }
         self.prefix(name, token.start)
     }
@@ -144,15 +144,15 @@ impl Parser<'_> {
                 return Ok(None);
             }
             kind if kind.has_closer() => {
-                format!(
+                message!(
                     "expected `{}` to close {}, but the input ended",
                     frame.shape().closer(),
                     frame.describe()
                 )
             }
-            _ => format!("expected a datum after {}, but the input ended", frame.describe()),
+            _ => message!("expected a datum after {}, but the input ended", frame.describe()),
         };
-        let error = Error::new(ErrorKind::UnexpectedEnd, message).at(self.span_from(frame.start));
+        let error = Error::of(ErrorKind::UnexpectedEnd, message).at(self.span_from(frame.start));
         self.recover_at_end(error.related_to(frame.opener()))
     }
 }

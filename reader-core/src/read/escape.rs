@@ -1,8 +1,11 @@
 //! Turns the text between quotes into what it stands for, by a dialect's [`Escapes`].
 
+use reader_alloc::Buffer;
+
 use super::machine::{Parser, owners};
-use crate::error::{Error, ErrorKind, Full, TryGrow, excerpt};
-use crate::source::decode_utf8;
+use crate::error::{Error, ErrorKind};
+use crate::message::excerpt;
+use crate::source::{decode_utf8, push_char};
 use crate::span::Span;
 use crate::syntax::grammar::{Continuation, Escapes, is_blank};
 use crate::syntax::{Dialect, Feature, Mode};
@@ -24,11 +27,6 @@ enum Escaped {
     Char(char),
     Byte(u8),
     Nothing,
-}
-
-#[inline]
-pub(super) fn push_char(out: &mut Vec<u8>, c: char) -> Result<(), Full> {
-    if c.is_ascii() { out.try_push(c as u8) } else { out.try_extend(c.encode_utf8(&mut [0; 4]).as_bytes()) }
 }
 
 /// The value and the count of the first digits of `text`, if there are enough.
@@ -158,11 +156,11 @@ impl Parser<'_> {
         raw: &[u8],
         offset: usize,
         target: Target,
-        out: &mut Vec<u8>,
+        out: &mut Buffer<u8>,
     ) -> Result<(), Error> {
         let rules = rules_for(mode, target);
-        let bad = |from: usize, length: usize, message: String| {
-            Error::new(ErrorKind::BadString, message).at(Span::new(offset + from, offset + from + length))
+        let bad = |from: usize, length: usize, message: crate::message::Message| {
+            Error::of(ErrorKind::BadString, message).at(Span::new(offset + from, offset + from + length))
         };
         let mut at = 0;
         loop {
@@ -184,11 +182,11 @@ impl Parser<'_> {
                             dialect != mode.syntax.dialect && escape(after, &other, target).is_ok()
                         };
                         let others = owners(works_in)
-                            .map_or(String::new(), |owners| format!("; it is {owners} syntax"));
+                            .map_or(Default::default(), |owners| message!("; it is {owners} syntax"));
                         return Err(bad(
                             at,
                             1 + length,
-                            format!("bad escape `{}`: {why}{others}", excerpt(&rest[..=length])),
+                            message!("bad escape `{}`: {why}{others}", excerpt(&rest[..=length])),
                         ));
                     }
                 },
@@ -202,7 +200,7 @@ impl Parser<'_> {
                                 return Err(bad(
                                     at,
                                     length,
-                                    format!("`{}` is not a byte", excerpt(&rest[..length])),
+                                    message!("`{}` is not a byte", excerpt(&rest[..length])),
                                 ));
                             }
                         },

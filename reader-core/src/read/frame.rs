@@ -2,6 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use reader_alloc::{Allocator, Buffer};
+
 use crate::datum::Heap;
 use crate::error::Full;
 use crate::span::{Shape, Span};
@@ -111,33 +113,37 @@ impl Frame {
     }
 
     /// What to call it in a message.
-    pub fn describe(&self) -> String {
+    pub fn describe(&self) -> &'static str {
         match self.kind {
-            Kind::List | Kind::Entry => format!("`{}`", self.shape().opener()),
-            Kind::Vector | Kind::Uniform => "the vector".into(),
-            Kind::Prefab => "the structure".into(),
-            Kind::Table => "the hash table".into(),
-            Kind::Label => "the label".into(),
-            Kind::Box => "`#&`".into(),
-            Kind::DatumComment => "`#;`".into(),
-            Kind::Case => "`#ci` or `#cs`".into(),
-            Kind::Keyword => "`#:`".into(),
-            Kind::Postfix => "`.`".into(),
-            Kind::Prefix | Kind::Macro | Kind::Root => "the quote".into(),
+            Kind::List | Kind::Entry => ["`(`", "`[`", "`{`"][self.shape() as usize],
+            Kind::Vector | Kind::Uniform => "the vector",
+            Kind::Prefab => "the structure",
+            Kind::Table => "the hash table",
+            Kind::Label => "the label",
+            Kind::Box => "`#&`",
+            Kind::DatumComment => "`#;`",
+            Kind::Case => "`#ci` or `#cs`",
+            Kind::Keyword => "`#:`",
+            Kind::Postfix => "`.`",
+            Kind::Prefix | Kind::Macro | Kind::Root => "the quote",
         }
     }
 }
 
 /// A stack whose spare room is initialised, so that the fast loop can use it as a plain slice.
-#[derive(Default)]
 pub(super) struct Stack<T> {
-    pub room: Vec<T>,
+    pub room: Buffer<T>,
     pub len: usize,
 }
 
 impl<T: Copy + Default> Stack<T> {
-    pub fn size(&self) -> usize {
-        self.room.len() * size_of::<T>()
+    pub fn new(allocator: Allocator) -> Stack<T> {
+        Stack { room: Buffer::new(allocator), len: 0 }
+    }
+
+    pub fn trim(&mut self) {
+        self.room.truncate(self.len);
+        self.room.trim();
     }
 
     #[inline]
@@ -147,12 +153,9 @@ impl<T: Copy + Default> Stack<T> {
 
     #[cold]
     fn grow(&mut self, more: usize, heap: &Heap) -> Result<(), Full> {
-        let added = (self.room.len() / 2).max(more).max(32);
-        u32::try_from(self.room.len() + added).map_err(|_| Full::Header)?;
-        heap.budget.charge(added * size_of::<T>())?;
-        self.room.try_reserve_exact(added)?;
-        self.room.resize(self.room.len() + added, T::default());
-        Ok(())
+        u32::try_from(self.len + more).map_err(|_| Full::Header)?;
+        self.room.reserve_within(self.len + more - self.room.len(), heap.budget())?;
+        self.room.try_resize((self.room.size() / size_of::<T>()).min(u32::MAX as usize), T::default())
     }
 
     #[inline]

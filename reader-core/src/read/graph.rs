@@ -3,13 +3,13 @@
 //! A reference to a finished datum is that datum. One to a datum still being read is a placeholder,
 //! patched when the outermost datum ends.
 
-use foldhash::HashMap;
+use reader_alloc::{Allocator, Budget, Buffer, Map};
 
 use super::dispatch::Token;
 use super::frame::{Kind, State};
 use super::machine::{Flow, Parser};
-use crate::datum::{Heap, Immediate, Notes, Word, wipe};
-use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::datum::{Heap, Immediate, Notes, Word};
+use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Shape, Span};
 use crate::syntax::Feature;
 
@@ -23,16 +23,24 @@ struct Label {
     start: usize,
 }
 
-#[derive(Default)]
 pub(super) struct Labels {
-    defined: Vec<Label>,
+    defined: Buffer<Label>,
     /// Indexes into `defined` by number. An entry counts only if the label there has that number,
     /// so nothing has to be wiped between datums.
-    dense: Vec<u32>,
-    sparse: HashMap<u64, u32>,
+    dense: Buffer<u32>,
+    sparse: Map<u64, u32>,
 }
 
 impl Labels {
+    pub fn new(allocator: Allocator) -> Labels {
+        Labels { defined: Buffer::new(allocator), dense: Buffer::new(allocator), sparse: Map::new(allocator) }
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.defined.size() + self.sparse.size()
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.defined.is_empty()
@@ -41,7 +49,7 @@ impl Labels {
     #[inline]
     pub fn clear(&mut self) {
         self.defined.clear();
-        wipe(&mut self.sparse);
+        self.sparse.clear();
     }
 
     #[inline(always)]
@@ -60,11 +68,12 @@ impl Labels {
     }
 
     #[inline(always)]
-    pub fn declare(&mut self, number: u64, start: usize) -> Result<u32, Full> {
+    pub fn declare(&mut self, number: u64, start: usize, budget: &Budget) -> Result<u32, Full> {
+        self.defined.reserve_within(1, budget)?;
         let index = u32::try_from(self.defined.len()).map_err(|_| Full::Header)?;
         match self.dense.get_mut(usize::try_from(number).unwrap_or(usize::MAX)) {
             Some(entry) => *entry = index,
-            None => self.declare_beyond(number, index)?,
+            None => self.declare_beyond(number, index, budget)?,
         }
         self.defined.try_push(Label {
             number,
@@ -75,13 +84,12 @@ impl Labels {
     }
 
     #[cold]
-    fn declare_beyond(&mut self, number: u64, index: u32) -> Result<(), Full> {
+    fn declare_beyond(&mut self, number: u64, index: u32, budget: &Budget) -> Result<(), Full> {
         if number < DENSE as u64 {
-            self.dense.resize((number as usize + 1).next_power_of_two(), 0);
+            self.dense.try_resize((number as usize + 1).next_power_of_two(), 0)?;
             self.dense[number as usize] = index;
         } else {
-            self.sparse.try_reserve(1)?;
-            self.sparse.insert(number, index);
+            self.sparse.insert_within(number, index, budget)?;
         }
         Ok(())
     }
@@ -146,7 +154,7 @@ impl Parser<'_> {
             return Err(self.error(
                 ErrorKind::BadSyntax,
                 token.start,
-                format!("a label has at most {longest} digits"),
+                message!("a label has at most {longest} digits"),
             ));
         }
         Ok(self
@@ -160,17 +168,17 @@ impl Parser<'_> {
         let number = self.label_number(token, digits)?;
         if let Some(index) = self.m.labels.find(number) {
             let first = self.m.labels.defined[index as usize].start;
-            let error = Error::new(ErrorKind::DuplicateLabel, format!("`#{number}=` is defined twice"));
+            let error = Error::of(ErrorKind::DuplicateLabel, message!("`#{number}=` is defined twice"));
             return Err(error.at(self.span_from(token.start)).related_to(Span::new(first, first + 1)).into());
         }
-        let index = self.m.labels.declare(number, token.start)?;
+        let index = self.m.labels.declare(number, token.start, self.store.heap.budget())?;
         self.push_frame(Kind::Label, State::Due, Shape::Round, token.start, &[Word::fixnum(index.into())])
     }
 
     pub fn read_reference(&mut self, token: Token<'_>, digits: Span) -> Flow {
         let number = self.label_number(token, digits)?;
         let Some(index) = self.m.labels.find(number) else {
-            let message = format!("`#{number}#` has no `#{number}=` before it");
+            let message = message!("`#{number}#` has no `#{number}=` before it");
             return Err(self.error(ErrorKind::UndefinedLabel, token.start, message));
         };
         let value = self.m.labels.refer(index, &self.store.heap, &self.link.notes)?;
@@ -207,7 +215,7 @@ impl Parser<'_> {
         let kind = self.top().kind;
         if kind == Kind::Root {
             self.m.labels.clear();
-            self.link.notes.clear();
+            self.link.notes.begin(self.store.heap.next_address());
         } else if kind == Kind::Macro
             && let Some(scope) = self.m.invocations.last().and_then(|invocation| invocation.scope.as_ref())
         {
@@ -224,8 +232,9 @@ impl Parser<'_> {
             return Ok(());
         }
         for container in notes.holed.borrow_mut().drain(holed_from..).filter_map(|word| heap.object(word)) {
-            for slot in container.slots().iter().filter(|slot| slot.get().is(Immediate::Placeholder)) {
-                slot.set(self.m.labels.refer(slot.get().payload(), heap, notes)?);
+            let slots = container.slots().iter().enumerate();
+            for (index, slot) in slots.filter(|(_, slot)| slot.get().is(Immediate::Placeholder)) {
+                container.set(index, self.m.labels.refer(slot.get().payload(), heap, notes)?);
                 notes.has_cycles.set(true);
             }
         }

@@ -4,7 +4,8 @@ use super::dispatch::Token;
 use super::frame::{Frame, Kind, State};
 use super::machine::{Flow, Halt, Parser};
 use crate::datum::{Datum, Equality, Word};
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind};
+use crate::message::char_excerpt;
 use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Features, Mode};
 
@@ -20,7 +21,7 @@ impl Parser<'_> {
         if is_on {
             return Ok(());
         }
-        match self.disabled(paren_feature(shape), start, &format!("`{}`", shape.opener())) {
+        match self.disabled(paren_feature(shape), start, &message!("`{}`", shape.opener())) {
             Halt::Error(error) => Ok(self.link.report(self.input, error)?),
             other => Err(other),
         }
@@ -38,7 +39,7 @@ impl Parser<'_> {
             if shape == Shape::Curly && token.mode.has(Feature::CurlyInfix) {
                 let mut inner = self.m.mode.syntax.clone();
                 inner.features = inner.features.union(Features::NEOTERIC);
-                let inner = self.m.mode_for(inner);
+                let inner = self.m.mode_for(inner)?;
                 self.enter_mode(inner)?;
             }
         }
@@ -89,7 +90,7 @@ impl Parser<'_> {
         let frame = self.top();
         let misplaced = |kind, message: &str| {
             let place = self.span_from(self.m.last_start);
-            Err(Error::new(kind, message).at(place).related_to(frame.opener()).into())
+            Err(Error::of(kind, message).at(place).related_to(frame.opener()).into())
         };
         let state = match (frame.kind, frame.state) {
             (Kind::Table, _) => return misplaced(ErrorKind::BadHash, ENTRY_FORM),
@@ -108,20 +109,20 @@ impl Parser<'_> {
 
     pub fn close(&mut self, token: Token<'_>, shape: Shape) -> Flow {
         let frame = self.top();
-        let found = || excerpt(token.c.to_string());
-        let related = |kind, message: String| {
-            Error::new(kind, message).at(Span::new(token.start, token.after)).related_to(frame.opener())
+        let found = || char_excerpt(token.c);
+        let related = |kind, message: crate::message::Message| {
+            Error::of(kind, message).at(Span::new(token.start, token.after)).related_to(frame.opener())
         };
         if matches!(frame.kind, Kind::Root | Kind::Macro) {
             return Err(self.error(
                 ErrorKind::UnexpectedCloser,
                 token.start,
-                format!("unexpected `{}`", found()),
+                message!("unexpected `{}`", found()),
             ));
         }
         if !frame.kind.has_closer() || matches!(frame.state, State::AfterDot | State::AfterInfix) {
-            let after = if frame.kind.has_closer() { "`.`".into() } else { frame.describe() };
-            let message = format!("expected a datum after {after}, but found `{}`", found());
+            let after = if frame.kind.has_closer() { "`.`" } else { frame.describe() };
+            let message = message!("expected a datum after {after}, but found `{}`", found());
             self.link.report(self.input, related(ErrorKind::MissingDatum, message))?;
             if !frame.kind.has_closer() {
                 self.m.position = token.start;
@@ -130,7 +131,7 @@ impl Parser<'_> {
         }
         if shape != frame.shape() {
             let (wanted, opened) = (frame.shape().closer(), frame.describe());
-            let message = format!("expected `{wanted}` to close {opened}, but found `{}`", found());
+            let message = message!("expected `{wanted}` to close {opened}, but found `{}`", found());
             self.link.report(self.input, related(ErrorKind::MismatchedCloser, message))?;
             if self.belongs_further_out(shape) {
                 self.m.position = token.start;
@@ -158,9 +159,10 @@ impl Parser<'_> {
             self.m.values.len -= 1;
             let tail = self.store.datum(self.m.values.room[self.m.values.len]);
             // Copying a shared tail could make a short input ask for any amount of memory.
-            let items = Some(tail).filter(|tail| !tail.has_shared_spine()).and_then(Datum::to_vec);
             let items =
-                items.ok_or_else(|| Error::new(ErrorKind::BadDot, "only a list can have a dotted tail"))?;
+                Some(tail).filter(|tail| !tail.has_shared_spine()).map_or(Ok(None), Datum::elements)?;
+            let items =
+                items.ok_or_else(|| Error::of(ErrorKind::BadDot, "only a list can have a dotted tail"))?;
             items.iter().try_for_each(|item| self.push_value(item.word))?;
         }
         match frame.kind {
@@ -172,8 +174,10 @@ impl Parser<'_> {
             Kind::Prefab => {
                 // Racket refuses these too. Each use of a shared key would cost the key's whole size.
                 let key = self.store.datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
-                if key.has_shared_spine() || key.to_vec().into_iter().flatten().any(Datum::has_shared_spine) {
-                    return Err(Error::new(
+                if key.has_shared_spine()
+                    || key.elements()?.into_iter().flatten().any(Datum::has_shared_spine)
+                {
+                    return Err(Error::of(
                         ErrorKind::BadPrefab,
                         "a prefab structure's key cannot have a label",
                     ));
@@ -185,7 +189,7 @@ impl Parser<'_> {
                 let equality = Equality::ALL[self.parts()[0].as_fixnum().unwrap_or(0) as usize];
                 self.build.table_word(equality, &self.parts()[1..])
             }
-            _ => Err(Error::new(ErrorKind::BadHash, ENTRY_FORM)),
+            _ => Err(Error::of(ErrorKind::BadHash, ENTRY_FORM)),
         }
     }
 
@@ -197,8 +201,8 @@ impl Parser<'_> {
             self.m.frames[self.m.frames.len - 2].kind == Kind::Postfix && !mode.has(Feature::Cdot);
         let tag = match frame.shape() {
             Shape::Curly if !mode.has(Feature::CurlyInfix) => "#%braces",
-            Shape::Curly => match self.simple_infix().filter(|_| !is_dotted) {
-                Some(word) => return word,
+            Shape::Curly => match if is_dotted { None } else { self.simple_infix()? } {
+                Some(word) => return Ok(word),
                 None => "$nfx$",
             },
             _ if !mode.has(Feature::BracketLists) => "#%brackets",

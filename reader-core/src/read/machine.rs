@@ -1,17 +1,18 @@
 //! The machine's state and its main loop. It can stop between any two bytes and go on later.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
-use std::rc::Rc;
+
+use reader_alloc::{Allocator, Buffer, Local};
 
 use super::call::Invocation;
 use super::comment::Comment;
 use super::frame::{Frame, Kind, Stack, State};
 use super::graph::Labels;
 use super::recover::Recovery;
-use crate::datum::{Builder, Store, Word, splice_chains};
-use crate::error::{Error, ErrorKind, Full, TryGrow};
-use crate::extension::Link;
+use crate::datum::{Builder, Word, Workspace, splice_chains};
+use crate::error::{Error, ErrorKind, Full};
+use crate::extension::{Link, Ticket};
+use crate::message::Message;
 use crate::source::{Input, More};
 use crate::span::{Shape, Span};
 use crate::syntax::{Dialect, Feature, Limit, Mode, Options, Syntax};
@@ -57,21 +58,21 @@ struct Search {
 }
 
 pub(super) struct Machine {
-    pub link: Rc<Link>,
+    pub link: Local<Link>,
     pub position: usize,
     /// Where the text starts after any byte-order mark, once that is known.
     pub origin: Option<usize>,
     pub values: Stack<Word>,
     /// Never empty during a read: the root is at the bottom.
     pub frames: Stack<Frame>,
-    pub mode: Rc<Mode>,
-    pub saved_modes: Vec<Rc<Mode>>,
-    first_mode: Rc<Mode>,
-    known_modes: Vec<Rc<Mode>>,
+    pub mode: Local<Mode>,
+    pub saved_modes: Buffer<Local<Mode>>,
+    first_mode: Local<Mode>,
+    known_modes: Buffer<Local<Mode>>,
     pub labels: Labels,
-    pub invocations: Vec<Invocation>,
-    /// Datums that a macro has spliced in, to be delivered before any more is read.
-    pub spliced: VecDeque<Word>,
+    pub invocations: Buffer<Invocation>,
+    /// Datums that a macro has spliced in, last first, to be delivered before any more is read.
+    pub spliced: Buffer<Word>,
     /// The start character of a nested read.
     pub injected: Option<char>,
     search: Option<Search>,
@@ -79,37 +80,63 @@ pub(super) struct Machine {
     pub last_start: usize,
     /// The datum being delivered has been seen to have nothing attached after it.
     pub is_postfix_done: bool,
-    pub text: Vec<u8>,
+    pub text: Buffer<u8>,
     pub filled: Cell<usize>,
-    pub comments: Vec<Comment>,
+    pub comments: Buffer<Comment>,
     pub recovery: Recovery,
 }
 
 impl Machine {
-    pub fn new(options: &Options) -> Machine {
-        let mode = Rc::new(Mode::new(options.syntax.clone()));
-        Machine {
-            link: Rc::new(Link::new(options.clone())),
+    pub fn new(options: &Options, allocator: Allocator) -> Result<Machine, Full> {
+        let mode = Local::new(Mode::new(options.syntax.clone()), allocator)?;
+        Ok(Machine {
+            link: Local::new(Link::new(options.clone(), allocator), allocator)?,
             position: 0,
             origin: None,
-            values: Stack::default(),
-            frames: Stack { room: vec![Frame::default()], len: 1 },
+            values: Stack::new(allocator),
+            frames: Stack { room: Buffer::collect([Frame::default()], allocator)?, len: 1 },
             first_mode: mode.clone(),
             mode,
-            saved_modes: Vec::new(),
-            known_modes: Vec::new(),
-            labels: Labels::default(),
-            invocations: Vec::new(),
-            spliced: VecDeque::new(),
+            saved_modes: Buffer::new(allocator),
+            known_modes: Buffer::new(allocator),
+            labels: Labels::new(allocator),
+            invocations: Buffer::new(allocator),
+            spliced: Buffer::new(allocator),
             injected: None,
             search: None,
             last_start: 0,
             is_postfix_done: false,
-            text: Vec::new(),
+            text: Buffer::new(allocator),
             filled: Cell::new(0),
-            comments: Vec::new(),
+            comments: Buffer::new(allocator),
             recovery: Recovery::default(),
+        })
+    }
+
+    /// The bytes of it that count towards [`Limit::Memory`].
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.values.room.size() + self.frames.room.size() + self.labels.size() + self.text.size()
+    }
+
+    /// Gives back the memory that it is not using.
+    pub fn trim(&mut self) {
+        self.values.trim();
+        self.frames.trim();
+        if !self.is_mid_datum() {
+            self.labels = Labels::new(self.link.allocator);
+            self.link.notes.begin(0);
         }
+        self.saved_modes.trim();
+        self.known_modes.take();
+        self.invocations.trim();
+        self.spliced.trim();
+        self.text.take();
+        self.comments.trim();
+        self.link.notes.trim();
+        self.link.errors.borrow_mut().trim();
+        self.link.sequel_datums.borrow_mut().trim();
+        self.link.lines.borrow_mut().trim();
     }
 
     /// Whether the machine holds words of a datum that is not finished.
@@ -127,12 +154,15 @@ impl Machine {
                 self.mode = outer;
             }
         }
+        self.invocations.clear();
         self.is_postfix_done = false;
         (self.frames.len, self.values.len) = (1, 0);
         (self.injected, self.search) = (None, None);
         self.spliced.clear();
-        self.link.answer.take();
+        self.link.exchange.forget_after(Ticket::default());
+        self.link.sequel_datums.borrow_mut().clear();
         self.link.sequel.take();
+        self.link.notes.begin(u64::MAX);
     }
 
     /// Makes ready for another input.
@@ -147,24 +177,26 @@ impl Machine {
         self.link.errors.borrow_mut().clear();
         self.link.error_count.set(0);
         self.link.language.take();
+        self.link.transcoded.set(None);
     }
 
-    pub fn mode_for(&mut self, syntax: Syntax) -> Rc<Mode> {
+    pub fn mode_for(&mut self, syntax: Syntax) -> Result<Local<Mode>, Full> {
         if let Some(mode) =
-            [&self.mode].into_iter().chain(&self.known_modes).find(|mode| mode.syntax.is(&syntax))
+            [&self.mode].into_iter().chain(self.known_modes.iter()).find(|mode| mode.syntax.is(&syntax))
         {
-            return mode.clone();
+            return Ok(mode.clone());
         }
         if self.known_modes.len() == MODES_KEPT {
             self.known_modes.remove(0);
         }
-        let mode = Rc::new(Mode::new(syntax));
-        self.known_modes.push(mode.clone());
-        mode
+        syntax.readtable.check()?;
+        let mode = Local::new(Mode::new(syntax), self.link.allocator)?;
+        self.known_modes.try_push(mode.clone())?;
+        Ok(mode)
     }
 
     /// The current mode with some features switched.
-    pub fn mode_with(&mut self, changes: &[(Feature, bool)]) -> Rc<Mode> {
+    pub fn mode_with(&mut self, changes: &[(Feature, bool)]) -> Result<Local<Mode>, Full> {
         let mut syntax = self.mode.syntax.clone();
         syntax.features =
             changes.iter().fold(syntax.features, |features, &(feature, on)| features.with(feature, on));
@@ -175,8 +207,8 @@ impl Machine {
 /// The machine at work on some input, for one arena.
 pub(super) struct Parser<'a> {
     pub m: &'a mut Machine,
-    pub link: &'a Rc<Link>,
-    pub store: &'a Rc<Store>,
+    pub link: &'a Local<Link>,
+    pub store: &'a Local<Workspace>,
     pub build: Builder<'a>,
     pub input: Input<'a>,
 }
@@ -186,7 +218,7 @@ impl Parser<'_> {
     #[inline]
     pub fn run(&mut self) -> Result<Word, Halt> {
         if !self.m.is_mid_datum() {
-            self.link.notes.clear();
+            self.link.notes.begin(self.store.heap.next_address());
             self.m.labels.clear();
         }
         let mut flow = self.step();
@@ -213,7 +245,7 @@ impl Parser<'_> {
         let state = self.top().state;
         if state == State::Runnable {
             return self.resume_macro();
-        } else if let Some(word) = self.m.spliced.pop_front() {
+        } else if let Some(word) = self.m.spliced.pop() {
             return Ok(Some(word));
         }
         if state <= State::AfterDot
@@ -258,6 +290,7 @@ impl Parser<'_> {
         self.m.spliced.clear();
         self.m.injected = None;
         if self.top().kind != Kind::Macro {
+            self.link.sequel_datums.borrow_mut().clear();
             return Err(self.link.locate(self.input, error));
         }
         self.answer(Err(error));
@@ -324,7 +357,7 @@ impl Parser<'_> {
     }
 
     /// Reads in `mode` until the top frame is popped.
-    pub fn enter_mode(&mut self, mode: Rc<Mode>) -> Result<(), Full> {
+    pub fn enter_mode(&mut self, mode: Local<Mode>) -> Result<(), Full> {
         self.m.saved_modes.try_push(self.m.mode.clone())?;
         self.m.mode = mode;
         self.top_mut().flags |= Frame::SAVED_MODE;
@@ -369,15 +402,15 @@ impl Parser<'_> {
 
     /// An error about the text from `start` to here.
     #[cold]
-    pub fn error(&self, kind: ErrorKind, start: usize, message: impl Into<String>) -> Halt {
-        Error::new(kind, message).at(self.span_from(start)).into()
+    pub fn error(&self, kind: ErrorKind, start: usize, message: impl AsRef<str>) -> Halt {
+        Error::of(kind, message).at(self.span_from(start)).into()
     }
 
     /// The error for a token that the end of the input cut short.
     #[cold]
-    pub fn cut_short(&mut self, start: usize, message: impl Into<String>) -> Halt {
+    pub fn cut_short(&mut self, start: usize, message: impl AsRef<str>) -> Halt {
         self.m.position = self.input.end();
-        Error::new(ErrorKind::UnexpectedEnd, message).at(self.span_from(start)).into()
+        Error::of(ErrorKind::UnexpectedEnd, message).at(self.span_from(start)).into()
     }
 
     /// The error for a form whose feature is off. It names the dialects that have the form.
@@ -385,8 +418,8 @@ impl Parser<'_> {
     pub fn disabled(&self, feature: Feature, start: usize, what: &str) -> Halt {
         let dialect = self.m.mode.syntax.dialect;
         let message = match owners(|other| other.has(feature)).filter(|_| !dialect.has(feature)) {
-            Some(owners) => format!("{what} is {owners} syntax, not {}", dialect.title()),
-            None => format!("{what} is switched off; see the `{}` option", feature.name()),
+            Some(owners) => message!("{what} is {owners} syntax, not {}", dialect.title()),
+            None => message!("{what} is switched off; see the `{}` option", feature.name()),
         };
         self.error(ErrorKind::Disabled, start, message)
     }
@@ -429,9 +462,12 @@ impl Parser<'_> {
 }
 
 /// The dialects that satisfy `has`, as a phrase.
-pub(super) fn owners(has: impl Fn(Dialect) -> bool) -> Option<String> {
-    let titles: Vec<_> =
-        Dialect::ALL.iter().filter(|&&dialect| has(dialect)).map(|dialect| dialect.title()).collect();
-    let (last, others) = titles.split_last()?;
-    Some(if others.is_empty() { (*last).into() } else { format!("{} and {last}", others.join(", ")) })
+pub(super) fn owners(has: impl Fn(Dialect) -> bool) -> Option<Message> {
+    let mut titles =
+        Dialect::ALL.iter().filter(|&&dialect| has(dialect)).map(|dialect| dialect.title()).peekable();
+    let mut phrase = Message::from(titles.next()?);
+    while let Some(title) = titles.next() {
+        phrase = message!("{phrase}{} {title}", if titles.peek().is_some() { "," } else { " and" });
+    }
+    Some(phrase)
 }

@@ -56,19 +56,20 @@ impl Parser<'_> {
     }
 
     /// The meaning of the braces on top of the stack, unless they mix operators.
-    pub fn simple_infix(&self) -> Option<Result<Word, Error>> {
-        let items = match *self.parts() {
-            [only] => return Some(Ok(only)),
-            [] | [_, _] => self.parts().to_vec(),
-            [_, operator, ..] => {
-                let mut operators = self.parts()[1..].iter().step_by(2);
-                let is_same = |&other: &Word| self.store.datum(other) == self.store.datum(operator);
-                if self.parts().len().is_multiple_of(2) || !operators.all(is_same) {
-                    return None;
-                }
-                [operator].into_iter().chain(self.parts().iter().copied().step_by(2)).collect()
-            }
+    pub fn simple_infix(&self) -> Result<Option<Word>, Error> {
+        let parts = self.parts();
+        let operator = match *parts {
+            [only] => return Ok(Some(only)),
+            [] | [_, _] => return Ok(Some(self.build.list_word(parts)?)),
+            _ if parts.len().is_multiple_of(2) => return Ok(None),
+            [_, operator, ..] => operator,
         };
-        Some(self.build.list_word(&items).map_err(Error::from))
+        for &other in parts[1..].iter().step_by(2) {
+            if !self.store.datum(other).try_eq(self.store.datum(operator))? {
+                return Ok(None);
+            }
+        }
+        let items = self.build.gather([operator].into_iter().chain(parts.iter().copied().step_by(2)))?;
+        Ok(Some(self.build.list_word(&items)?))
     }
 }

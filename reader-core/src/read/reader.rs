@@ -4,20 +4,21 @@ use std::any::Any;
 use std::io;
 use std::rc::Rc;
 
+use reader_alloc::{Allocator, Boxed, Budget, Buffer, Local, boxed};
+
 use super::comment::Comment;
 use super::machine::{Halt, Machine, Parser};
-use crate::datum::{Arena, Builder, Datum, Store};
-use crate::error::{Error, ErrorKind, TryGrow};
-use crate::lang::Language;
-use crate::source::{Decoder, Input};
+use crate::datum::{Arena, Builder, Datum, Workspace};
+use crate::error::{Error, ErrorKind, Full};
+use crate::extension::Language;
+use crate::source::{Decoder, Input, Lines, Window};
 use crate::span::{Location, Span};
 use crate::syntax::{Dialect, Feature, Limit, Options};
 
-/// How much of a line before the current datum stays available for error messages.
-const CONTEXT: usize = 256;
 const CHUNK: usize = 64 << 10;
 
 /// Reads every datum of `text`. To keep the datums before an error, use a [`Reader`].
+/// [`Datum::sharing`] gives the shared objects and cycles of each.
 pub fn read_all<'a>(
     arena: &'a Arena,
     text: impl AsRef<[u8]>,
@@ -44,6 +45,8 @@ pub enum Progress<'a> {
 
 /// Reads datums from one input. After an error it goes on past the offending token.
 ///
+/// It stays on its thread, because a running macro may hold anything.
+///
 /// ```
 /// use reader_core::{Arena, Options, Progress, Reader};
 ///
@@ -59,39 +62,92 @@ pub enum Progress<'a> {
 /// # Ok::<(), reader_core::Error>(())
 /// ```
 pub struct Reader<'t> {
-    state: Box<State>,
+    state: Boxed<State>,
     /// The text, when it is read in place.
     borrowed: Option<&'t [u8]>,
 }
 
 struct State {
     machine: Machine,
-    decoder: Decoder,
-    buffer: Vec<u8>,
-    /// The offset of the buffer in the input.
-    base: usize,
-    is_complete: bool,
+    window: Window,
     /// Where the last datum ended.
     settled: usize,
     /// The arena of an unfinished datum, which this keeps from being reset or freed.
-    pinned: Option<Rc<Store>>,
-    /// Set while the machine runs, so that a macro's panic leaves no half-done step behind.
-    is_running: bool,
-    chunk: Vec<u8>,
-}
-
-fn decoder(options: &Options) -> Decoder {
-    Decoder::new(options.encoding, options.dialect() == Dialect::Guile)
+    pinned: Option<Local<Workspace>>,
+    /// The arena's era and size at the last poll.
+    era: (usize, usize),
+    arena_size: usize,
+    sums_fill: bool,
+    /// Whether the last poll ran out of input.
+    is_starved: bool,
+    errors: Buffer<Error>,
+    language: Option<Language>,
+    chunk: Buffer<u8>,
 }
 
 fn misuse(message: &str) -> Error {
-    Error::new(ErrorKind::Misuse, message)
+    Error::of(ErrorKind::Misuse, message)
+}
+
+/// The machine at work. However that ends, the arena loses the reader's limit; and if a macro
+/// panics, the unfinished datum is dropped.
+struct Run<'r> {
+    machine: &'r mut Machine,
+    pinned: &'r mut Option<Local<Workspace>>,
+    store: &'r Local<Workspace>,
+    outer_budget: usize,
+    has_returned: bool,
+}
+
+impl Drop for Run<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.store.heap.budget().replace(self.outer_budget);
+        if !self.has_returned {
+            self.machine.abandon();
+        }
+        *self.pinned = self.machine.is_mid_datum().then(|| self.store.clone());
+    }
 }
 
 impl State {
+    /// What [`Limit::Memory`] leaves.
     #[inline]
-    fn input<'t>(buffer: &'t [u8], base: usize, is_complete: bool, borrowed: Option<&'t [u8]>) -> Input<'t> {
-        Input { bytes: borrowed.unwrap_or(buffer), base, is_complete }
+    fn memory_left(&self) -> usize {
+        let held = self.arena_size + self.window.size() + self.machine.size();
+        self.machine.link.options.limits.get(Limit::Memory).saturating_sub(held)
+    }
+
+    /// An unfinished datum may be read again or turn out to be a comment, so its findings wait.
+    #[inline]
+    fn holds_back(&self) -> bool {
+        self.machine.frames.len > 1
+    }
+
+    #[inline]
+    fn gather_findings(&mut self) -> Result<(), Full> {
+        let link = &self.machine.link;
+        if link.language.borrow().is_some() {
+            self.language = link.language.take();
+        }
+        if !link.errors.borrow().is_empty() && !self.holds_back() {
+            let mut recovered = link.errors.borrow_mut();
+            if self.errors.is_empty() {
+                std::mem::swap(&mut self.errors, &mut recovered);
+            }
+            self.errors.try_reserve(recovered.len())?;
+            recovered.drain(..).try_for_each(|error| self.errors.try_push(error))?;
+        }
+        Ok(())
+    }
+
+    fn drop_used_text(&mut self, is_forced: bool) {
+        let machine = &self.machine;
+        let mut needed = machine.frames.get(1).map_or(machine.position, |outermost| outermost.start);
+        if machine.mode.has(Feature::KeepComments) || !machine.spliced.is_empty() {
+            needed = needed.min(self.settled);
+        }
+        self.window.drop_before(needed, is_forced, &mut machine.link.lines.borrow_mut());
     }
 }
 
@@ -103,42 +159,82 @@ impl<'t> Reader<'t> {
 
     /// A reader that is given its input by [`feed`](Reader::feed) or [`read_from`](Reader::read_from).
     pub fn incremental(options: &Options) -> Reader<'static> {
+        Reader::new_in(options, Allocator::GLOBAL).expect("there is memory for a reader")
+    }
+
+    /// As [`incremental`](Reader::incremental), with its stacks and buffers in memory from `allocator`.
+    pub fn new_in(options: &Options, allocator: Allocator) -> Result<Reader<'static>, Error> {
+        options.check()?;
+        let decoder = Decoder::new(options.encoding, options.dialect() == Dialect::Guile, allocator);
         let state = State {
-            machine: Machine::new(options),
-            decoder: decoder(options),
-            buffer: Vec::new(),
-            base: 0,
-            is_complete: false,
+            machine: Machine::new(options, allocator)?,
+            window: Window::new(decoder, allocator),
             settled: 0,
             pinned: None,
-            is_running: false,
-            chunk: Vec::new(),
+            era: (0, 0),
+            arena_size: 0,
+            sums_fill: false,
+            is_starved: false,
+            errors: Buffer::new(allocator),
+            language: None,
+            chunk: Buffer::new(allocator),
         };
-        Reader { state: Box::new(state), borrowed: None }
+        Ok(Reader { state: boxed(state, allocator)?, borrowed: None })
+    }
+
+    /// The options that it was made with.
+    pub fn options(&self) -> &Options {
+        &self.state.machine.link.options
+    }
+
+    pub(crate) fn allocator(&self) -> Allocator {
+        self.state.machine.link.allocator
+    }
+
+    pub(crate) fn take_lines(&mut self) -> Lines {
+        self.state.machine.link.lines.replace(Lines::new(self.allocator()))
     }
 
     /// Starts over on a new fed input, keeping the reader's memory. An unfinished datum is dropped.
     pub fn restart(&mut self) {
         let state = &mut *self.state;
         state.machine.restart();
-        state.decoder = decoder(&state.machine.link.options);
-        state.machine.link.transcoded.set(None);
-        state.buffer.clear();
-        (state.base, state.settled, state.is_complete, state.is_running, state.pinned) =
-            (0, 0, false, false, None);
+        state.window.restart();
+        state.errors.clear();
+        (state.settled, state.is_starved, state.pinned, state.language) = (0, false, None, None);
         self.borrowed = None;
     }
 
     /// Drops an unfinished datum and any running macros. Reading goes on from where it had come.
     pub fn abandon(&mut self) {
         self.state.machine.abandon();
-        self.state.pinned = None;
+        (self.state.pinned, self.state.is_starved) = (None, false);
+        // Errors that there is no memory to move now are moved by the next poll.
+        let _ = self.state.gather_findings();
+    }
+
+    /// Gives back the memory that the reader is not using, and the fed text that it has consumed.
+    pub fn trim(&mut self) {
+        let state = &mut *self.state;
+        if self.borrowed.is_none() {
+            state.drop_used_text(true);
+        }
+        state.window.trim();
+        state.machine.trim();
+        state.errors.trim();
+        state.chunk.take();
+        state.arena_size = 0;
+    }
+
+    /// Makes [`Limit::Fill`] a bound on each whole input. Otherwise a reset of the arena renews it.
+    pub fn sum_fill_across_resets(&mut self) {
+        self.state.sums_fill = true;
     }
 
     /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.
     pub fn builder<'a>(&'a self, arena: &'a Arena) -> Builder<'a> {
         match &self.state.pinned {
-            Some(store) if Rc::ptr_eq(store, &arena.0) => {
+            Some(store) if Local::ptr_eq(store, &arena.0) && !self.state.machine.invocations.is_empty() => {
                 Builder { store, notes: &self.state.machine.link.notes }
             }
             _ => arena.builder(),
@@ -155,87 +251,72 @@ impl<'t> Reader<'t> {
     /// As [`with_text`](Reader::with_text), for a text that lives as long as the last one.
     pub fn set_text(&mut self, text: &'t [u8]) {
         self.restart();
-        self.borrowed = self.state.decoder.is_utf8(text).then_some(text);
+        self.borrowed = self.state.window.decoder.is_utf8(text).then_some(text);
         if self.borrowed.is_none()
             && let Err(error) = self.append(text, true)
         {
-            self.state.buffer.clear();
-            self.state.decoder.refusal = Some(error);
+            self.state.window.decoder.refusal = Some(error);
         }
-        self.state.is_complete = true;
+        self.state.window.is_complete = true;
     }
 
+    #[inline]
     fn input(&self) -> Input<'_> {
-        State::input(&self.state.buffer, self.state.base, self.state.is_complete, self.borrowed)
+        self.state.window.input(self.borrowed)
     }
 
+    #[inline]
     fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         let state = &mut *self.state;
-        if state.is_complete {
-            return Err(misuse("the input is already finished"));
-        }
-        state
-            .machine
-            .link
-            .options
-            .limits
-            .check(Limit::Memory, state.buffer.len().saturating_add(chunk.len()))?;
-        state.decoder.decode(chunk, is_last, &mut state.buffer)?;
-        state.machine.link.transcoded.set(state.decoder.foreign());
-        state.is_complete = is_last;
+        // An arena that no datum is pinned to may have been emptied since it was measured.
+        state.arena_size = state.pinned.as_ref().map_or(0, |store| store.size());
+        state.window.append(chunk, is_last, &Budget::of(state.memory_left()))?;
+        state.machine.link.transcoded.set(state.window.decoder.foreign());
         Ok(())
     }
 
     /// Adds a copy of `chunk` to the input. It may end anywhere, even inside a character.
+    /// If this fails, none of it has been added.
     pub fn feed(&mut self, chunk: &[u8]) -> Result<(), Error> {
-        if !self.state.is_complete {
-            self.drop_used_text();
+        if !self.state.window.is_complete {
+            self.state.drop_used_text(false);
         }
         self.append(chunk, false)
     }
 
     /// Marks the end of fed input. Until then, a token such as `12` may still go on.
     pub fn finish(&mut self) -> Result<(), Error> {
-        if self.state.is_complete { Ok(()) } else { self.append(&[], true) }
+        if self.state.window.is_complete { Ok(()) } else { self.append(&[], true) }
     }
 
     /// Removes the bytes that were fed but not consumed, for a host to put back on its port, and
     /// appends them to `out`. More can be fed afterwards, even after [`finish`](Reader::finish).
     ///
-    /// It fails inside an unfinished datum, and for input that is transcoded or was not fed.
+    /// It fails inside an unfinished datum, which [`abandon`](Reader::abandon) drops, and for input that
+    /// is transcoded or was not fed.
     pub fn take_back(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
-        let state = &mut *self.state;
-        if self.borrowed.is_some() || state.machine.is_mid_datum() || state.decoder.foreign().is_some() {
-            return Err(misuse("only fed UTF-8 can be taken back, and only between datums"));
-        }
-        let consumed = state.machine.position - state.base;
-        out.try_extend(&state.buffer[consumed..])?;
-        out.try_extend(&state.decoder.take_held())?;
-        state.buffer.truncate(consumed);
-        state.machine.abandon();
-        state.machine.link.lines.borrow_mut().forget_after(state.machine.position);
-        state.is_complete = false;
-        Ok(())
+        self.take_back_with(|[first, second]| {
+            out.try_reserve(first.len() + second.len())
+                .map(|()| out.extend(first.iter().chain(second)))
+                .is_ok()
+        })
     }
 
-    fn drop_used_text(&mut self) {
+    /// As [`take_back`](Reader::take_back), giving the bytes to `take` in two pieces. If that answers
+    /// `false`, for lack of memory, nothing is removed.
+    pub fn take_back_with(&mut self, take: impl FnOnce([&[u8]; 2]) -> bool) -> Result<(), Error> {
         let state = &mut *self.state;
-        let machine = &state.machine;
-        let mut needed = machine.frames.get(1).map_or(machine.position, |outermost| outermost.start);
-        if machine.mode.has(Feature::KeepComments) || !machine.spliced.is_empty() {
-            needed = needed.min(state.settled);
+        let is_mid_token = state.is_starved && state.window.has_code_from(state.machine.position);
+        let is_unfinished = state.machine.is_mid_datum() || is_mid_token;
+        if self.borrowed.is_some() || is_unfinished || state.window.decoder.foreign().is_some() {
+            return Err(misuse("only fed UTF-8 can be taken back, and only between datums"));
         }
-        let used = needed.saturating_sub(state.base);
-        // Moving the rest costs no more than what is dropped, which keeps feeding linear.
-        if used < CONTEXT * 4 || used < state.buffer.len() - used {
-            return;
-        }
-        let line_start = memchr::memrchr2(b'\n', b'\r', &state.buffer[used - CONTEXT..used]);
-        let dropped = line_start.map_or(used, |newline| used - CONTEXT + newline + 1);
-        let input = State::input(&state.buffer, state.base, false, None);
-        machine.link.lines.borrow_mut().forget_before(input, state.base + dropped);
-        state.buffer.drain(..dropped);
-        state.base += dropped;
+        state
+            .window
+            .take_back(state.machine.position, |pieces| take(pieces).then_some(()).ok_or(Full::System))?;
+        state.machine.abandon();
+        state.machine.link.lines.borrow_mut().forget_after(state.machine.position);
+        Ok(())
     }
 
     /// Reads on until a datum is complete or something is needed from the caller.
@@ -243,31 +324,31 @@ impl<'t> Reader<'t> {
     /// A datum that was begun in one arena must be finished in it.
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let (state, store) = (&mut *self.state, &arena.0);
-        if std::mem::replace(&mut state.is_running, true) {
-            state.machine.abandon();
+        if state.pinned.as_ref().is_some_and(|own| !Local::ptr_eq(own, store)) {
+            return Err(misuse("the unfinished datum is in another arena"));
         }
-        let input = State::input(&state.buffer, state.base, state.is_complete, self.borrowed);
         let link = state.machine.link.clone();
-        let refusal = state.decoder.refusal.take().map(|error| link.locate(input, error));
-        let is_foreign =
-            state.machine.is_mid_datum() && state.pinned.as_ref().is_none_or(|own| !Rc::ptr_eq(own, store));
-        if let Some(error) =
-            refusal.or_else(|| is_foreign.then(|| misuse("the unfinished datum is in another arena")))
-        {
-            state.is_running = false;
-            return Err(error);
+        if let Some(error) = state.window.decoder.refusal.take() {
+            return Err(link.locate(state.window.input(self.borrowed), error));
         }
-        let held =
-            store.size() + state.buffer.len() + state.machine.values.size() + state.machine.frames.size();
-        store.heap.budget.set(link.options.limits.get(Limit::Memory).saturating_sub(held));
+        if std::mem::replace(&mut state.era, store.era()) != store.era() && !state.sums_fill {
+            state.machine.filled.set(0);
+        }
+        state.arena_size = store.size();
+        let outer_budget = store.heap.budget().replace(state.memory_left());
+        let input = state.window.input(self.borrowed);
         if state.machine.position == 0 {
-            store.heap.expect(input.bytes.len() * if link.options.has(Feature::Locations) { 4 } else { 2 });
+            let bytes_per_byte = if link.options.has(Feature::Locations) { 4 } else { 2 };
+            store.heap.expect(input.bytes.len().saturating_mul(bytes_per_byte));
         }
+        let (machine, pinned) = (&mut state.machine, &mut state.pinned);
+        let mut run = Run { machine, pinned, store, outer_budget, has_returned: false };
         let build = Builder { store, notes: &link.notes };
-        let result = Parser { m: &mut state.machine, link: &link, store, build, input }.run();
-        store.heap.budget.set(usize::MAX);
-        state.is_running = false;
-        state.pinned = state.machine.is_mid_datum().then(|| store.clone());
+        let result = Parser { m: run.machine, link: &link, store, build, input }.run();
+        run.has_returned = true;
+        drop(run);
+        state.is_starved = matches!(result, Err(Halt::More));
+        state.gather_findings()?;
         match result {
             Ok(word) => {
                 if state.machine.spliced.is_empty() {
@@ -310,6 +391,9 @@ impl<'t> Reader<'t> {
 
     /// The next datum of a stream, or `None` at its end. It returns as soon as the datum is
     /// complete, and keeps any further bytes that it was given for the next call.
+    ///
+    /// The stream's own error is the [`source`](std::error::Error::source) of an [`ErrorKind::Io`]. Nothing
+    /// is lost by one, so after [`WouldBlock`](io::ErrorKind::WouldBlock) the call can be repeated.
     pub fn read_from<'a>(
         &mut self,
         arena: &'a Arena,
@@ -327,8 +411,8 @@ impl<'t> Reader<'t> {
 
     /// Feeds what one `read` of `stream` gives, or finishes the input if the stream has ended.
     pub fn feed_from(&mut self, stream: &mut impl io::Read) -> Result<(), Error> {
-        let mut chunk = std::mem::take(&mut self.state.chunk);
-        chunk.resize(CHUNK, 0);
+        self.state.chunk.try_resize(CHUNK, 0)?;
+        let mut chunk = self.state.chunk.take();
         let fed = match stream.read(&mut chunk) {
             Ok(0) => self.finish(),
             Ok(count) => self.feed(&chunk[..count]),
@@ -353,7 +437,7 @@ impl<'t> Reader<'t> {
     /// The text that the reader still has: all of a whole text; of fed input, at least the last
     /// datum and its comments, until the next feed.
     pub fn held(&self) -> Span {
-        Span::new(self.state.base, self.input().end())
+        Span::new(self.input().base, self.input().end())
     }
 
     /// The spelling of a span in [`held`](Reader::held).
@@ -362,24 +446,51 @@ impl<'t> Reader<'t> {
         input.bytes.get(span.start.checked_sub(input.base)?..span.end.checked_sub(input.base)?)
     }
 
-    /// The comments read since the last call, in order; see [`Feature::KeepComments`].
+    /// The comments read since they were last taken or cleared, in order; see [`Feature::KeepComments`].
+    /// Those inside a datum come when it is complete.
+    pub fn comments(&self) -> &[Comment] {
+        if self.state.holds_back() { &[] } else { &self.state.machine.comments }
+    }
+
+    /// Likewise the errors recovered from; see [`Feature::Recover`].
+    pub fn errors(&self) -> &[Error] {
+        if self.state.holds_back() { &[] } else { &self.state.errors }
+    }
+
+    /// Drops what [`comments`](Reader::comments) and [`errors`](Reader::errors) give.
+    #[inline]
+    pub fn clear_findings(&mut self) {
+        if !self.state.holds_back() {
+            self.state.machine.comments.clear();
+            self.state.errors.clear();
+        }
+    }
+
+    /// Removes and gives the [`comments`](Reader::comments).
     pub fn take_comments(&mut self) -> Vec<Comment> {
-        if self.holds_back() { Vec::new() } else { std::mem::take(&mut self.state.machine.comments) }
+        let count = self.comments().len();
+        if count == 0 { Vec::new() } else { self.state.machine.comments.drain(..count).collect() }
     }
 
-    /// The errors recovered from since the last call; see [`Feature::Recover`].
+    /// Removes and gives the [`errors`](Reader::errors).
     pub fn take_errors(&mut self) -> Vec<Error> {
-        if self.holds_back() { Vec::new() } else { self.state.machine.link.errors.take() }
-    }
-
-    /// An unfinished datum may be read again or turn out to be a comment, so its findings wait.
-    fn holds_back(&self) -> bool {
-        self.state.machine.frames.len > 1
+        let count = self.errors().len();
+        if count == 0 { Vec::new() } else { self.state.errors.drain(..count).collect() }
     }
 
     /// The input's `#lang`, once it has been read.
     pub fn language(&self) -> Option<Language> {
-        self.state.machine.link.language.borrow().clone()
+        self.state.language.clone()
+    }
+
+    /// As [`language`](Reader::language), without a copy.
+    pub fn language_ref(&self) -> Option<&Language> {
+        self.state.language.as_ref()
+    }
+
+    /// As [`set_context`](Reader::set_context), for [`Port::static_context`](crate::Port::static_context).
+    pub fn set_static_context(&mut self, context: &'static dyn Any) {
+        self.state.machine.link.static_context.set(Some(context));
     }
 
     /// Gives this reader's macros something to find in [`Port::context`](crate::Port::context).

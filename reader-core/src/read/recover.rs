@@ -53,8 +53,8 @@ impl Recovery {
 
 fn missing_closer((frame, place): (Frame, usize)) -> Error {
     let (closer, opened) = (frame.shape().closer(), frame.describe());
-    let message = format!("{opened} is never closed; by the indentation, a `{closer}` is missing here");
-    Error::new(ErrorKind::MissingCloser, message).at(Span::new(place, place)).related_to(frame.opener())
+    let message = message!("{opened} is never closed; by the indentation, a `{closer}` is missing here");
+    Error::of(ErrorKind::MissingCloser, message).at(Span::new(place, place)).related_to(frame.opener())
 }
 
 impl Parser<'_> {

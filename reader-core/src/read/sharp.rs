@@ -5,8 +5,9 @@ use super::frame::{Kind, State};
 use super::list::paren_feature;
 use super::machine::{Flow, Halt, Parser};
 use crate::datum::{Element, Equality, Word};
-use crate::error::{ErrorKind, excerpt};
+use crate::error::ErrorKind;
 use crate::lang::chicken;
+use crate::message::excerpt;
 use crate::source::More;
 use crate::span::{Shape, Span};
 use crate::syntax::Feature::{self, *};
@@ -107,7 +108,7 @@ impl Parser<'_> {
         if token.mode.has(feature) {
             return Ok(());
         }
-        let form = format!("`#{}`", excerpt(self.input.slice(token.after, self.m.position)));
+        let form = message!("`#{}`", excerpt(self.input.slice(token.after, self.m.position)));
         Err(self.disabled(feature, token.start, &form))
     }
 
@@ -279,7 +280,7 @@ impl Parser<'_> {
         let is_cut =
             self.m.position == self.input.end() && self.input.is_complete && names.iter().any(is_beginning);
         let kind = if is_cut { ErrorKind::UnexpectedEnd } else { ErrorKind::BadSyntax };
-        Err(self.error(kind, token.start, format!("bad syntax `#{}`", excerpt(form))))
+        Err(self.error(kind, token.start, message!("bad syntax `#{}`", excerpt(form))))
     }
 
     fn read_uniform(&mut self, token: Token<'_>, element: Element) -> Flow {
@@ -317,7 +318,7 @@ impl Parser<'_> {
     fn switch_case(&mut self, token: Token<'_>, is_sensitive: bool) -> Flow {
         self.require(token, CasePrefixes)?;
         self.push_frame(Kind::Case, State::Due, Shape::Round, token.start, &[])?;
-        let mode = self.m.mode_with(&[(CaseSensitive, is_sensitive)]);
+        let mode = self.m.mode_with(&[(CaseSensitive, is_sensitive)])?;
         self.enter_mode(mode)?;
         Ok(None)
     }

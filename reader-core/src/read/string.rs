@@ -28,10 +28,10 @@ impl Parser<'_> {
             Ok(false)
         })?;
         if end == self.input.end() {
-            let closer = crate::error::excerpt(mark);
+            let closer = crate::message::excerpt(mark);
             return Err(self.cut_short(
                 token.start,
-                format!("expected `{closer}` to close the {what}, but the input ended"),
+                message!("expected `{closer}` to close the {what}, but the input ended"),
             ));
         }
         self.m.position = end + mark.len();
@@ -49,8 +49,9 @@ impl Parser<'_> {
         if raw.is_ascii() && memchr::memchr2(b'\\', b'\r', raw).is_none() {
             return Ok(Some(Span::new(from, end)));
         }
-        let mut out = std::mem::take(&mut self.m.text);
+        let mut out = self.m.text.take();
         out.clear();
+        out.reserve_within(raw.len(), self.store.heap.budget())?;
         self.unescape(mode, raw, from, target, &mut out)?;
         self.m.text = out;
         Ok(None)

@@ -1,14 +1,15 @@
 //! Symbols, keywords and numbers: the tokens that run up to a delimiter.
 
-use std::borrow::Cow;
+use reader_alloc::Buffer;
 
 use super::dispatch::Token;
-use super::escape::{Target, hex_scalar, push_char};
+use super::escape::{Target, hex_scalar};
 use super::machine::{Flow, Halt, Parser, owners};
 use crate::datum::Word;
-use crate::error::{Error, ErrorKind, Full, TryGrow, excerpt};
+use crate::error::{Error, ErrorKind, Full};
+use crate::message::excerpt;
 use crate::number::{NumberReader, Prefix, looks_numeric};
-use crate::source::decode_utf8;
+use crate::source::{decode_utf8, push_char};
 use crate::syntax::grammar::{Symbols, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Mode, Role};
 
@@ -44,6 +45,22 @@ struct Quoting {
     last: bool,
 }
 
+enum Spelling<'a> {
+    Written(&'a [u8]),
+    Joined(Buffer<u8>),
+}
+
+impl std::ops::Deref for Spelling<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Spelling::Written(text) => text,
+            Spelling::Joined(text) => text,
+        }
+    }
+}
+
 impl<'a> Parser<'a> {
     /// Moves to the end of the token, from a point in it with the given quoting state.
     fn skip_token(&mut self, token: Token<'_>, state: [usize; 2], keeps_dots: bool) -> Result<(), Halt> {
@@ -63,20 +80,21 @@ impl<'a> Parser<'a> {
     }
 
     /// The token's text so far, with its first character even if that was not in the input.
-    fn spelling(&self, token: Token<'_>) -> Cow<'a, [u8]> {
+    fn spelling(&self, token: Token<'_>) -> Result<Spelling<'a>, Full> {
         if token.start < token.after {
-            return self.input.slice(token.start, self.m.position).into();
+            return Ok(Spelling::Written(self.input.slice(token.start, self.m.position)));
         }
-        [token.c.encode_utf8(&mut [0; 4]).as_bytes(), self.input.slice(token.after, self.m.position)]
-            .concat()
-            .into()
+        let mut text = Buffer::new(self.link.allocator);
+        push_char(&mut text, token.c)?;
+        text.try_extend(self.input.slice(token.after, self.m.position))?;
+        Ok(Spelling::Joined(text))
     }
 
     /// Leaves in the scratch text the name that `raw`, which ends here, spells.
     fn unquote(&mut self, mode: &Mode, raw: &[u8]) -> Result<Quoting, Error> {
-        let mut out = std::mem::take(&mut self.m.text);
+        let mut out = self.m.text.take();
         out.clear();
-        out.try_reserve(raw.len()).map_err(Full::from)?;
+        out.reserve_within(raw.len(), self.store.heap.budget())?;
         let offset = |rest: &[u8]| self.m.position.saturating_sub(rest.len());
         let take = |rest: &mut &[u8]| {
             let (c, length) = decode_utf8(rest).map_or_else(
@@ -134,16 +152,13 @@ impl<'a> Parser<'a> {
                         let place = if is_r6rs_subsequent(c) { "start" } else { "stand in" };
                         return Err(self.bad_identifier(
                             raw,
-                            &format!("`{}` cannot {place} one", excerpt(c.to_string())),
+                            &message!("`{}` cannot {place} one", crate::message::char_excerpt(c)),
                         ));
                     }
                     if mode.has(Feature::CaseSensitive) {
                         push_char(&mut out, c)?;
                     } else {
-                        out.try_reserve(12).map_err(Full::from)?;
-                        grammar
-                            .folding
-                            .apply(c, |c| out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()));
+                        grammar.folding.apply(c).into_iter().try_for_each(|c| push_char(&mut out, c))?;
                     }
                 }
             }
@@ -158,13 +173,13 @@ impl<'a> Parser<'a> {
             "; it is a number in Racket".into()
         } else if raw.contains(&b'|') {
             owners(|dialect| dialect.has(Feature::AcceptBarQuote))
-                .map_or(String::new(), |o| format!("; `|…|` is {o} syntax"))
+                .map_or(Default::default(), |o| message!("; `|…|` is {o} syntax"))
         } else {
-            String::new()
+            Default::default()
         };
-        Error::new(
+        Error::of(
             ErrorKind::BadSymbol,
-            format!("`{}` is not an R6RS identifier: {why}{elsewhere}", excerpt(raw)),
+            message!("`{}` is not an R6RS identifier: {why}{elsewhere}", excerpt(raw)),
         )
     }
 
@@ -172,7 +187,7 @@ impl<'a> Parser<'a> {
         if let Some(forced) = self.forced_exactness()
             && prefix.exactness.replace(forced).is_some()
         {
-            return Err(Error::new(
+            return Err(Error::of(
                 ErrorKind::BadNumber,
                 "a number in `#fl(` or `#fx(` takes no `#e` or `#i`",
             ));
@@ -196,7 +211,7 @@ impl<'a> Parser<'a> {
         advance(mode, token.c, &mut state);
         self.skip_token(token, state, false)?;
         if mode.grammar.symbols == Symbols::R6rs
-            && looks_numeric(&self.spelling(token), &mode.grammar.numbers)
+            && looks_numeric(&self.spelling(token)?, &mode.grammar.numbers)
         {
             self.refuse_hash_digits(token)?;
         }
@@ -221,7 +236,7 @@ impl<'a> Parser<'a> {
     }
 
     fn symbol_or_number(&mut self, token: Token<'_>) -> Result<Word, Error> {
-        let (mode, raw) = (token.mode, self.spelling(token));
+        let (mode, raw) = (token.mode, self.spelling(token)?);
         if matches!(token.c, '0'..='9' | '+' | '-' | '.')
             && let Some(number) = self.number(token, Prefix::default(), &raw)?
         {
@@ -293,11 +308,11 @@ impl<'a> Parser<'a> {
         if token.mode.grammar.symbols == Symbols::R6rs {
             self.refuse_hash_digits(token)?;
         }
-        let text = self.input.slice(from, self.m.position);
+        let (text, spelling) = (self.input.slice(from, self.m.position), self.spelling(token)?);
         let is_cut = text.is_empty() && self.input.byte(from)?.is_none();
         let kind = if is_cut { ErrorKind::UnexpectedEnd } else { ErrorKind::BadNumber };
         let word = self.number(token, prefix, text).and_then(|number| {
-            number.ok_or_else(|| Error::new(kind, format!("bad number `{}`", excerpt(self.spelling(token)))))
+            number.ok_or_else(|| Error::of(kind, message!("bad number `{}`", excerpt(&*spelling))))
         });
         self.finish_atom(token, word)
     }

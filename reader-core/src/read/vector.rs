@@ -4,7 +4,7 @@ use super::dispatch::Token;
 use super::frame::{Frame, Kind, State};
 use super::machine::{Flow, Parser};
 use crate::datum::{Class, Datum, Element, Immediate, Value, Word};
-use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::error::{Error, ErrorKind, Full};
 use crate::number::{Exactness, to_f64};
 use crate::span::Shape;
 use crate::syntax::{Feature, Limit};
@@ -30,7 +30,7 @@ impl Parser<'_> {
             let message = "read-syntax does not allow flvectors or fxvectors";
             self.link.report(
                 self.input,
-                Error::new(ErrorKind::BadVector, message).at(self.span_from(token.start)),
+                Error::of(ErrorKind::BadVector, message).at(self.span_from(token.start)),
             )?;
         }
         let state = if is_racket { State::Guarded } else { State::Items };
@@ -61,8 +61,8 @@ impl Parser<'_> {
         let Some(declared) = self.parts()[0].as_fixnum() else { return Ok(written) };
         let declared = usize::try_from(declared).unwrap_or(usize::MAX);
         let Some(missing) = declared.checked_sub(written) else {
-            let message = format!("the vector's length is {declared}, but it has {written} elements");
-            return Err(Error::new(ErrorKind::BadVector, message));
+            let message = message!("the vector's length is {declared}, but it has {written} elements");
+            return Err(Error::of(ErrorKind::BadVector, message));
         };
         self.link.options.limits.check(Limit::Fill, self.m.filled.get().saturating_add(missing))?;
         self.m.filled.set(self.m.filled.get() + missing);
@@ -93,9 +93,9 @@ impl Parser<'_> {
         if let Some(object) = heap.object(heap.bare(word)) {
             self.link.notes.share(object)?;
         }
-        match heap.place(word).filter(|(datum, ..)| !datum.get().is(Immediate::Placeholder)) {
+        match heap.place(word).filter(|(datum, ..)| !datum.is(Immediate::Placeholder)) {
             Some((datum, span, shape)) => {
-                let located = heap.located_object(datum.get(), span, shape)?;
+                let located = heap.located_object(datum, span, shape)?;
                 heap.object(located).inspect(|object| object.claim());
                 Ok(located)
             }
@@ -106,28 +106,24 @@ impl Parser<'_> {
     pub fn build_uniform(&mut self) -> Result<Word, Error> {
         let (element, count) = (self.element(), self.parts().len() - 2);
         let size = self.full_length(count)?.checked_mul(element.size()).ok_or(Full::Header)?;
-        if size > self.store.heap.budget.remaining() {
-            return Err(Full::Budget.into());
-        }
-        let mut bytes = std::mem::take(&mut self.m.text);
-        bytes.clear();
-        bytes.try_reserve_exact(size).map_err(Full::from)?;
         let takes_ratios = !self.m.mode.has(Feature::ChickenForms);
-        for (index, &word) in self.parts()[2..].iter().enumerate() {
-            let datum = self.store.datum(word);
-            let is_refused = !takes_ratios && matches!(datum.value(), Value::Ratio(..));
-            if is_refused || encode(element, datum, &mut bytes).is_none() {
-                let (shown, name) = (datum.excerpt(), element.name());
-                let message = format!("element {index}, `{shown}`, does not fit a vector of `{name}`");
-                return Err(Error::new(ErrorKind::BadVector, message));
+        self.store.heap.filled_bytes(element.class(), size, |bytes| {
+            for (index, (&word, place)) in
+                self.parts()[2..].iter().zip(bytes.chunks_mut(element.size())).enumerate()
+            {
+                let datum = self.store.datum(word);
+                let is_refused = !takes_ratios && matches!(datum.value(), Value::Ratio(..));
+                if is_refused || encode(element, datum, place).is_none() {
+                    let (shown, name) = (datum.excerpt(), element.name());
+                    let message = message!("element {index}, `{shown}`, does not fit a vector of `{name}`");
+                    return Err(Error::of(ErrorKind::BadVector, message));
+                }
             }
-        }
-        bytes.resize(bytes.len().max(element.size()).min(size), 0);
-        while bytes.len() < size {
-            bytes.extend_from_within(bytes.len() - element.size()..);
-        }
-        self.m.text = bytes;
-        Ok(self.store.heap.bytes(element.class(), &self.m.text)?)
+            for start in (count.max(1) * element.size()..size).step_by(element.size()) {
+                bytes.copy_within(start - element.size()..start, start);
+            }
+            Ok(())
+        })
     }
 
     /// Guile's `#*101`.
@@ -167,8 +163,8 @@ impl Parser<'_> {
     }
 }
 
-/// Appends `datum` as an element, if it can be one.
-fn encode(element: Element, datum: Datum<'_>, out: &mut Vec<u8>) -> Option<()> {
+/// Writes `datum` as an element, if it can be one.
+fn encode(element: Element, datum: Datum<'_>, out: &mut [u8]) -> Option<()> {
     if let Some((least, greatest)) = element.range() {
         let integer = match datum.value() {
             Value::Integer(small) => small.into(),
@@ -176,7 +172,7 @@ fn encode(element: Element, datum: Datum<'_>, out: &mut Vec<u8>) -> Option<()> {
         };
         let bytes = Some(integer).filter(|n| (least..=greatest).contains(n))?.to_ne_bytes();
         let skipped = if cfg!(target_endian = "big") { bytes.len() - element.size() } else { 0 };
-        out.extend_from_slice(&bytes[skipped..][..element.size()]);
+        out.copy_from_slice(&bytes[skipped..][..element.size()]);
         return Some(());
     }
     let is_complex = matches!(element, Element::C32 | Element::C64);
@@ -184,10 +180,10 @@ fn encode(element: Element, datum: Datum<'_>, out: &mut Vec<u8>) -> Option<()> {
         Value::Complex(real, imaginary) if is_complex => [to_f64(real)?, to_f64(imaginary)?],
         _ => [to_f64(datum)?, 0.0],
     };
-    for part in &parts[..1 + usize::from(is_complex)] {
+    for (part, out) in parts.iter().zip(out.chunks_mut(element.size() >> usize::from(is_complex))) {
         match element {
-            Element::F32 | Element::C32 => out.extend_from_slice(&(*part as f32).to_ne_bytes()),
-            _ => out.extend_from_slice(&part.to_ne_bytes()),
+            Element::F32 | Element::C32 => out.copy_from_slice(&(*part as f32).to_ne_bytes()),
+            _ => out.copy_from_slice(&part.to_ne_bytes()),
         }
     }
     Some(())

@@ -1,5 +1,7 @@
 //! Derives lines, columns and positions from byte offsets, on demand.
 
+use reader_alloc::{Allocator, Buffer};
+
 use super::{Input, decode_utf8};
 use crate::span::Location;
 
@@ -8,6 +10,8 @@ const STRIDE: usize = 128;
 
 /// About how many bytes of whole lines are counted at once, if they are all UTF-8.
 const LEAP: usize = 16 << 10;
+
+const MOST_LEAPS: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Mark {
@@ -85,32 +89,69 @@ impl Mark {
 }
 
 /// Locations for the text that is still held.
-#[derive(Default)]
 pub(crate) struct Lines {
     /// The start of that text.
     first: Mark,
     /// Entry `i` is at most `(i + 1) * STRIDE` bytes after `first`.
-    marks: Vec<Mark>,
+    marks: Buffer<Mark>,
     /// The last answer, since lookups tend to move forward by a little.
     latest: Mark,
+    /// How many lookups have gone far past the marks without adding any.
+    leaps: usize,
 }
 
 impl Lines {
+    pub fn new(allocator: Allocator) -> Lines {
+        Lines { first: Mark::default(), marks: Buffer::new(allocator), latest: Mark::default(), leaps: 0 }
+    }
+
+    pub fn trim(&mut self) {
+        self.marks.take();
+    }
+
+    /// The last mark that is no further on than `strides`.
+    fn mark_before(&self, strides: usize) -> Mark {
+        strides.min(self.marks.len()).checked_sub(1).map_or(self.first, |index| self.marks[index])
+    }
+
+    fn strides(&self, input: Input<'_>, offset: usize) -> Option<usize> {
+        Some(offset.checked_sub(self.first.offset).filter(|_| offset <= input.end())? / STRIDE)
+    }
+
+    /// As [`Lines::locate`], with the marks that there are.
+    pub fn look_up(&self, input: Input<'_>, offset: usize) -> Option<Location> {
+        let mut mark = self.mark_before(self.strides(input, offset)?);
+        mark.advance(input, offset);
+        Some(mark.location)
+    }
+
     pub fn restart(&mut self) {
         self.marks.clear();
-        (self.first, self.latest) = Default::default();
+        (self.first, self.latest, self.leaps) = Default::default();
+    }
+
+    /// Without a mark that there is no memory for, the answers are the same, only slower.
+    pub fn mark_up_to(&mut self, input: Input<'_>, offset: usize) {
+        while self.marks.len() < self.strides(input, offset).unwrap_or(0) {
+            let mut mark = self.mark_before(usize::MAX);
+            mark.advance(input, self.first.offset + (self.marks.len() + 1) * STRIDE);
+            if self.marks.try_push(mark).is_err() {
+                break;
+            }
+        }
     }
 
     pub fn locate(&mut self, input: Input<'_>, offset: usize) -> Option<Location> {
-        let strides = offset.checked_sub(self.first.offset).filter(|_| offset <= input.end())? / STRIDE;
+        let strides = self.strides(input, offset)?;
         if !(self.latest.offset..self.latest.offset + STRIDE).contains(&offset) {
-            self.marks.try_reserve(strides.saturating_sub(self.marks.len())).ok()?;
-            while self.marks.len() < strides {
-                let mut mark = self.marks.last().copied().unwrap_or(self.first);
-                mark.advance(input, self.first.offset + (self.marks.len() + 1) * STRIDE);
-                self.marks.push(mark);
+            // One error in a long text is not worth the marks.
+            if strides > self.marks.len() + LEAP / STRIDE && self.leaps < MOST_LEAPS {
+                (self.latest, self.leaps) = (self.mark_before(strides), self.leaps + 1);
+                self.latest.leap(input, offset);
+            } else {
+                self.mark_up_to(input, offset);
+                self.latest = self.mark_before(strides);
             }
-            self.latest = strides.checked_sub(1).map_or(self.first, |index| self.marks[index]);
         }
         self.latest.advance(input, offset);
         Some(self.latest.location)

@@ -1,12 +1,16 @@
 //! From bytes to UTF-8 text, and from offsets to lines.
 
 mod decode;
+mod encoding;
 mod lines;
 mod sniff;
+mod window;
 
 pub(crate) use decode::Decoder;
-pub use decode::Encoding;
+pub use encoding::Encoding;
 pub(crate) use lines::Lines;
+use reader_alloc::{Buffer, Full};
+pub(crate) use window::Window;
 
 /// The text that the machine can see: a window onto the input, addressed by offsets in the whole.
 #[derive(Clone, Copy, Default)]
@@ -39,6 +43,11 @@ pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
     }
     let length = first.leading_ones() as usize;
     Some((str::from_utf8(bytes.get(..length)?).ok()?.chars().next()?, length))
+}
+
+#[inline]
+pub(crate) fn push_char(out: &mut Buffer<u8>, c: char) -> Result<(), Full> {
+    if c.is_ascii() { out.try_push(c as u8) } else { out.try_extend(c.encode_utf8(&mut [0; 4]).as_bytes()) }
 }
 
 impl<'t> Input<'t> {

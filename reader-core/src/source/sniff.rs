@@ -1,7 +1,8 @@
 //! What an input's first bytes say about its encoding. The answer is the same however they are split.
 
 use super::Encoding;
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind};
+use crate::message::excerpt;
 use crate::span::Span;
 
 pub(super) enum Verdict {
@@ -17,8 +18,8 @@ const CODING_REACH: usize = 500;
 const NOT_TEXT: &[(&[u8], &str)] = &[
     (b"\xff\xfe\0\0", "UTF-32, which is not supported; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32, which is not supported; save it as UTF-8"),
-    (b"?\0?\0", "UTF-16 without a byte-order mark; try `--encoding utf-16le`"),
-    (b"\0?\0?", "UTF-16 without a byte-order mark; try `--encoding utf-16be`"),
+    (b"?\0?\0", "UTF-16 without a byte-order mark, in the encoding `utf-16le`"),
+    (b"\0?\0?", "UTF-16 without a byte-order mark, in the encoding `utf-16be`"),
     (b"?\0\0\0", "a binary file, or UTF-32"),
     (b"\0\0\0", "a binary file, or UTF-32"),
     (b"\x7fELF", "a binary file (ELF)"),
@@ -29,8 +30,8 @@ const NOT_TEXT: &[(&[u8], &str)] = &[
     (b"%PDF-1.", "a binary file (PDF)"),
 ];
 
-fn refuse(message: String) -> Verdict {
-    Verdict::Refused(Error::new(ErrorKind::Encoding, message).at(Span::default()))
+fn refuse(message: crate::message::Message) -> Verdict {
+    Verdict::Refused(Error::of(ErrorKind::Encoding, message).at(Span::default()))
 }
 
 #[inline]
@@ -54,7 +55,7 @@ pub(super) fn sniff(
     if declared.is_none()
         && let Some((_, what)) = NOT_TEXT.iter().find(|(signature, _)| starts_with(signature))
     {
-        return refuse(format!("the input looks like {what}"));
+        return refuse(message!("the input looks like {what}"));
     }
     let marks = [
         (&b"\xff\xfe"[..], Encoding::UTF_16LE),
@@ -98,17 +99,20 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
             [b':' | b'=', after @ ..] => {
                 let name = after.trim_ascii_start();
                 let length =
-                    name.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-_".contains(&b)).count();
-                str::from_utf8(&name[..length]).ok().filter(|name| !name.is_empty())
+                    name.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-_.:".contains(&b)).count();
+                str::from_utf8(&name[..length])
+                    .ok()
+                    .map(|name| name.trim_end_matches(['.', ':']))
+                    .filter(|name| !name.is_empty())
             }
             _ => None,
         });
-    match declaration.map(|name| Encoding::from_name(name).ok_or(name)) {
+    match declaration.map(|name| Encoding::find(name, true).ok_or(name)) {
         // A comment that could be read as ASCII is not in UTF-16.
         Some(Ok(encoding)) if ![Encoding::UTF_16LE, Encoding::UTF_16BE].contains(&encoding) => {
             Verdict::Is(encoding)
         }
         None | Some(Ok(_)) => Verdict::Is(Encoding::UTF_8),
-        Some(Err(name)) => refuse(format!("unknown encoding `{}` in the `coding:` comment", excerpt(name))),
+        Some(Err(name)) => refuse(message!("unknown encoding `{}` in the `coding:` comment", excerpt(name))),
     }
 }

@@ -68,13 +68,13 @@ pub(crate) enum Folding {
 }
 
 impl Folding {
-    pub fn apply(self, c: char, mut push: impl FnMut(char)) {
+    pub fn apply(self, c: char) -> arrayvec::ArrayVec<char, 3> {
         use caseless::Caseless;
         match self {
-            _ if c.is_ascii() => push(c.to_ascii_lowercase()),
-            Folding::Full => std::iter::once(c).default_case_fold().for_each(push),
-            Folding::Lowercase => c.to_lowercase().take(1).for_each(push),
-            Folding::Ascii => push(c),
+            _ if c.is_ascii() => [c.to_ascii_lowercase()].into_iter().collect(),
+            Folding::Full => std::iter::once(c).default_case_fold().take(3).collect(),
+            Folding::Lowercase => c.to_lowercase().take(1).collect(),
+            Folding::Ascii => [c].into_iter().collect(),
         }
     }
 }

@@ -8,9 +8,9 @@ named_enum! {
     Limit {
         /// Lists, prefixes and macros open at once.
         Nesting = "nesting",
-        /// Bytes held by the arena, its symbols and the reader's stacks and buffer.
+        /// Bytes held by the arena, its symbols and the reader's stacks, labels and buffer.
         Memory = "memory",
-        /// Elements that `#n(` fills in, and zeros that exact exponents above 400 add, over one input.
+        /// Elements that `#n(` fills in, and zeros that exact exponents above 400 add, between resets.
         Fill = "fill",
         /// Digits in an exact number or a ratio.
         Digits = "digits",
@@ -59,9 +59,9 @@ impl Limits {
 
     #[cold]
     fn reached(&self, limit: Limit) -> Error {
-        Error::new(
+        Error::of(
             ErrorKind::Limit,
-            format!("the `{}` limit of {} is exceeded", limit.name(), self.get(limit)),
+            message!("the `{}` limit of {} is exceeded", limit.name(), self.get(limit)),
         )
     }
 }

@@ -7,6 +7,7 @@ mod limit;
 mod mode;
 mod options;
 mod readtable;
+mod sorted;
 
 pub use dialect::Dialect;
 pub use feature::Feature;

@@ -1,9 +1,10 @@
 //! Everything that a caller can set.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
 
+use reader_alloc::{Allocator, Boxed, Full, Shared, boxed, unsize};
+
+use super::sorted::{Name, Sorted};
 use super::{Dialect, Feature, Limit, Limits, Readtable, Syntax};
 use crate::datum::{Builder, Datum};
 use crate::error::Error;
@@ -12,6 +13,14 @@ use crate::source::Encoding;
 
 type Resolver = dyn Fn(Datum<'_>) -> Option<Macro> + Send + Sync;
 type Guard = dyn for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> + Send + Sync;
+
+type Macros = Sorted<Name, Macro>;
+
+fn with_macro(macros: Option<&Macros>, name: &str, action: Macro) -> Result<Shared<Macros>, Full> {
+    let mut macros = macros.map_or_else(|| Ok(Macros::default()), Macros::try_clone)?;
+    macros.insert(Name::new(name)?, Some(action).filter(Macro::is_whole).ok_or(Full::System)?)?;
+    Shared::new(macros, Allocator::GLOBAL)
+}
 
 /// How to read: a dialect, and any changes to it. Cheap to clone, and shareable between threads.
 ///
@@ -29,11 +38,13 @@ pub struct Options {
     pub(crate) syntax: Syntax,
     pub(crate) limits: Limits,
     pub(crate) encoding: Option<Encoding>,
-    pub(crate) module_name: Option<Arc<str>>,
-    pub(crate) resolver: Option<Arc<Resolver>>,
-    pub(crate) guard: Option<Arc<Guard>>,
-    pub(crate) read_marks: Arc<BTreeMap<Vec<u8>, Macro>>,
-    pub(crate) constructors: Arc<BTreeMap<Vec<u8>, Macro>>,
+    module_name: Option<Name>,
+    pub(crate) resolver: Option<Shared<Boxed<Resolver>>>,
+    pub(crate) guard: Option<Shared<Boxed<Guard>>>,
+    read_marks: Option<Shared<Macros>>,
+    constructors: Option<Shared<Macros>>,
+    /// Memory ran out during a change.
+    is_broken: bool,
 }
 
 impl Default for Options {
@@ -53,9 +64,34 @@ impl Options {
             module_name: None,
             resolver: None,
             guard: None,
-            read_marks: Arc::default(),
-            constructors: Arc::default(),
+            read_marks: None,
+            constructors: None,
+            is_broken: false,
         }
+    }
+
+    /// Fails if memory ran out while these options, their readtable or a macro in them was made.
+    /// None of those aborts; a read with such options gives this error.
+    pub fn check(&self) -> Result<(), Error> {
+        Ok(if self.is_broken { Err(Full::System) } else { self.syntax.readtable.check() }?)
+    }
+
+    /// The result of a change, noting if there is none.
+    fn kept<T>(&mut self, made: Result<T, Full>) -> Option<T> {
+        self.is_broken |= made.is_err();
+        made.ok()
+    }
+
+    pub(crate) fn name_of_module(&self) -> &str {
+        self.module_name.as_ref().map_or("anonymous-module", Name::as_str)
+    }
+
+    pub(crate) fn find_read_mark(&self, name: &[u8]) -> Option<&Macro> {
+        self.read_marks.as_ref()?.get(name)
+    }
+
+    pub(crate) fn find_constructor(&self, name: &[u8]) -> Option<&Macro> {
+        self.constructors.as_ref()?.get(name)
     }
 
     /// The dialect.
@@ -66,6 +102,11 @@ impl Options {
     /// Whether a feature is on.
     pub fn has(&self, feature: Feature) -> bool {
         self.syntax.features.has(feature)
+    }
+
+    /// Whether strings and names hold any bytes, as CHICKEN's do, and not only UTF-8.
+    pub fn has_byte_text(&self) -> bool {
+        self.syntax.dialect.grammar().escapes.holds_bytes
     }
 
     /// The value of a limit.
@@ -110,7 +151,7 @@ impl Options {
     /// Without this it is `anonymous-module`.
     #[must_use]
     pub fn module_name(mut self, name: &str) -> Options {
-        self.module_name = Some(name.into());
+        self.module_name = self.kept(Name::new(name));
         self
     }
 
@@ -123,7 +164,8 @@ impl Options {
         mut self,
         resolver: impl Fn(Datum<'_>) -> Option<Macro> + Send + Sync + 'static,
     ) -> Options {
-        self.resolver = Some(Arc::new(resolver));
+        let resolver = boxed(resolver, Allocator::GLOBAL).map(|own| -> Boxed<Resolver> { unsize!(own) });
+        self.resolver = self.kept(resolver.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
         self
     }
 
@@ -134,14 +176,15 @@ impl Options {
         mut self,
         guard: impl for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> + Send + Sync + 'static,
     ) -> Options {
-        self.guard = Some(Arc::new(guard));
+        let guard = boxed(guard, Allocator::GLOBAL).map(|own| -> Boxed<Guard> { unsize!(own) });
+        self.guard = self.kept(guard.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
         self
     }
 
     /// Makes CHICKEN's `#!name` call `action`.
     #[must_use]
     pub fn read_mark(mut self, name: &str, action: Macro) -> Options {
-        Arc::make_mut(&mut self.read_marks).insert(name.into(), action);
+        self.read_marks = self.kept(with_macro(self.read_marks.as_deref(), name, action));
         self
     }
 
@@ -149,7 +192,7 @@ impl Options {
     /// [`argument`](crate::Port::argument).
     #[must_use]
     pub fn constructor(mut self, name: &str, action: Macro) -> Options {
-        Arc::make_mut(&mut self.constructors).insert(name.into(), action);
+        self.constructors = self.kept(with_macro(self.constructors.as_deref(), name, action));
         self
     }
 }

@@ -1,8 +1,8 @@
 //! Readtables: what each character does.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use reader_alloc::{Allocator, Full, Shared};
 
+use super::sorted::Sorted;
 use crate::extension::Macro;
 
 /// Changes to what characters mean, over whichever dialect is being read.
@@ -25,12 +25,16 @@ use crate::extension::Macro;
 /// # Ok::<(), reader_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Readtable(Option<Arc<Entries>>);
+pub struct Readtable {
+    entries: Option<Shared<Entries>>,
+    /// Memory ran out while it was derived, which is then the error of any read with it.
+    is_broken: bool,
+}
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 struct Entries {
-    main: BTreeMap<char, Mapping>,
-    dispatch: BTreeMap<char, Macro>,
+    main: Sorted<char, Mapping>,
+    dispatch: Sorted<char, Macro>,
     unmapped: Option<Macro>,
 }
 
@@ -49,31 +53,51 @@ pub enum Mapping {
 impl Readtable {
     /// The readtable that changes nothing.
     pub const fn new() -> Readtable {
-        Readtable(None)
+        Readtable { entries: None, is_broken: false }
     }
 
-    fn derive(&self, change: impl FnOnce(&mut Entries)) -> Readtable {
-        let mut entries = self.0.as_deref().cloned().unwrap_or_default();
-        change(&mut entries);
-        Readtable(Some(Arc::new(entries)))
+    /// `action` is the macro that `change` adds, if any.
+    fn derive(
+        &self,
+        action: Option<&Macro>,
+        change: impl FnOnce(&mut Entries) -> Result<(), Full>,
+    ) -> Readtable {
+        let derived = || {
+            let mut entries = match self.entries.as_deref() {
+                Some(Entries { main, dispatch, unmapped }) => Entries {
+                    main: main.try_clone()?,
+                    dispatch: dispatch.try_clone()?,
+                    unmapped: unmapped.clone(),
+                },
+                None => Entries::default(),
+            };
+            change(&mut entries)?;
+            Shared::new(entries, Allocator::GLOBAL)
+        };
+        let entries = derived().ok().filter(|_| !self.is_broken && action.is_none_or(Macro::is_whole));
+        Readtable { is_broken: entries.is_none(), entries }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Full> {
+        if self.is_broken { Err(Full::System) } else { Ok(()) }
     }
 
     /// Makes `c` a delimiter that calls `action`.
     #[must_use]
     pub fn with_terminating(&self, c: char, action: Macro) -> Readtable {
-        self.derive(|entries| drop(entries.main.insert(c, Mapping::Terminating(action))))
+        self.derive(Some(&action), |entries| entries.main.insert(c, Mapping::Terminating(action.clone())))
     }
 
     /// Makes `c` call `action` at the start of a datum, and be ordinary inside a symbol.
     #[must_use]
     pub fn with_non_terminating(&self, c: char, action: Macro) -> Readtable {
-        self.derive(|entries| drop(entries.main.insert(c, Mapping::NonTerminating(action))))
+        self.derive(Some(&action), |entries| entries.main.insert(c, Mapping::NonTerminating(action.clone())))
     }
 
     /// Makes `#` followed by `c` call `action`.
     #[must_use]
     pub fn with_dispatch(&self, c: char, action: Macro) -> Readtable {
-        self.derive(|entries| drop(entries.dispatch.insert(c, action)))
+        self.derive(Some(&action), |entries| entries.dispatch.insert(c, action.clone()))
     }
 
     /// Makes `c` do what `like` does in `table`.
@@ -83,13 +107,16 @@ impl Readtable {
     /// affect `c`.
     #[must_use]
     pub fn with_like(&self, c: char, like: char, table: &Readtable) -> Readtable {
-        self.derive(|entries| drop(entries.main.insert(c, table.mapping(like))))
+        self.derive(None, |entries| table.check().and_then(|()| entries.main.insert(c, table.mapping(like))))
     }
 
     /// Makes `action` read whatever starts with an unmapped character that would start a symbol or number.
     #[must_use]
     pub fn with_unmapped(&self, action: Macro) -> Readtable {
-        self.derive(|entries| entries.unmapped = Some(action))
+        self.derive(Some(&action), |entries| {
+            entries.unmapped = Some(action.clone());
+            Ok(())
+        })
     }
 
     /// What `c` does at the start of a datum; with [`dispatch`](Readtable::dispatch), Racket's `readtable-mapping`.
@@ -99,18 +126,19 @@ impl Readtable {
 
     /// The macro that `#` followed by `c` calls, if any.
     pub fn dispatch(&self, c: char) -> Option<&Macro> {
-        self.0.as_ref()?.dispatch.get(&c)
+        self.entries.as_ref()?.dispatch.get(&c)
     }
 
     pub(crate) fn entry(&self, c: char) -> Option<&Mapping> {
-        self.0.as_ref()?.main.get(&c)
+        self.entries.as_ref()?.main.get(&c)
     }
 
     pub(crate) fn unmapped(&self) -> Option<&Macro> {
-        self.0.as_ref()?.unmapped.as_ref()
+        self.entries.as_ref()?.unmapped.as_ref()
     }
 
     pub(crate) fn is(&self, other: &Readtable) -> bool {
-        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+        let address = |table: &Readtable| table.entries.as_deref().map(std::ptr::from_ref);
+        address(self) == address(other) && self.is_broken == other.is_broken
     }
 }

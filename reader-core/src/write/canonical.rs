@@ -1,17 +1,15 @@
 //! Atoms in the canonical format.
 
-use std::io::Write;
-
+use super::output::Output;
 use super::spell::push_integer;
 use crate::datum::{Datum, Number, Value};
-use crate::error::{Error, Full};
+use crate::error::Error;
 
-fn text(bytes: &[u8], quote: u8, out: &mut Vec<u8>) -> Result<(), Error> {
+fn text(bytes: &[u8], quote: u8, out: &mut Output) -> Result<(), Error> {
     let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != quote) & (byte != b'\\');
-    out.try_reserve(bytes.len() + 2).map_err(Full::from)?;
     out.push(quote);
     if bytes.iter().fold(true, |all, &byte| all & is_plain(byte)) {
-        out.extend_from_slice(bytes);
+        out.put(bytes);
     } else {
         for chunk in bytes.utf8_chunks() {
             for c in chunk.valid().chars() {
@@ -28,10 +26,10 @@ fn text(bytes: &[u8], quote: u8, out: &mut Vec<u8>) -> Result<(), Error> {
     Ok(())
 }
 
-fn float(value: f64, out: &mut Vec<u8>) {
-    out.extend_from_slice(b"f:");
+fn float(value: f64, out: &mut Output) {
+    out.put(b"f:");
     if value.is_nan() {
-        out.extend_from_slice(b"nan");
+        out.put(b"nan");
     } else {
         out.extend(
             (0..16).rev().map(|place| b"0123456789abcdef"[(value.to_bits() >> (4 * place) & 15) as usize]),
@@ -39,8 +37,8 @@ fn float(value: f64, out: &mut Vec<u8>) {
     }
 }
 
-pub(super) fn atom(datum: Datum<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
-    let mut put = |text: &str| out.extend_from_slice(text.as_bytes());
+pub(super) fn atom(datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
+    let mut put = |text: &str| out.put(text.as_bytes());
     match datum.value() {
         Value::Symbol(symbol) => text(symbol.name().as_bytes(), b'|', out)?,
         Value::Keyword(keyword) => {
@@ -74,13 +72,12 @@ pub(super) fn atom(datum: Datum<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
         Value::Uniform(vector) => {
             write!(out, "#{}(", vector.element().name())?;
             for (index, element) in vector.iter().enumerate() {
-                out.try_reserve(64).map_err(Full::from)?;
                 out.extend((index > 0).then_some(b' '));
                 match element {
                     Number::Integer(value) => push_integer(out, value),
                     Number::Float(value) => float(value, out),
                     Number::Complex(real, imaginary) => {
-                        out.extend_from_slice(b"#c(");
+                        out.put(b"#c(");
                         float(real, out);
                         out.push(b' ');
                         float(imaginary, out);

@@ -1,13 +1,11 @@
 //! Which objects need labels: those that the datum being written really reaches twice.
 
-use std::cell::Cell;
-
-use foldhash::HashMap;
+use reader_alloc::{Buffer, Map};
 
 use super::spell::unwritable;
 use super::walk::Style;
-use crate::datum::{Class, Datum, Object, Word};
-use crate::error::{Error, Full, TryGrow};
+use crate::datum::{Class, Datum, Object, Slot, Word};
+use crate::error::Error;
 use crate::syntax::Feature;
 
 /// How much larger a datum may grow, in nodes and bytes, when its shared parts are written out in full.
@@ -28,10 +26,9 @@ enum Seen {
     Numbered(usize),
 }
 
-#[derive(Default)]
 pub(super) struct Labels {
     /// Each shared object's state, and its size when written out in full.
-    seen: HashMap<Word, (Seen, usize)>,
+    seen: Map<Word, (Seen, usize)>,
     next: usize,
 }
 
@@ -47,12 +44,11 @@ pub(super) fn repeated_location(datum: Datum<'_>) -> Option<Object<'_>> {
 impl Labels {
     pub fn count(root: Datum<'_>, style: Style<'_>) -> Result<Labels, Error> {
         let without_labels = style.speller.filter(|speller| !speller.has(Feature::AcceptGraph));
-        let mut labels = Labels::default();
-        labels.seen.reserve(root.store.notes.shared.borrow().len().min(256));
+        let mut labels = Labels { seen: Map::new(root.store.allocator()), next: 0 };
         let (mut size, mut repeated) = (0usize, 0usize);
-        let root_slot = [Cell::new(root.word)];
+        let root_slot = [Slot::new(root.word)];
         // For each open container: its children to come and, if it is shared, itself and the size before it.
-        let mut stack = vec![(&root_slot[..], None)];
+        let mut stack = Buffer::collect([(&root_slot[..], None)], root.store.allocator())?;
         while let Some((slots, owner)) = stack.last_mut() {
             let Some(slot) = slots.split_off_first() else {
                 if let Some((word, before)) = *owner
@@ -90,8 +86,7 @@ impl Labels {
                     }
                     continue;
                 }
-                labels.seen.try_reserve(1).map_err(Full::from)?;
-                labels.seen.insert(object.word(), (Seen::Entered, 0));
+                labels.seen.try_insert(object.word(), (Seen::Entered, 0))?;
             }
             stack.try_push((children, is_tracked.then_some((object.word(), size))))?;
             size = size.saturating_add(1 + object.bytes().len());

@@ -3,6 +3,7 @@
 mod canonical;
 mod labels;
 mod order;
+mod output;
 mod pretty;
 mod recent;
 mod spell;
@@ -11,6 +12,8 @@ mod walk;
 
 use std::{fmt, io};
 
+use output::Output;
+use reader_alloc::{Allocator, Buffer};
 use recent::Recent;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
@@ -33,9 +36,9 @@ use crate::syntax::Options;
 /// # Ok::<(), reader_core::Error>(())
 /// ```
 pub struct Writer {
-    speller: Option<Box<Speller>>,
+    speller: Option<Speller>,
     width: Option<usize>,
-    buffer: Vec<u8>,
+    buffer: Output,
     recent: Recent,
 }
 
@@ -43,12 +46,23 @@ impl Writer {
     /// A writer whose output a reader with these options reads back. A value that they give no way
     /// to spell is an [`ErrorKind::Unwritable`](crate::ErrorKind::Unwritable).
     pub fn new(options: &Options) -> Writer {
-        Writer { speller: Some(Box::new(Speller::new(options.syntax.clone()))), ..Writer::canonical() }
+        Writer { speller: Some(Speller::new(options.syntax.clone())), ..Writer::canonical() }
     }
 
     /// A writer of the canonical format, which has one ASCII spelling for each value of any dialect.
     pub fn canonical() -> Writer {
-        Writer { speller: None, width: None, buffer: Vec::new(), recent: Recent::default() }
+        Writer {
+            speller: None,
+            width: None,
+            buffer: Output::new(Allocator::GLOBAL),
+            recent: Recent::new(Allocator::GLOBAL),
+        }
+    }
+
+    /// Keeps its text in memory from `allocator`. Its other working space comes from each datum's arena.
+    #[must_use]
+    pub fn allocator(self, allocator: Allocator) -> Writer {
+        Writer { buffer: Output::new(allocator), recent: Recent::new(allocator), ..self }
     }
 
     /// Breaks and indents lines to fit `columns` where it can, and abbreviates quotes.
@@ -82,15 +96,15 @@ impl Writer {
         out: &mut dyn io::Write,
     ) -> Result<(), Error> {
         self.buffer.clear();
-        let style = Style { speller: self.speller.as_deref(), locate, is_lenient: false };
-        let mut marks = Vec::new();
+        let style = Style { speller: self.speller.as_ref(), locate, is_lenient: false };
+        let mut marks = Buffer::new(datum.store.allocator());
         let sink = if self.width.is_some() { Sink::Marks(&mut marks) } else { Sink::Stream(out) };
-        self.recent.use_table(datum.store.symbols.table().stamp());
+        self.recent.use_table(datum.store.names.serial());
         Walk::new(datum, style, &mut self.buffer, sink).with_recent(&mut self.recent).run()?;
-        Ok(match self.width {
+        match self.width {
             Some(width) => pretty::lay_out(&self.buffer, &marks, width, out),
-            None => out.write_all(&self.buffer),
-        }?)
+            None => Ok(out.write_all(&self.buffer)?),
+        }
     }
 }
 
@@ -102,10 +116,10 @@ impl fmt::Debug for Writer {
 
 impl Datum<'_> {
     /// The start of the datum's text in Racket's syntax; what Racket lacks is in the canonical format.
-    fn text_up_to(self, length: usize) -> Vec<u8> {
+    fn text_up_to(self, length: usize) -> Output {
         static RACKET: std::sync::LazyLock<Speller> =
             std::sync::LazyLock::new(|| Speller::new(Options::default().syntax));
-        let mut text = Vec::new();
+        let mut text = Output::new(self.store.allocator());
         let style = Style { speller: Some(&RACKET), locate: None, is_lenient: true };
         // A lenient walk fails only for lack of memory, and what it has written by then still helps.
         let _ = Walk::new(self, style, &mut text, Sink::Prefix(length)).run();
@@ -113,8 +127,8 @@ impl Datum<'_> {
     }
 
     /// The datum made fit for a message.
-    pub(crate) fn excerpt(self) -> String {
-        crate::error::excerpt(self.text_up_to(256))
+    pub(crate) fn excerpt(self) -> crate::message::Message {
+        crate::message::excerpt(&*self.text_up_to(256))
     }
 }
 

@@ -3,7 +3,11 @@
 //! A list that fits stays on its line. In one that does not, atoms fill lines, the first operand
 //! stays by its operator, and each other list starts a line.
 
-use std::io::{self, Write};
+use std::io::Write;
+
+use reader_alloc::Buffer;
+
+use crate::error::Error;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum MarkKind {
@@ -44,8 +48,13 @@ fn extent(marks: &[Mark], index: usize, mut depth: isize, limit: usize, length: 
     length
 }
 
-pub(super) fn lay_out(text: &[u8], marks: &[Mark], width: usize, out: &mut dyn Write) -> io::Result<()> {
-    let mut groups: Vec<Group> = Vec::new();
+pub(super) fn lay_out(
+    text: &[u8],
+    marks: &Buffer<Mark>,
+    width: usize,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    let mut groups: Buffer<Group> = Buffer::new(marks.allocator());
     // The text from `written` on is still to be written, and starts at `column`.
     let (mut written, mut column, mut item_start) = (0, 0, 0);
     for (index, mark) in marks.iter().enumerate() {
@@ -58,7 +67,7 @@ pub(super) fn lay_out(text: &[u8], marks: &[Mark], width: usize, out: &mut dyn W
                 let has_operator = text.get(mark.at).is_some_and(|byte| !b"(\"#'0123456789".contains(byte));
                 // Deep nesting must not turn the output into mostly spaces.
                 let indent = (here + usize::from(has_operator)).min(width * 2 / 3);
-                groups.push(Group { indent, fits, items: 0, follows_list: false });
+                groups.try_push(Group { indent, fits, items: 0, follows_list: false })?;
                 item_start = mark.at;
             }
             (MarkKind::Close, _) => {
@@ -89,5 +98,5 @@ pub(super) fn lay_out(text: &[u8], marks: &[Mark], width: usize, out: &mut dyn W
             (MarkKind::Space, _) => {}
         }
     }
-    out.write_all(&text[written..])
+    Ok(out.write_all(&text[written..])?)
 }

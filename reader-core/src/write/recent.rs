@@ -1,5 +1,9 @@
 //! The spellings of recently written symbols, so that a name is checked for quoting only once.
 
+use reader_alloc::{Allocator, Buffer};
+
+use super::output::Output;
+
 const LONGEST: usize = 27;
 const FEW: usize = 16;
 const MANY: usize = 4096;
@@ -13,29 +17,32 @@ struct Spelling {
     key: u32,
 }
 
-#[derive(Default)]
 pub(super) struct Recent {
-    /// The stamp of the symbol table that the ids belong to.
-    stamp: u64,
-    spellings: Vec<Spelling>,
+    /// The serial number of the symbol table that the ids belong to.
+    serial: usize,
+    spellings: Buffer<Spelling>,
     misses: usize,
 }
 
 impl Recent {
-    pub fn use_table(&mut self, stamp: u64) {
-        if self.stamp != stamp {
-            *self = Recent { stamp, ..Recent::default() };
+    pub fn new(allocator: Allocator) -> Recent {
+        Recent { serial: 0, spellings: Buffer::new(allocator), misses: 0 }
+    }
+
+    pub fn use_table(&mut self, serial: usize) {
+        if self.serial != serial {
+            *self = Recent { serial, ..Recent::new(self.spellings.allocator()) };
         }
     }
 
     /// Appends the spelling of a symbol, if it is known.
     #[inline(always)]
-    pub fn append(&self, id: u32, out: &mut Vec<u8>) -> bool {
+    pub fn append(&self, id: u32, out: &mut Output) -> bool {
         let found = self.spellings.get(id as usize & self.spellings.len().wrapping_sub(1));
         let Some(spelling) = found.filter(|spelling| spelling.key == id + 1) else { return false };
         // Copying it all and cutting back saves a branch on the length.
         let end = out.len() + usize::from(spelling.length);
-        out.extend_from_slice(&spelling.text);
+        out.put(&spelling.text);
         out.truncate(end);
         true
     }
@@ -44,7 +51,9 @@ impl Recent {
         // The table grows with use, so writing one small datum stays cheap.
         self.misses += 1;
         if self.misses == FEW || self.misses == MANY / 4 {
-            self.spellings = vec![Spelling::default(); self.misses * 4];
+            self.spellings.clear();
+            // Without the memory, nothing is remembered.
+            let _ = self.spellings.try_resize(self.misses * 4, Spelling::default());
         }
         let index = id as usize & self.spellings.len().wrapping_sub(1);
         if let Some(spelling) = self.spellings.get_mut(index).filter(|_| text.len() <= LONGEST) {

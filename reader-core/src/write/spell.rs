@@ -1,11 +1,11 @@
 //! Atoms in a dialect's own syntax.
 
-use std::io::Write;
-
 use unicode_general_category::{GeneralCategory as Category, get_general_category};
 
+use super::output::Output;
 use crate::datum::{Datum, Element, Number, Uniform, Value};
-use crate::error::{Error, ErrorKind, Full, is_unprintable};
+use crate::error::{Error, ErrorKind};
+use crate::message::is_unprintable;
 use crate::syntax::grammar::{Chars, Complex, Escapes};
 use crate::syntax::{Feature, Mode, Syntax};
 
@@ -16,15 +16,15 @@ pub(super) struct Speller {
 }
 
 #[inline]
-pub(super) fn push_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+pub(super) fn push_integer(out: &mut Output, value: impl itoa::Integer) {
+    out.put(itoa::Buffer::new().format(value).as_bytes());
 }
 
 pub(super) fn unwritable(speller: &Speller, what: &str) -> Error {
-    Error::new(ErrorKind::Unwritable, format!("{} has no way to write {what}", speller.mode.grammar.title))
+    Error::of(ErrorKind::Unwritable, message!("{} has no way to write {what}", speller.mode.grammar.title))
 }
 
-fn push_float(value: f64, is_single: bool, out: &mut Vec<u8>) {
+fn push_float(value: f64, is_single: bool, out: &mut Output) {
     if !value.is_finite() {
         let name = if value.is_nan() {
             "+nan."
@@ -35,16 +35,18 @@ fn push_float(value: f64, is_single: bool, out: &mut Vec<u8>) {
         };
         out.extend(name.bytes().chain([if is_single { b'f' } else { b'0' }]));
     } else if is_single {
-        let digits = zmij::Buffer::new().format_finite(value as f32).replace('e', "f");
-        out.extend(digits.bytes().chain(if digits.contains('f') { "" } else { "f0" }.bytes()));
+        let mut buffer = zmij::Buffer::new();
+        let digits = buffer.format_finite(value as f32);
+        out.extend(digits.bytes().map(|byte| if byte == b'e' { b'f' } else { byte }));
+        out.put(if digits.contains('e') { "" } else { "f0" });
     } else {
-        out.extend_from_slice(zmij::Buffer::new().format_finite(value).as_bytes());
+        out.put(zmij::Buffer::new().format_finite(value).as_bytes());
     }
 }
 
 /// Makes what was written from `start` on into the imaginary part of a number.
-fn make_imaginary(start: usize, out: &mut Vec<u8>) {
-    if !matches!(out[start], b'+' | b'-') {
+fn make_imaginary(start: usize, out: &mut Output) {
+    if !matches!(out.get(start), Some(b'+' | b'-')) {
         out.insert(start, b'+');
     }
     out.push(b'i');
@@ -85,7 +87,7 @@ impl Speller {
         self.has(feature).then_some(prefix)
     }
 
-    pub fn atom(&self, datum: Datum<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
+    pub fn atom(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         match datum.value() {
             Value::Symbol(symbol) => self.symbol(symbol.name().as_bytes(), out)?,
             Value::Keyword(keyword) => self.keyword(keyword.name().as_bytes(), out)?,
@@ -97,36 +99,32 @@ impl Speller {
                 self.real(datum, out)?;
             }
             Value::Complex(real, imaginary) => self.complex(real, imaginary, out)?,
-            Value::Extflonum(text) if self.mode.grammar.numbers.racket_forms => {
-                out.extend_from_slice(text.as_bytes())
-            }
+            Value::Extflonum(text) if self.mode.grammar.numbers.racket_forms => out.put(text.as_bytes()),
             Value::Extflonum(_) => return Err(unwritable(self, "an extflonum")),
             Value::Uniform(vector) => self.uniform(vector, out)?,
             ref value @ (Value::Regexp(source) | Value::Pregexp(source)) => {
                 self.require(Feature::Regexps, "a regular expression")?;
-                out.extend_from_slice(if matches!(value, Value::Regexp(_)) { b"#rx" } else { b"#px" });
+                out.put(if matches!(value, Value::Regexp(_)) { b"#rx" } else { b"#px" });
                 match source.value() {
                     Value::Uniform(bytes) => byte_string(bytes.as_bytes(), out)?,
                     _ => self.atom(source, out)?,
                 }
             }
-            Value::Eof => {
-                self.require(Feature::ChickenForms, "`#!eof`").map(|()| out.extend_from_slice(b"#!eof"))?
-            }
-            Value::Nil => self.require(Feature::Nil, "`#nil`").map(|()| out.extend_from_slice(b"#nil"))?,
+            Value::Eof => self.require(Feature::ChickenForms, "`#!eof`").map(|()| out.put(b"#!eof"))?,
+            Value::Nil => self.require(Feature::Nil, "`#nil`").map(|()| out.put(b"#nil"))?,
             Value::Host(_) | Value::Placeholder => return Err(unwritable(self, "a host's value")),
             _ => super::canonical::atom(datum, out)?,
         }
         Ok(())
     }
 
-    fn mark_inexact(&self, out: &mut Vec<u8>) {
+    fn mark_inexact(&self, out: &mut Output) {
         if !self.has(Feature::DecimalAsInexact) {
-            out.extend_from_slice(b"#i");
+            out.put(b"#i");
         }
     }
 
-    fn real(&self, datum: Datum<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
+    fn real(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         match datum.value() {
             Value::Float(value) => push_float(value, false, out),
             Value::Single(value) => push_float(value.into(), self.mode.grammar.numbers.racket_forms, out),
@@ -135,7 +133,7 @@ impl Speller {
         Ok(())
     }
 
-    fn complex(&self, real: Datum<'_>, imaginary: Datum<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
+    fn complex(&self, real: Datum<'_>, imaginary: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         let exactness = [real, imaginary].map(is_inexact);
         match (self.mode.grammar.numbers.complex, exactness) {
             (Complex::Inexact, [false, false]) => return Err(unwritable(self, "an exact complex number")),
@@ -154,7 +152,7 @@ impl Speller {
         Ok(())
     }
 
-    fn char(&self, c: char, out: &mut Vec<u8>) -> Result<(), Error> {
+    fn char(&self, c: char, out: &mut Output) -> Result<(), Error> {
         use Category::{
             Control, Format, LineSeparator, ParagraphSeparator, PrivateUse, SpaceSeparator, Unassigned,
         };
@@ -182,25 +180,22 @@ impl Speller {
     }
 
     /// Writes a string, or a symbol that is quoted like one.
-    pub fn quoted(&self, text: &[u8], quote: u8, escapes: &Escapes, out: &mut Vec<u8>) -> Result<(), Error> {
-        out.try_reserve(text.len() + 2).map_err(Full::from)?;
+    pub fn quoted(&self, text: &[u8], quote: u8, escapes: &Escapes, out: &mut Output) -> Result<(), Error> {
         out.push(quote);
         if text
             .iter()
             .fold(true, |all, &byte| all & (b' '..=b'~').contains(&byte) & (byte != quote) & (byte != b'\\'))
         {
-            out.extend_from_slice(text);
+            out.put(text);
         } else {
             for chunk in text.utf8_chunks() {
                 for c in chunk.valid().chars() {
                     match c {
-                        '\n' => out.extend_from_slice(b"\\n"),
-                        '\t' => out.extend_from_slice(b"\\t"),
-                        '\r' => out.extend_from_slice(b"\\r"),
+                        '\n' => out.put(b"\\n"),
+                        '\t' => out.put(b"\\t"),
+                        '\r' => out.put(b"\\r"),
                         _ if c == '\\' || c == char::from(quote) => out.extend([b'\\', c as u8]),
-                        _ if !is_unprintable(c) => {
-                            out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes())
-                        }
+                        _ if !is_unprintable(c) => out.put(c.encode_utf8(&mut [0; 4]).as_bytes()),
                         _ if escapes.unicode.is_some() => write!(out, "\\u{:04X}", u32::from(c))?,
                         _ => write!(out, "\\x{:x};", u32::from(c))?,
                     }
@@ -215,7 +210,7 @@ impl Speller {
         Ok(())
     }
 
-    fn uniform(&self, vector: Uniform<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
+    fn uniform(&self, vector: Uniform<'_>, out: &mut Output) -> Result<(), Error> {
         let (element, bytes) = (vector.element(), vector.as_bytes());
         let (tag, feature) = match element {
             Element::U8 if self.has(Feature::ByteStrings) => return byte_string(bytes, out),
@@ -226,18 +221,20 @@ impl Speller {
             Element::Blob => ("blob", Feature::ChickenForms),
             _ => (element.name(), Feature::UniformVectors),
         };
-        self.require(feature, &format!("a vector of `{}`", element.name()))?;
+        self.require(feature, &message!("a vector of `{}`", element.name()))?;
         if element == Element::Bit {
             out.extend(b"#*".iter().copied().chain(bytes.iter().map(|bit| b'0' + bit)));
             return Ok(());
         } else if element == Element::Blob {
-            out.extend_from_slice(b"#${");
+            out.put(b"#${");
             bytes.iter().try_for_each(|byte| write!(out, "{byte:02x}"))?;
-            return Ok(out.write_all(b"}")?);
+            return {
+                out.put(b"}");
+                Ok(())
+            };
         }
         write!(out, "#{tag}(")?;
         for (index, number) in vector.iter().enumerate() {
-            out.try_reserve(64).map_err(Full::from)?;
             out.extend((index > 0).then_some(b' '));
             match number {
                 Number::Integer(value) => push_integer(out, value),
@@ -250,20 +247,25 @@ impl Speller {
                 }
             }
         }
-        Ok(out.write_all(b")")?)
+        {
+            out.put(b")");
+            Ok(())
+        }
     }
 }
 
-fn byte_string(bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
-    out.try_reserve(bytes.len() + 3).map_err(Full::from)?;
-    out.extend_from_slice(b"#\"");
+fn byte_string(bytes: &[u8], out: &mut Output) -> Result<(), Error> {
+    out.put(b"#\"");
     for &byte in bytes {
         match byte {
             b'"' | b'\\' => out.extend([b'\\', byte]),
-            b'\n' => out.extend_from_slice(b"\\n"),
+            b'\n' => out.put(b"\\n"),
             b' '..=b'~' => out.push(byte),
             _ => write!(out, "\\{byte:03o}")?,
         }
     }
-    Ok(out.write_all(b"\"")?)
+    {
+        out.put(b"\"");
+        Ok(())
+    }
 }

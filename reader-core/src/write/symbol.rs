@@ -1,9 +1,9 @@
 //! Symbols and keywords in a dialect's own syntax, quoted only when they must be.
 
-use std::io::Write;
-
+use super::output::Output;
 use super::spell::{Speller, unwritable};
-use crate::error::{Error, TryGrow, is_unprintable};
+use crate::error::Error;
+use crate::message::is_unprintable;
 use crate::number::looks_numeric;
 use crate::scan::Lead;
 use crate::syntax::grammar::{Symbols, is_r6rs_initial, is_r6rs_subsequent};
@@ -11,37 +11,39 @@ use crate::syntax::{Dialect, Feature, Role};
 
 impl Speller {
     #[inline]
-    pub fn symbol(&self, name: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+    pub fn symbol(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let is_obviously_bare = matches!(name, [first, .., last] | [first @ last]
             if self.mode.scan.leads[usize::from(*first)] == Lead::SYMBOL && *last != b':')
             && name.iter().fold(true, |all, &byte| all & self.plain[usize::from(byte)]);
         if is_obviously_bare || self.is_bare(name) {
-            Ok(out.try_extend(name)?)
+            {
+                out.put(name);
+                Ok(())
+            }
         } else {
             self.quote(name, out)
         }
     }
 
-    pub fn keyword(&self, name: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+    pub fn keyword(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let (before, after): (&[u8], &[u8]) = match () {
             () if self.has(Feature::HashKeywords) => (b"#:", b""),
             () if self.has(Feature::PrefixKeywords) && self.is_bare(name) => (b":", b""),
             () if self.has(Feature::SuffixKeywords) && self.is_bare(name) => (b"", b":"),
             () => return Err(unwritable(self, "a keyword")),
         };
-        out.extend_from_slice(before);
+        out.put(before);
         // After `#:`, CHICKEN does not read `#` forms.
         if name.starts_with(b"#") { self.quote(name, out) } else { self.symbol(name, out) }?;
-        Ok(out.try_extend(after)?)
+        {
+            out.put(after);
+            Ok(())
+        }
     }
 
     /// Whether `c` stands for itself inside a symbol.
     fn is_ordinary(&self, c: char) -> bool {
-        let mut is_unchanged = true;
-        if !self.has(Feature::CaseSensitive) {
-            self.mode.grammar.folding.apply(c, |folded| is_unchanged &= folded == c);
-        }
-        is_unchanged
+        (self.has(Feature::CaseSensitive) || self.mode.grammar.folding.apply(c)[..] == [c])
             && !is_unprintable(c)
             && !c.is_whitespace()
             && !matches!(self.mode.inner_role(c), None | Some(Role::Bar | Role::Backslash))
@@ -78,7 +80,7 @@ impl Speller {
         self.mode.grammar.numbers.bounded_exponents && b"0123456789+-.".contains(&name[0]) && has_digit_run
     }
 
-    fn quote(&self, name: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+    fn quote(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let (style, has_bars) = (self.mode.grammar.symbols, self.has(Feature::AcceptBarQuote));
         if style == Symbols::Chicken && has_bars {
             return self.quoted(name, b'|', &self.string_escapes(), out);
@@ -86,7 +88,7 @@ impl Speller {
         let text = str::from_utf8(name).map_err(|_| unwritable(self, "a name that is not UTF-8"))?;
         match style {
             Symbols::Plain | Symbols::R6rs if self.has(Feature::BraceSymbols) => {
-                out.extend_from_slice(b"#{");
+                out.put(b"#{");
                 for c in text.chars() {
                     if is_unprintable(c) || matches!(c, '\\' | '}') {
                         write!(out, "\\x{:x};", u32::from(c))
@@ -94,7 +96,7 @@ impl Speller {
                         write!(out, "{c}")
                     }?;
                 }
-                out.extend_from_slice(b"}#");
+                out.put(b"}#");
             }
             Symbols::Plain | Symbols::R6rs if has_bars => {
                 self.quoted(name, b'|', &Dialect::R7rs.grammar().escapes, out)?

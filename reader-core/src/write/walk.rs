@@ -1,19 +1,18 @@
 //! Walks a datum with an explicit stack, writing brackets, dots and labels.
 
-use std::cell::Cell;
 use std::io::Write;
-use std::rc::Rc;
 
-use smallvec::SmallVec;
+use reader_alloc::{Buffer, Small};
 
 use super::canonical;
 use super::labels::{Label, Labels};
-use super::order::Orders;
+use super::order::{Order, Orders};
+use super::output::Output;
 use super::pretty::{Mark, MarkKind};
 use super::recent::Recent;
 use super::spell::{Speller, push_integer};
-use crate::datum::{Class, Datum, Equality, Immediate, Object, Word};
-use crate::error::{Error, ErrorKind, Full, TryGrow};
+use crate::datum::{Class, Datum, Equality, Immediate, Object, Slot, Word};
+use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Location, Shape};
 use crate::syntax::Feature;
 
@@ -35,14 +34,14 @@ pub(super) enum Sink<'w> {
     /// It is passed on now and then; the caller writes the rest.
     Stream(&'w mut dyn Write),
     /// It is kept, with the places where a line may break.
-    Marks(&'w mut Vec<Mark>),
+    Marks(&'w mut Buffer<Mark>),
     /// The walk stops once it is this long.
     Prefix(usize),
 }
 
 /// A container that is being written.
 struct Open<'a> {
-    slots: &'a [Cell<Word>],
+    slots: &'a [Slot],
     next: u32,
     class: Class,
     /// Whether it has a closing bracket, and so is not a box or an abbreviation.
@@ -55,28 +54,28 @@ struct Open<'a> {
 pub(super) struct Walk<'a, 'w> {
     root: Datum<'a>,
     style: Style<'w>,
-    out: &'w mut Vec<u8>,
+    out: &'w mut Output,
     sink: Sink<'w>,
-    stack: SmallVec<[Open<'a>; 32]>,
+    stack: Small<Open<'a>, 32>,
     labels: Option<Labels>,
     pub orders: Orders,
     recent: Option<&'w mut Recent>,
     /// The order of each open table's entries, if it is not the stored one.
-    open_orders: Vec<Option<Rc<[u32]>>>,
+    open_orders: Buffer<Option<Order>>,
 }
 
 impl<'a, 'w> Walk<'a, 'w> {
-    pub fn new(root: Datum<'a>, style: Style<'w>, out: &'w mut Vec<u8>, sink: Sink<'w>) -> Walk<'a, 'w> {
+    pub fn new(root: Datum<'a>, style: Style<'w>, out: &'w mut Output, sink: Sink<'w>) -> Walk<'a, 'w> {
         Walk {
             root,
             style,
             out,
             sink,
-            stack: SmallVec::new(),
+            stack: Small::new(root.store.allocator()),
             labels: None,
-            orders: Orders::default(),
+            orders: Orders::new(root.store.allocator()),
             recent: None,
-            open_orders: Vec::new(),
+            open_orders: Buffer::new(root.store.allocator()),
         }
     }
 
@@ -92,16 +91,17 @@ impl<'a, 'w> Walk<'a, 'w> {
         let mut next = Some((self.root.word, self.style.locate.is_some()));
         while let Some((word, shows_locations)) = next {
             self.begin(self.root.with(word), shows_locations)?;
+            self.out.check()?;
             if self.out.len() >= pause_at {
                 match &mut self.sink {
                     Sink::Stream(stream) => stream.write_all(self.out).map(|()| self.out.clear())?,
                     Sink::Marks(_) if self.out.len() > LONGEST_WRAPPED => {
-                        return Err(Error::new(
+                        return Err(Error::of(
                             ErrorKind::Limit,
                             "a datum's text is limited to 1 GiB when it is wrapped",
                         ));
                     }
-                    Sink::Marks(_) => self.out.try_reserve(FLUSH_AT).map_err(Full::from)?,
+                    Sink::Marks(_) => {}
                     Sink::Prefix(_) => break,
                 }
             }
@@ -110,7 +110,7 @@ impl<'a, 'w> Walk<'a, 'w> {
                 None => self.advance()?,
             };
         }
-        Ok(())
+        Ok(self.out.check()?)
     }
 
     /// Runs through unshared proper lists, known symbols and small integers, which are most of any program.
@@ -124,9 +124,9 @@ impl<'a, 'w> Walk<'a, 'w> {
         {
             let mut index = open.next as usize;
             let inner = loop {
-                let Some(word) = open.slots.get(index).map(Cell::get) else { break None };
+                let Some(word) = open.slots.get(index).map(Slot::get) else { break None };
                 out.push(b' ');
-                out.truncate(out.len() - usize::from(index == 0 && !open.is_continued));
+                out.truncate(out.len().saturating_sub(usize::from(index == 0 && !open.is_continued)));
                 index += 1;
                 match word.as_fixnum() {
                     _ if out.len() >= pause_at => break Some(word),
@@ -230,13 +230,13 @@ impl<'a, 'w> Walk<'a, 'w> {
             let order = if self.style.speller.is_none() { self.orders.of(datum)? } else { None };
             self.open_orders.try_push(order)?;
             self.out.push(b'#');
-            self.out.extend_from_slice(Equality::of(class).name().as_bytes());
+            self.out.put(Equality::of(class).name().as_bytes());
         }
         let abbreviation = self.abbreviation(class, slots);
         if abbreviation.is_some() {
             slots = &slots[1..];
         }
-        self.out.extend_from_slice(abbreviation.unwrap_or(opener).as_bytes());
+        self.out.put(abbreviation.unwrap_or(opener).as_bytes());
         let is_bracketed = class != Class::BOX && abbreviation.is_none();
         if is_bracketed {
             self.mark(MarkKind::Open)?;
@@ -252,7 +252,7 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     #[inline]
-    fn abbreviation(&self, class: Class, slots: &[Cell<Word>]) -> Option<&'static str> {
+    fn abbreviation(&self, class: Class, slots: &[Slot]) -> Option<&'static str> {
         let (Sink::Marks(_), Class::LIST, [head, operand]) = (&self.sink, class, slots) else { return None };
         let operand = self.root.with(operand.get());
         self.style.speller?.abbreviation(self.root.with(head.get()).as_symbol()?, operand)
@@ -273,6 +273,7 @@ impl<'a, 'w> Walk<'a, 'w> {
                 canonical::atom(datum, self.out)?;
             }
         }
+        self.out.check()?;
         if let Some(recent) = recent {
             recent.remember(word.payload(), &self.out[start..]);
         }
@@ -333,7 +334,7 @@ impl<'a, 'w> Walk<'a, 'w> {
                     continue;
                 }
                 self.space()?;
-                self.out.extend_from_slice(b". ");
+                self.out.put(b". ");
             } else if !is_first {
                 self.space()?;
             }
@@ -358,14 +359,14 @@ impl<'a, 'w> Walk<'a, 'w> {
 
     fn entry_part(
         &mut self,
-        slots: &[Cell<Word>],
+        slots: &[Slot],
         index: usize,
         shows_locations: bool,
     ) -> Result<(Word, bool), Error> {
         let is_value = index % 2 == 1;
         if is_value {
             self.space()?;
-            self.out.extend_from_slice(b". ");
+            self.out.put(b". ");
         } else {
             if index > 0 {
                 self.close()?;

@@ -39,6 +39,9 @@ unsafe extern "C" {
     fn reader_restart(reader: Opaque) -> c_int;
     fn reader_abandon(reader: Opaque) -> c_int;
     fn reader_reset(reader: Opaque) -> c_int;
+    fn reader_trim(reader: Opaque, forget_symbols: bool) -> c_int;
+    fn reader_survey(reader: Opaque, datum: u64) -> c_int;
+    fn reader_datum_shared_index(reader: Opaque, datum: u64, index: *mut usize) -> c_int;
     fn reader_take_back(reader: Opaque, text: *mut *const u8, length: *mut usize) -> c_int;
     fn reader_read(reader: Opaque, datum: *mut u64) -> c_int;
     fn reader_locate(reader: Opaque, offset: usize, location: *mut [usize; 3]) -> c_int;
@@ -93,8 +96,7 @@ unsafe extern "C" {
 fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
     let (mut options, mut base, mut table, mut r) = (null_mut(), null_mut(), null_mut(), null_mut());
     let (mut recent, mut unfed) = ([0u64; 4], text);
-    // SAFETY: the calls keep to the header. The text outlives the reader, outputs are live locals,
-    // and datums are forgotten when a reset succeeds.
+    // SAFETY: the calls keep to the header. The text outlives the reader, and outputs are live locals.
     unsafe {
         reader_options_new(c_int::from(setup[0] % 5), &mut options);
         for feature in [ACCEPT_READER, setup[1].into(), setup[2].into()] {
@@ -118,10 +120,8 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
                 3 => reader_finish(r),
                 4 => reader_restart(r),
                 5 => reader_abandon(r),
-                6 => Some(reader_reset(r)).filter(|&status| status != 0).unwrap_or_else(|| {
-                    recent = [0; 4];
-                    0
-                }),
+                6 if argument < 128 => reader_reset(r),
+                6 => reader_trim(r, argument & 1 == 0),
                 7 => reader_take_back(r, &mut null(), &mut 0),
                 8 => reader_locate(r, size, &mut [0; 3]),
                 9 => reader_shared(r, size % 4, &mut made),
@@ -161,6 +161,8 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
                     c_int::from(argument % 32),
                     if argument < 128 { c"failed".as_ptr() } else { null() },
                 ),
+                28 if argument < 64 => reader_survey(r, datum),
+                28 => reader_datum_shared_index(r, datum, &mut 0),
                 _ => reader_read(r, &mut made),
             };
             assert_ne!(status, INTERNAL);

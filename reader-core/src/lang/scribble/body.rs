@@ -1,6 +1,11 @@
 //! The text part of an @-form: strings, nested forms, newlines and indentation.
 
-use super::form::AtSyntax;
+use std::ops::Range;
+
+use reader_alloc::{Buffer, Full};
+
+use super::form::Forms;
+use crate::source::push_char;
 use crate::{Datum, Error, ErrorKind, Nested, Outcome, Port, Span};
 
 /// Text is compared with the markers at every bar, so their length has to be bounded.
@@ -8,38 +13,63 @@ const LONGEST_MARKER: usize = 256;
 
 /// What opens and closes a body and starts a form in it: `{`, `}` and `@`, or such as `|<{`, `}>|` and `|<@`.
 pub(super) struct Markers {
-    open: String,
-    close: String,
-    at: String,
+    /// What stands before `{` and `@`, and then its mirror image, which stands after `}`.
+    affixes: Buffer<u8>,
     opener: Span,
 }
 
 impl Markers {
-    pub async fn eat_opener(port: Port<'_>) -> Result<Option<Markers>, Error> {
-        let (start, mut prefix) = (port.position(), String::new());
-        loop {
-            match port.peek_at(prefix.len()).await {
-                Some('{') => break,
-                Some(c @ '|') => prefix.push(c),
-                Some(c) if !prefix.is_empty() && c.is_ascii_punctuation() && c != '@' => prefix.push(c),
+    /// How many characters come before the `{` of an opener, if one comes next.
+    pub async fn prefix_length(port: Port<'_>, at: char) -> Result<Option<usize>, Error> {
+        for length in 0..=LONGEST_MARKER {
+            match port.peek_at(length).await {
+                Some('{') => return Ok(Some(length)),
+                Some('|') => {}
+                Some(c) if length > 0 && c.is_ascii_punctuation() && c != at => {}
                 _ => return Ok(None),
             }
-            if prefix.len() > LONGEST_MARKER {
-                return Err(
-                    port.error(format!("a body's opening marker is limited to {LONGEST_MARKER} characters"))
-                );
-            }
         }
-        let mirror = |c| "()[]<>".find(c).map_or(c, |index| char::from(b")(][><"[index]));
-        let close = ['}'].into_iter().chain(prefix.chars().rev().map(mirror)).collect();
-        let (open, at) = (format!("{prefix}{{"), format!("{prefix}@"));
-        port.eat(&open).await;
-        Ok(Some(Markers { open, close, at, opener: Span::new(start, port.position()) }))
+        Err(port.fail(
+            ErrorKind::Macro,
+            message!("a body's opening marker is limited to {LONGEST_MARKER} characters"),
+        ))
+    }
+
+    pub async fn eat_opener(port: Port<'_>, at: char) -> Result<Option<Markers>, Error> {
+        let (start, mut affixes) = (port.position(), port.buffer());
+        let Some(length) = Markers::prefix_length(port, at).await? else { return Ok(None) };
+        if length > 0 {
+            port.take_into(&mut affixes, |c| c != '{').await?;
+        }
+        port.eat("{").await;
+        for index in (0..length).rev() {
+            let mark = affixes[index];
+            affixes.try_push(
+                b"()[]<>".iter().position(|&bracket| bracket == mark).map_or(mark, |at| b")(][><"[at]),
+            )?;
+        }
+        Ok(Some(Markers { affixes, opener: Span::new(start, port.position()) }))
+    }
+
+    fn affixes(&self) -> (&str, &str) {
+        str::from_utf8(&self.affixes).unwrap_or_default().split_at(self.affixes.len() / 2)
     }
 }
 
+/// Consumes `first` and then `second`, if they come next.
+async fn eat_both(port: Port<'_>, first: &str, second: &str) -> bool {
+    for (offset, c) in first.char_indices().chain(second.char_indices().map(|(at, c)| (first.len() + at, c)))
+    {
+        if port.peek_at(offset).await != Some(c) {
+            return false;
+        }
+    }
+    port.eat(first).await && port.eat(second).await
+}
+
 enum Piece<'a> {
-    Text(String, Span),
+    /// A part of [`Body::text`].
+    Text(Range<usize>, Span),
     /// It takes the blanks on both sides with it.
     Newline(Span),
     Datum(Datum<'a>),
@@ -53,124 +83,161 @@ impl Piece<'_> {
     }
 }
 
-fn push_text(pieces: &mut Vec<Piece<'_>>, text: &str, span: Span) {
-    match pieces.last_mut() {
-        Some(Piece::Text(earlier, place)) => {
-            earlier.push_str(text);
-            place.end = span.end;
+struct Body<'a> {
+    pieces: Buffer<Piece<'a>>,
+    text: Buffer<u8>,
+}
+
+impl Body<'_> {
+    /// Makes a piece of the text from `from` on, or adds it to the one before.
+    fn end_text(&mut self, from: usize, span: Span) -> Result<(), Full> {
+        match self.pieces.last_mut() {
+            Some(Piece::Text(earlier, place)) => (earlier.end, place.end) = (self.text.len(), span.end),
+            _ => self.pieces.try_push(Piece::Text(from..self.text.len(), span))?,
         }
-        _ => pieces.push(Piece::Text(text.into(), span)),
+        Ok(())
     }
 }
 
 pub(super) async fn read_braced<'a>(
     port: Port<'a>,
-    syntax: &AtSyntax,
+    forms: Forms<'_>,
     markers: Markers,
     is_comment: bool,
-) -> Result<Vec<Datum<'a>>, Error> {
+    datums: &mut Buffer<Datum<'a>>,
+) -> Result<(), Error> {
     let start = port.position();
-    let pieces = read_pieces(port, syntax, Some(&markers), is_comment).await?;
-    lay_out(port, &pieces, start, !pieces.iter().all(Piece::is_newline))
+    let body = read_pieces(port, forms, Some(&markers), is_comment).await?;
+    lay_out(port, &body, start, !body.pieces.iter().all(Piece::is_newline), datums)
 }
 
-pub(super) async fn read_document<'a>(port: Port<'a>, syntax: &AtSyntax) -> Result<Vec<Datum<'a>>, Error> {
+pub(super) async fn read_document<'a>(
+    port: Port<'a>,
+    forms: Forms<'_>,
+    datums: &mut Buffer<Datum<'a>>,
+) -> Result<(), Error> {
     let start = port.position();
-    lay_out(port, &read_pieces(port, syntax, None, false).await?, start, false)
+    lay_out(port, &read_pieces(port, forms, None, false).await?, start, false, datums)
+}
+
+/// What ends a run of text.
+#[derive(Clone, Copy, PartialEq)]
+enum Stop {
+    Newline,
+    Form,
+    Closer,
+    End,
 }
 
 async fn read_pieces<'a>(
     port: Port<'a>,
-    syntax: &AtSyntax,
+    forms: Forms<'_>,
     markers: Option<&Markers>,
     is_comment: bool,
-) -> Result<Vec<Piece<'a>>, Error> {
-    let at = markers.map_or("@", |markers| &markers.at);
-    let is_ordinary = |c| !matches!(c, '\n' | '@' | '{' | '}' | '|');
-    let (mut pieces, mut depth) = (Vec::new(), 0usize);
+) -> Result<Body<'a>, Error> {
+    let (prefix, suffix) = markers.map_or(("", ""), Markers::affixes);
+    let mut spelling = [0; 4];
+    let at = &*forms.syntax.at.encode_utf8(&mut spelling);
+    let is_ordinary = |c| !matches!(c, '\n' | '{' | '}' | '|') && c != forms.syntax.at;
+    let (mut body, mut depth) = (Body { pieces: port.buffer(), text: port.buffer() }, 0usize);
     loop {
-        let (start, mut text) = (port.position(), String::new());
-        // The text runs to a newline, a nested form or the end of the body.
+        let (start, from, text) = (port.position(), body.text.len(), &mut body.text);
         let (end, stop) = loop {
             if is_comment {
                 port.skip_while(is_ordinary).await;
-            } else if let Err(error) = port.take_while(&mut text, is_ordinary).await {
+            } else if let Err(error) = port.take_into(text, is_ordinary).await {
                 port.report(error)?;
                 continue;
             }
             let end = port.position();
-            if let Some(markers) = markers {
-                if port.eat(&markers.open).await {
-                    depth += 1;
-                    text.push_str(&markers.open);
-                    continue;
-                } else if port.eat(&markers.close).await {
-                    let Some(outer) = depth.checked_sub(1) else { break (end, Some('}')) };
-                    depth = outer;
-                    text.push_str(&markers.close);
-                    continue;
+            let nested_marker = if eat_both(port, prefix, at).await {
+                break (end, Stop::Form);
+            } else if markers.is_some() && eat_both(port, prefix, "{").await {
+                depth += 1;
+                [prefix, "{"]
+            } else if markers.is_some() && eat_both(port, "}", suffix).await {
+                let Some(outer) = depth.checked_sub(1) else { break (end, Stop::Closer) };
+                depth = outer;
+                ["}", suffix]
+            } else {
+                match port.next().await? {
+                    None => break (end, Stop::End),
+                    Some('\n') => break (end, Stop::Newline),
+                    Some(c) => push_char(text, c)?,
                 }
-            }
-            if port.eat(at).await {
-                break (end, Some('@'));
-            }
-            match port.next().await? {
-                stop @ (None | Some('\n')) => break (end, stop),
-                Some(c) => text.push(c),
-            }
+                continue;
+            };
+            nested_marker.iter().try_for_each(|part| text.try_extend(part.as_bytes()))?;
         };
-        let kept = match stop {
-            Some('\n') => text.strip_suffix('\r').unwrap_or(&text).trim_end_matches([' ', '\t']),
-            _ => &text,
-        };
-        let end = end - (text.len() - kept.len());
-        if !kept.is_empty() {
-            push_text(&mut pieces, kept, Span::new(start, end));
+        let mut kept = &text[from..];
+        if stop == Stop::Newline {
+            kept = kept.strip_suffix(b"\r").unwrap_or(kept);
+            while let [rest @ .., b' ' | b'\t'] = kept {
+                kept = rest;
+            }
+        }
+        let (length, end) = (kept.len(), end - (text.len() - from - kept.len()));
+        text.truncate(from + length);
+        if length > 0 {
+            body.end_text(from, Span::new(start, end))?;
         }
         match (stop, markers) {
-            (Some('\n'), _) => {
+            (Stop::Newline, _) => {
                 port.skip_while(|c| matches!(c, ' ' | '\t')).await;
-                pieces.push(Piece::Newline(Span::new(end, port.position())));
+                body.pieces.try_push(Piece::Newline(Span::new(end, port.position())))?;
             }
-            (Some('@'), _) => read_nested(port, syntax, end, &mut pieces).await?,
-            (None, Some(Markers { open, close, opener, .. })) => {
-                let message = format!("expected `{close}` to close `{open}`, but the input ended");
-                let error = Error::new(ErrorKind::UnexpectedEnd, message).at(Span::new(opener.start, end));
-                return port.report(error.related_to(*opener)).map(|()| pieces);
+            (Stop::Form, _) => {
+                read_nested(port, forms, end, &mut body).await.or_else(|error| port.report(error))?
             }
-            _ => return Ok(pieces),
+            (Stop::End, Some(Markers { opener, .. })) => {
+                let message = message!("expected `}}{suffix}` to close `{prefix}{{`, but the input ended");
+                let error = Error::of(ErrorKind::UnexpectedEnd, message).at(Span::new(opener.start, end));
+                return port.report(error.related_to(*opener)).map(|()| body);
+            }
+            _ => return Ok(body),
         }
     }
 }
 
+/// Reads the form whose marker starts at `start` and has been consumed. A string merges with the text
+/// around it, unless it is in `@|…|`.
 async fn read_nested<'a>(
     port: Port<'a>,
-    syntax: &AtSyntax,
+    forms: Forms<'_>,
     start: usize,
-    pieces: &mut Vec<Piece<'a>>,
+    body: &mut Body<'a>,
 ) -> Result<(), Error> {
-    let command = port.position();
-    match port.call(&syntax.in_text(), start, None, &Nested::new()).await {
-        Ok(Outcome::Datum(datum)) => match datum.as_str() {
-            Some(text) => push_text(pieces, text, Span::new(command, port.position())),
-            None => pieces.push(Piece::Datum(datum)),
-        },
-        Ok(Outcome::Splice(datums)) if datums.is_empty() => pieces.push(Piece::Mark),
-        Ok(Outcome::Splice(datums)) => pieces.extend(datums.into_iter().map(Piece::Datum)),
-        Ok(_) => {}
-        Err(error) => port.report(error)?,
+    let (command, mut escaped) = (port.position(), port.buffer());
+    let own_place = |error: Error| match error.span().start == port.start() {
+        true => error.at(Span::new(start, port.position())),
+        false => error,
+    };
+    if forms.read_escape(port, &mut escaped).await.map_err(own_place)? {
+        let mark = escaped.is_empty().then_some(Piece::Mark);
+        return Ok(escaped
+            .into_iter()
+            .map(Piece::Datum)
+            .chain(mark)
+            .try_for_each(|piece| body.pieces.try_push(piece))?);
     }
-    Ok(())
+    let Outcome::Datum(datum) = port.call(forms.action, start, None, &Nested::new()).await? else {
+        return Ok(());
+    };
+    let Some(text) = datum.as_str() else { return Ok(body.pieces.try_push(Piece::Datum(datum))?) };
+    let from = body.text.len();
+    body.text.try_extend(text.as_bytes())?;
+    Ok(body.end_text(from, Span::new(command, port.position()))?)
 }
 
-/// Makes the datums, giving each line the spaces by which it stands right of the leftmost one.
+/// Adds the datums, giving each line the spaces by which it stands right of the leftmost one.
 /// With `trims`, a newline that is first or last is dropped.
 fn lay_out<'a>(
     port: Port<'a>,
-    pieces: &[Piece<'a>],
+    Body { pieces, text }: &Body<'a>,
     start: usize,
     trims: bool,
-) -> Result<Vec<Datum<'a>>, Error> {
+    datums: &mut Buffer<Datum<'a>>,
+) -> Result<(), Error> {
     let column = |offset| port.location(offset).map_or(0, |location| location.column);
     let is_dropped = |index: usize| trims && (index == 0 || index + 1 == pieces.len());
     let indentation = |index: usize| match (&pieces[index], pieces.get(index + 1)) {
@@ -179,27 +246,27 @@ fn lay_out<'a>(
         (Piece::Newline(span), _) => Some(column(span.end)),
         _ => None,
     };
-    let columns: Vec<_> = (0..pieces.len()).map(indentation).collect();
-    let margin = match columns.iter().flatten().copied().min() {
+    let margin = match (0..pieces.len()).filter_map(indentation).min() {
         Some(least @ 1..) if !pieces[0].is_newline() => least.min(column(start)),
         least => least.unwrap_or(0),
     };
-    let string = |text: &str, span| port.locate(port.build().string(text)?, span);
-    let mut datums = Vec::new();
-    for (index, (piece, column)) in pieces.iter().zip(columns).enumerate() {
+    let string = |text: &[u8], span| port.locate(port.build().string(text)?, span);
+    let mut spaces = port.buffer();
+    for (index, piece) in pieces.iter().enumerate() {
         match *piece {
-            Piece::Text(ref text, span) => datums.push(string(text, span)?),
-            Piece::Datum(datum) => datums.push(datum),
+            Piece::Text(ref range, span) => datums.try_push(string(&text[range.clone()], span)?)?,
+            Piece::Datum(datum) => datums.try_push(datum)?,
             Piece::Mark => {}
             Piece::Newline(span) => {
                 if !is_dropped(index) {
-                    datums.push(string("\n", span)?);
+                    datums.try_push(string(b"\n", span)?)?;
                 }
-                if let Some(spaces @ 1..) = column.map(|column| column - margin) {
-                    datums.push(string(&" ".repeat(spaces), span)?);
+                if let Some(count @ 1..) = indentation(index).map(|column| column - margin) {
+                    spaces.try_resize(count, b' ')?;
+                    datums.try_push(string(&spaces, span)?)?;
                 }
             }
         }
     }
-    Ok(datums)
+    Ok(())
 }

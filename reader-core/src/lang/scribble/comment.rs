@@ -1,15 +1,20 @@
 //! `scribble/comment-reader`, under which a `;` comment is a `code:comment` form for typesetting.
 
+use reader_alloc::Buffer;
+
 use super::form::read_one;
-use crate::{Datum, Error, Macro, Nested, Outcome, Port};
+use crate::message::Message;
+use crate::{Datum, Error, ErrorKind, Macro, Nested, Outcome, Port};
 
 pub(in crate::lang) fn comment_reader() -> Macro {
     Macro::new(async |port| {
         port.skip_whitespace().await;
-        let mut escape = String::from("unsyntax");
+        let mut escape = Message::from("unsyntax");
         if port.eat("#:escape-id").await {
-            let name = port.read().await?.as_symbol();
-            escape = name.ok_or_else(|| port.error("expected a symbol after `#:escape-id`"))?.into();
+            let name = port.read().await?.as_symbol().filter(|&name| *Message::from(name) == *name);
+            escape = name
+                .ok_or_else(|| port.fail(ErrorKind::Macro, "expected a symbol after `#:escape-id`"))?
+                .into();
         }
         let comment = Macro::new(async move |port| read_comment(port, &escape).await);
         read_one(port, &Nested::new().readtable(port.readtable().with_terminating(';', comment))).await
@@ -20,12 +25,13 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
     let build = port.build();
     port.skip_while(|c| c == ';').await;
     port.eat(" ").await;
-    let mut parts = vec![build.symbol("t")?];
+    let (mut parts, mut text) = (port.buffer(), port.buffer());
+    parts.try_push(build.symbol("t")?)?;
     loop {
-        let mut text = String::new();
-        port.take_while(&mut text, |c| !matches!(c, '\n' | '@')).await?;
+        text.clear();
+        port.take_into(&mut text, |c| !matches!(c, '\n' | '@')).await?;
         if !text.is_empty() {
-            push_text(port, &text, &mut parts)?;
+            push_text(port, str::from_utf8(&text).unwrap_or_default(), &mut parts)?;
         }
         if port.peek().await != Some('@') {
             break;
@@ -33,13 +39,16 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
         let datum = port.read().await?;
         match datum.as_str() {
             Some(text) => push_text(port, text, &mut parts)?,
-            None => parts.push(datum),
+            None => parts.try_push(datum)?,
         }
     }
     port.eat("\n").await;
     let place =
         |datum: Datum<'a>| if datum.span().is_some() { Ok(datum) } else { port.locate(datum, port.span()) };
-    let mut form = build.list(parts.into_iter().map(place).collect::<Result<Vec<_>, _>>()?)?;
+    for part in parts.iter_mut() {
+        *part = place(*part)?;
+    }
+    let mut form = build.list(parts)?;
     for head in [escape, "code:comment"] {
         form = build.list([place(build.symbol(head)?)?, place(form)?])?;
     }
@@ -47,14 +56,14 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
 }
 
 /// Adds `text`, with `(hspace n)` for each run of two or more spaces.
-fn push_text<'a>(port: Port<'a>, mut text: &str, parts: &mut Vec<Datum<'a>>) -> Result<(), Error> {
+fn push_text<'a>(port: Port<'a>, mut text: &str, parts: &mut Buffer<Datum<'a>>) -> Result<(), Error> {
     let build = port.build();
     while let Some(run) = text.find("  ") {
         let after = text[run..].trim_start_matches(' ');
         let width = build.integer((text.len() - run - after.len()) as i64)?;
-        parts.extend([build.string(&text[..run])?, build.list([build.symbol("hspace")?, width])?]);
+        parts.try_extend(&[build.string(&text[..run])?, build.list([build.symbol("hspace")?, width])?])?;
         text = after;
     }
-    parts.push(build.string(text)?);
+    parts.try_push(build.string(text)?)?;
     Ok(())
 }

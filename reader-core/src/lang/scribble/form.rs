@@ -1,5 +1,7 @@
 //! One @-form: its punctuation, its command and its datum part.
 
+use reader_alloc::Buffer;
+
 use super::body::{self, Markers};
 use crate::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Readtable, Span};
 
@@ -17,67 +19,59 @@ const PUNCTUATION: [(&str, &str); 8] = [
 /// How commands are read. It is made once for a readtable, so that the reader can keep it compiled.
 #[derive(Clone)]
 pub(super) struct AtSyntax {
+    /// The character that starts a form.
+    pub at: char,
     command: Nested,
 }
 
 impl AtSyntax {
-    pub fn over(base: &Readtable) -> AtSyntax {
+    pub fn over(base: &Readtable, at: char) -> AtSyntax {
         // A bar ends a command. One that starts a command is dealt with before this table is used.
-        let bar = Macro::new(async |port| Err(port.error("unexpected `|`")));
-        let table = base.with_like('@', '@', &Readtable::new()).with_terminating('|', bar);
-        AtSyntax { command: Nested::new().first_table(table).stop_at_comments() }
+        let bar = Macro::new(async |port| Err(port.fail(ErrorKind::Macro, "unexpected `|`")));
+        let table = base.with_like(at, at, &Readtable::new()).with_terminating('|', bar);
+        AtSyntax { at, command: Nested::new().first_table(table).stop_at_comments() }
     }
 
-    pub fn readtable(&self, base: &Readtable) -> Readtable {
-        base.with_non_terminating('@', self.expression())
+    /// The macro for a form, among S-expressions or in text.
+    pub fn into_macro(self) -> Macro {
+        Macro::new(async move |port| Forms { syntax: &self, action: port.action() }.read_form(port).await)
     }
+}
 
-    /// The macro for an `@` among S-expressions.
-    fn expression(&self) -> Macro {
-        let syntax = self.clone();
-        Macro::new(async move |port| match syntax.read_form(port).await? {
-            Outcome::Splice(datums) => only(port, datums).map(Outcome::Datum),
-            outcome => Ok(outcome),
-        })
-    }
+/// A syntax, with its [`AtSyntax::into_macro`].
+#[derive(Clone, Copy)]
+pub(super) struct Forms<'s> {
+    pub syntax: &'s AtSyntax,
+    pub action: &'s Macro,
+}
 
-    /// The macro for an `@` in text. It gives a bare command as a datum, so that a string can merge
-    /// with the text around it, and anything else as a splice.
-    pub fn in_text(&self) -> Macro {
-        let syntax = self.clone();
-        Macro::new(async move |port| syntax.read_form(port).await)
-    }
-
-    async fn read_form<'a>(&self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
+impl Forms<'_> {
+    async fn read_form<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
         if port.eat(";").await {
             return self.skip_comment(port).await;
         }
-        let (build, mut wrappers) = (port.build(), Vec::new());
+        let (build, mut wrappers) = (port.build(), port.buffer());
         'punctuation: while matches!(port.peek().await, Some('\'' | '`' | ',' | '#')) {
             let start = port.position();
             for (mark, name) in PUNCTUATION {
                 if port.eat(mark).await {
-                    wrappers.push(port.locate(build.symbol(name)?, Span::new(start, port.position()))?);
+                    wrappers
+                        .try_push(port.locate(build.symbol(name)?, Span::new(start, port.position()))?)?;
                     continue 'punctuation;
                 }
             }
             break;
         }
-        let outcome = self.read_parts(port).await?;
-        let mut datum = match outcome {
-            Outcome::Datum(datum) if !wrappers.is_empty() => datum,
-            Outcome::Splice(datums) if !wrappers.is_empty() => only(port, datums)?,
-            outcome => return Ok(outcome),
-        };
+        let mut datum = self.read_parts(port).await?;
         for head in wrappers.into_iter().rev() {
             datum = port.locate(build.list([head, datum])?, port.span())?;
         }
-        Ok(Outcome::Splice(vec![datum]))
+        Ok(Outcome::Datum(datum))
     }
 
-    async fn skip_comment<'a>(&self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
-        if let Some(markers) = Markers::eat_opener(port).await? {
-            body::read_braced(port, self, markers, true).await?;
+    async fn skip_comment<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
+        if let Some(markers) = Markers::eat_opener(port, self.syntax.at).await? {
+            body::read_braced(port, self, markers, true, &mut port.buffer()).await?;
         } else {
             port.skip_while(|c| !matches!(c, '\n' | '\r')).await;
             port.eat("\r").await;
@@ -87,105 +81,117 @@ impl AtSyntax {
         Ok(Outcome::Comment)
     }
 
-    async fn read_parts<'a>(&self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
-        let mut items = Vec::new();
-        if port.eat("||").await {
-            return Ok(Outcome::Splice(items));
+    async fn read_parts<'a>(self, port: Port<'a>) -> Result<Datum<'a>, Error> {
+        let (at, mut items) = (self.syntax.at, port.buffer());
+        let bad = |what: &str| port.fail(ErrorKind::Macro, message!("{what} after `{at}`"));
+        if self.read_escape(port, &mut items).await? {
+            let [only] = items[..] else {
+                return Err(
+                    port.fail(ErrorKind::Macro, message!("here `{at}|…|` must hold exactly one expression"))
+                );
+            };
+            return Ok(only);
         }
-        let mut markers = Markers::eat_opener(port).await?;
+        let mut markers = Markers::eat_opener(port, at).await?;
         if markers.is_none() {
             match port.peek().await {
-                None => return Err(port.end_error("expected a command after `@`, but the input ended")),
-                Some(c) if c.is_whitespace() => return Err(port.error("unexpected whitespace after `@`")),
-                Some('|') => {
-                    port.eat("|").await;
-                    return self.read_escape(port).await.map(Outcome::Splice);
+                None => {
+                    let message = message!("expected a command after `{at}`, but the input ended");
+                    return Err(port.fail(ErrorKind::UnexpectedEnd, message));
                 }
+                Some(c) if c.is_whitespace() => return Err(bad("unexpected whitespace")),
                 Some('[') => {}
                 Some(_) => match self.read_command(port).await? {
-                    Found::Datum(command) => items.push(command),
-                    _ => return Err(port.error("expected a command after `@`, but found a comment")),
+                    Found::Datum(command) => items.try_push(command)?,
+                    _ => return Err(bad("expected a command and not a comment")),
                 },
             }
             let has_datums = port.eat("[").await;
             if has_datums {
-                items.extend(read_until(port, ']', &Nested::new()).await?);
+                read_until(port, ']', &mut items).await?;
             }
-            markers = Markers::eat_opener(port).await?;
+            markers = Markers::eat_opener(port, at).await?;
             if let (false, None, &[command]) = (has_datums, &markers, &items[..]) {
-                return Ok(Outcome::Datum(command));
+                return Ok(command);
             }
         }
         if let Some(markers) = markers {
-            items.extend(body::read_braced(port, self, markers, false).await?);
+            body::read_braced(port, self, markers, false, &mut items).await?;
         }
-        Ok(Outcome::Splice(vec![port.locate(port.build().list(items)?, port.span())?]))
+        port.locate(port.build().list(items)?, port.span())
     }
 
-    async fn read_command<'a>(&self, port: Port<'a>) -> Result<Found<'a>, Error> {
+    async fn read_command<'a>(self, port: Port<'a>) -> Result<Found<'a>, Error> {
         let start = port.position();
-        if !port.eat("@").await {
-            return port.read_with(&self.command).await;
+        if !port.eat(self.syntax.at.encode_utf8(&mut [0; 4])).await {
+            return port.read_with(&self.syntax.command).await;
         }
-        Ok(match port.call(&self.expression(), start, None, &Nested::new()).await? {
+        Ok(match port.call(self.action, start, None, &Nested::new()).await? {
             Outcome::Datum(datum) => Found::Datum(datum),
             _ => Found::Comment,
         })
     }
 
-    /// The expressions of `@|…|`.
-    async fn read_escape<'a>(&self, port: Port<'a>) -> Result<Vec<Datum<'a>>, Error> {
-        let mut datums = Vec::new();
+    /// Adds the expressions of `@|…|` to `datums`, if that is what comes next.
+    pub async fn read_escape<'a>(
+        self,
+        port: Port<'a>,
+        datums: &mut Buffer<Datum<'a>>,
+    ) -> Result<bool, Error> {
+        if port.peek().await != Some('|') {
+            return Ok(false);
+        } else if port.eat("||").await {
+            return Ok(true);
+        } else if Markers::prefix_length(port, self.syntax.at).await?.is_some() {
+            return Ok(false);
+        }
+        port.eat("|").await;
         loop {
             port.skip_whitespace().await;
             if port.eat("|").await {
-                return Ok(datums);
+                return Ok(true);
             }
             match self.read_command(port).await? {
-                Found::Datum(datum) => datums.push(datum),
+                Found::Datum(datum) => datums.try_push(datum)?,
                 Found::Comment => {}
-                _ => return Err(port.end_error("expected `|` to close `@|`, but the input ended")),
+                _ => {
+                    let message =
+                        message!("expected `|` to close `{}|`, but the input ended", self.syntax.at);
+                    return Err(port.fail(ErrorKind::UnexpectedEnd, message));
+                }
             }
         }
-    }
-}
-
-fn only<'a>(port: Port<'a>, datums: Vec<Datum<'a>>) -> Result<Datum<'a>, Error> {
-    if let [datum] = datums[..] {
-        Ok(datum)
-    } else {
-        Err(port.error("here `@|…|` must hold exactly one expression"))
     }
 }
 
 pub(super) async fn read_one<'a>(port: Port<'a>, nested: &Nested) -> Result<Outcome<'a>, Error> {
     match port.read_with(nested).await? {
         Found::Datum(datum) => Ok(Outcome::Datum(datum)),
-        _ => Err(port.end_error("expected a datum for the reader, but the input ended")),
+        _ => Err(port.fail(ErrorKind::UnexpectedEnd, "expected a datum for the reader, but the input ended")),
     }
 }
 
-/// Reads datums up to `closer`, just after its opener.
+/// Adds the datums up to `closer`, just after its opener.
 pub(in crate::lang) async fn read_until<'a>(
     port: Port<'a>,
     closer: char,
-    nested: &Nested,
-) -> Result<Vec<Datum<'a>>, Error> {
+    datums: &mut Buffer<Datum<'a>>,
+) -> Result<(), Error> {
     let opener = Span::new(port.position().saturating_sub(1), port.position());
-    let (nested, mut datums) = (nested.clone().stop_at_comments(), Vec::new());
+    let nested = Nested::new().stop_at_comments();
     loop {
         port.skip_whitespace().await;
         if port.eat(closer.encode_utf8(&mut [0; 4])).await {
-            return Ok(datums);
+            return Ok(());
         }
         match port.read_with(&nested).await? {
-            Found::Datum(datum) => datums.push(datum),
+            Found::Datum(datum) => datums.try_push(datum)?,
             Found::Comment => {}
             _ => {
                 let error =
-                    Error::new(ErrorKind::UnexpectedEnd, format!("expected `{closer}`, but the input ended"));
+                    Error::of(ErrorKind::UnexpectedEnd, message!("expected `{closer}`, but the input ended"));
                 port.report(error.at(Span::new(opener.start, port.position())).related_to(opener))?;
-                return Ok(datums);
+                return Ok(());
             }
         }
     }

@@ -5,15 +5,21 @@ mod comment;
 mod form;
 
 pub(super) use comment::comment_reader;
-use form::AtSyntax;
 pub(super) use form::read_until;
+use form::{AtSyntax, Forms};
 
 use super::module;
+use crate::message::Message;
 use crate::{Feature, Macro, Nested, Outcome, Readtable};
 
 /// `base`, with `@` starting Scribble's forms, as under `#lang at-exp`.
 pub fn at_readtable(base: &Readtable) -> Readtable {
-    AtSyntax::over(base).readtable(base)
+    at_readtable_with(base, '@')
+}
+
+/// As [`at_readtable`], with another command character, such as Pollen's `◊`.
+pub fn at_readtable_with(base: &Readtable, command: char) -> Readtable {
+    base.with_non_terminating(command, AtSyntax::over(base, command).into_macro())
 }
 
 /// `#lang at-exp LANGUAGE`
@@ -37,32 +43,41 @@ pub(super) fn document_language(name: &str) -> Option<Macro> {
     // What the module's body starts with: nothing, `doc`, or `doc values ()`.
     let (language, preamble) = match style {
         "doc" => ("scribble/doclang".into(), 3),
-        "base" => (format!("{name}/lang"), 3),
+        "base" => (message!("{name}/lang"), 3),
         "manual" | "acmart" | "book" | "elsarticle" | "jfp" | "lncs" | "report" | "sigplan" => {
-            (format!("{name}/lang"), 1)
+            (message!("{name}/lang"), 1)
         }
-        "text" | "html" => (format!("{name}/lang"), 0),
+        "text" | "html" => (message!("{name}/lang"), 0),
         "lp" => ("scribble/lp/lang/lang".into(), 0),
         "lp2" => ("scribble/lp/lang/lang2".into(), 0),
         _ => return None,
     };
+    Some(document(language, preamble, '@'))
+}
+
+/// The reader of a module in `language` whose forms are a body's text, after `preamble` fixed ones.
+fn document(language: Message, preamble: usize, command: char) -> Macro {
     let document = Macro::new(async move |port| {
-        let items = body::read_document(port, &AtSyntax::over(port.readtable())).await?;
+        let (build, syntax) = (port.build(), AtSyntax::over(port.readtable(), command));
+        let mut items = port.buffer();
+        body::read_document(
+            port,
+            Forms { syntax: &syntax, action: &syntax.clone().into_macro() },
+            &mut items,
+        )
+        .await?;
         if port.has(Feature::ModuleForms) {
-            return Ok(Outcome::Splice(items));
+            port.continue_with_datums(&items)?;
+            return Ok(Outcome::Splice(Vec::new()));
         }
-        let build = port.build();
         let start = [build.symbol("doc")?, build.symbol("values")?, build.list([])?];
-        let mut forms = start[..preamble]
-            .iter()
-            .map(|&form| port.locate(form, port.span()))
-            .collect::<Result<Vec<_>, _>>()?;
-        forms.extend(items);
-        module::wrap(port, module::language_path(port, &language)?, forms)
+        for &form in start[..preamble].iter().rev() {
+            items.try_insert(0, port.locate(form, port.span())?)?;
+        }
+        module::wrap(port, module::language_path(port, &language)?, items)
     });
-    Some(Macro::new(async move |port| {
-        let nested =
-            Nested::new().readtable(at_readtable(port.readtable())).feature(Feature::AcceptLang, false);
-        port.call(&document, port.start(), port.argument(), &nested).await
-    }))
+    Macro::new(async move |port| {
+        let nested = Nested::new().readtable(at_readtable_with(port.readtable(), command));
+        port.call(&document, port.start(), port.argument(), &nested.feature(Feature::AcceptLang, false)).await
+    })
 }

@@ -10,7 +10,7 @@ mod token;
 use super::frame::{Frame, Kind, State};
 use super::graph::Labels;
 use super::machine::Parser;
-use crate::datum::{Heap, Notes, Symbols, Word};
+use crate::datum::{Heap, Notes, Stamp, Store, Symbols, Word};
 use crate::scan::{Portable, ScanTable, Scanner};
 use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Limit, Mode};
@@ -29,7 +29,9 @@ struct Fast<'a, S, const LOCATED: bool> {
     text: &'a [u8],
     /// The offset of `text` in the input. Other offsets here count from `text`.
     base: usize,
+    store: &'a Store,
     heap: &'a Heap,
+    stamp: Stamp,
     notes: &'a Notes,
     symbols: &'a mut Symbols,
     labels: &'a mut Labels,
@@ -84,9 +86,11 @@ impl Parser<'_> {
             table: &mode.scan,
             text: self.input.bytes,
             base: self.input.base,
+            store: self.store,
             heap: &self.store.heap,
+            stamp: self.store.names.stamp(),
             notes: &self.link.notes,
-            symbols: &mut self.store.symbols.table(),
+            symbols: &mut self.store.symbols.borrow_mut(),
             labels: &mut m.labels,
             top: m.values.len,
             values: &mut m.values.room,

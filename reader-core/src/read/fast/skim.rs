@@ -93,7 +93,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
         if length.wrapping_sub(1) >= SHORT_NAME || !self.ends_symbol(bytes, length) {
             return None;
         }
-        Some((Word::immediate(Immediate::Symbol, self.symbols.find_short(bytes, length)?), length))
+        Some((Word::named(Immediate::Symbol, self.symbols.find_short(bytes, length)?, self.stamp), length))
     }
 
     #[inline(always)]

@@ -3,7 +3,6 @@
 use super::super::frame::{Frame, Kind, State};
 use super::{Fast, HEADROOM, SHORT_LIST};
 use crate::datum::{Class, Immediate, SHORT_NAME, Word};
-use crate::error::TryGrow;
 use crate::number::{looks_numeric, quick};
 use crate::scan::{Lead, Scanner};
 use crate::syntax::Feature;
@@ -146,11 +145,11 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
             .get(start..=start + length)
             .filter(|text| length > 0 && self.ends_symbol(text, length))?;
         let id = if length > SHORT_NAME {
-            self.symbols.intern(&text[..length])
+            self.symbols.intern(&text[..length], self.store)
         } else {
-            self.symbols.intern_short(bytes, length)
+            self.symbols.intern_short(bytes, length, self.store)
         };
-        Some((Word::immediate(kind, id.ok()?), length))
+        Some((Word::named(kind, id.ok()?, self.stamp), length))
     }
 
     /// A decimal with an exponent, or a symbol that starts like a number.
@@ -191,7 +190,11 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
         start: usize,
         length: usize,
     ) -> Option<Read> {
-        let head = Word::immediate(Immediate::Symbol, self.symbols.intern_short(name, *name_length).ok()?);
+        let head = Word::named(
+            Immediate::Symbol,
+            self.symbols.intern_short(name, *name_length, self.store).ok()?,
+            self.stamp,
+        );
         self.open_with(Kind::Prefix, self.located(head, start, start + length)?, start)?;
         Some((None, length))
     }
@@ -227,7 +230,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
                 Some((Some(value), length))
             }
             (b'=', None) if self.depth + 1 < self.frames.len() => {
-                let index = self.labels.declare(number, self.base + start).ok()?;
+                let index = self.labels.declare(number, self.base + start, self.heap.budget()).ok()?;
                 self.open_with(Kind::Label, Word::fixnum(index.into()), start)?;
                 Some((None, length))
             }

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::word::Word;
-use super::{Builder, Datum, Items};
+use crate::datum::{Builder, Datum, Items};
 
 impl Datum<'_> {
     /// An opaque, nonzero number that stands for the datum until its arena is reset.
@@ -22,6 +22,15 @@ impl<'a> Builder<'a> {
     #[inline]
     pub unsafe fn datum_of_raw(self, raw: u64) -> Datum<'a> {
         self.store.datum(Word(raw))
+    }
+
+    /// Whether a number from [`Datum::to_raw`] stands for a datum of this arena as it is now.
+    ///
+    /// Those of other arenas, and those from before a reset, do not; but a small number, a character or a
+    /// boolean belongs to every arena, and a symbol or keyword lasts until symbols are forgotten.
+    #[inline]
+    pub fn owns_raw(self, raw: u64) -> bool {
+        self.store.owns(Word(raw))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The 8-byte word that stands for a datum. Nothing here follows a pointer.
+//! The 8-byte word that stands for a datum. Nothing here follows an address or makes one.
 
 use crate::span::{Shape, Span};
 
@@ -25,7 +25,7 @@ pub(super) const COMPACT: u64 = 5;
 const FLONUM_BIAS: u64 = 896 << 53;
 
 /// What an immediate word holds, with a 32-bit payload.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Immediate {
     Symbol,
     Keyword,
@@ -41,6 +41,18 @@ pub(crate) enum Immediate {
     Missing,
 }
 
+/// The bits of a name's word that tell which table its id is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stamp(u64);
+
+const STAMP_MASK: u64 = 0xffff_ff00;
+
+impl Stamp {
+    pub fn of(serial: usize) -> Stamp {
+        Stamp((serial as u64) << 8 & STAMP_MASK)
+    }
+}
+
 impl Word {
     pub const EMPTY_LIST: Word = Word::immediate(Immediate::EmptyList, 0);
     pub const EOF: Word = Word::immediate(Immediate::Eof, 0);
@@ -51,6 +63,29 @@ impl Word {
     #[inline]
     pub const fn immediate(kind: Immediate, payload: u32) -> Word {
         Word((payload as u64) << 32 | (kind as u64) << 3 | IMMEDIATE)
+    }
+
+    /// A symbol or keyword.
+    #[inline(always)]
+    pub fn named(kind: Immediate, id: u32, stamp: Stamp) -> Word {
+        Word(Word::immediate(kind, id).0 | stamp.0)
+    }
+
+    #[inline]
+    pub fn is_named(self) -> bool {
+        self.is(Immediate::Symbol) || self.is(Immediate::Keyword)
+    }
+
+    #[inline]
+    pub fn stamp(self) -> Stamp {
+        Stamp(self.0 & STAMP_MASK)
+    }
+
+    /// The address, unless the value is in the word itself.
+    #[inline(always)]
+    pub fn address(self) -> Option<u64> {
+        (self.0 != 0 && !matches!(self.0 & TAG_MASK, FIXNUM | FLONUM | IMMEDIATE))
+            .then_some(self.0 & !TAG_MASK)
     }
 
     #[inline]
@@ -130,14 +165,14 @@ impl Word {
 /// A span and shape in one word: 40 bits of start, 22 of length, 2 of shape.
 #[inline]
 pub(super) fn pack_place(span: Span, shape: Shape) -> Option<u64> {
-    let (start, length) = (span.start as u64, (span.end - span.start) as u64);
+    let (start, length) = (span.start as u64, span.end.wrapping_sub(span.start) as u64);
     (start >> 40 | length >> 22 == 0).then_some(start << 24 | length << 2 | shape as u64)
 }
 
 #[inline]
 pub(super) fn unpack_place(packed: u64) -> (Span, Shape) {
     let start = (packed >> 24) as usize;
-    (Span { start, end: start + (packed >> 2 & 0x3f_ffff) as usize }, Shape::from_bits(packed))
+    (Span { start, end: start.saturating_add((packed >> 2 & 0x3f_ffff) as usize) }, Shape::from_bits(packed))
 }
 
 #[cfg(test)]

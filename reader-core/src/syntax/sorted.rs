@@ -1,0 +1,75 @@
+//! The small maps inside readtables and options, which are copied for each change.
+
+use std::borrow::Borrow;
+
+use reader_alloc::{Allocator, Buffer, Full, Shared};
+
+#[derive(Debug)]
+pub(crate) struct Sorted<K, V>(Buffer<(K, V)>);
+
+impl<K, V> Default for Sorted<K, V> {
+    fn default() -> Self {
+        Sorted(Buffer::new(Allocator::GLOBAL))
+    }
+}
+
+impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
+    pub fn try_clone(&self) -> Result<Self, Full> {
+        Buffer::collect(self.0.iter().cloned(), Allocator::GLOBAL).map(Sorted)
+    }
+
+    pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
+    where
+        K: Borrow<Q>,
+    {
+        self.0.binary_search_by(|entry| entry.0.borrow().cmp(key)).ok().map(|index| &self.0[index].1)
+    }
+
+    pub fn insert(&mut self, key: K, value: V) -> Result<(), Full> {
+        match self.0.binary_search_by(|entry| entry.0.cmp(&key)) {
+            Ok(index) => self.0[index].1 = value,
+            Err(index) => self.0.try_insert(index, (key, value))?,
+        }
+        Ok(())
+    }
+}
+
+/// A text that is cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct Name(Shared<Buffer<u8>>);
+
+impl Name {
+    pub fn new(text: &str) -> Result<Name, Full> {
+        Shared::new(Buffer::collect(text.bytes(), Allocator::GLOBAL)?, Allocator::GLOBAL).map(Name)
+    }
+
+    pub fn as_str(&self) -> &str {
+        str::from_utf8(&self.0).unwrap_or_default()
+    }
+}
+
+impl Borrow<[u8]> for Name {
+    fn borrow(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Name) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Name {}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Name) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Name) -> std::cmp::Ordering {
+        self.0[..].cmp(&other.0)
+    }
+}

@@ -1,0 +1,67 @@
+//! Shared objects and cycles.
+
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+
+use crate::boundary::*;
+use crate::reader::{reader_t, with_reader};
+
+/// Gives the number of shared objects in the last top-level datum, or so far in the one that a macro
+/// is part of. If it is 0, the datum is a tree. The parts of an earlier datum count once a macro has
+/// returned them or a `reader_make_` function has used them.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_shared_count(
+    reader: Option<&reader_t>,
+    count: Option<&mut MaybeUninit<usize>>,
+) -> reader_status {
+    glance(|| put(count, given(reader)?.builder().shared_count()))
+}
+
+/// Gives the shared object with an index below that count. Every cycle passes through one, so a host
+/// can allocate them all first and fill them afterwards. Besides containers, a string or a number that
+/// is not a small one can be shared.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_shared(
+    reader: Option<&reader_t>,
+    index: usize,
+    datum: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    glance(|| put(datum, given(reader)?.builder().shared(index).ok_or(READER_ERR_RANGE)?.to_raw()))
+}
+
+/// Gives the datum's index for `reader_shared`, or returns `READER_END` if it is not shared. A shared
+/// object of an earlier datum is given the next index, and the count grows by one.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_datum_shared_index(
+    reader: Option<&reader_t>,
+    datum: reader_datum,
+    index: Option<&mut MaybeUninit<usize>>,
+) -> reader_status {
+    glance(|| {
+        let (reader, index) = (given(reader)?, given(index)?);
+        put_if_any(
+            Some(index),
+            reader.builder().shared_index(reader.datum(datum)?).or(Err(READER_ERR_MEMORY))?,
+        )
+    })
+}
+
+/// Returns 1 if the last top-level datum has a cycle, else 0, or a failure. A cycle in a `#;` comment or in
+/// a replaced table entry inside it may count.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_has_cycles(reader: Option<&reader_t>) -> c_int {
+    glance(|| Ok(c_int::from(given(reader)?.arena.has_cycles())))
+}
+
+/// Makes any datum count as the last top-level one, for the functions above: its shared objects are
+/// numbered from 0 again. It walks the datum, and is out of order while a macro is running.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_survey(reader: Option<&mut reader_t>, datum: reader_datum) -> reader_status {
+    with_reader(reader, |reader| {
+        if !reader.mailbox().running.borrow().is_empty() {
+            return Err(READER_ERR_STATE);
+        }
+        let surveyed = reader.arena.survey(reader.datum(datum)?);
+        surveyed.map_err(|error| reader.fail(error))
+    })
+}
