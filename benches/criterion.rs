@@ -30,6 +30,7 @@ fn variations(criterion: &mut Criterion, name: &str, text: &str) {
         Dialect::ALL.iter().map(|&dialect| (dialect.name(), dialect_options(dialect))).collect();
     variants.push(("read-syntax", Options::default().feature(Feature::Locations, true)));
     variants.push(("readtable", idle_readtable_options()));
+    variants.retain(|(_, options)| read_all(&Arena::new(), text, options).is_ok());
     for (variant, options) in variants {
         measure(criterion, (name, variant), text, || read_whole(text, &options));
     }

@@ -88,6 +88,20 @@ class options {
     options &feature(reader_feature which, bool on = true) { return set(reader_options_set_feature(get(), which, on)); }
     options &limit(reader_limit which, std::size_t value) { return set(reader_options_set_limit(get(), which, value)); }
     options &encoding(const char *name) { return set(reader_options_set_encoding(get(), name)); }
+    options &char_name(const char *name, char32_t c) { return set(reader_options_add_char_name(get(), name, c)); }
+    options &char_code_prefix(char prefix) { return set(reader_options_add_char_code_prefix(get(), prefix)); }
+    options &string_escape(char letter, char32_t c) { return set(reader_options_add_string_escape(get(), letter, c)); }
+    options &hex_escape(char letter, std::size_t fewest, std::size_t most) {
+        return set(reader_options_add_hex_escape(get(), letter, fewest, most));
+    }
+    options &constant(const char *name) { return set(reader_options_add_constant(get(), name)); }
+    options &directive(const char *name, const std::vector<int> &on, const std::vector<int> &off = {}) {
+        return set(reader_options_add_directive(get(), name, on.data(), on.size(), off.data(), off.size()));
+    }
+    options &abbreviation(const char *prefix, const char *head) {
+        return set(reader_options_add_abbreviation(get(), prefix, head));
+    }
+    options &bracket_tag(char opener, const char *tag) { return set(reader_options_set_bracket_tag(get(), opener, tag)); }
     options &table(const readtable &with) {
         return with.get() ? set(reader_options_set_readtable(get(), with.get())) : *this;
     }
@@ -131,6 +145,7 @@ class datum {
 
     bool boolean() const { return part<bool>(reader_datum_boolean); }
     char32_t character() const { return part<std::uint32_t>(reader_datum_char); }
+    int modifiers() const { return check(reader_datum_modifiers(owner_, handle_)); }
     std::int64_t integer() const { return part<std::int64_t>(reader_datum_integer); }
     double real() const { return part<double>(reader_datum_float); }
     std::uint32_t symbol_id() const { return part<std::uint32_t>(reader_datum_symbol_id); }
@@ -140,6 +155,13 @@ class datum {
         const char *start = nullptr;
         std::size_t length = detail::get<std::size_t>(reader_datum_text, owner_, handle_, &start);
         return {start, length};
+    }
+    // An uninterned symbol's second name.
+    std::optional<std::string_view> unique_name() const {
+        const char *start = nullptr;
+        std::size_t length = 0;
+        if (check(reader_datum_unique_name(owner_, handle_, &start, &length)) != READER_OK) return std::nullopt;
+        return std::string_view(start, length);
     }
     // A ratio's or a complex number's two parts.
     std::pair<datum, datum> parts() const {
@@ -252,6 +274,8 @@ class reader {
             check(reader_macro_nest(get(), READER_NO_CHAR, nullptr, nullptr, 0));
         return read(on_macro);
     }
+    // For on_macro of a `#` macro to return if it has only peeked: the text is read as if there were no macro.
+    datum decline() { return datum(get(), 0); }
     bool needs_more() const { return status_ == READER_NEED_MORE; }
     iterator begin() { return iterator(this, read()); }
     iterator end() { return iterator(this, std::nullopt); }
@@ -297,6 +321,11 @@ class reader {
         return status_ == READER_OK ? std::optional<datum>(datum(get(), found)) : std::nullopt;
     }
 
+    reader_status end_macro(const std::optional<datum> &made) {
+        if (!made) return reader_macro_comment(get());
+        return made->get() ? reader_macro_return(get(), made->get()) : reader_macro_decline(get());
+    }
+
     // False if the macro waits for input.
     template <class OnMacro> bool run_macro(OnMacro &on_macro) {
         const std::size_t level = depth_;
@@ -306,7 +335,7 @@ class reader {
         try {
             try {
                 std::optional<datum> made = on_macro(std::uint64_t(macros_[level].id), char32_t(macros_[level].c));
-                if (!is_waiting()) check(made ? reader_macro_return(get(), made->get()) : reader_macro_comment(get()));
+                if (!is_waiting()) check(end_macro(made));
             } catch (const std::bad_optional_access &) {
                 if (!is_waiting()) throw;
             } catch (const error &) {

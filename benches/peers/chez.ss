@@ -2,5 +2,6 @@
 (define (open-text) (open-input-string text))
 (define (seconds) (/ (real-time) 1000.0))
 (define (collect-all) (collect (collect-maximum-generation)))
+(define (or-rejects thunk) (guard (e ((lexical-violation? e) (display "rejects"))) (thunk)))
 (include "timing.scm")
-(report 5)
+(or-rejects (lambda () (report 5)))

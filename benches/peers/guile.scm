@@ -4,5 +4,6 @@
 (define (open-text) (open-input-string text))
 (define (seconds) (/ (get-internal-real-time) 1.0 internal-time-units-per-second))
 (define collect-all gc)
+(define (or-rejects thunk) (catch 'read-error thunk (lambda _ (display "rejects"))))
 (primitive-load "timing.scm")
-(report 2)
+(or-rejects (lambda () (report 2)))

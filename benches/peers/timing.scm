@@ -1,5 +1,6 @@
 ;; Prints the number of datums in a text, and the least seconds that `read` takes over them.
-;; Each peer defines (open-text), (seconds) and (collect-all) before including this.
+;; Each peer defines (open-text), (seconds), (collect-all) and (or-rejects thunk) before including this.
+;; That last prints "rejects" after a read error, and lets any other failure end the program.
 (define (report runs)
   (let each-run ((left runs) (count 0) (least 1e9))
     (if (= left 0)

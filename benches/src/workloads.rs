@@ -9,6 +9,9 @@ use reader_core::{Arena, Dialect, Feature, Options, Reader, read_all};
 /// Their names, in the order of the tables.
 pub const NAMES: [&str; 5] = ["code", "common", "data", "numbers", "graph"];
 
+const PEERS_DIALECTS: [Dialect; 5] =
+    [Dialect::Racket, Dialect::R6rs, Dialect::R7rs, Dialect::Chicken, Dialect::Guile];
+
 const MB: usize = 1_000_000;
 
 /// The workload with this name, if its sources are installed.
@@ -70,7 +73,7 @@ fn portable_forms(text: &str) -> String {
         };
         // CHICKEN's own reader trips over some uses of these comments.
         let is_risky = piece.contains("#;") || piece.contains("#|");
-        if !is_risky && lexpr::from_str(piece).is_ok() && Dialect::ALL.iter().all(agrees) {
+        if !is_risky && lexpr::from_str(piece).is_ok() && PEERS_DIALECTS.iter().all(agrees) {
             kept.extend([piece, "\n"]);
         }
     }

@@ -24,7 +24,7 @@ Examples:
 
 Exit status: 0 on success, 1 after a read error, 2 for bad usage or failed I/O.";
 
-/// Reads Racket, R6RS, R7RS, CHICKEN and Guile files
+/// Reads Racket, R6RS, R7RS, CHICKEN, Guile, Chez Scheme, Gambit and MIT Scheme files
 #[derive(Parser)]
 #[command(name = "reader-cli", version, after_help = EXAMPLES, max_term_width = 110)]
 pub struct Cli {

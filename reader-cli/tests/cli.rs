@@ -221,6 +221,29 @@ fn json_loses_nothing() {
 }
 
 #[test]
+fn every_format_shows_the_kinds_that_only_some_dialects_have() {
+    let symbol = |name: &str| json!({"type": "symbol", "value": name});
+    let no_bounds = json!({"type": "list", "items": []});
+    for (dialect, text, kind, object) in [
+        ("gambit", "#!void", "constant", json!({"value": "void"})),
+        ("chez", "#{a b}", "uninterned", json!({"value": "a", "unique": "b"})),
+        ("mit", r"#\c-x", "modified-char", json!({"value": "x", "modifiers": 2})),
+        (
+            "guile",
+            "#0(a)",
+            "array",
+            json!({"element": {"type": "boolean", "value": true}, "bounds": no_bounds, "rows": symbol("a")}),
+        ),
+    ] {
+        let dump = |format: &str| output(&format!("dump --dialect {dialect} --format {format}"), text);
+        let mut expected = object;
+        expected["type"] = kind.into();
+        assert_eq!((dump("sexp").trim_end(), json_lines(&dump("json"))), (text, vec![expected]));
+        assert!(dump("tree").starts_with(kind) && dump("dot").contains(kind));
+    }
+}
+
+#[test]
 fn dot_draws_sharing_and_keeps_text_as_text() {
     let graph = output("dump --format dot", r#"#0=("</td>\\N&" #0#)"#);
     assert!(graph.starts_with("digraph") && graph.ends_with("}\n") && graph.contains("n0:c1:s -> n0:head"));

@@ -1,4 +1,5 @@
-//! A reader for Racket, R6RS, R7RS, CHICKEN and Guile that turns text into datum graphs in an arena.
+//! A reader for Racket, R6RS, R7RS, CHICKEN, Guile, Chez Scheme, Gambit and MIT Scheme that turns text
+//! into datum graphs in an arena.
 //!
 //! ```
 //! use reader_core::{Arena, Options, Reader, Value};
@@ -41,8 +42,8 @@ mod syntax;
 mod write;
 
 pub use datum::{
-    Arena, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Sharing,
-    Symbol, Table, Text, Uniform, Value,
+    Arena, Array, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Sharing,
+    Symbol, Table, Text, Uniform, Uninterned, Value,
 };
 pub use document::Document;
 pub use error::{Error, ErrorKind};

@@ -4,7 +4,7 @@ use std::ffi::CStr;
 use std::mem::MaybeUninit;
 
 use reader_alloc::Full;
-use reader_core::{Builder, Datum};
+use reader_core::{Builder, Datum, Shape};
 
 use crate::panics;
 use std::ffi::{c_char, c_int};
@@ -149,6 +149,14 @@ pub fn variant<T: Copy>(all: &[T], number: c_int) -> Done<T> {
 
 pub fn character(code: u32) -> Done<char> {
     char::from_u32(code).ok_or(READER_ERR_ARGUMENT)
+}
+
+/// The shape that `opener` opens.
+pub fn bracket(opener: c_int) -> Done<Shape> {
+    [Shape::Round, Shape::Square, Shape::Curly]
+        .into_iter()
+        .find(|shape| shape.opener() as c_int == opener)
+        .ok_or(READER_ERR_ARGUMENT)
 }
 
 #[inline]

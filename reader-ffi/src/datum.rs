@@ -53,7 +53,7 @@ pub enum reader_kind {
     READER_KIND_REGEXP = 18,
     /// `#px`: likewise.
     READER_KIND_PREGEXP = 19,
-    /// CHICKEN's `#!eof`.
+    /// `#!eof`.
     READER_KIND_EOF = 20,
     /// Guile's `#nil`.
     READER_KIND_NIL = 21,
@@ -62,6 +62,14 @@ pub enum reader_kind {
     /// A reference to a datum that is still being read. Only macros meet it; put in a container or
     /// returned, it becomes that datum in the end.
     READER_KIND_PLACEHOLDER = 23,
+    /// Any other `#!name`, such as `#!void`. As a symbol, with the id of the name after `#!`.
+    READER_KIND_CONSTANT = 24,
+    /// `reader_datum_text`, `reader_datum_unique_name`. Where a label makes two the same, it is shared.
+    READER_KIND_UNINTERNED = 25,
+    /// `reader_datum_children` gives its type, bounds and rows, as Guile's `list->typed-array` takes them.
+    READER_KIND_ARRAY = 26,
+    /// A character with MIT Scheme's modifiers: `reader_datum_char`, `reader_datum_modifiers`.
+    READER_KIND_MODIFIED_CHAR = 27,
 }
 
 /// Runs `open` on a datum's value. `None` from it means the wrong kind.
@@ -108,6 +116,10 @@ pub extern "C" fn reader_datum_kind(reader: Option<&reader_t>, datum: reader_dat
             Value::Nil => READER_KIND_NIL,
             Value::Host(_) => READER_KIND_HOST,
             Value::Placeholder => READER_KIND_PLACEHOLDER,
+            Value::Constant(_) => READER_KIND_CONSTANT,
+            Value::Uninterned(_) => READER_KIND_UNINTERNED,
+            Value::Array(_) => READER_KIND_ARRAY,
+            Value::ModifiedChar(..) => READER_KIND_MODIFIED_CHAR,
             _ => return None,
         } as c_int))
     })
@@ -132,7 +144,7 @@ pub extern "C" fn reader_datum_list(
     })
 }
 
-/// Gives all that is directly inside a list (with its tail last), vector, box, table or structure.
+/// Gives all that is directly inside a list (with its tail last), vector, box, table, structure or array.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_children(
     reader: Option<&reader_t>,
@@ -163,7 +175,7 @@ fn children_of(reader: Option<&reader_t>, datum: reader_datum) -> Done<Items<'_>
     if is_container { Ok(children) } else { Err(READER_ERR_KIND) }
 }
 
-/// Gives the id of a symbol or keyword. Ids are dense, so a host can intern each name once.
+/// Gives the id of a symbol, keyword or constant. Ids are dense, so a host can intern each name once.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_symbol_id(
     reader: Option<&reader_t>,
@@ -171,13 +183,15 @@ pub extern "C" fn reader_datum_symbol_id(
     id: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
     inspect(reader, datum, |value| match value {
-        Value::Symbol(symbol) | Value::Keyword(symbol) => Some(put(id, symbol.id())),
+        Value::Symbol(symbol) | Value::Keyword(symbol) | Value::Constant(symbol) => {
+            Some(put(id, symbol.id()))
+        }
         _ => None,
     })
 }
 
-/// Gives the text of a string, symbol, keyword or extflonum. Only a name is followed by NUL.
-/// In CHICKEN it may be any bytes.
+/// Gives the text of a string, symbol, keyword, constant, uninterned symbol or extflonum. Only a name
+/// that has an id is followed by NUL. In CHICKEN it may be any bytes.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_text(
     reader: Option<&reader_t>,
@@ -186,11 +200,30 @@ pub extern "C" fn reader_datum_text(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     inspect(reader, datum, |value| match value {
-        Value::Symbol(symbol) | Value::Keyword(symbol) => {
+        Value::Symbol(symbol) | Value::Keyword(symbol) | Value::Constant(symbol) => {
             Some(put_text(text, length, symbol.name().as_bytes()))
         }
+        Value::Uninterned(symbol) => Some(put_text(text, length, symbol.name().as_bytes())),
         Value::String(string) | Value::Extflonum(string) => Some(put_text(text, length, string.as_bytes())),
         _ => None,
+    })
+}
+
+/// Gives the second name of Chez Scheme's `#{name unique}`, or returns `READER_END` for an uninterned
+/// symbol that has none.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_datum_unique_name(
+    reader: Option<&reader_t>,
+    datum: reader_datum,
+    text: Option<&mut MaybeUninit<*const c_char>>,
+    length: Option<&mut MaybeUninit<usize>>,
+) -> reader_status {
+    inspect(reader, datum, |value| {
+        let Value::Uninterned(symbol) = value else { return None };
+        Some(match symbol.unique() {
+            Some(unique) => put_text(text, length, unique.as_bytes()).map(|()| READER_OK),
+            None => given(text.zip(length)).map(|_| READER_END),
+        })
     })
 }
 
@@ -215,7 +248,20 @@ pub extern "C" fn reader_datum_char(
     datum: reader_datum,
     value: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
-    inspect(reader, datum, |found| if let Value::Char(c) = found { Some(put(value, c.into())) } else { None })
+    inspect(reader, datum, |found| match found {
+        Value::Char(c) | Value::ModifiedChar(c, _) => Some(put(value, c.into())),
+        _ => None,
+    })
+}
+
+/// Returns the sum of a character's modifiers, or a failure: 1 is meta, 2 control, 4 super and 8 hyper.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_datum_modifiers(reader: Option<&reader_t>, datum: reader_datum) -> c_int {
+    inspect(reader, datum, |found| match found {
+        Value::Char(_) => Some(Ok(0)),
+        Value::ModifiedChar(_, modifiers) => Some(Ok(c_int::from(modifiers))),
+        _ => None,
+    })
 }
 
 /// Gives the value of a `READER_KIND_INTEGER`.

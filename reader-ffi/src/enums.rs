@@ -14,6 +14,12 @@ pub enum reader_dialect {
     READER_DIALECT_CHICKEN = 3,
     /// Guile 3.
     READER_DIALECT_GUILE = 4,
+    /// Chez Scheme 9, in its own mode until `#!r6rs`.
+    READER_DIALECT_CHEZ = 5,
+    /// Gambit 4.
+    READER_DIALECT_GAMBIT = 6,
+    /// MIT Scheme 12.
+    READER_DIALECT_MIT = 7,
 }
 
 /// A switch. Each dialect has its own defaults.
@@ -115,6 +121,18 @@ pub enum reader_feature {
     READER_FEATURE_BRACKET_LISTS = 46,
     /// In Guile's strings, read `\x41;` and drop the indentation after an escaped newline.
     READER_FEATURE_R6RS_ESCAPES = 47,
+    /// Refuse a symbol that is no R6RS identifier, such as `1+`.
+    READER_FEATURE_STRICT_IDENTIFIERS = 48,
+    /// Read `#c32(…)` and `#c64(…)`. Switching `bit-vectors` switches this too.
+    READER_FEATURE_COMPLEX_VECTORS = 49,
+    /// Read arrays, such as `#2((1 2))` and `#1@1(a)`.
+    READER_FEATURE_ARRAYS = 50,
+    /// Read Guix's `#~`, `#$`, `#$@`, `#+` and `#+@`.
+    READER_FEATURE_GEXPS = 51,
+    /// Read `#:name` as an uninterned symbol.
+    READER_FEATURE_UNINTERNED_SYMBOLS = 52,
+    /// Read `#36rZ`, in any radix from 2 to 36.
+    READER_FEATURE_ANY_RADIX = 53,
 }
 
 /// A bound on what an input can make the reader do.
@@ -226,13 +244,13 @@ pub enum reader_element {
     READER_ELEMENT_C32 = 10,
     /// Two `double`, real then imaginary.
     READER_ELEMENT_C64 = 11,
-    /// `double`: a Racket flvector.
+    /// `double`: an flvector.
     READER_ELEMENT_FL = 12,
-    /// `int64_t` within 61 bits: a Racket fxvector.
+    /// `int64_t` within 61 bits: an fxvector.
     READER_ELEMENT_FX = 13,
     /// `uint8_t`: a CHICKEN blob.
     READER_ELEMENT_BLOB = 14,
-    /// `uint8_t` that is 0 or 1: a Guile bit vector.
+    /// `uint8_t` that is 0 or 1: a bit vector or bit string.
     READER_ELEMENT_BITS = 15,
 }
 

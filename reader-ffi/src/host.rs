@@ -21,6 +21,7 @@ pub enum Command {
     Splice(Buffer<reader_datum>),
     Comment,
     Pass(reader_datum),
+    Decline,
     Fail(Error),
 }
 
@@ -40,6 +41,8 @@ pub struct Running {
     pub readtable: Readtable,
     /// For a resolver's macro, the position at which it has consumed nothing.
     pub passes_at: Option<usize>,
+    /// For a `#` macro, likewise.
+    pub declines_at: Option<usize>,
     /// Whether it waits for the host, and not for a nested read or to be ended.
     pub is_listening: bool,
 }
@@ -129,6 +132,7 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
         argument,
         readtable,
         passes_at: is_resolver.then(|| port.position()),
+        declines_at: port.may_decline().then(|| port.position()),
         is_listening: true,
     })?;
     let _registration = Registration(mailbox);
@@ -167,6 +171,7 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
             }
             Command::Comment => return Ok(Outcome::Comment),
             Command::Pass(path) => return datum(path).map(Outcome::Pass),
+            Command::Decline => return Ok(Outcome::Decline),
             Command::Fail(error) => return Err(error),
         };
     }

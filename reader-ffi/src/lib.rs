@@ -6,6 +6,7 @@
 #![allow(non_camel_case_types, reason = "the names are C's")]
 #![allow(unsafe_code, reason = "`no_mangle` counts as unsafe code")]
 
+mod additions;
 mod boundary;
 mod datum;
 mod enums;

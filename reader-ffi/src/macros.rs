@@ -222,6 +222,16 @@ pub extern "C" fn reader_macro_pass(reader: Option<&mut reader_t>, path: reader_
     })
 }
 
+/// Ends a `#` macro that has only peeked. The text is then read as if there were no such macro.
+/// After consuming anything, and for any other macro, it is out of order.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_decline(reader: Option<&mut reader_t>) -> reader_status {
+    leave(reader, |reader| {
+        let may_decline = reader.mailbox().current()?.declines_at == Some(reader.reader.position());
+        if may_decline { Ok(Command::Decline) } else { Err(READER_ERR_STATE) }
+    })
+}
+
 /// Ends the macro by reading a language's name and a module in that language, as `at-exp` does.
 /// `syntax` is as for `reader_macro_nest`.
 #[unsafe(no_mangle)]

@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 
-use reader_core::{Builder, Datum, Element, Equality, Error, ErrorKind, Shape};
+use reader_core::{Builder, Datum, Element, Equality, Error, ErrorKind};
 use std::ffi::{c_char, c_int, c_void};
 
 use crate::boundary::*;
@@ -75,7 +75,49 @@ pub extern "C" fn reader_make_char(
     make(reader, datum, |m| Ok(Ok(m.build.char(character(value)?))))
 }
 
-/// Makes CHICKEN's `#!eof`.
+/// Makes a character with modifiers, from 0 to 15, as `reader_datum_modifiers` gives them.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_make_modified_char(
+    reader: Option<&mut reader_t>,
+    value: u32,
+    modifiers: c_int,
+    datum: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    make(reader, datum, |m| {
+        let modifiers = u8::try_from(modifiers).ok().filter(|&bits| bits < 16).ok_or(READER_ERR_ARGUMENT)?;
+        Ok(Ok(m.build.modified_char(character(value)?, modifiers)))
+    })
+}
+
+/// Makes `#!name`, from up to 39 ASCII letters, digits and hyphens. "eof" and "nil" give their own kinds.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_make_constant(
+    reader: Option<&mut reader_t>,
+    name: *const c_char,
+    length: usize,
+    datum: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    make(reader, datum, |m| Ok(m.build.constant(bytes(name, length)?)))
+}
+
+/// Makes an uninterned symbol, with a unique name unless `unique` is NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_make_uninterned(
+    reader: Option<&mut reader_t>,
+    name: *const c_char,
+    length: usize,
+    unique: *const c_char,
+    unique_length: usize,
+    datum: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    make(reader, datum, |m| {
+        let (name, unique) =
+            (m.text(name, length)?, (!unique.is_null()).then(|| m.text(unique, unique_length)).transpose()?);
+        Ok(name.and_then(|name| m.build.uninterned(name, unique.transpose()?)))
+    })
+}
+
+/// Makes `#!eof`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_eof(
     reader: Option<&mut reader_t>,
@@ -266,6 +308,19 @@ pub extern "C" fn reader_make_vector(
     make(reader, datum, |m| Ok(m.build.vector(m.datums(items, count)?)))
 }
 
+/// Makes an array from the children that one has, which are checked against each other. One of a single
+/// dimension that counts from 0 is made as the vector, string or uniform vector that it is.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_make_array(
+    reader: Option<&mut reader_t>,
+    element_type: reader_datum,
+    bounds: reader_datum,
+    rows: reader_datum,
+    datum: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    make(reader, datum, |m| Ok(m.build.array(m.datum(element_type)?, m.datum(bounds)?, m.datum(rows)?)))
+}
+
 /// Makes a box.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_box(
@@ -314,10 +369,5 @@ pub extern "C" fn reader_make_located(
     shape: c_int,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| {
-        let shape = [Shape::Round, Shape::Square, Shape::Curly]
-            .into_iter()
-            .find(|known| known.opener() as c_int == shape);
-        Ok(m.build.located(m.datum(bare)?, span.checked()?, shape.ok_or(READER_ERR_ARGUMENT)?))
-    })
+    make(reader, datum, |m| Ok(m.build.located(m.datum(bare)?, span.checked()?, bracket(shape)?)))
 }

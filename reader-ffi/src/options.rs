@@ -1,6 +1,6 @@
 //! `reader_options`
 
-use reader_core::{Dialect, Encoding, Feature, Limit, Options};
+use reader_core::{Dialect, Encoding, ErrorKind, Feature, Limit, Options};
 use std::ffi::{c_char, c_int};
 use std::mem::MaybeUninit;
 
@@ -12,14 +12,16 @@ use crate::readtable::reader_readtable;
 /// How to read: a dialect, and any changes to it.
 pub struct reader_options(pub(crate) Options);
 
-fn change(
+pub fn change(
     options: Option<&mut reader_options>,
     edit: impl FnOnce(Options) -> Done<Options>,
 ) -> reader_status {
     guard(|| {
         let options = given(options)?;
         let edited = edit(options.0.clone())?;
-        edited.check().or(Err(READER_ERR_MEMORY))?;
+        edited.check().map_err(|error| {
+            if error.kind() == ErrorKind::Misuse { READER_ERR_ARGUMENT } else { READER_ERR_MEMORY }
+        })?;
         options.0 = edited;
         Ok(())
     })

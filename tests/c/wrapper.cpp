@@ -80,10 +80,22 @@ static void a_nested_read_waits_for_input() {
     CHECK(source.read(impatient)->to_string() == "(x)");
 }
 
+static void a_dialect_is_described() {
+    reader::options own(READER_DIALECT_CHEZ);
+    own.char_name("nl", '\n').char_code_prefix('u').string_escape('e', 27).hex_escape('h', 2, 2).constant("unset");
+    own.directive("loud", {}, {READER_FEATURE_CASE_SENSITIVE}).abbreviation("~", "later").bracket_tag('[', "set");
+    reader::reader source(own.table(reader::readtable().with_macro('{', READER_MACRO_DISPATCH, 1)));
+    source.set_text("#!loud [#{A b} ~#\\nl #!unset]");
+    reader::datum found = *source.read([&](std::uint64_t, char32_t) { return source.decline(); });
+    CHECK(found.size() == 4 && found[1].text() == "a" && found[1].unique_name() == "b");
+    CHECK(found[2][1].character() == '\n' && found[2][1].modifiers() == 0 && found[3].text() == "unset");
+}
+
 int main() {
     datums_are_ranges();
     failures_throw();
     a_macro_may_throw();
     a_nested_read_waits_for_input();
+    a_dialect_is_described();
     puts("ok");
 }

@@ -11,7 +11,7 @@ pub struct Case {
 
 pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
-    for name in ["racket", "racket-syntax", "r6rs", "r7rs", "chicken", "guile"] {
+    for name in ["racket", "racket-syntax", "r6rs", "r7rs", "chicken", "guile", "chez", "gambit", "mit"] {
         let dialect = Dialect::from_name(name.trim_end_matches("-syntax")).unwrap();
         let options = reader_tests::options(dialect).feature(Feature::Locations, name.ends_with("-syntax"));
         let lines =

@@ -1,10 +1,12 @@
-//! The example extensions give the values and locations that Racket's guide and reference show.
+//! The example extensions give the values and locations that the manuals of Racket and Gauche show.
 #![expect(dead_code, reason = "each example has its own `main`")]
 
 #[path = "../../reader-core/examples/arith.rs"]
 mod arith;
 #[path = "../../reader-core/examples/five.rs"]
 mod five;
+#[path = "../../reader-core/examples/gauche.rs"]
+mod gauche;
 #[path = "../../reader-core/examples/tuple.rs"]
 mod tuple;
 
@@ -69,5 +71,25 @@ fn tuples() {
         whole(" <1>", &options.feature(Feature::Locations, true))
             .canonical
             .starts_with("@1:1:2:3 (|make-tuple|")
+    );
+}
+
+#[test]
+fn gauche() {
+    assert_reads(
+        &gauche::options(),
+        &[
+            (r"#/a\/+/ #/b/i", r#"(string->regexp "a\\/+") (string->regexp "b" #:case-fold #t)"#),
+            ("#[a-z] #[[:alpha:]_]", r#"(read-char-set "a-z") (read-char-set "[:alpha:]_")"#),
+            (r#"#"a ~x" :key #?=(f)"#, r#"(string-interpolate* ("a ~x")) #:key (debug-print (f))"#),
+            (r#"#*"a" #**"b""#, r#"(string-complete->incomplete "a") (string-complete->incomplete "b")"#),
+            (
+                r#"#*10 #u8(1) #u8"a" #x7f_ff #xff #36rz"#,
+                r#"#bits(1 0) #"\001" (string->u8vector "a") 32767 255 35"#,
+            ),
+            ("(#0=(a) #0# #2a((b)))", r#"(#0=(a) #0# (read-array "2a" ((b))))"#),
+            (r#"#\nl #\u3bb "\x41\x42;\u03bb\0" #!r7rs :k"#, r#"#\newline #\λ "ABλ\u0000" :k"#),
+            ("#/a", "!unexpected-end"),
+        ],
     );
 }

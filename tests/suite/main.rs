@@ -1,5 +1,6 @@
 //! The workspace's tests, in one program so that it links once.
 
+mod additions;
 mod api;
 mod c_abi;
 mod cases;
@@ -7,6 +8,7 @@ mod encodings;
 mod examples;
 mod feeding;
 mod header;
+mod kinds;
 mod languages;
 mod limits;
 mod memory;

@@ -163,7 +163,9 @@ fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_in
 #[test]
 fn refusing_each_allocation_in_turn_gives_a_status_or_the_right_value_and_leaks_nothing() {
     let (mut out, mut refusals) = (Vec::with_capacity(1 << 16), 0);
-    for case in cases() {
+    // The header's exception: the bignum library aborts if it cannot print hundreds of digits.
+    let is_huge = |text: &str| text.split(|c: char| !c.is_ascii_digit()).any(|digits| digits.len() > 300);
+    for case in cases().into_iter().filter(|case| !is_huge(&case.expect)) {
         let mut print = |refused| {
             out.clear();
             let (printed, ledger) = watch(refused, || print_case(&case.input, &case.options, &mut out));

@@ -1,6 +1,7 @@
 //! What the test suite and the fuzzers share: transcripts of a read, and the properties that must hold of any input.
 
 pub mod unruly;
+mod writable;
 
 use reader_core::{
     Arena, Comment, Dialect, Encoding, ErrorKind, Feature, Limit, Options, Progress, Reader, Writer,
@@ -72,7 +73,7 @@ pub fn fed<'c>(chunks: impl IntoIterator<Item = &'c [u8]>, options: &Options) ->
     record(Reader::incremental(options), chunks.into_iter())
 }
 
-/// Checks that whatever `text` holds reads back equal when it is written, flat or wrapped, in each dialect that can.
+/// Checks that whatever `text` holds reads back equal when it is written, flat or wrapped, in just the dialects that can.
 pub fn assert_round_trips(text: &[u8], options: &Options) {
     let (arena, mut other_arena) = (Arena::new(), Arena::new());
     let target = |dialect| {
@@ -89,9 +90,14 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
                 continue;
             }
             let (target, mut written) = (target(dialect), Vec::new());
-            if let Err(error) =
-                width.into_iter().fold(Writer::new(&target), Writer::width).write(datum, &mut written)
-            {
+            let result =
+                width.into_iter().fold(Writer::new(&target), Writer::width).write(datum, &mut written);
+            assert_eq!(
+                result.is_ok(),
+                writable::is_writable(datum, dialect),
+                "{dialect:?}, {datum}: {result:?}"
+            );
+            if let Err(error) = result {
                 assert_eq!(error.kind(), ErrorKind::Unwritable);
                 continue;
             }

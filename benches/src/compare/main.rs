@@ -56,6 +56,7 @@ fn print_tables(columns: &[Column], peer_names: &[&str]) {
                     )
                 }
                 Outcome::Rejects => "rejects".into(),
+                Outcome::Crashed => "crashed".into(),
                 Outcome::NotInstalled => "not installed".into(),
                 Outcome::NoEquivalent => "no cycles in JSON".into(),
             }),
@@ -104,6 +105,8 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 && datums != ours.datums
             {
                 eprintln!("{name}: {peer} found {datums} datums, not {}", ours.datums);
+                status = ExitCode::FAILURE;
+            } else if matches!(outcome, Outcome::Crashed) {
                 status = ExitCode::FAILURE;
             }
         }

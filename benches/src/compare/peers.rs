@@ -15,7 +15,10 @@ pub enum Outcome {
         datums: usize,
         seconds: f64,
     },
+    /// It reported a read error.
     Rejects,
+    /// It failed in any other way.
+    Crashed,
     NotInstalled,
     /// JSON has no way to say what the workload holds.
     NoEquivalent,
@@ -28,7 +31,14 @@ fn run(command: &mut Command) -> Outcome {
         .trim()
         .split_once(' ')
         .and_then(|(count, seconds)| count.parse().ok().zip(seconds.parse().ok()));
-    figures.map_or(Outcome::Rejects, |(datums, seconds)| Outcome::Read { datums, seconds })
+    match figures.filter(|_| output.status.success()) {
+        Some((datums, seconds)) => Outcome::Read { datums, seconds },
+        None if output.status.success() && printed.trim() == "rejects" => Outcome::Rejects,
+        None => {
+            eprintln!("{command:?}: {}\n{printed}{}", output.status, String::from_utf8_lossy(&output.stderr));
+            Outcome::Crashed
+        }
+    }
 }
 
 pub fn measure(peer: &str, text: &str, file: &Path) -> Outcome {

@@ -69,9 +69,19 @@ fn fields(value: &Value<'_>, out: &mut impl Write) -> io::Result<()> {
         Value::Single(value) => numeric(Number::Float(value.into())),
         Value::BigInteger(value) => write!(out, ",\"value\":\"{value}\""),
         Value::Boolean(value) => write!(out, ",\"value\":{value}"),
-        Value::Symbol(symbol) | Value::Keyword(symbol) => text("value", symbol.name().as_bytes(), out),
+        Value::Symbol(symbol) | Value::Keyword(symbol) | Value::Constant(symbol) => {
+            text("value", symbol.name().as_bytes(), out)
+        }
         Value::String(string) | Value::Extflonum(string) => text("value", string.as_bytes(), out),
         Value::Char(c) => text("value", c.encode_utf8(&mut [0; 4]).as_bytes(), out),
+        Value::ModifiedChar(c, modifiers) => {
+            write!(out, ",\"modifiers\":{modifiers}")?;
+            text("value", c.encode_utf8(&mut [0; 4]).as_bytes(), out)
+        }
+        Value::Uninterned(ref symbol) => {
+            text("value", symbol.name().as_bytes(), out)?;
+            symbol.unique().map_or(Ok(()), |unique| text("unique", unique.as_bytes(), out))
+        }
         Value::Ratio(numerator, denominator) => {
             parts(&[("numerator", numerator), ("denominator", denominator)], out)
         }
@@ -93,7 +103,7 @@ fn fields(value: &Value<'_>, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn enter(node: &Node<'_>, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()> {
-    out.write_all(match node.part {
+    let before: &[u8] = match node.part {
         Part::Root | Part::Item(0) => b"",
         Part::Item(_) => b",",
         Part::Tail => b"],\"tail\":",
@@ -101,7 +111,9 @@ fn enter(node: &Node<'_>, reader: &Reader<'_>, out: &mut impl Write) -> io::Resu
         Part::Key(_) => b",{\"key\":",
         Part::Value => b",\"value\":",
         Part::PrefabKey => b",\"key\":",
-    })?;
+        Part::Field(name) => write!(out, ",\"{name}\"").map(|()| b":")?,
+    };
+    out.write_all(before)?;
     let value = node.datum.value();
     match node.sharing {
         Sharing::None => write!(out, "{{\"type\":\"{}\"", kind_name(&value))?,

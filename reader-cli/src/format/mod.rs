@@ -19,6 +19,8 @@ pub enum Part {
     Key(usize),
     Value,
     PrefabKey,
+    /// One of an array's three parts, by its name.
+    Field(&'static str),
 }
 
 /// How a datum is shared. Ids count from 0 in each top-level datum.
@@ -48,6 +50,7 @@ fn part_of(container: Datum<'_>, index: usize, is_last: bool) -> Part {
         Value::Table(_) if index.is_multiple_of(2) => Part::Key(index / 2),
         Value::Table(_) => Part::Value,
         Value::Prefab(_) => index.checked_sub(1).map_or(Part::PrefabKey, Part::Item),
+        Value::Array(_) => Part::Field(["element", "bounds", "rows"][index]),
         _ => Part::Item(index),
     }
 }
@@ -108,10 +111,22 @@ pub fn kind_name(value: &Value<'_>) -> &'static str {
         Value::Pregexp(_) => "pregexp",
         Value::Eof => "eof",
         Value::Nil => "nil",
+        Value::Constant(_) => "constant",
+        Value::Uninterned(_) => "uninterned",
+        Value::Array(_) => "array",
+        Value::ModifiedChar(..) => "modified-char",
         _ => "other",
     }
 }
 
 pub fn is_container(value: &Value<'_>) -> bool {
-    matches!(value, Value::List(_) | Value::Vector(_) | Value::Box(_) | Value::Table(_) | Value::Prefab(_))
+    matches!(
+        value,
+        Value::List(_)
+            | Value::Vector(_)
+            | Value::Box(_)
+            | Value::Table(_)
+            | Value::Prefab(_)
+            | Value::Array(_)
+    )
 }

@@ -37,6 +37,7 @@ impl Tree {
             Part::Tail => "tail: ",
             Part::Key(_) | Part::PrefabKey => "key: ",
             Part::Value => "value: ",
+            Part::Field(name) => write!(out, "{name}").map(|()| ": ")?,
             Part::Root | Part::Item(_) => "",
         };
         let value = node.datum.value();

@@ -3,8 +3,7 @@
 use dashu_int::{IBig, Sign, UBig};
 use reader_alloc::Small;
 
-use super::memory::Class;
-use super::memory::{Immediate, Word};
+use super::memory::{Class, Immediate, Object, Word};
 use super::sharing::Notes;
 use super::{Datum, Element, Equality, Value, Workspace};
 use crate::error::{Error, ErrorKind, Full};
@@ -37,6 +36,14 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn keyword_word(self, name: &[u8]) -> Result<Word, Full> {
         self.named_word(Immediate::Keyword, name)
+    }
+
+    pub(crate) fn constant_word(self, name: &[u8]) -> Result<Word, Full> {
+        match name {
+            b"eof" => Ok(Word::EOF),
+            b"nil" => Ok(Word::NIL),
+            _ => self.named_word(Immediate::Constant, name),
+        }
     }
 
     pub(crate) fn gather(self, words: impl IntoIterator<Item = Word>) -> Result<Words, Full> {
@@ -120,13 +127,13 @@ impl<'a> Builder<'a> {
     }
 
     /// Takes datums as the children of a new container, marking any that already has a parent.
-    fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
+    pub(super) fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
         let mut words = Words::new(self.store.allocator());
         for item in items {
             words.try_push(self.own(item)?)?;
-            if let Some(object) =
-                self.store.heap.shareable(item.bare().word).filter(|_| !item.children().is_empty())
-            {
+            let has_identity =
+                |object: &Object<'_>| !item.children().is_empty() || object.class() == Class::UNINTERNED;
+            if let Some(object) = self.store.heap.shareable(item.bare().word).filter(has_identity) {
                 if object.is_claimed() {
                     self.notes.share(object)?;
                 }
@@ -171,7 +178,33 @@ impl<'a> Builder<'a> {
         self.store.datum(Word::char(value))
     }
 
-    /// CHICKEN's `#!eof`.
+    /// A character with the modifiers of [`Value::ModifiedChar`], of which only the low four bits count.
+    pub fn modified_char(self, value: char, modifiers: u8) -> Datum<'a> {
+        self.store.datum(Word::modified_char(value, modifiers & 15))
+    }
+
+    /// The constant `#!name`. The name is up to 39 ASCII letters, digits and hyphens; `eof` and `nil`
+    /// give [`Value::Eof`] and [`Value::Nil`].
+    pub fn constant(self, name: impl AsRef<[u8]>) -> Result<Datum<'a>, Error> {
+        if !crate::syntax::is_mark_name(name.as_ref()) {
+            return Err(Error::of(
+                ErrorKind::BadSyntax,
+                "a constant's name is up to 39 ASCII letters, digits and hyphens",
+            ));
+        }
+        self.made(self.constant_word(name.as_ref()))
+    }
+
+    /// An uninterned symbol, perhaps with a [unique name](crate::Uninterned::unique).
+    pub fn uninterned(self, name: impl AsRef<[u8]>, unique: Option<&[u8]>) -> Result<Datum<'a>, Error> {
+        let name = self.string(name)?.word;
+        self.made(match unique {
+            Some(unique) => self.store.heap.words(Class::UNINTERNED, &[name, self.string(unique)?.word]),
+            None => self.store.heap.words(Class::UNINTERNED, &[name]),
+        })
+    }
+
+    /// `#!eof`.
     pub fn eof(self) -> Datum<'a> {
         self.store.datum(Word::EOF)
     }

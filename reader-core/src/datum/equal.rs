@@ -33,12 +33,14 @@ impl Relation {
         match self {
             Relation::Structure => false,
             _ if class == Class::EXTFLONUM => true,
+            _ if class == Class::UNINTERNED => object.slots().len() == 1,
             Relation::Read(Equality::Equal) | Relation::Syntax(Equality::Equal | Equality::Always) => false,
             Relation::Syntax(_) => class.is_container(),
             Relation::Read(Equality::Eq) => true,
             Relation::Read(Equality::Eqv) => !is_number,
             Relation::Read(Equality::Always) => {
-                matches!(class, Class::STRING | Class::VECTOR | Class::BOX) || class.0 >= Class::UNIFORM.0
+                matches!(class, Class::STRING | Class::VECTOR | Class::BOX | Class::ARRAY)
+                    || class.0 >= Class::UNIFORM.0
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Datums: their layout, views, builders and equality.
 
 mod arena;
+mod array;
 mod build;
 mod chain;
 mod copy;
@@ -17,6 +18,7 @@ mod value;
 
 pub use arena::Arena;
 pub(crate) use arena::Workspace;
+pub use array::Array;
 pub use build::Builder;
 pub(crate) use chain::splice_chains;
 pub use integer::BigInteger;
@@ -27,7 +29,7 @@ pub(crate) use sharing::Notes;
 pub use sharing::Sharing;
 pub(crate) use symbols::{SHORT_NAME, Symbols};
 pub use uniform::{Element, Number, Uniform};
-pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Value};
+pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Uninterned, Value};
 
 use crate::error::Full;
 use crate::span::{Shape, Span};
@@ -88,7 +90,7 @@ impl<'a> Datum<'a> {
     }
 
     /// The datums directly inside a container: a list's items and then its tail, a table's keys
-    /// and values in turn, a structure's key and then its fields. An atom has none.
+    /// and values in turn, a structure's key and then its fields, an array's type, bounds and rows. An atom has none.
     #[inline]
     pub fn children(self) -> Items<'a> {
         let container = self.object().filter(|object| object.class().is_container());

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::memory::{Class, Object, Plain};
+use super::{Datum, Value};
 use crate::named::named_enum;
+use crate::number::to_f64;
 
 named_enum! {
     /// The element type of a [`Uniform`] vector.
@@ -32,13 +34,13 @@ named_enum! {
         C32 = "c32",
         /// Two `f64`, real then imaginary.
         C64 = "c64",
-        /// `f64`: a Racket flvector.
+        /// `f64`: an flvector.
         Flonum = "fl",
-        /// `i64` within 61 bits: a Racket fxvector.
+        /// `i64` within 61 bits: an fxvector.
         Fixnum = "fx",
         /// `u8`: a CHICKEN blob.
         Blob = "blob",
-        /// `u8` that is 0 or 1: a Guile bit vector.
+        /// `u8` that is 0 or 1: a bit vector or bit string.
         Bit = "bits",
     }
 }
@@ -69,6 +71,32 @@ impl Element {
             }
             _ => None,
         }
+    }
+
+    /// Writes `datum` as an element, if it can be one.
+    pub(crate) fn encode(self, datum: Datum<'_>, out: &mut [u8]) -> Option<()> {
+        if let Some((least, greatest)) = self.range() {
+            let integer = match datum.value() {
+                Value::Integer(small) => small.into(),
+                _ => i128::try_from(datum.to_big()?).ok()?,
+            };
+            let bytes = Some(integer).filter(|n| (least..=greatest).contains(n))?.to_ne_bytes();
+            let skipped = if cfg!(target_endian = "big") { bytes.len() - self.size() } else { 0 };
+            out.copy_from_slice(&bytes[skipped..][..self.size()]);
+            return Some(());
+        }
+        let is_complex = matches!(self, Element::C32 | Element::C64);
+        let parts = match datum.value() {
+            Value::Complex(real, imaginary) if is_complex => [to_f64(real)?, to_f64(imaginary)?],
+            _ => [to_f64(datum)?, 0.0],
+        };
+        for (part, out) in parts.iter().zip(out.chunks_mut(self.size() >> usize::from(is_complex))) {
+            match self {
+                Element::F32 | Element::C32 => out.copy_from_slice(&(*part as f32).to_ne_bytes()),
+                _ => out.copy_from_slice(&part.to_ne_bytes()),
+            }
+        }
+        Some(())
     }
 
     pub(crate) fn class(self) -> Class {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::memory::{Class, Object, Slot};
 use super::memory::{Immediate, Word};
-use super::{BigInteger, Datum, Element, Store, Uniform};
+use super::{Array, BigInteger, Datum, Element, Store, Uniform};
 use crate::named::named_enum;
 
 /// The kind and contents of a [`Datum`].
@@ -52,7 +52,7 @@ pub enum Value<'a> {
     Regexp(Datum<'a>),
     /// `#px`, with its source: a string or a byte string.
     Pregexp(Datum<'a>),
-    /// CHICKEN's `#!eof`.
+    /// `#!eof`.
     Eof,
     /// Guile's `#nil`.
     Nil,
@@ -60,6 +60,14 @@ pub enum Value<'a> {
     Host(u64),
     /// A reference to a datum that is still being read. Only reader macros meet it.
     Placeholder,
+    /// A named constant but `#!eof`, such as `#!void` or `#!default`. Its name has no `#!`.
+    Constant(Symbol<'a>),
+    /// An uninterned symbol.
+    Uninterned(Uninterned<'a>),
+    /// An array that is no plain or uniform vector.
+    Array(Array<'a>),
+    /// A character with MIT Scheme's modifiers, which are not 0: 1 is meta, 2 control, 4 super and 8 hyper.
+    ModifiedChar(char, u8),
 }
 
 impl<'a> Datum<'a> {
@@ -74,7 +82,13 @@ impl<'a> Datum<'a> {
         match word.as_immediate() {
             Some(Immediate::Symbol) => Value::Symbol(symbol()),
             Some(Immediate::Keyword) => Value::Keyword(symbol()),
-            Some(Immediate::Char) => Value::Char(char::from_u32(word.payload()).unwrap_or_default()),
+            Some(Immediate::Constant) => Value::Constant(symbol()),
+            Some(Immediate::Char) => {
+                match (char::from_u32(word.payload() & 0xff_ffff).unwrap_or_default(), word.payload() >> 24) {
+                    (c, 0) => Value::Char(c),
+                    (c, modifiers) => Value::ModifiedChar(c, modifiers as u8),
+                }
+            }
             Some(Immediate::Boolean) => Value::Boolean(word.payload() != 0),
             Some(Immediate::Single) => Value::Single(f32::from_bits(word.payload())),
             Some(Immediate::EmptyList) => Value::List(List { items: self.items(&[]), tail: None }),
@@ -107,6 +121,8 @@ impl<'a> Datum<'a> {
             Class::VECTOR => Value::Vector(self.items(slots)),
             Class::BOX => Value::Box(child(0)),
             Class::PREFAB => Value::Prefab(Prefab { key: child(0), fields: self.items(&slots[1..]) }),
+            Class::ARRAY => Value::Array(Array(self.items(slots))),
+            Class::UNINTERNED => Value::Uninterned(Uninterned(self.items(slots))),
             Class::RATIO => Value::Ratio(child(0), child(1)),
             Class::COMPLEX => Value::Complex(child(0), child(1)),
             Class::REGEXP => Value::Regexp(child(0)),
@@ -186,6 +202,26 @@ impl<'a> Symbol<'a> {
     #[inline]
     pub fn name(self) -> Text<'a> {
         Text(self.store.names.get(self.id).unwrap_or_default())
+    }
+}
+
+/// A symbol that is no other symbol of its name. Where a label makes two the same, they are shared.
+#[derive(Clone, Debug)]
+pub struct Uninterned<'a>(Items<'a>);
+
+impl<'a> Uninterned<'a> {
+    fn text(&self, index: usize) -> Option<Text<'a>> {
+        Some(Text(self.0.get(index)?.object()?.bytes()))
+    }
+
+    /// The name.
+    pub fn name(&self) -> Text<'a> {
+        self.text(0).unwrap_or(Text(&[]))
+    }
+
+    /// The second name of Chez Scheme's `#{name unique}`. All that have the same one are one symbol.
+    pub fn unique(&self) -> Option<Text<'a>> {
+        self.text(1)
     }
 }
 

@@ -26,6 +26,7 @@ pub(crate) enum Answer {
     Comment,
     Splice(Buffer<Word>),
     Pass(Word),
+    Decline,
     End,
 }
 

@@ -31,6 +31,8 @@ pub(crate) struct Call {
     pub start: usize,
     pub argument: Option<Word>,
     pub mode: Local<Mode>,
+    /// For a `#` macro, the offset after its character.
+    pub declines_at: Option<usize>,
 }
 
 /// What a macro makes of the text that it consumed.
@@ -45,6 +47,8 @@ pub enum Outcome<'a> {
     Splice(Vec<Datum<'a>>),
     /// From a resolver's macro that consumed nothing: let the built-in readers try this module path.
     Pass(Datum<'a>),
+    /// From a `#` macro that has only looked, and consumed nothing: read on as if there were no macro.
+    Decline,
 }
 
 type Running<'a, T> = Pin<Boxed<dyn Future<Output = Result<T, Error>> + 'a>>;
@@ -119,6 +123,7 @@ impl Call {
             Ok(match self.action.action.as_ref().ok_or(Full::System)?.run(port)?.await? {
                 Outcome::Datum(datum) => Answer::Datum(build.own(datum)?),
                 Outcome::Comment => Answer::Comment,
+                Outcome::Decline => Answer::Decline,
                 Outcome::Splice(datums) => {
                     let mut words = Buffer::new(allocator);
                     for datum in datums {

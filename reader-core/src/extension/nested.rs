@@ -10,7 +10,8 @@ pub struct Nested {
     pub(crate) has_own_labels: bool,
     pub(crate) stops_at_comments: bool,
     readtable: Option<Readtable>,
-    dialect: Option<Dialect>,
+    /// A dialect, with what was added to it.
+    base: Option<Syntax>,
     on: Features,
     off: Features,
 }
@@ -46,23 +47,24 @@ impl Nested {
     /// Reads another dialect, with its own features.
     #[must_use]
     pub fn dialect(mut self, dialect: Dialect) -> Nested {
-        self.dialect = Some(dialect);
+        self.base = Some(Syntax::of(dialect));
         self
     }
 
-    /// Reads with the dialect, the syntax's features and the readtable of `options`.
+    /// Reads with the dialect, its additions, the syntax's features and the readtable of `options`.
     #[must_use]
     pub fn syntax(mut self, options: &Options) -> Nested {
-        let Syntax { dialect, features, readtable } = options.syntax.clone();
+        let syntax = options.syntax.clone();
         (self.on, self.off) =
-            (features.without(Features::MANNER), dialect.grammar().features.without(features));
-        self.dialect(dialect).readtable(readtable)
+            (syntax.features.without(Features::MANNER), syntax.grammar.features.without(syntax.features));
+        (self.readtable, self.base) = (Some(syntax.readtable.clone()), Some(syntax));
+        self
     }
 
     /// Switches a feature of the syntax.
     #[must_use]
     pub fn feature(mut self, feature: Feature, on: bool) -> Nested {
-        (self.on, self.off) = (self.on.with(feature, on), self.off.with(feature, !on));
+        (self.on, self.off) = (self.on.switched(feature, on), self.off.switched(feature, !on));
         self
     }
 
@@ -81,14 +83,14 @@ impl Nested {
     }
 
     pub(crate) fn apply(&self, outer: &Syntax) -> Syntax {
-        let features = match self.dialect {
-            Some(dialect) => dialect.grammar().features.union(outer.features.only(Features::MANNER)),
+        let features = match &self.base {
+            Some(base) => base.grammar.features.union(outer.features.only(Features::MANNER)),
             None => outer.features,
         };
         Syntax {
-            dialect: self.dialect.unwrap_or(outer.dialect),
             features: features.union(self.on).without(self.off),
             readtable: self.readtable.as_ref().unwrap_or(&outer.readtable).clone(),
+            ..self.base.as_ref().unwrap_or(outer).clone()
         }
     }
 }

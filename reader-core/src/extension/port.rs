@@ -67,6 +67,11 @@ impl<'a> Port<'a> {
         self.call.argument.map(|word| self.store.datum(word))
     }
 
+    /// Whether the macro may end with [`Outcome::Decline`]: it is a `#` macro, and has consumed nothing.
+    pub fn may_decline(self) -> bool {
+        self.call.declines_at == Some(self.position())
+    }
+
     /// Whether a feature is on.
     pub fn has(self, feature: Feature) -> bool {
         self.call.mode.has(feature)
@@ -281,6 +286,7 @@ impl<'a> Port<'a> {
                 Outcome::Splice(datums)
             }
             Answer::Pass(word) => Outcome::Pass(self.store.datum(word)),
+            Answer::Decline => Outcome::Decline,
             _ => Outcome::Comment,
         })
     }

@@ -1,7 +1,6 @@
 //! `#reader` and `#lang`: from a module path to the macro that reads for it.
 
 mod catalog;
-pub(crate) mod chicken;
 mod module;
 mod scribble;
 mod teaching;

@@ -1,6 +1,6 @@
 //! The grammar of numbers. It splits a token into parts and computes nothing.
 
-use crate::syntax::grammar::Numbers;
+use crate::syntax::grammar::{Nan, Numbers, Widths};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Precision {
@@ -28,6 +28,10 @@ pub(super) struct Part<'t> {
     pub denominator: Option<Digits<'t>>,
     /// Saturates far beyond any length of text.
     pub exponent: i64,
+    /// Likewise a power of two.
+    pub binary_exponent: i64,
+    /// A NaN whose payload does not fit a double.
+    pub is_overfull: bool,
     /// It has a point, an exponent, a `#` or a mantissa width.
     pub looks_inexact: bool,
     pub precision: Precision,
@@ -48,7 +52,9 @@ struct Lexer<'t, 'r> {
 pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<Form<'t>> {
     let integer = |text| Part { whole: Digits { text, hashes: 0 }, ..Part::default() };
     let unit = |rest: &[u8]| match rest {
-        [sign @ (b'+' | b'-'), b'i' | b'I'] => Some(Part { negative: *sign == b'-', ..integer(b"1") }),
+        [sign @ (b'+' | b'-'), b'i' | b'I'] if !'i'.is_digit(radix) => {
+            Some(Part { negative: *sign == b'-', ..integer(b"1") })
+        }
         _ => None,
     };
     if let Some(imaginary) = unit(text) {
@@ -116,15 +122,27 @@ impl<'t> Lexer<'t, '_> {
     fn part(&mut self) -> Option<Part<'t>> {
         let sign = self.sign();
         let mut part = Part { negative: sign == Some(true), ..Part::default() };
+        let has_payloads = sign.is_some() && self.rules.nan == Nan::Payload;
+        let is_signalling = has_payloads && self.eat(b"snan.");
+        if is_signalling || has_payloads && self.eat(b"nan.") {
+            let payload = self.unsigned(self.radix).filter(|&payload| payload > 0 || !is_signalling)?;
+            return Some(Part {
+                special: Some(f64::NAN),
+                looks_inexact: true,
+                is_overfull: payload >> 51 > 0,
+                ..part
+            });
+        }
         for (name, value) in [(b"inf.", f64::INFINITY), (b"nan.", f64::NAN)] {
-            if sign.is_some() && self.eat(name) {
+            if sign.is_some() && !'n'.is_digit(self.radix) && self.eat(name) {
                 part.precision = match self.rest.split_off_first()?.to_ascii_lowercase() {
+                    _ if value.is_nan() && part.negative && self.rules.nan == Nan::Positive => return None,
                     b'0' => Precision::Double,
-                    b'f' if self.rules.racket_forms => Precision::Single,
-                    b't' if self.rules.racket_forms => Precision::Extended,
+                    b'f' if self.rules.single_specials => Precision::Single,
+                    b't' if self.rules.extflonums => Precision::Extended,
                     _ => return None,
                 };
-                if value.is_nan() && self.rules.padded_nan {
+                if value.is_nan() && self.rules.nan == Nan::Padded {
                     self.take_while(|byte| byte == b'0');
                     self.hashes();
                 }
@@ -147,13 +165,18 @@ impl<'t> Lexer<'t, '_> {
         if part.whole.text.is_empty() && part.fraction.is_empty() {
             return None;
         }
-        if self.rules.racket_forms || self.radix == 10 && part.denominator.is_none() {
+        let (rules, is_decimal, is_ratio) = (self.rules, self.radix == 10, part.denominator.is_some());
+        if rules.binary_exponents && !is_ratio && self.eat(b"p") {
+            (part.binary_exponent, part.looks_inexact) = (self.signed_exponent(10)?, true);
+        } else if (is_decimal || rules.radix_exponents) && (!is_ratio || rules.ratio_exponents) {
             self.exponent(&mut part)?;
         }
-        if self.rules.mantissa_widths && self.radix == 10 && part.denominator.is_none() && self.eat(b"|") {
+        let has_widths = rules.mantissa_widths == Widths::AnyRadix
+            || rules.mantissa_widths == Widths::Decimal && is_decimal;
+        if has_widths && !is_ratio && self.eat(b"|") {
             // R6RS allows more precision than the width asks for, so the digits only have to be there.
             part.looks_inexact = true;
-            self.digit_text().first()?;
+            self.take_while(|byte| byte.is_ascii_digit()).first()?;
         }
         Some(part)
     }
@@ -163,17 +186,23 @@ impl<'t> Lexer<'t, '_> {
             Some(mark) if char::from(mark).is_digit(self.radix) => return Some(()),
             Some(b'e' | b'd' | b'l') => Precision::Double,
             Some(b's' | b'f') => Precision::Single,
-            Some(b't') if self.rules.racket_forms => Precision::Extended,
+            Some(b't') if self.rules.extflonums => Precision::Extended,
             _ => return Some(()),
         };
         self.rest = &self.rest[1..];
-        let negative = self.sign() == Some(true);
-        let digits = self.digit_text().iter().filter_map(|&digit| char::from(digit).to_digit(self.radix));
-        let size = digits
-            .map(i64::from)
-            .reduce(|size, digit| (size * i64::from(self.radix) + digit).min(1 << 56))?;
-        part.exponent = if negative { -size } else { size };
-        part.looks_inexact = true;
+        (part.exponent, part.looks_inexact) = (self.signed_exponent(self.radix)?, true);
         Some(())
+    }
+
+    fn signed_exponent(&mut self, radix: u32) -> Option<i64> {
+        let negative = self.sign() == Some(true);
+        self.unsigned(radix).map(|size| if negative { -size } else { size })
+    }
+
+    /// It saturates.
+    fn unsigned(&mut self, radix: u32) -> Option<i64> {
+        let digits = self.take_while(|byte| char::from(byte).is_digit(radix));
+        let digits = digits.iter().filter_map(|&digit| char::from(digit).to_digit(radix)).map(i64::from);
+        digits.reduce(|size, digit| (size * i64::from(radix) + digit).min(1 << 56))
     }
 }

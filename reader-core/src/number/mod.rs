@@ -12,7 +12,7 @@ use real::{Converter, Real};
 use crate::datum::{Builder, Class, Datum, Value, Word};
 use crate::error::{Error, ErrorKind};
 use crate::message::excerpt;
-use crate::syntax::grammar::{Complex, Numbers};
+use crate::syntax::grammar::{ExactPolar, Numbers, Parts};
 use crate::syntax::{Dialect, Feature, Features, Limits};
 use lex::{Form, Precision};
 
@@ -88,7 +88,7 @@ impl NumberReader<'_> {
             Form::Real(part) => converter.convert(&part)?.map(|real| (real, Real::zero())),
             Form::Rectangular(real, imaginary) => {
                 converter.convert(&real)?.zip(converter.convert(&imaginary)?).map(|(real, imaginary)| {
-                    let vanishes = self.rules.complex == Complex::Chicken && imaginary.to_f64() == 0.0;
+                    let vanishes = self.rules.drops_inexact_zero && imaginary.to_f64() == 0.0;
                     let real = if vanishes && !imaginary.is_exact() { real.inexact(false) } else { real };
                     (real, if vanishes { Real::zero() } else { imaginary })
                 })
@@ -130,23 +130,21 @@ impl NumberReader<'_> {
         prefix: Prefix,
         text: &[u8],
     ) -> Result<(Real, Real), Error> {
-        let style = self.rules.complex;
-        if style != Complex::Chicken && (angle.is_exact_zero() || magnitude.is_exact_zero()) {
+        if !self.rules.drops_inexact_zero && (angle.is_exact_zero() || magnitude.is_exact_zero()) {
             return Ok((magnitude, Real::zero()));
         }
         let is_single = Real::are_single(&magnitude, &angle);
         let (sine, cosine) = angle.to_f64().sin_cos();
         let parts = [cosine, sine].map(|factor| magnitude.to_f64() * factor);
         let [real, imaginary] = parts.map(|part| Real::Double(part).inexact(is_single));
-        match style {
-            Complex::Chicken if parts[1] == 0.0 => Ok((real, Real::zero())),
-            Complex::Racket if prefix.exactness == Some(Exactness::Exact) => Real::exact_of(parts[0])
+        match self.rules.exact_polar {
+            _ if self.rules.drops_inexact_zero && parts[1] == 0.0 => Ok((real, Real::zero())),
+            _ if prefix.exactness != Some(Exactness::Exact) => Ok((real, imaginary)),
+            ExactPolar::Inexact => Ok((real, imaginary)),
+            ExactPolar::Exact => Real::exact_of(parts[0])
                 .zip(Real::exact_of(parts[1]))
                 .ok_or_else(|| bad_number(text, real::NOT_EXACT)),
-            Complex::R6rs if prefix.exactness == Some(Exactness::Exact) => {
-                Err(bad_number(text, real::NOT_EXACT))
-            }
-            _ => Ok((real, imaginary)),
+            ExactPolar::Refused => Err(bad_number(text, real::NOT_EXACT)),
         }
     }
 
@@ -154,10 +152,10 @@ impl NumberReader<'_> {
         if imaginary.is_exact_zero() {
             return Ok(real.word(self.build)?);
         }
-        let is_inexact = match self.rules.complex {
-            Complex::Mixed => false,
-            Complex::Inexact => true,
-            _ => !real.is_exact() || !imaginary.is_exact(),
+        let is_inexact = match self.rules.parts {
+            Parts::Independent => false,
+            Parts::Inexact => true,
+            Parts::Alike => !real.is_exact() || !imaginary.is_exact(),
         };
         if is_inexact {
             let is_single = Real::are_single(&real, &imaginary);

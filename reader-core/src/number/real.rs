@@ -133,7 +133,10 @@ impl Converter<'_> {
     pub fn convert(&self, part: &Part<'_>) -> Result<Option<Real>, Error> {
         let rules = self.reader.rules;
         if rules.bounded_exponents && !(-324..=308).contains(&part.exponent) {
-            return Err(bad_number(self.text, "Guile allows exponents from -324 to 308"));
+            return Err(bad_number(self.text, "an exponent must be from -324 to 308"));
+        }
+        if part.is_overfull {
+            return Err(bad_number(self.text, "a NaN's payload has at most 51 bits"));
         }
         let is_exact = match self.exactness {
             Some(exactness) => exactness == Exactness::Exact,
@@ -147,15 +150,20 @@ impl Converter<'_> {
             (Some(_), _) if is_exact => return Err(bad_number(self.text, NOT_EXACT)),
             (Some(special), _) => special,
             (_, Some(_)) if is_exact => return Ok(None),
-            (_, Some(zero)) if rules.racket_forms && zero.hashes > 0 => f64::INFINITY,
+            (_, Some(zero)) if rules.hashed_zero_denominator && zero.hashes > 0 => f64::INFINITY,
             (_, Some(_)) if !rules.inexact_zero_denominator => return Ok(None),
             (_, Some(_)) if is_zero(part.whole.text) => f64::NAN,
             (_, Some(_)) => f64::INFINITY,
             _ if is_exact => return self.exact(part).map(Some),
-            _ if self.radix == 10 && part.denominator.is_none() => decimal(part, single),
+            _ if self.radix == 10 && part.denominator.is_none() && part.binary_exponent == 0 => {
+                decimal(part, single)
+            }
             _ => self.inexact(part, single)?,
         };
-        Ok(Some(Real::Double(if part.negative { -magnitude } else { magnitude }).inexact(single)))
+        let is_unsigned = rules.unsigned_exact_zero && !part.looks_inexact && is_zero(part.whole.text);
+        Ok(Some(
+            Real::Double(if part.negative && !is_unsigned { -magnitude } else { magnitude }).inexact(single),
+        ))
     }
 
     fn integer(&self, pieces: [&[u8]; 2]) -> Result<UBig, Error> {
@@ -176,7 +184,9 @@ impl Converter<'_> {
         Ok((self.integer([part.whole.text, part.fraction])?, denominator, power))
     }
 
-    fn scaled(&self, numerator: UBig, denominator: UBig, power: i64) -> (UBig, UBig) {
+    fn scaled(&self, numerator: UBig, denominator: UBig, power: i64, twos: i64) -> (UBig, UBig) {
+        let (numerator, denominator) =
+            (numerator << twos.max(0) as usize, denominator << -twos.min(0) as usize);
         let factor = || UBig::from(self.radix).pow(power.unsigned_abs() as usize);
         match power.signum() {
             0 => (numerator, denominator),
@@ -191,14 +201,15 @@ impl Converter<'_> {
             return Ok(Real::zero());
         }
         let NumberReader { limits, filled, .. } = self.reader;
-        let exponent = usize::try_from(part.exponent.unsigned_abs()).unwrap_or(usize::MAX);
+        let exponent =
+            usize::try_from((part.exponent + part.binary_exponent).unsigned_abs()).unwrap_or(usize::MAX);
         limits.check(Limit::Exponent, exponent)?;
         limits.check(Limit::Digits, part.whole.hashes + part.denominator.map_or(0, |d| d.hashes))?;
         if exponent > FREE_EXPONENT {
             limits.check(Limit::Fill, filled.get().saturating_add(exponent))?;
             filled.set(filled.get() + exponent);
         }
-        let (numerator, denominator) = self.scaled(numerator, denominator, power);
+        let (numerator, denominator) = self.scaled(numerator, denominator, power, part.binary_exponent);
         let (numerator, denominator) = lowest_terms(numerator, denominator);
         Ok(Real::Exact(IBig::from_parts(Sign::from(part.negative), numerator), denominator))
     }
@@ -206,13 +217,14 @@ impl Converter<'_> {
     fn inexact(&self, part: &Part<'_>, single: bool) -> Result<f64, Error> {
         let (numerator, denominator, power) = self.quotient(part)?;
         let bits = numerator.bit_len() as f64 - denominator.bit_len() as f64
-            + power as f64 * f64::from(self.radix).log2();
+            + power as f64 * f64::from(self.radix).log2()
+            + part.binary_exponent as f64;
         Ok(if numerator.is_zero() || bits < -1100.0 {
             0.0
         } else if bits > 1100.0 {
             f64::INFINITY
         } else {
-            let (numerator, denominator) = self.scaled(numerator, denominator, power);
+            let (numerator, denominator) = self.scaled(numerator, denominator, power, part.binary_exponent);
             nearest(&numerator, &denominator, single)
         })
     }

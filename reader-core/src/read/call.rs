@@ -5,6 +5,7 @@ use std::task::{Context, Poll, Waker};
 use reader_alloc::{Boxed, Local, boxed};
 
 use super::comment::CommentKind;
+use super::dispatch::Token;
 use super::frame::{Kind, State};
 use super::graph::Labels;
 use super::machine::{Flow, Halt, Parser};
@@ -19,6 +20,8 @@ pub(super) struct Invocation {
     task: Task,
     /// Whether the macro below called it, and so gets its result as it is.
     is_called: bool,
+    /// For a `#` macro, how to read its token again if it declines.
+    retreat: Option<Retreat>,
     /// The latest ticket from before it started.
     earlier: Ticket,
     /// The rest describes the nested read that it waits for.
@@ -27,6 +30,14 @@ pub(super) struct Invocation {
     pub first_mode: Option<Local<Mode>>,
     pub outer_mode: Option<Local<Mode>>,
     pub scope: Option<Scope>,
+}
+
+#[derive(Clone, Copy)]
+struct Retreat {
+    /// The `#`, if a nested read supplied it.
+    injected: Option<char>,
+    after_sharp: usize,
+    after_char: usize,
 }
 
 /// The outer labels, put aside during a read that has its own.
@@ -46,27 +57,45 @@ impl Scope {
 
 impl Parser<'_> {
     pub fn start_macro(&mut self, action: Macro, c: char, start: usize, argument: Option<Word>) -> Flow {
-        self.invoke(Call { action, c, start, argument, mode: self.m.mode.clone() }, false)
+        self.invoke(
+            Call { action, c, start, argument, mode: self.machine.mode.clone(), declines_at: None },
+            false,
+        )
+    }
+
+    /// The position is after `#` and `c`.
+    pub fn start_dispatch_macro(&mut self, action: Macro, c: char, token: Token<'_>) -> Flow {
+        let (mode, declines_at) = (self.machine.mode.clone(), Some(self.machine.position));
+        self.invoke(Call { action, c, start: token.start, argument: None, mode, declines_at }, false)?;
+        let injected = (token.start == token.after).then_some(token.c);
+        let retreat = Retreat { injected, after_sharp: token.after, after_char: self.machine.position };
+        self.machine
+            .invocations
+            .last_mut()
+            .into_iter()
+            .for_each(|invocation| invocation.retreat = Some(retreat));
+        Ok(None)
     }
 
     fn invoke(&mut self, call: Call, is_called: bool) -> Flow {
-        let (start, mode) = (call.start.clamp(self.input.base, self.m.position), call.mode.clone());
-        let depth = self.link.options.limits.check(Limit::MacroDepth, self.m.invocations.len() + 1);
+        let (start, mode) = (call.start.clamp(self.input.base, self.machine.position), call.mode.clone());
+        let depth = self.link.options.limits.check(Limit::MacroDepth, self.machine.invocations.len() + 1);
         depth.map_err(|error| error.at(self.span_from(start)))?;
-        self.m.invocations.try_reserve(1)?;
-        self.m.saved_modes.try_reserve(1)?;
+        self.machine.invocations.try_reserve(1)?;
+        self.machine.saved_modes.try_reserve(1)?;
         let task = call.start(self.link.clone(), self.store.clone())?;
         self.push_frame(Kind::Macro, State::Runnable, Shape::Round, start, &[])?;
-        if !Local::ptr_eq(&mode, &self.m.mode) {
+        if !Local::ptr_eq(&mode, &self.machine.mode) {
             self.enter_mode(mode)?;
         }
         let (first_mode, outer_mode, scope) = (None, None, None);
         let earlier = self.link.exchange.latest();
-        self.m.invocations.try_push(Invocation {
+        self.machine.invocations.try_push(Invocation {
             task,
             earlier,
             ticket: earlier,
             is_called,
+            retreat: None,
             stops_at_comments: false,
             first_mode,
             outer_mode,
@@ -76,13 +105,13 @@ impl Parser<'_> {
     }
 
     pub fn resume_macro(&mut self) -> Flow {
-        let Some(invocation) = self.m.invocations.last_mut() else { return Ok(None) };
-        self.link.position.set(self.m.position);
+        let Some(invocation) = self.machine.invocations.last_mut() else { return Ok(None) };
+        self.link.position.set(self.machine.position);
         let polled = self
             .link
             .input
             .lend(self.input, || invocation.task.as_mut().poll(&mut Context::from_waker(Waker::noop())));
-        self.m.position = self.link.position.get();
+        self.machine.position = self.link.position.get();
         let (request, wants_input) =
             (self.link.exchange.take_request(), self.link.exchange.wants_input.take());
         let (ticket, request) = match (polled, request) {
@@ -102,23 +131,26 @@ impl Parser<'_> {
             }
             Request::Read(nested) => Ok(self.begin_nested(&nested)?),
             Request::Call { action, start, argument, nested } => {
-                let mode = self.m.mode_for(nested.apply(&self.m.mode.syntax))?;
-                self.invoke(Call { action, c: nested.start.unwrap_or('#'), start, argument, mode }, true)
+                let mode = self.machine.mode_for(nested.apply(&self.machine.mode.syntax))?;
+                self.invoke(
+                    Call { action, c: nested.start.unwrap_or('#'), start, argument, mode, declines_at: None },
+                    true,
+                )
             }
         }
     }
 
     fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Full> {
-        let syntax = nested.apply(&self.m.mode.syntax);
+        let syntax = nested.apply(&self.machine.mode.syntax);
         let first_syntax = nested.first_table.clone().map(|readtable| Syntax { readtable, ..syntax.clone() });
-        let first_mode = first_syntax.map(|syntax| self.m.mode_for(syntax)).transpose()?;
-        let mode = self.m.mode_for(syntax)?;
-        let puts_labels_aside = nested.has_own_labels && !self.m.labels.is_empty();
+        let first_mode = first_syntax.map(|syntax| self.machine.mode_for(syntax)).transpose()?;
+        let mode = self.machine.mode_for(syntax)?;
+        let puts_labels_aside = nested.has_own_labels && !self.machine.labels.is_empty();
         let allocator = self.link.allocator;
         let mut labels = puts_labels_aside.then(|| boxed(Labels::new(allocator), allocator)).transpose()?;
-        labels.iter_mut().for_each(|aside| std::mem::swap(&mut **aside, &mut self.m.labels));
-        let outer_mode =
-            (!Local::ptr_eq(&mode, &self.m.mode)).then(|| std::mem::replace(&mut self.m.mode, mode));
+        labels.iter_mut().for_each(|aside| std::mem::swap(&mut **aside, &mut self.machine.labels));
+        let outer_mode = (!Local::ptr_eq(&mode, &self.machine.mode))
+            .then(|| std::mem::replace(&mut self.machine.mode, mode));
         let notes = &self.link.notes;
         let scope = nested.has_own_labels.then(|| Scope {
             labels,
@@ -128,8 +160,8 @@ impl Parser<'_> {
         });
         let is_guarded = first_mode.is_some() || nested.start.is_some() || nested.stops_at_comments;
         self.top_mut().state = if is_guarded { State::Guarded } else { State::Due };
-        self.m.injected = nested.start;
-        let Some(invocation) = self.m.invocations.last_mut() else { return Ok(None) };
+        self.machine.injected = nested.start;
+        let Some(invocation) = self.machine.invocations.last_mut() else { return Ok(None) };
         invocation.stops_at_comments = nested.stops_at_comments;
         (invocation.first_mode, invocation.outer_mode, invocation.scope) = (first_mode, outer_mode, scope);
         Ok(None)
@@ -137,21 +169,21 @@ impl Parser<'_> {
 
     /// Ends the wait of the macro on top of the stack.
     pub fn answer(&mut self, mut answer: Result<Answer, Error>) {
-        let Some(invocation) = self.m.invocations.last_mut() else { return };
+        let Some(invocation) = self.machine.invocations.last_mut() else { return };
         let ticket = invocation.ticket;
         invocation.first_mode = None;
         if let Some(outer) = invocation.outer_mode.take() {
-            self.m.mode = outer;
+            self.machine.mode = outer;
         }
         if let Some(scope) = invocation.scope.take() {
-            self.m.recovery.end_form();
+            self.machine.recovery.end_form();
             let resolved = self.resolve_labels(scope.holed, scope.tables);
             answer = answer.and_then(|answer| resolved.map(|()| answer));
             scope.drop_notes(&self.link.notes);
             self.link.notes.has_placeholders.set(scope.had_placeholders);
             match scope.labels {
-                Some(outer) => self.m.labels = Boxed::into_inner(outer),
-                None => self.m.labels.clear(),
+                Some(outer) => self.machine.labels = Boxed::into_inner(outer),
+                None => self.machine.labels.clear(),
             }
         }
         self.link.exchange.answer(ticket, answer.map_err(|error| self.link.locate(self.input, error)));
@@ -161,7 +193,8 @@ impl Parser<'_> {
     /// Tells a macro that asked to hear of comments that one has gone by.
     pub fn skipped_comment(&mut self) -> Flow {
         let frame = self.top();
-        let is_wanted = self.m.invocations.last().is_some_and(|invocation| invocation.stops_at_comments);
+        let is_wanted =
+            self.machine.invocations.last().is_some_and(|invocation| invocation.stops_at_comments);
         if frame.kind == Kind::Macro && (is_wanted || frame.state == State::Runnable) {
             self.answer(Ok(Answer::Comment));
         }
@@ -169,20 +202,22 @@ impl Parser<'_> {
     }
 
     fn splice(&mut self, words: &[Word]) -> Result<(), Full> {
-        self.m.spliced.try_extend(words)?;
-        self.m.spliced.rotate_right(words.len());
-        self.m.spliced[..words.len()].reverse();
+        self.machine.spliced.try_extend(words)?;
+        self.machine.spliced.rotate_right(words.len());
+        self.machine.spliced[..words.len()].reverse();
         Ok(())
     }
 
     fn finish_macro(&mut self, result: Result<Answer, Error>) -> Flow {
         let start = self.pop_frame().start;
         let result = result.map_err(|error| error.or_at(self.span_from(start)));
-        let Some(Invocation { is_called, earlier, .. }) = self.m.invocations.pop() else { return Ok(None) };
+        let Some(Invocation { is_called, earlier, retreat, .. }) = self.machine.invocations.pop() else {
+            return Ok(None);
+        };
         self.link.exchange.forget_after(earlier);
-        if self.m.invocations.is_empty() {
+        if self.machine.invocations.is_empty() {
             if let Some(sequel) = self.link.sequel.take() {
-                self.m.mode = self.m.mode_for(sequel)?;
+                self.machine.mode = self.machine.mode_for(sequel)?;
             }
             self.splice(&self.link.sequel_datums.borrow_mut().take())?;
         }
@@ -198,6 +233,18 @@ impl Parser<'_> {
             Answer::Datum(word) => self.atom(word, start),
             Answer::Splice(words) => Ok(self.splice(&words).map(|()| None)?),
             Answer::Comment | Answer::End => self.comment(CommentKind::Special, start),
+            Answer::Decline => match retreat.filter(|retreat| retreat.after_char == self.machine.position) {
+                Some(Retreat { injected, after_sharp, .. }) => {
+                    (self.machine.position, self.machine.injected) = (start, injected);
+                    self.machine.declined = Some(after_sharp);
+                    Ok(None)
+                }
+                None => Err(self.error(
+                    ErrorKind::Misuse,
+                    start,
+                    "only a `#` macro that has consumed nothing may decline",
+                )),
+            },
             Answer::Pass(_) => Err(self.error(ErrorKind::Misuse, start, "only a resolver's macro may pass")),
         }
     }

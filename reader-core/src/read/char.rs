@@ -2,65 +2,98 @@
 
 use super::dispatch::Token;
 use super::escape::digits;
-use super::machine::{Flow, Halt, Parser, owners};
+use super::machine::{Flow, Halt, Parser};
+use super::search::Scan;
 use crate::datum::Word;
 use crate::error::ErrorKind;
 use crate::message::excerpt;
-use crate::source::{More, Next};
+use crate::source::{More, Next, decode_utf8};
 use crate::span::Shape;
-use crate::syntax::Feature;
-use crate::syntax::grammar::{Chars, Grammar};
+use crate::syntax::grammar::{ANY_DIGITS, Chars, Digits, Extent};
+use crate::syntax::{Additions, Feature, Role, owners};
 
-/// The code that the text after `#\` stands for in a dialect, when it is more than one character.
-fn lookup(grammar: &Grammar, name: &[u8], folds: bool) -> Option<u32> {
-    let any_case = folds || matches!(grammar.chars, Chars::Racket | Chars::Guile);
+/// The code that the text after `#\` stands for, when it is more than one character.
+fn lookup(rules: &Chars, added: Option<&Additions>, name: &[u8], folds: bool) -> Option<u32> {
+    let any_case = folds || rules.names_in_any_case;
     let is_named =
         |known: &str| name == known.as_bytes() || any_case && name.eq_ignore_ascii_case(known.as_bytes());
-    let whole =
-        |text: &[u8], radix| digits(text, radix, (text.len().max(1), usize::MAX)).map(|(value, _)| value);
-    let named = grammar.char_names.iter().find(|(known, _)| is_named(known));
-    named.map(|&(_, c)| c.into()).or_else(|| match (grammar.chars, name) {
-        (_, [b'x', code @ ..]) | (Chars::R7rs, [b'X', code @ ..] | [b'U', b'+', code @ ..]) => {
-            whole(code, 16)
-        }
-        (Chars::Chicken | Chars::Racket, [b'u' | b'U', code @ ..]) => whole(code, 16),
-        (Chars::Guile, _) if name.ends_with("\u{25cc}".as_bytes()) => crate::source::decode_utf8(name)
-            .filter(|(_, length)| length + 3 == name.len())
-            .map(|(c, _)| c.into()),
-        (Chars::Guile, _) => whole(name, 8),
-        (Chars::Racket, [_, _] | [_, _, _]) => whole(name, 8).filter(|&code| code < 256),
-        _ => None,
-    })
+    let whole = |text: &[u8], radix, count| {
+        digits(text, radix, count).filter(|found| found.1 == text.len()).map(|found| found.0)
+    };
+    let added_names =
+        added.into_iter().flat_map(|added| added.char_names.iter()).map(|(name, c)| (name.as_str(), *c));
+    let mut names =
+        added_names.chain([Chars::COMMON_NAMES, rules.names, rules.aliases].into_iter().flatten().copied());
+    let circled = || {
+        decode_utf8(name)
+            .filter(|&(_, length)| rules.dotted_circles && name[length..] == *"\u{25cc}".as_bytes())
+    };
+    let hex = || {
+        code_prefixes(rules, added)
+            .find_map(|(prefix, count)| whole(name.strip_prefix(prefix.as_bytes())?, 16, count))
+    };
+    let octal =
+        || rules.octal.and_then(|(count, greatest)| whole(name, 8, count).filter(|&code| code <= greatest));
+    let named = names.find(|(known, _)| is_named(known)).map(|(_, c)| c);
+    named.or_else(|| Some(circled()?.0)).map(u32::from).or_else(hex).or_else(octal)
+}
+
+fn code_prefixes<'r>(
+    rules: &'r Chars,
+    added: Option<&'r Additions>,
+) -> impl Iterator<Item = (&'r str, Digits)> {
+    let added = added.into_iter().flat_map(|added| added.char_code_prefixes.iter());
+    added.map(|(prefix, ())| (prefix.as_str(), ANY_DIGITS)).chain(rules.hex.iter().copied())
 }
 
 impl Parser<'_> {
     /// The position is after `#\`.
     pub fn read_char(&mut self, token: Token<'_>) -> Flow {
-        let (mode, from) = (token.mode, self.m.position);
+        let (mode, from) = (token.mode, self.machine.position);
         let Some(first) = self.input.char(from)? else {
             return Err(self.cut_short(token.start, "expected a character after `#\\`, but the input ended"));
         };
-        self.m.position = match mode.grammar.chars {
-            Chars::Racket => self.racket_char_end(first)?,
-            style if style != Chars::R6rs && mode.delimits(first.c) => first.end,
-            _ => self.run_end(first.end, |c| !mode.delimits(c))?,
+        let rules = &mode.grammar.chars;
+        self.machine.position = match rules.extent {
+            Extent::Letters => self.letters_end(token, first)?,
+            Extent::ToDelimiterUnlessOne if mode.delimits(first.c) => first.end,
+            Extent::ToDelimiterUnlessSpace if mode.role(first.c) == Role::Space => first.end,
+            _ => self.name_end(token, first)?,
         };
         if !first.is_valid {
             self.link.check_invalid_byte(self.input.from(from)[0], from)?;
         }
-        let c = if self.m.position == first.end { first.c } else { self.named_char(token, from)? };
-        // Racket gives the two bracket characters a `paren-shape` too.
-        let is_its_shape = |shape: &Shape| mode.grammar.racket_rules && shape.opener() == c;
+        if self.machine.position > first.end {
+            return self.atom(self.named_char(token, from)?, token.start);
+        }
+        let is_its_shape = |shape: &Shape| rules.brackets_have_shapes && shape.opener() == first.c;
         let shape = [Shape::Square, Shape::Curly].into_iter().find(is_its_shape).unwrap_or_default();
-        Ok(Some(self.locate(Word::char(c), token.start, shape)?))
+        Ok(Some(self.locate(Word::char(first.c), token.start, shape)?))
     }
 
-    fn racket_char_end(&mut self, first: Next) -> Result<usize, More> {
-        let (radix, most) = match first.c {
-            '0'..='7' => (8, 2),
-            'x' => (16, 2),
-            'u' => (16, 4),
-            'U' => (16, 8),
+    /// Where there are modifiers, a backslash after one quotes a delimiter, as in `#\c-\(`.
+    fn name_end(&mut self, token: Token<'_>, first: Next) -> Result<usize, More> {
+        let has_modifiers = !token.mode.grammar.chars.modifiers.is_empty();
+        let found = self.search(first.end, Scan::default(), |input, at, _| {
+            let Some(next) = input.char(*at)?.filter(|next| !token.mode.delimits(next.c)) else {
+                return Ok(true);
+            };
+            *at = if has_modifiers && next.c == '\\' {
+                input.char(next.end)?.unwrap_or(next).end
+            } else {
+                next.end
+            };
+            Ok(false)
+        });
+        Ok(found?.0)
+    }
+
+    fn letters_end(&mut self, token: Token<'_>, first: Next) -> Result<usize, More> {
+        let (rules, added) = (&token.mode.grammar.chars, token.mode.syntax.additions.as_deref());
+        let hex = code_prefixes(rules, added).find(|(prefix, _)| prefix.starts_with(first.c));
+        let (radix, most) = match (hex, rules.octal) {
+            (Some((_, (_, most))), _) => (16, most.min(8)),
+            (_, Some(((_, most), _))) if first.c.is_digit(8) => (8, most - 1),
             _ => (16, 0),
         };
         let mut end = first.end;
@@ -69,26 +102,38 @@ impl Parser<'_> {
         {
             end += 1;
         }
-        if end > first.end || matches!(first.c, 'u' | 'U') || !first.c.is_alphabetic() {
+        let is_unicode_prefix = rules.writes_u_codes && first.c.eq_ignore_ascii_case(&'u');
+        if end > first.end || is_unicode_prefix || !first.c.is_alphabetic() {
             return Ok(end);
         }
         self.run_end(first.end, char::is_alphabetic)
     }
 
-    fn named_char(&self, token: Token<'_>, from: usize) -> Result<char, Halt> {
-        let (mode, name) = (token.mode, self.input.slice(from, self.m.position));
-        let why = match lookup(mode.grammar, name, !mode.has(Feature::CaseSensitive)) {
+    fn named_char(&self, token: Token<'_>, from: usize) -> Result<Word, Halt> {
+        let (mode, spelling) = (token.mode, self.input.slice(from, self.machine.position));
+        let (rules, folds) = (&mode.grammar.chars, !mode.has(Feature::CaseSensitive));
+        let (mut name, mut modifiers) = (spelling, 0);
+        while let Some(dash) = name.iter().position(|&byte| byte == b'-').filter(|dash| dash + 1 < name.len())
+            && let Some((_, bit)) =
+                rules.modifiers.iter().find(|(known, _)| name[..dash].eq_ignore_ascii_case(known.as_bytes()))
+        {
+            (name, modifiers) = (&name[dash + 1..], modifiers | bit);
+        }
+        let only =
+            |text: &[u8]| decode_utf8(text).filter(|&(_, length)| modifiers != 0 && length == text.len());
+        let single = only(name).or_else(|| only(name.strip_prefix(b"\\")?)).map(|(c, _)| c.into());
+        let why = match single.or_else(|| lookup(rules, mode.syntax.additions.as_deref(), name, folds)) {
             Some(code) => match char::from_u32(code) {
-                Some(c) => return Ok(c),
+                Some(c) => return Ok(Word::modified_char(c, modifiers)),
                 None => ": it is not a Unicode character".into(),
             },
-            None => owners(|dialect| lookup(dialect.grammar(), name, false).is_some())
+            None => owners(|other| lookup(&other.chars, None, spelling, false).is_some())
                 .map_or(Default::default(), |owners| message!("; it is {owners} syntax")),
         };
         Err(self.error(
             ErrorKind::BadCharacter,
             token.start,
-            message!("bad character `#\\{}`{why}", excerpt(name)),
+            message!("bad character `#\\{}`{why}", excerpt(spelling)),
         ))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::dispatch::Token;
 use super::machine::{Flow, Parser};
+use super::search::Scan;
 use crate::error::Full;
 use crate::named::named_enum;
 use crate::source::More;
@@ -38,11 +39,11 @@ pub struct Comment {
 
 impl Parser<'_> {
     pub(super) fn keep_comment(&mut self, kind: CommentKind, start: usize) -> Result<(), Full> {
-        self.m.recovery.comments_seen += 1;
-        if self.m.mode.has(Feature::KeepComments) {
+        self.machine.recovery.comments_seen += 1;
+        if self.machine.mode.has(Feature::KeepComments) {
             // Comments inside this one ended first, and its span covers them.
-            while self.m.comments.pop_if(|inner| inner.span.start >= start).is_some() {}
-            self.m.comments.try_push(Comment { kind, span: self.span_from(start) })?;
+            while self.machine.comments.pop_if(|inner| inner.span.start >= start).is_some() {}
+            self.machine.comments.try_push(Comment { kind, span: self.span_from(start) })?;
         }
         Ok(())
     }
@@ -55,7 +56,7 @@ impl Parser<'_> {
 
     pub(super) fn line_comment(&mut self, token: Token<'_>) -> Flow {
         let ends_at_unicode = token.mode.grammar.unicode_line_ends;
-        (self.m.position, _) = self.search(token.after, [0; 2], |input, at, _| {
+        (self.machine.position, _) = self.search(token.after, Scan::default(), |input, at, _| {
             let rest = input.from(*at);
             let is_stop =
                 |&byte: &u8| matches!(byte, b'\n' | b'\r') || ends_at_unicode && matches!(byte, 0xc2 | 0xe2);
@@ -70,42 +71,45 @@ impl Parser<'_> {
 
     /// `#!` up to the end of the line, or of the first line that does not end in `\` if `continues`.
     pub(super) fn shebang(&mut self, token: Token<'_>, continues: bool) -> Flow {
-        (self.m.position, _) = self.search(self.m.position, [0; 2], |input, at, _| {
-            *at += match input.byte(*at)? {
-                None | Some(b'\n' | b'\r') => return Ok(true),
-                Some(b'\\') if continues && input.has(*at + 1, "\r\n")? => 3,
-                Some(b'\\') if continues && matches!(input.byte(*at + 1)?, Some(b'\n' | b'\r')) => 2,
-                Some(_) => 1,
-            };
-            Ok(false)
-        })?;
+        (self.machine.position, _) =
+            self.search(self.machine.position, Scan::default(), |input, at, _| {
+                *at += match input.byte(*at)? {
+                    None | Some(b'\n' | b'\r') => return Ok(true),
+                    Some(b'\\') if continues && input.has(*at + 1, "\r\n")? => 3,
+                    Some(b'\\') if continues && matches!(input.byte(*at + 1)?, Some(b'\n' | b'\r')) => 2,
+                    Some(_) => 1,
+                };
+                Ok(false)
+            })?;
         self.comment(CommentKind::Shebang, token.start)
     }
 
     pub(super) fn block_comment(&mut self, token: Token<'_>) -> Flow {
-        let (end, [depth, _]) = self.search(self.m.position, [1, 0], |input, at, [depth, _]| {
-            let rest = input.from(*at);
-            *at += memchr::memchr2(b'|', b'#', rest).unwrap_or(rest.len());
-            let Some(first) = input.byte(*at)? else { return Ok(true) };
-            match (first, input.byte(*at + 1)?) {
-                (b'|', Some(b'#')) => (*depth, *at) = (*depth - 1, *at + 2),
-                (b'#', Some(b'|')) => (*depth, *at) = (*depth + 1, *at + 2),
-                _ => *at += 1,
-            }
-            Ok(*depth == 0)
-        })?;
+        let opened = Scan { depth: 1, ..Scan::default() };
+        let (end, Scan { depth, .. }) =
+            self.search(self.machine.position, opened, |input, at, Scan { depth, .. }| {
+                let rest = input.from(*at);
+                *at += memchr::memchr2(b'|', b'#', rest).unwrap_or(rest.len());
+                let Some(first) = input.byte(*at)? else { return Ok(true) };
+                match (first, input.byte(*at + 1)?) {
+                    (b'|', Some(b'#')) => (*depth, *at) = (*depth - 1, *at + 2),
+                    (b'#', Some(b'|')) => (*depth, *at) = (*depth + 1, *at + 2),
+                    _ => *at += 1,
+                }
+                Ok(*depth == 0)
+            })?;
         if depth > 0 {
             return Err(
                 self.cut_short(token.start, "expected `|#` to close the comment, but the input ended")
             );
         }
-        self.m.position = end;
+        self.machine.position = end;
         self.comment(CommentKind::Block, token.start)
     }
 
     /// Where the next `marker` starts, if there is one.
     pub(super) fn find(&mut self, from: usize, marker: &[u8; 2]) -> Result<Option<usize>, More> {
-        let (at, _) = self.search(from, [0; 2], |input, at, _| {
+        let (at, _) = self.search(from, Scan::default(), |input, at, _| {
             let rest = input.from(*at);
             *at += memchr::memchr(marker[0], rest).unwrap_or(rest.len());
             let is_done = input.byte(*at)?.is_none() || input.has(*at, marker)?;

@@ -4,7 +4,7 @@ use super::comment::CommentKind;
 use super::frame::{Kind, State};
 use super::machine::{Flow, Parser};
 use crate::datum::{Class, Immediate, Word};
-use crate::error::ErrorKind;
+use crate::error::{ErrorKind, Full};
 use crate::extension::Answer;
 
 impl Parser<'_> {
@@ -15,14 +15,21 @@ impl Parser<'_> {
         } else if self.awaits_postfix() {
             return self.begin_postfix(word);
         }
-        self.m.is_postfix_done = false;
+        self.machine.is_postfix_done = false;
         let frame = self.top();
         let made = match frame.kind {
             _ if frame.collects() => return Ok(self.push_value(word).map(|()| None)?),
-            Kind::List | Kind::Vector | Kind::Uniform | Kind::Prefab | Kind::Table | Kind::Entry => {
+            Kind::List
+            | Kind::Vector
+            | Kind::Uniform
+            | Kind::Array
+            | Kind::Prefab
+            | Kind::Table
+            | Kind::Entry => {
                 return self.add_part(word);
             }
             Kind::Prefix => self.build.list_word(&[self.parts()[0], word])?,
+            Kind::OutputPrefix => self.with_output(self.parts()[0], word)?,
             Kind::Box => self.build.container_word(Class::BOX, &[word])?,
             Kind::Keyword => {
                 let symbol = self.store.heap.bare(word);
@@ -57,12 +64,27 @@ impl Parser<'_> {
         self.atom(made, frame.start)
     }
 
+    /// `(head operand)`, or `(head name "output")` for the symbol `name:output`.
+    fn with_output(&self, head: Word, operand: Word) -> Result<Word, Full> {
+        let datum = self.store.datum(operand);
+        let Some((name, output)) = datum.as_symbol().and_then(|name| name.rsplit_once(':')) else {
+            return self.build.list_word(&[head, operand]);
+        };
+        let place =
+            |word| datum.span().map_or(Ok(word), |span| self.build.located_word(word, span, datum.shape()));
+        let (name, output) = (
+            self.build.symbol_word(name.as_bytes())?,
+            self.store.heap.bytes(Class::STRING, output.as_bytes())?,
+        );
+        self.build.list_word(&[head, place(name)?, place(output)?])
+    }
+
     /// Goes on as if a datum that could not be read had not been there.
     fn deliver_missing(&mut self) -> Flow {
         let frame = self.top();
         match frame.kind {
             Kind::Root => {
-                self.m.labels.clear();
+                self.machine.labels.clear();
                 Ok(None)
             }
             Kind::Macro => self.skipped_comment(),
@@ -78,7 +100,7 @@ impl Parser<'_> {
                 Ok(None)
             }
             _ => {
-                self.unwind_to(self.m.frames.len - 1);
+                self.unwind_to(self.machine.frames.len - 1);
                 Ok(Some(Word::MISSING))
             }
         }

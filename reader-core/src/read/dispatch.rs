@@ -2,10 +2,12 @@
 
 use super::frame::{Kind, State};
 use super::machine::{Flow, Halt, Parser};
+use crate::datum::Word;
 use crate::error::{Error, ErrorKind};
 use crate::extension::Answer;
 use crate::source::More;
 use crate::span::Shape;
+use crate::syntax::grammar::{Form, Row};
 use crate::syntax::{Feature, Mode, Role};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -22,20 +24,20 @@ pub(super) struct Token<'m> {
 
 impl Parser<'_> {
     pub fn read_token(&mut self) -> Flow {
-        if self.m.origin.is_none() {
-            if self.m.position == 0 && self.input.has(0, BYTE_ORDER_MARK)? {
-                self.m.position = BYTE_ORDER_MARK.len();
+        if self.machine.origin.is_none() {
+            if self.machine.position == 0 && self.input.has(0, BYTE_ORDER_MARK)? {
+                self.machine.position = BYTE_ORDER_MARK.len();
             }
-            self.m.origin = Some(self.m.position);
+            self.machine.origin = Some(self.machine.position);
         }
         let frame = self.top();
         if frame.kind == Kind::Postfix && frame.state == State::Guarded {
             return self.look_for_postfix();
         }
-        let first_mode = self.m.invocations.last().and_then(|macro_| macro_.first_mode.as_ref());
-        let mode = first_mode.filter(|_| frame.kind == Kind::Macro).unwrap_or(&self.m.mode).clone();
-        if let Some(c) = self.m.injected.take().filter(|&c| mode.role(c) != Role::Space) {
-            let after = self.m.position;
+        let first_mode = self.machine.invocations.last().and_then(|macro_| macro_.first_mode.as_ref());
+        let mode = first_mode.filter(|_| frame.kind == Kind::Macro).unwrap_or(&self.machine.mode).clone();
+        if let Some(c) = self.machine.injected.take().filter(|&c| mode.role(c) != Role::Space) {
+            let after = self.machine.position;
             let before = after.saturating_sub(c.len_utf8()).max(self.input.base);
             let was_written = self.input.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
             let flow = self.dispatch(Token {
@@ -45,24 +47,26 @@ impl Parser<'_> {
                 mode: &mode,
             });
             if matches!(flow, Err(Halt::More)) {
-                (self.m.injected, self.m.position) = (Some(c), after);
+                (self.machine.injected, self.machine.position) = (Some(c), after);
             }
             return flow;
         }
         self.skip_whitespace(&mode)?;
-        let start = self.m.position;
+        let start = self.machine.position;
         let Some(next) = self.input.char(start)? else { return self.end_of_input() };
         let token = Token { c: next.c, start, after: next.end, mode: &mode };
-        if self.m.recovery.is_repairing() && self.indentation_closes(token)? {
+        if self.machine.recovery.is_repairing() && self.indentation_closes(token)? {
             return self.force_close();
         }
-        self.m.position = next.end;
-        self.m.last_start = start;
-        let comments = self.m.recovery.comments_seen;
+        self.machine.position = next.end;
+        self.machine.last_start = start;
+        let comments = self.machine.recovery.comments_seen;
         let flow = self.dispatch(token);
         match flow {
-            Err(Halt::More) => self.m.position = start,
-            _ if comments == self.m.recovery.comments_seen => self.m.recovery.code_end = self.m.position,
+            Err(Halt::More) => self.machine.position = start,
+            _ if comments == self.machine.recovery.comments_seen => {
+                self.machine.recovery.code_end = self.machine.position
+            }
             _ => {}
         }
         flow
@@ -71,9 +75,9 @@ impl Parser<'_> {
     #[inline]
     pub fn skip_whitespace(&mut self, mode: &Mode) -> Result<(), More> {
         while let Some(next) =
-            self.input.char(self.m.position)?.filter(|next| mode.role(next.c) == Role::Space)
+            self.input.char(self.machine.position)?.filter(|next| mode.role(next.c) == Role::Space)
         {
-            self.m.position = next.end;
+            self.machine.position = next.end;
         }
         Ok(())
     }
@@ -85,7 +89,7 @@ impl Parser<'_> {
             Role::Open(shape) => self.open_list(token, shape),
             Role::Close(shape) => self.close(token, shape),
             Role::String => self.read_string(token),
-            Role::Quote => self.prefix("quote", token.start),
+            Role::Quote => self.prefix(Kind::Prefix, "quote", token.start),
             Role::Quasiquote => self.quasi_prefix("quasiquote", token),
             Role::Unquote => {
                 let name = if self.eat(b'@')? { "unquote-splicing" } else { "unquote" };
@@ -93,11 +97,18 @@ impl Parser<'_> {
             }
             Role::Semicolon => self.line_comment(token),
             Role::Sharp => self.read_sharp(token),
-            Role::Reserved => {
-                self.m.position = self.run_end(token.after, |c| !token.mode.delimits(c))?;
-                let message =
-                    "`\\` cannot start a symbol; as an escape it is Racket, R6RS and CHICKEN syntax";
-                Err(self.error(ErrorKind::BadSymbol, token.start, message))
+            Role::Reserved => Err(self.misplaced_backslash(token)),
+            Role::Loner => {
+                self.atom(self.build.symbol_word(token.c.encode_utf8(&mut [0; 4]).as_bytes())?, token.start)
+            }
+            Role::Prefix => {
+                match self.longest(&token.mode.syntax, token.mode.syntax.added_abbreviations(token.c))? {
+                    Some(Row { spelling, meaning: Form::Abbreviation(head), .. }) => {
+                        self.machine.position += spelling.len();
+                        self.prefix(Kind::Prefix, head, token.start)
+                    }
+                    _ => self.read_symbol_or_number(token),
+                }
             }
             Role::Dot if token.mode.has(Feature::Cdot) || self.is_delimited(token.mode, token.after)? => {
                 self.dot(token)
@@ -112,8 +123,8 @@ impl Parser<'_> {
 
     /// Consumes `byte` if it comes next.
     pub fn eat(&mut self, byte: u8) -> Result<bool, More> {
-        let found = self.input.byte(self.m.position)? == Some(byte);
-        self.m.position += usize::from(found);
+        let found = self.input.byte(self.machine.position)? == Some(byte);
+        self.machine.position += usize::from(found);
         Ok(found)
     }
 
@@ -123,16 +134,26 @@ impl Parser<'_> {
     }
 
     /// Opens `(name datum)`.
-    pub fn prefix(&mut self, name: &str, start: usize) -> Flow {
+    pub fn prefix(&mut self, kind: Kind, name: &str, start: usize) -> Flow {
         let head = self.locate(self.build.symbol_word(name.as_bytes())?, start, Shape::Round)?;
-        self.push_frame(Kind::Prefix, State::Due, Shape::Round, start, &[head])
+        self.push_frame(kind, State::Due, Shape::Round, start, &[head])
+    }
+
+    /// Finishes a token that stands for `(head operand …)`.
+    pub fn headed_list(&self, head: &str, operands: &[Word], start: usize) -> Flow {
+        let mut items =
+            self.build.gather([self.build.symbol_word(head.as_bytes())?].iter().chain(operands).copied())?;
+        for item in items.iter_mut() {
+            *item = self.locate(*item, start, Shape::Round)?;
+        }
+        self.atom(self.build.list_word(&items)?, start)
     }
 
     fn quasi_prefix(&mut self, name: &str, token: Token<'_>) -> Flow {
         if !token.mode.has(Feature::AcceptQuasiquote) {
             return Err(self.disabled(Feature::AcceptQuasiquote, token.start, &message!("`{name}`")));
         }
-        self.prefix(name, token.start)
+        self.prefix(Kind::Prefix, name, token.start)
     }
 
     fn end_of_input(&mut self) -> Flow {

@@ -2,13 +2,13 @@
 
 use reader_alloc::Buffer;
 
-use super::machine::{Parser, owners};
+use super::machine::Parser;
 use crate::error::{Error, ErrorKind};
 use crate::message::excerpt;
 use crate::source::{decode_utf8, push_char};
 use crate::span::Span;
-use crate::syntax::grammar::{Continuation, Escapes, is_blank};
-use crate::syntax::{Dialect, Feature, Mode};
+use crate::syntax::grammar::{Continuation, Escapes, Grammar, HighOctal, StrayBlanks, is_blank};
+use crate::syntax::{Escape, Feature, Mode, owners};
 
 /// What the text is part of.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,8 +47,13 @@ fn rules_for(mode: &Mode, target: Target) -> Escapes {
     let own = mode.grammar.escapes;
     let literal = Escapes { hex: None, octal: None, unicode: None, newlines: &[], lenient: true, ..own };
     match target {
-        Target::BarSymbol => Escapes { newlines: &[], ..Dialect::R7rs.grammar().escapes },
-        Target::BraceSymbol => Escapes { single: "", ..literal },
+        Target::BarSymbol => mode.grammar.symbols.bar_escapes.unwrap_or(own),
+        Target::BraceSymbol => Escapes {
+            single: "",
+            continuation: Continuation::None,
+            stray_blanks: StrayBlanks::Kept,
+            ..literal
+        },
         Target::Verbatim => literal,
         Target::Bytes => Escapes { unicode: None, holds_bytes: false, ..own },
         Target::Text if mode.has(Feature::R6rsEscapes) => {
@@ -73,6 +78,8 @@ fn continuation(text: &[u8], rules: &Escapes) -> Option<usize> {
         endings.find(|ending| text.starts_with(ending.as_bytes())).map(|ending| ending.len())
     };
     match rules.continuation {
+        Continuation::None => None,
+        Continuation::LinefeedAndIndent => text.strip_prefix(b"\n").map(|rest| 1 + blanks(rest)),
         Continuation::Linefeed => text.starts_with(b"\n").then_some(1),
         Continuation::Newline => newline(text),
         Continuation::Blanks => {
@@ -84,9 +91,29 @@ fn continuation(text: &[u8], rules: &Escapes) -> Option<usize> {
 }
 
 /// The meaning and length of what follows a backslash. An error has the length to blame.
-fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usize), (usize, &'static str)> {
-    const SHORT: &str = "it has too few digits";
-    const NO_CHARACTER: &str = "it is not a Unicode character";
+type Meaning = Result<(Escaped, usize), (usize, &'static str)>;
+
+const SHORT: &str = "it has too few digits";
+const NO_CHARACTER: &str = "it is not a Unicode character";
+
+/// As `escape`, with what an embedder has added for strings.
+fn added_escape(mode: &Mode, text: &[u8], rules: &Escapes, target: Target) -> Meaning {
+    let added = mode.syntax.additions.as_ref().filter(|_| target == Target::Text);
+    match added.zip(text.first()).and_then(|(added, &letter)| added.escapes.get(&char::from(letter))) {
+        None => escape(text, rules, target),
+        Some(&Escape::Char(c)) => Ok((Escaped::Char(c), 1)),
+        Some(&Escape::Hex(count)) => {
+            let own = escape(text, rules, target).ok().filter(|&(_, length)| length > 1);
+            let (value, length) = match own {
+                Some(own) => return Ok(own),
+                None => digits(&text[1..], 16, count).ok_or((1, SHORT))?,
+            };
+            char::from_u32(value).map(|c| (Escaped::Char(c), 1 + length)).ok_or((1 + length, NO_CHARACTER))
+        }
+    }
+}
+
+fn escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
     let byte_or_char = |value: u32| {
         if rules.holds_bytes || target == Target::Bytes {
             Escaped::Byte(value as u8)
@@ -102,21 +129,24 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usiz
             .map(|at| b"\x07\x08\t\n\x0b\x0c\r\x1b\0"[at]);
         return Ok((Escaped::Byte(control.unwrap_or(first)), 1));
     }
-    match (first, rules.hex, rules.octal, rules.unicode) {
+    let octal = rules.octal.and_then(|(count, high)| match high {
+        _ if first < b'4' => Some(count),
+        HighOctal::Refused => Some(count),
+        HighOctal::RefusedIfWhole => digits(text, 8, count).map(|_| count),
+        HighOctal::Shortened => Some((count.0, 2)),
+        HighOctal::NoEscape => None,
+    });
+    match (first, rules.hex, octal, rules.unicode) {
         (b'x', Some(count), ..) => {
             digits(rest, 16, count).map(|(value, length)| (byte_or_char(value), 1 + length)).ok_or((1, SHORT))
         }
         (b'x', None, ..) => hex_scalar(rest)
             .map(|(c, length)| (Escaped::Char(c), 1 + length))
             .ok_or((1, "it needs the hexadecimal code of a character, then `;`")),
-        (b'0'..=b'7', _, Some(count), _)
-            if rules.holds_bytes || first < b'4' || digits(text, 8, count).is_some() =>
-        {
-            match digits(text, 8, count).ok_or((1, SHORT))? {
-                (value @ ..256, length) => Ok((byte_or_char(value), length)),
-                (_, length) => Err((length, "it is above 255")),
-            }
-        }
+        (b'0'..=b'7', _, Some(count), _) => match digits(text, 8, count).ok_or((1, SHORT))? {
+            (value @ ..256, length) => Ok((byte_or_char(value), length)),
+            (_, length) => Err((length, "it is above 255")),
+        },
         (b'u' | b'U', .., Some(counts)) => {
             let (mut value, mut length) =
                 digits(rest, 16, counts[usize::from(first == b'U')]).ok_or((1, SHORT))?;
@@ -130,12 +160,12 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Result<(Escaped, usiz
             }
             char::from_u32(value).map(|c| (Escaped::Char(c), 1 + length)).ok_or((1 + length, NO_CHARACTER))
         }
-        _ => match continuation(text, rules).filter(|_| target != Target::BraceSymbol) {
+        _ => match continuation(text, rules) {
             Some(length) => Ok((Escaped::Nothing, length)),
-            None if rules.lenient && blanks(text) > 0 && target != Target::BraceSymbol => {
-                match rules.holds_bytes {
-                    true => Ok((Escaped::Nothing, blanks(text))),
-                    false => Err((
+            None if rules.lenient && blanks(text) > 0 && rules.stray_blanks != StrayBlanks::Kept => {
+                match rules.stray_blanks {
+                    StrayBlanks::Dropped => Ok((Escaped::Nothing, blanks(text))),
+                    _ => Err((
                         decode_utf8(text).map_or(1, |(_, length)| length),
                         "a line ending must follow the blanks",
                     )),
@@ -173,23 +203,24 @@ impl Parser<'_> {
             let rest = &raw[at..];
             let (escaped, length) = match (rest, decode_utf8(rest)) {
                 ([], _) => return Ok(()),
-                ([b'\\', after @ ..], _) if target != Target::Verbatim => match escape(after, &rules, target)
-                {
-                    Ok((escaped, length)) => (escaped, 1 + length),
-                    Err((length, why)) => {
-                        let works_in = |dialect: Dialect| {
-                            let other = Escapes { lenient: false, ..dialect.grammar().escapes };
-                            dialect != mode.syntax.dialect && escape(after, &other, target).is_ok()
-                        };
-                        let others = owners(works_in)
-                            .map_or(Default::default(), |owners| message!("; it is {owners} syntax"));
-                        return Err(bad(
-                            at,
-                            1 + length,
-                            message!("bad escape `{}`: {why}{others}", excerpt(&rest[..=length])),
-                        ));
+                ([b'\\', after @ ..], _) if target != Target::Verbatim => {
+                    match added_escape(mode, after, &rules, target) {
+                        Ok((escaped, length)) => (escaped, 1 + length),
+                        Err((length, why)) => {
+                            let works_in = |grammar: &Grammar| {
+                                let other = Escapes { lenient: false, ..grammar.escapes };
+                                grammar.title != mode.grammar.title && escape(after, &other, target).is_ok()
+                            };
+                            let others = owners(works_in)
+                                .map_or(Default::default(), |owners| message!("; it is {owners} syntax"));
+                            return Err(bad(
+                                at,
+                                1 + length,
+                                message!("bad escape `{}`: {why}{others}", excerpt(&rest[..=length])),
+                            ));
+                        }
                     }
-                },
+                }
                 (_, Some((c, length))) => {
                     match rules.newlines.iter().find(|ending| rest.starts_with(ending.as_bytes())) {
                         Some(ending) => (Escaped::Byte(b'\n'), ending.len()),

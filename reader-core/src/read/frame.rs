@@ -17,6 +17,8 @@ pub(super) enum Kind {
     Vector,
     /// As a vector, with the element type as its second value.
     Uniform,
+    /// Its first values are the element type and the bounds that were written.
+    Array,
     Prefab,
     /// Its first value is the equality.
     Table,
@@ -24,13 +26,15 @@ pub(super) enum Kind {
     Entry,
     /// A quote or the like. Its value is the head symbol.
     Prefix,
+    /// Likewise, where a symbol may end in `:output`.
+    OutputPrefix,
     /// Its value is the label's index.
     Label,
     Box,
     DatumComment,
     /// `#ci` or `#cs`.
     Case,
-    /// Guile's `#:`, which takes any spelling of a symbol.
+    /// A `#:` that takes any spelling of a symbol.
     Keyword,
     /// A datum that `.field` or `(arguments)` may yet follow.
     Postfix,
@@ -117,6 +121,7 @@ impl Frame {
         match self.kind {
             Kind::List | Kind::Entry => ["`(`", "`[`", "`{`"][self.shape() as usize],
             Kind::Vector | Kind::Uniform => "the vector",
+            Kind::Array => "the array",
             Kind::Prefab => "the structure",
             Kind::Table => "the hash table",
             Kind::Label => "the label",
@@ -125,7 +130,7 @@ impl Frame {
             Kind::Case => "`#ci` or `#cs`",
             Kind::Keyword => "`#:`",
             Kind::Postfix => "`.`",
-            Kind::Prefix | Kind::Macro | Kind::Root => "the quote",
+            Kind::Prefix | Kind::OutputPrefix | Kind::Macro | Kind::Root => "the quote",
         }
     }
 }

@@ -1,7 +1,7 @@
 //! `#n=` and `#n#`.
 //!
 //! A reference to a finished datum is that datum. One to a datum still being read is a placeholder,
-//! patched when the outermost datum ends.
+//! patched when the outermost datum ends. So is one that comes before its label, where that is allowed.
 
 use reader_alloc::{Allocator, Budget, Buffer, Map};
 
@@ -11,7 +11,6 @@ use super::machine::{Flow, Parser};
 use crate::datum::{Heap, Immediate, Notes, Word};
 use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Shape, Span};
-use crate::syntax::Feature;
 
 /// Labels below this are found by index; others by hash.
 const DENSE: usize = 1 << 14;
@@ -21,6 +20,8 @@ struct Label {
     /// Its datum, or a placeholder: its own while the datum is being read.
     value: Word,
     start: usize,
+    /// So far it has only been referred to, at `start`.
+    is_awaited: bool,
 }
 
 pub(super) struct Labels {
@@ -29,11 +30,18 @@ pub(super) struct Labels {
     /// so nothing has to be wiped between datums.
     dense: Buffer<u32>,
     sparse: Map<u64, u32>,
+    /// A reference has come before its label, so a placeholder need not mean a cycle.
+    pub has_looked_ahead: bool,
 }
 
 impl Labels {
     pub fn new(allocator: Allocator) -> Labels {
-        Labels { defined: Buffer::new(allocator), dense: Buffer::new(allocator), sparse: Map::new(allocator) }
+        Labels {
+            defined: Buffer::new(allocator),
+            dense: Buffer::new(allocator),
+            sparse: Map::new(allocator),
+            has_looked_ahead: false,
+        }
     }
 
     #[inline]
@@ -50,6 +58,7 @@ impl Labels {
     pub fn clear(&mut self) {
         self.defined.clear();
         self.sparse.clear();
+        self.has_looked_ahead = false;
     }
 
     #[inline(always)]
@@ -79,6 +88,7 @@ impl Labels {
             number,
             value: Word::immediate(Immediate::Placeholder, index),
             start,
+            is_awaited: false,
         })?;
         Ok(index)
     }
@@ -141,10 +151,8 @@ impl Parser<'_> {
     /// The number of a label whose digits are at `digits`, if labels may be read here.
     fn label_number(&self, token: Token<'_>, digits: Span) -> Result<u64, super::machine::Halt> {
         let mode = token.mode;
-        let longest = if mode.grammar.racket_rules { 8 } else { 19 };
-        if !mode.has(Feature::AcceptGraph) {
-            return Err(self.disabled(Feature::AcceptGraph, token.start, "a datum label"));
-        } else if mode.syntax.features.is_restricted() {
+        let longest = mode.grammar.lists.most_label_digits;
+        if mode.syntax.features.is_restricted() {
             return Err(self.error(
                 ErrorKind::Disabled,
                 token.start,
@@ -166,22 +174,39 @@ impl Parser<'_> {
 
     pub fn open_label(&mut self, token: Token<'_>, digits: Span) -> Flow {
         let number = self.label_number(token, digits)?;
-        if let Some(index) = self.m.labels.find(number) {
-            let first = self.m.labels.defined[index as usize].start;
-            let error = Error::of(ErrorKind::DuplicateLabel, message!("`#{number}=` is defined twice"));
-            return Err(error.at(self.span_from(token.start)).related_to(Span::new(first, first + 1)).into());
-        }
-        let index = self.m.labels.declare(number, token.start, self.store.heap.budget())?;
+        let index = match self.machine.labels.find(number) {
+            Some(index) => {
+                let label = &mut self.machine.labels.defined[index as usize];
+                let first = Span::new(label.start, label.start + 1);
+                if !std::mem::take(&mut label.is_awaited) {
+                    let error =
+                        Error::of(ErrorKind::DuplicateLabel, message!("`#{number}=` is defined twice"));
+                    return Err(error.at(self.span_from(token.start)).related_to(first).into());
+                }
+                label.start = token.start;
+                index
+            }
+            None => self.machine.labels.declare(number, token.start, self.store.heap.budget())?,
+        };
         self.push_frame(Kind::Label, State::Due, Shape::Round, token.start, &[Word::fixnum(index.into())])
     }
 
     pub fn read_reference(&mut self, token: Token<'_>, digits: Span) -> Flow {
         let number = self.label_number(token, digits)?;
-        let Some(index) = self.m.labels.find(number) else {
-            let message = message!("`#{number}#` has no `#{number}=` before it");
-            return Err(self.error(ErrorKind::UndefinedLabel, token.start, message));
+        let labels = &mut self.machine.labels;
+        let index = match labels.find(number) {
+            Some(index) => index,
+            None if token.mode.grammar.lists.forward_references => {
+                let index = labels.declare(number, token.start, self.store.heap.budget())?;
+                (labels.defined[index as usize].is_awaited, labels.has_looked_ahead) = (true, true);
+                index
+            }
+            None => {
+                let message = message!("`#{number}#` has no `#{number}=` before it");
+                return Err(self.error(ErrorKind::UndefinedLabel, token.start, message));
+            }
         };
-        let value = self.m.labels.refer(index, &self.store.heap, &self.link.notes)?;
+        let value = self.machine.labels.refer(index, &self.store.heap, &self.link.notes)?;
         self.atom(value, token.start)
     }
 
@@ -191,13 +216,19 @@ impl Parser<'_> {
 
     /// Gives the label on top of the stack its datum.
     pub fn define_label(&mut self, word: Word) {
-        self.m.labels.define(self.label_index(), self.store.heap.bare(word), &self.store.heap);
+        self.machine.labels.define(self.label_index(), self.store.heap.bare(word), &self.store.heap);
     }
 
     pub fn finish_label(&mut self, word: Word) -> Flow {
         let word = self.build.shareable_word(word)?;
         let names_itself =
             self.store.heap.bare(word) == Word::immediate(Immediate::Placeholder, self.label_index());
+        if let Some(name) = self.machine.mode.grammar.lists.self_label.filter(|_| names_itself) {
+            let constant = self.build.constant_word(name.as_bytes())?;
+            self.define_label(constant);
+            let start = self.pop_frame().start;
+            return self.atom(constant, start);
+        }
         self.define_label(if names_itself { Word::EMPTY_LIST } else { word });
         let frame = self.pop_frame();
         if names_itself {
@@ -214,12 +245,13 @@ impl Parser<'_> {
     pub fn end_commented_labels(&mut self) {
         let kind = self.top().kind;
         if kind == Kind::Root {
-            self.m.labels.clear();
+            self.machine.labels.clear();
             self.link.notes.begin(self.store.heap.next_address());
         } else if kind == Kind::Macro
-            && let Some(scope) = self.m.invocations.last().and_then(|invocation| invocation.scope.as_ref())
+            && let Some(scope) =
+                self.machine.invocations.last().and_then(|invocation| invocation.scope.as_ref())
         {
-            self.m.labels.clear();
+            self.machine.labels.clear();
             scope.drop_notes(&self.link.notes);
         }
     }
@@ -231,10 +263,17 @@ impl Parser<'_> {
         if !notes.has_placeholders.get() {
             return Ok(());
         }
+        let labels = &self.machine.labels;
+        if labels.has_looked_ahead
+            && let Some(Label { number, start, .. }) = labels.defined.iter().find(|label| label.is_awaited)
+        {
+            let error = Error::of(ErrorKind::UndefinedLabel, message!("`#{number}#` has no `#{number}=`"));
+            return Err(error.at(Span::new(*start, start + 1)));
+        }
         for container in notes.holed.borrow_mut().drain(holed_from..).filter_map(|word| heap.object(word)) {
             let slots = container.slots().iter().enumerate();
             for (index, slot) in slots.filter(|(_, slot)| slot.get().is(Immediate::Placeholder)) {
-                container.set(index, self.m.labels.refer(slot.get().payload(), heap, notes)?);
+                container.set(index, self.machine.labels.refer(slot.get().payload(), heap, notes)?);
                 notes.has_cycles.set(true);
             }
         }

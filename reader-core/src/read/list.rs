@@ -36,10 +36,10 @@ impl Parser<'_> {
         self.push_frame(Kind::List, State::Items, shape, token.start, &[])?;
         if syntax.opens_lists(shape) && !syntax.is_plain(shape) {
             self.top_mut().flags |= Frame::SPECIAL;
-            if shape == Shape::Curly && token.mode.has(Feature::CurlyInfix) {
-                let mut inner = self.m.mode.syntax.clone();
+            if shape == Shape::Curly && token.mode.has(Feature::CurlyInfix) && syntax.tag(shape).is_none() {
+                let mut inner = self.machine.mode.syntax.clone();
                 inner.features = inner.features.union(Features::NEOTERIC);
-                let inner = self.m.mode_for(inner)?;
+                let inner = self.machine.mode_for(inner)?;
                 self.enter_mode(inner)?;
             }
         }
@@ -50,7 +50,8 @@ impl Parser<'_> {
     fn takes_dots(&self, mode: &Mode) -> bool {
         let kind = self.top().kind;
         matches!(kind, Kind::List | Kind::Prefab)
-            || matches!(kind, Kind::Vector | Kind::Uniform) && mode.grammar.vectors_are_lists
+            || matches!(kind, Kind::Vector | Kind::Uniform | Kind::Array)
+                && mode.grammar.lists.dots_in_vectors
     }
 
     pub fn dot(&mut self, token: Token<'_>) -> Flow {
@@ -59,7 +60,9 @@ impl Parser<'_> {
         let takes_dots = self.takes_dots(mode) && !mode.has(Feature::Cdot);
         match frame.state {
             State::Guarded if frame.kind == Kind::Entry && count == 1 => {}
-            State::Items if takes_dots && (count > own_values(frame.kind) || mode.grammar.loose_dots) => {
+            State::Items
+                if takes_dots && (count > own_values(frame.kind) || mode.grammar.lists.dot_may_lead) =>
+            {
                 if !mode.has(Feature::AcceptDot) {
                     return Err(self.disabled(Feature::AcceptDot, token.start, "`.`"));
                 }
@@ -72,11 +75,11 @@ impl Parser<'_> {
                         "a second `.` in a list",
                     ));
                 }
-                self.m.values[frame.base as usize + own_values(frame.kind)..].rotate_right(1);
+                self.machine.values[frame.base as usize + own_values(frame.kind)..].rotate_right(1);
                 self.top_mut().state = State::AfterInfix;
                 return Ok(None);
             }
-            State::Due | State::AfterDot if mode.grammar.loose_dots => {
+            State::Due | State::AfterDot if mode.grammar.lists.stray_dot_is_symbol => {
                 return self.atom(self.build.symbol_word(b".")?, token.start);
             }
             _ => return Err(self.error(ErrorKind::BadDot, token.start, "`.` cannot stand here")),
@@ -89,7 +92,7 @@ impl Parser<'_> {
     pub fn add_part(&mut self, word: Word) -> Flow {
         let frame = self.top();
         let misplaced = |kind, message: &str| {
-            let place = self.span_from(self.m.last_start);
+            let place = self.span_from(self.machine.last_start);
             Err(Error::of(kind, message).at(place).related_to(frame.opener()).into())
         };
         let state = match (frame.kind, frame.state) {
@@ -125,7 +128,7 @@ impl Parser<'_> {
             let message = message!("expected a datum after {after}, but found `{}`", found());
             self.link.report(self.input, related(ErrorKind::MissingDatum, message))?;
             if !frame.kind.has_closer() {
-                self.m.position = token.start;
+                self.machine.position = token.start;
                 return Ok(Some(Word::MISSING));
             }
         }
@@ -134,7 +137,7 @@ impl Parser<'_> {
             let message = message!("expected `{wanted}` to close {opened}, but found `{}`", found());
             self.link.report(self.input, related(ErrorKind::MismatchedCloser, message))?;
             if self.belongs_further_out(shape) {
-                self.m.position = token.start;
+                self.machine.position = token.start;
             }
         }
         self.close_top()
@@ -144,7 +147,7 @@ impl Parser<'_> {
     pub fn close_top(&mut self) -> Flow {
         let frame = self.top();
         if frame.kind == Kind::Entry && frame.state == State::AfterTail {
-            self.m.frames.len -= 1;
+            self.machine.frames.len -= 1;
             return Ok(None);
         }
         let built = self.build_sequence(frame);
@@ -156,8 +159,8 @@ impl Parser<'_> {
     fn build_sequence(&mut self, frame: Frame) -> Result<Word, Error> {
         let is_dotted = frame.state == State::AfterTail;
         if is_dotted && frame.kind != Kind::List {
-            self.m.values.len -= 1;
-            let tail = self.store.datum(self.m.values.room[self.m.values.len]);
+            self.machine.values.len -= 1;
+            let tail = self.store.datum(self.machine.values.room[self.machine.values.len]);
             // Copying a shared tail could make a short input ask for any amount of memory.
             let items =
                 Some(tail).filter(|tail| !tail.has_shared_spine()).map_or(Ok(None), Datum::elements)?;
@@ -171,8 +174,9 @@ impl Parser<'_> {
             Kind::List => Ok(self.build.list_word(self.parts())?),
             Kind::Vector => self.build_vector(frame),
             Kind::Uniform => self.build_uniform(),
+            Kind::Array => self.build_array(),
             Kind::Prefab => {
-                // Racket refuses these too. Each use of a shared key would cost the key's whole size.
+                // Each use of a shared key would cost the key's whole size.
                 let key = self.store.datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
                 if key.has_shared_spine()
                     || key.elements()?.into_iter().flatten().any(Datum::has_shared_spine)
@@ -182,8 +186,8 @@ impl Parser<'_> {
                         "a prefab structure's key cannot have a label",
                     ));
                 }
-                let allow_mutable = !self.m.mode.syntax.features.is_restricted();
-                self.build.prefab_word(&mut self.m.values[frame.base as usize..], allow_mutable)
+                let allow_mutable = !self.machine.mode.syntax.features.is_restricted();
+                self.build.prefab_word(&mut self.machine.values[frame.base as usize..], allow_mutable)
             }
             Kind::Table => {
                 let equality = Equality::ALL[self.parts()[0].as_fixnum().unwrap_or(0) as usize];
@@ -195,11 +199,13 @@ impl Parser<'_> {
 
     /// A list in brackets that add a tag, or that SRFI 105 rearranges.
     fn build_special_list(&mut self, frame: Frame) -> Result<Word, Error> {
-        let mode = &self.m.mode;
+        let mode = self.machine.mode.clone();
         let is_dotted = frame.state == State::AfterTail;
-        let is_applied =
-            self.m.frames[self.m.frames.len - 2].kind == Kind::Postfix && !mode.has(Feature::Cdot);
+        let is_applied = self.machine.frames[self.machine.frames.len - 2].kind == Kind::Postfix
+            && !mode.has(Feature::Cdot);
+        let added = mode.syntax.tag(frame.shape());
         let tag = match frame.shape() {
+            _ if added.is_some() => added.unwrap_or_default(),
             Shape::Curly if !mode.has(Feature::CurlyInfix) => "#%braces",
             Shape::Curly => match if is_dotted { None } else { self.simple_infix()? } {
                 Some(word) => return Ok(word),
@@ -210,7 +216,7 @@ impl Parser<'_> {
             _ => "$bracket-list$",
         };
         self.push_value(self.locate(self.build.symbol_word(tag.as_bytes())?, frame.start, Shape::Round)?)?;
-        self.m.values[frame.base as usize..].rotate_right(1);
+        self.machine.values[frame.base as usize..].rotate_right(1);
         Ok(self.build_parts(is_dotted)?)
     }
 
@@ -223,7 +229,7 @@ impl Parser<'_> {
 fn own_values(kind: Kind) -> usize {
     match kind {
         Kind::Vector => 1,
-        Kind::Uniform => 2,
+        Kind::Uniform | Kind::Array => 2,
         _ => 0,
     }
 }

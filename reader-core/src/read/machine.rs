@@ -9,13 +9,13 @@ use super::comment::Comment;
 use super::frame::{Frame, Kind, Stack, State};
 use super::graph::Labels;
 use super::recover::Recovery;
+use super::search::Searches;
 use crate::datum::{Builder, Word, Workspace, splice_chains};
 use crate::error::{Error, ErrorKind, Full};
 use crate::extension::{Link, Ticket};
-use crate::message::Message;
 use crate::source::{Input, More};
 use crate::span::{Shape, Span};
-use crate::syntax::{Dialect, Feature, Limit, Mode, Options, Syntax};
+use crate::syntax::{Feature, Limit, Mode, Options, Syntax, owners};
 
 /// How many compiled modes are kept for reuse.
 const MODES_KEPT: usize = 16;
@@ -49,14 +49,6 @@ impl From<Full> for Halt {
 /// The result of one step: perhaps a finished datum.
 pub(super) type Flow = Result<Option<Word>, Halt>;
 
-/// How far the search for a token's end had come when the input ran out.
-#[derive(Clone, Copy)]
-struct Search {
-    from: usize,
-    at: usize,
-    state: [usize; 2],
-}
-
 pub(super) struct Machine {
     pub link: Local<Link>,
     pub position: usize,
@@ -75,7 +67,11 @@ pub(super) struct Machine {
     pub spliced: Buffer<Word>,
     /// The start character of a nested read.
     pub injected: Option<char>,
-    search: Option<Search>,
+    pub searches: Searches,
+    /// The offset after a `#` whose macro has declined.
+    pub declined: Option<usize>,
+    /// A top-level `#!eof` has ended the input.
+    pub has_ended: bool,
     /// Where the datum being delivered starts.
     pub last_start: usize,
     /// The datum being delivered has been seen to have nothing attached after it.
@@ -103,7 +99,9 @@ impl Machine {
             invocations: Buffer::new(allocator),
             spliced: Buffer::new(allocator),
             injected: None,
-            search: None,
+            searches: Searches::new(),
+            declined: None,
+            has_ended: false,
             last_start: 0,
             is_postfix_done: false,
             text: Buffer::new(allocator),
@@ -157,7 +155,8 @@ impl Machine {
         self.invocations.clear();
         self.is_postfix_done = false;
         (self.frames.len, self.values.len) = (1, 0);
-        (self.injected, self.search) = (None, None);
+        (self.injected, self.declined, self.has_ended) = (None, None, false);
+        self.searches.clear();
         self.spliced.clear();
         self.link.exchange.forget_after(Ticket::default());
         self.link.sequel_datums.borrow_mut().clear();
@@ -194,19 +193,11 @@ impl Machine {
         self.known_modes.try_push(mode.clone())?;
         Ok(mode)
     }
-
-    /// The current mode with some features switched.
-    pub fn mode_with(&mut self, changes: &[(Feature, bool)]) -> Result<Local<Mode>, Full> {
-        let mut syntax = self.mode.syntax.clone();
-        syntax.features =
-            changes.iter().fold(syntax.features, |features, &(feature, on)| features.with(feature, on));
-        self.mode_for(syntax)
-    }
 }
 
 /// The machine at work on some input, for one arena.
 pub(super) struct Parser<'a> {
-    pub m: &'a mut Machine,
+    pub machine: &'a mut Machine,
     pub link: &'a Local<Link>,
     pub store: &'a Local<Workspace>,
     pub build: Builder<'a>,
@@ -217,18 +208,27 @@ impl Parser<'_> {
     /// Runs until a top-level datum is complete.
     #[inline]
     pub fn run(&mut self) -> Result<Word, Halt> {
-        if !self.m.is_mid_datum() {
+        if self.machine.has_ended {
+            return Err(Halt::End);
+        } else if !self.machine.is_mid_datum() {
             self.link.notes.begin(self.store.heap.next_address());
-            self.m.labels.clear();
+            self.machine.labels.clear();
         }
         let mut flow = self.step();
         loop {
             flow = match flow {
                 Ok(None) => self.step(),
                 Ok(Some(word))
-                    if self.m.frames.len == 1 && word != Word::MISSING && !self.awaits_postfix() =>
+                    if self.machine.frames.len == 1 && word != Word::MISSING && !self.awaits_postfix() =>
                 {
                     match self.finish(word) {
+                        Ok(word)
+                            if self.machine.mode.grammar.bang.eof_ends_input
+                                && self.store.heap.bare(word) == Word::EOF =>
+                        {
+                            self.machine.has_ended = true;
+                            return Err(Halt::End);
+                        }
                         Ok(word) => return Ok(word),
                         Err(error) => Err(error.into()),
                     }
@@ -245,30 +245,33 @@ impl Parser<'_> {
         let state = self.top().state;
         if state == State::Runnable {
             return self.resume_macro();
-        } else if let Some(word) = self.m.spliced.pop() {
+        } else if let Some(word) = self.machine.spliced.pop() {
             return Ok(Some(word));
         }
         if state <= State::AfterDot
-            && self.m.mode.scan.is_usable
-            && self.m.search.is_none()
-            && !self.m.recovery.is_repairing()
+            && self.machine.mode.scan.is_usable
+            && self.machine.searches.is_empty()
+            && !self.machine.recovery.is_repairing()
             && let Some(word) = self.run_fast()
         {
             return Ok(Some(word));
         }
         let flow = self.read_token();
         if !matches!(flow, Err(Halt::More)) {
-            self.m.search = None;
+            self.machine.searches.clear();
         }
         flow
     }
 
     fn finish(&mut self, mut word: Word) -> Result<Word, Error> {
-        self.m.recovery.end_form();
-        self.m.is_postfix_done = false;
+        self.machine.recovery.end_form();
+        self.machine.is_postfix_done = false;
         self.resolve_labels(0, 0)?;
         if self.link.notes.has_chains.get() {
             word = splice_chains(self.build, word)?;
+        }
+        if self.machine.labels.has_looked_ahead {
+            self.link.notes.has_cycles.set(self.store.datum(word).sharing()?.has_cycles());
         }
         self.store.notes.copy_sharing(&self.link.notes)?;
         Ok(word)
@@ -277,18 +280,18 @@ impl Parser<'_> {
     /// Recovers from an error, or hands it to the macro that was reading, or gives up the datum.
     #[cold]
     fn fail(&mut self, error: Error) -> Result<Option<Word>, Error> {
-        let here = Span::new(self.m.position, self.m.position);
+        let here = Span::new(self.machine.position, self.machine.position);
         let is_cut_short = error.is_incomplete();
         let Err(error) = self.link.report(self.input, error.or_at(here)) else {
             if is_cut_short {
-                self.m.recovery.close_quietly_at(here.end);
+                self.machine.recovery.close_quietly_at(here.end);
             }
             return Ok(Some(Word::MISSING));
         };
         let error = error.or_at(here);
         self.unwind_to(self.scope_depth());
-        self.m.spliced.clear();
-        self.m.injected = None;
+        self.machine.spliced.clear();
+        self.machine.injected = None;
         if self.top().kind != Kind::Macro {
             self.link.sequel_datums.borrow_mut().clear();
             return Err(self.link.locate(self.input, error));
@@ -299,12 +302,12 @@ impl Parser<'_> {
 
     /// How many frames there are up to and with the innermost macro, or the root.
     pub fn scope_depth(&self) -> usize {
-        self.m.frames.iter().rposition(|frame| frame.kind == Kind::Macro).unwrap_or(0) + 1
+        self.machine.frames.iter().rposition(|frame| frame.kind == Kind::Macro).unwrap_or(0) + 1
     }
 
     /// Drops the frames above `depth`, none of which may be a macro's.
     pub fn unwind_to(&mut self, depth: usize) {
-        while self.m.frames.len > depth {
+        while self.machine.frames.len > depth {
             if self.top().kind == Kind::Label {
                 self.define_label(Word::EMPTY_LIST);
             }
@@ -314,19 +317,19 @@ impl Parser<'_> {
 
     #[inline]
     pub fn top(&self) -> Frame {
-        self.m.frames[self.m.frames.len - 1]
+        self.machine.frames[self.machine.frames.len - 1]
     }
 
     #[inline]
     pub fn top_mut(&mut self) -> &mut Frame {
-        let last = self.m.frames.len - 1;
-        &mut self.m.frames[last]
+        let last = self.machine.frames.len - 1;
+        &mut self.machine.frames[last]
     }
 
     /// The values of the top frame.
     #[inline]
     pub fn parts(&self) -> &[Word] {
-        &self.m.values[self.top().base as usize..]
+        &self.machine.values[self.top().base as usize..]
     }
 
     #[inline]
@@ -334,7 +337,7 @@ impl Parser<'_> {
         if word.is(crate::datum::Immediate::Placeholder) {
             self.top_mut().flags |= Frame::HOLED;
         }
-        self.m.values.push(word, &self.store.heap)
+        self.machine.values.push(word, &self.store.heap)
     }
 
     /// Opens a frame with its first values.
@@ -347,19 +350,21 @@ impl Parser<'_> {
         values: &[Word],
     ) -> Flow {
         let limits = &self.link.options.limits;
-        limits.check(Limit::Nesting, self.m.frames.len).map_err(|error| error.at(self.span_from(start)))?;
-        self.m.values.reserve(values.len(), &self.store.heap)?;
-        self.m
+        limits
+            .check(Limit::Nesting, self.machine.frames.len)
+            .map_err(|error| error.at(self.span_from(start)))?;
+        self.machine.values.reserve(values.len(), &self.store.heap)?;
+        self.machine
             .frames
-            .push(Frame::new(kind, state, shape as u8, self.m.values.len, start), &self.store.heap)?;
+            .push(Frame::new(kind, state, shape as u8, self.machine.values.len, start), &self.store.heap)?;
         values.iter().try_for_each(|&word| self.push_value(word))?;
         Ok(None)
     }
 
     /// Reads in `mode` until the top frame is popped.
     pub fn enter_mode(&mut self, mode: Local<Mode>) -> Result<(), Full> {
-        self.m.saved_modes.try_push(self.m.mode.clone())?;
-        self.m.mode = mode;
+        self.machine.saved_modes.try_push(self.machine.mode.clone())?;
+        self.machine.mode = mode;
         self.top_mut().flags |= Frame::SAVED_MODE;
         Ok(())
     }
@@ -368,26 +373,26 @@ impl Parser<'_> {
     #[inline]
     pub fn pop_frame(&mut self) -> Frame {
         let frame = self.top();
-        self.m.frames.len -= 1;
-        self.m.values.len = frame.base as usize;
-        self.m.last_start = frame.start;
+        self.machine.frames.len -= 1;
+        self.machine.values.len = frame.base as usize;
+        self.machine.last_start = frame.start;
         if frame.flags & Frame::SAVED_MODE != 0
-            && let Some(outer) = self.m.saved_modes.pop()
+            && let Some(outer) = self.machine.saved_modes.pop()
         {
-            self.m.mode = outer;
+            self.machine.mode = outer;
         }
         frame
     }
 
     #[inline]
     pub fn span_from(&self, start: usize) -> Span {
-        Span::new(start, self.m.position)
+        Span::new(start, self.machine.position)
     }
 
     /// `word` with the place from `start` to here, if locations are on.
     #[inline]
     pub fn locate(&self, word: Word, start: usize, shape: Shape) -> Result<Word, Full> {
-        if self.m.mode.has(Feature::Locations) {
+        if self.machine.mode.has(Feature::Locations) {
             self.build.located_word(word, self.span_from(start), shape)
         } else {
             Ok(word)
@@ -409,65 +414,26 @@ impl Parser<'_> {
     /// The error for a token that the end of the input cut short.
     #[cold]
     pub fn cut_short(&mut self, start: usize, message: impl AsRef<str>) -> Halt {
-        self.m.position = self.input.end();
+        self.machine.position = self.input.end();
         Error::of(ErrorKind::UnexpectedEnd, message).at(self.span_from(start)).into()
     }
 
     /// The error for a form whose feature is off. It names the dialects that have the form.
     #[cold]
     pub fn disabled(&self, feature: Feature, start: usize, what: &str) -> Halt {
-        let dialect = self.m.mode.syntax.dialect;
-        let message = match owners(|other| other.has(feature)).filter(|_| !dialect.has(feature)) {
-            Some(owners) => message!("{what} is {owners} syntax, not {}", dialect.title()),
+        let own = self.machine.mode.grammar;
+        let is_foreign =
+            !own.features.has(feature) && !own.sharp.iter().any(|row| row.needs == Some(feature));
+        let message = match owners(|other| other.features.has(feature)).filter(|_| is_foreign) {
+            Some(owners) => message!("{what} is {owners} syntax, not {}", own.title),
             None => message!("{what} is switched off; see the `{}` option", feature.name()),
         };
         self.error(ErrorKind::Disabled, start, message)
     }
 
-    /// Finds a token's end. `step` moves on from an offset and says whether it has arrived; when it
-    /// runs out of input, the search is resumed from there and not from the start.
-    #[inline]
-    pub fn search(
-        &mut self,
-        from: usize,
-        state: [usize; 2],
-        mut step: impl FnMut(Input<'_>, &mut usize, &mut [usize; 2]) -> Result<bool, More>,
-    ) -> Result<(usize, [usize; 2]), More> {
-        let mut search =
-            self.m.search.filter(|search| search.from == from).unwrap_or(Search { from, at: from, state });
-        loop {
-            match step(self.input, &mut search.at, &mut search.state) {
-                Ok(true) => return Ok((search.at, search.state)),
-                Ok(false) => {}
-                Err(More) => {
-                    self.m.search = Some(search);
-                    return Err(More);
-                }
-            }
-        }
+    /// Counts `amount` towards [`Limit::Fill`].
+    pub fn charge_fill(&self, amount: usize) -> Result<(), Error> {
+        let filled = self.machine.filled.get().saturating_add(amount);
+        self.link.options.limits.check(Limit::Fill, filled).map(|()| self.machine.filled.set(filled))
     }
-
-    /// Lets another search start from the same place.
-    pub fn forget_search(&mut self) {
-        self.m.search = None;
-    }
-
-    /// Where the run of characters that satisfy `wanted` ends.
-    pub fn run_end(&mut self, from: usize, wanted: impl Fn(char) -> bool) -> Result<usize, More> {
-        let step = |input: Input<'_>, at: &mut usize, _: &mut [usize; 2]| {
-            Ok(input.char(*at)?.filter(|next| wanted(next.c)).map(|next| *at = next.end).is_none())
-        };
-        Ok(self.search(from, [0; 2], step)?.0)
-    }
-}
-
-/// The dialects that satisfy `has`, as a phrase.
-pub(super) fn owners(has: impl Fn(Dialect) -> bool) -> Option<Message> {
-    let mut titles =
-        Dialect::ALL.iter().filter(|&&dialect| has(dialect)).map(|dialect| dialect.title()).peekable();
-    let mut phrase = Message::from(titles.next()?);
-    while let Some(title) = titles.next() {
-        phrase = message!("{phrase}{} {title}", if titles.peek().is_some() { "," } else { " and" });
-    }
-    Some(phrase)
 }

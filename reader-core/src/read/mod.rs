@@ -3,21 +3,27 @@
 //! `machine` loops: `fast` reads as many ordinary tokens as it can, `dispatch` reads any one token,
 //! and `deliver` hands each finished datum to the frame on top of the stack.
 
+mod array;
 mod bang;
 mod call;
 mod char;
 mod comment;
+mod constructor;
 mod deliver;
 mod dispatch;
 mod escape;
 mod fast;
 mod frame;
 mod graph;
+mod interpolation;
 mod list;
 mod machine;
+mod name;
+mod number;
 mod postfix;
 mod reader;
 mod recover;
+mod search;
 mod sharp;
 mod string;
 mod symbol;

@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind, Full};
 use crate::extension::Language;
 use crate::source::{Decoder, Input, Lines, Window};
 use crate::span::{Location, Span};
-use crate::syntax::{Dialect, Feature, Limit, Options};
+use crate::syntax::{Feature, Limit, Options};
 
 const CHUNK: usize = 64 << 10;
 
@@ -70,6 +70,8 @@ pub struct Reader<'t> {
 struct State {
     machine: Machine,
     window: Window,
+    /// What is wrong with the options, which is then the error of every read.
+    flaw: Option<Error>,
     /// Where the last datum ended.
     settled: usize,
     /// The arena of an unfinished datum, which this keeps from being reset or freed.
@@ -159,16 +161,21 @@ impl<'t> Reader<'t> {
 
     /// A reader that is given its input by [`feed`](Reader::feed) or [`read_from`](Reader::read_from).
     pub fn incremental(options: &Options) -> Reader<'static> {
-        Reader::new_in(options, Allocator::GLOBAL).expect("there is memory for a reader")
+        Reader::unchecked(options, Allocator::GLOBAL).expect("there is memory for a reader")
     }
 
     /// As [`incremental`](Reader::incremental), with its stacks and buffers in memory from `allocator`.
     pub fn new_in(options: &Options, allocator: Allocator) -> Result<Reader<'static>, Error> {
         options.check()?;
-        let decoder = Decoder::new(options.encoding, options.dialect() == Dialect::Guile, allocator);
+        Ok(Reader::unchecked(options, allocator)?)
+    }
+
+    fn unchecked(options: &Options, allocator: Allocator) -> Result<Reader<'static>, Full> {
+        let decoder = Decoder::new(options.encoding, options.syntax.grammar.coding_comments, allocator);
         let state = State {
             machine: Machine::new(options, allocator)?,
             window: Window::new(decoder, allocator),
+            flaw: options.check().err(),
             settled: 0,
             pinned: None,
             era: (0, 0),
@@ -324,7 +331,9 @@ impl<'t> Reader<'t> {
     /// A datum that was begun in one arena must be finished in it.
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let (state, store) = (&mut *self.state, &arena.0);
-        if state.pinned.as_ref().is_some_and(|own| !Local::ptr_eq(own, store)) {
+        if let Some(flaw) = &state.flaw {
+            return Err(flaw.clone());
+        } else if state.pinned.as_ref().is_some_and(|own| !Local::ptr_eq(own, store)) {
             return Err(misuse("the unfinished datum is in another arena"));
         }
         let link = state.machine.link.clone();
@@ -344,7 +353,7 @@ impl<'t> Reader<'t> {
         let (machine, pinned) = (&mut state.machine, &mut state.pinned);
         let mut run = Run { machine, pinned, store, outer_budget, has_returned: false };
         let build = Builder { store, notes: &link.notes };
-        let result = Parser { m: run.machine, link: &link, store, build, input }.run();
+        let result = Parser { machine: run.machine, link: &link, store, build, input }.run();
         run.has_returned = true;
         drop(run);
         state.is_starved = matches!(result, Err(Halt::More));

@@ -59,16 +59,16 @@ fn missing_closer((frame, place): (Frame, usize)) -> Error {
 
 impl Parser<'_> {
     pub fn recover_at_end(&mut self, error: Error) -> Flow {
-        let end = self.m.position;
+        let end = self.machine.position;
         if !self.link.options.has(Feature::Recover) {
             return Err(error.into());
-        } else if self.m.recovery.closing_at != Some(end) {
+        } else if self.machine.recovery.closing_at != Some(end) {
             if self.rewind() {
                 return Ok(None);
             }
-            let error = self.m.recovery.suspect.take().map_or(error, missing_closer);
+            let error = self.machine.recovery.suspect.take().map_or(error, missing_closer);
             self.link.report(self.input, error)?;
-            self.m.recovery.close_quietly_at(end);
+            self.machine.recovery.close_quietly_at(end);
         }
         self.force_close()
     }
@@ -76,21 +76,22 @@ impl Parser<'_> {
     /// Goes back to the start of the open top-level form, once for each input.
     fn rewind(&mut self) -> bool {
         let floor = self.scope_depth();
-        let missing = self.m.frames[floor..].iter().filter(|frame| frame.kind.has_closer()).count();
-        let is_top_level = self.m.invocations.last().is_none_or(|invocation| invocation.scope.is_some());
-        if self.m.recovery.has_rewound || missing == 0 || !is_top_level {
+        let missing = self.machine.frames[floor..].iter().filter(|frame| frame.kind.has_closer()).count();
+        let is_top_level =
+            self.machine.invocations.last().is_none_or(|invocation| invocation.scope.is_some());
+        if self.machine.recovery.has_rewound || missing == 0 || !is_top_level {
             return false;
         }
-        let start = self.m.frames[floor].start;
+        let start = self.machine.frames[floor].start;
         self.unwind_to(floor);
         self.end_commented_labels();
-        self.m.position = start;
-        self.m.comments.retain(|comment| comment.span.start < start);
+        self.machine.position = start;
+        self.machine.comments.retain(|comment| comment.span.start < start);
         let mut errors = self.link.errors.borrow_mut();
         let before = errors.len();
         errors.retain(|error| error.span().start < start);
         self.link.error_count.set(self.link.error_count.get() - (before - errors.len()));
-        self.m.recovery =
+        self.machine.recovery =
             Recovery { has_rewound: true, missing, floor, code_end: start, ..Recovery::default() };
         true
     }
@@ -101,15 +102,15 @@ impl Parser<'_> {
 
     /// Whether the top frame should be closed before `token`.
     pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Halt> {
-        let (frame, floor) = (self.top(), self.m.recovery.floor);
-        if self.m.frames.len <= floor || frame.kind == Kind::Macro {
+        let (frame, floor) = (self.top(), self.machine.recovery.floor);
+        if self.machine.frames.len <= floor || frame.kind == Kind::Macro {
             return Ok(false);
-        } else if self.m.recovery.closing_at == Some(token.start) {
+        } else if self.machine.recovery.closing_at == Some(token.start) {
             return Ok(true);
         }
         let role = token.mode.role(token.c);
         let is_comment = role == Role::Semicolon || self.input.has(token.start, "#|")?;
-        let places = [self.m.recovery.code_end, token.start].map(|offset| self.location(offset));
+        let places = [self.machine.recovery.code_end, token.start].map(|offset| self.location(offset));
         let [Some(previous), Some(here)] = places else { return Ok(false) };
         if is_comment
             || matches!(role, Role::Close(_))
@@ -120,16 +121,16 @@ impl Parser<'_> {
         }
         let is_outdented =
             |frame: Frame| self.location(frame.start).is_some_and(|opener| here.column <= opener.column);
-        let ends_form = matches!(role, Role::Open(_)) && is_outdented(self.m.frames[floor]);
-        let candidate = (frame, self.m.recovery.code_end);
+        let ends_form = matches!(role, Role::Open(_)) && is_outdented(self.machine.frames[floor]);
+        let candidate = (frame, self.machine.recovery.code_end);
         // A bracket that ends its line has its items indented by no rule.
-        if self.m.recovery.suspect.is_none() && is_outdented(frame) && !self.parts().is_empty() {
-            self.m.recovery.suspect = Some(candidate);
+        if self.machine.recovery.suspect.is_none() && is_outdented(frame) && !self.parts().is_empty() {
+            self.machine.recovery.suspect = Some(candidate);
         }
         if ends_form {
-            let error = missing_closer(self.m.recovery.suspect.take().unwrap_or(candidate));
+            let error = missing_closer(self.machine.recovery.suspect.take().unwrap_or(candidate));
             self.link.report(self.input, error)?;
-            self.m.recovery.closing_at = Some(token.start);
+            self.machine.recovery.closing_at = Some(token.start);
         }
         Ok(ends_form)
     }
@@ -140,24 +141,25 @@ impl Parser<'_> {
             return Ok(Some(Word::MISSING));
         }
         // A repair lasts until its form is closed, even if that takes more closers than were missing.
-        let is_last = self.m.frames[..self.m.frames.len - 1]
+        let is_last = self.machine.frames[..self.machine.frames.len - 1]
             .iter()
             .rev()
             .take_while(|frame| frame.kind != Kind::Macro)
             .all(|frame| !frame.kind.has_closer());
-        if is_last || self.m.recovery.missing > 1 {
-            self.m.recovery.missing = self.m.recovery.missing.saturating_sub(1);
+        if is_last || self.machine.recovery.missing > 1 {
+            self.machine.recovery.missing = self.machine.recovery.missing.saturating_sub(1);
         }
-        let position = self.m.position;
-        self.m.position = self.m.recovery.code_end.clamp(self.top().start, position);
+        let position = self.machine.position;
+        self.machine.position = self.machine.recovery.code_end.clamp(self.top().start, position);
         let closed = self.close_top();
-        self.m.position = position;
+        self.machine.position = position;
         closed
     }
 
     /// Whether a closer that does not fit the top frame is more likely an outer one's than a slip.
     pub fn belongs_further_out(&self, shape: Shape) -> bool {
-        let outer = self.m.frames.iter().rev().take(REACH).take_while(|frame| frame.kind != Kind::Macro);
+        let outer =
+            self.machine.frames.iter().rev().take(REACH).take_while(|frame| frame.kind != Kind::Macro);
         shape != Shape::Round && outer.skip(1).any(|frame| frame.kind.has_closer() && frame.shape() == shape)
     }
 }

@@ -1,137 +1,218 @@
-//! What follows `#`.
+//! What follows `#`: finds the form in the grammar's tables, and hands it to the file that reads it.
 
 use super::dispatch::Token;
 use super::frame::{Kind, State};
 use super::list::paren_feature;
 use super::machine::{Flow, Halt, Parser};
-use crate::datum::{Element, Equality, Word};
+use super::{constructor, interpolation};
+use crate::datum::Word;
 use crate::error::ErrorKind;
-use crate::lang::chicken;
 use crate::message::excerpt;
 use crate::source::More;
 use crate::span::{Shape, Span};
-use crate::syntax::Feature::{self, *};
-use crate::syntax::{Dialect, Role};
+use crate::syntax::grammar::{Form, Grammar, Row, switch};
+use crate::syntax::{Feature, Role, Syntax, grammars, owners};
 
-/// The tags that stand between `#` and an opener, besides Racket's.
-const UNIFORM_TAGS: &[(&str, Element, Feature)] = &[
-    ("u8", Element::U8, U8Vectors),
-    ("vu8", Element::U8, Vu8Vectors),
-    ("s8", Element::S8, UniformVectors),
-    ("u16", Element::U16, UniformVectors),
-    ("s16", Element::S16, UniformVectors),
-    ("u32", Element::U32, UniformVectors),
-    ("s32", Element::S32, UniformVectors),
-    ("u64", Element::U64, UniformVectors),
-    ("s64", Element::S64, UniformVectors),
-    ("f32", Element::F32, UniformVectors),
-    ("f64", Element::F64, UniformVectors),
-    ("c32", Element::C32, BitVectors),
-    ("c64", Element::C64, BitVectors),
-];
+/// The digits between `#` and a form's spelling.
+#[derive(Clone, Copy)]
+pub(super) struct Count {
+    pub digits: Span,
+    /// It saturates.
+    pub value: usize,
+}
 
 impl Parser<'_> {
     pub fn read_sharp(&mut self, token: Token<'_>) -> Flow {
-        let (mode, start) = (token.mode, token.start);
-        let Some(next) = self.input.char(token.after)? else {
-            return Err(self.cut_short(start, "the input ended after `#`"));
+        let syntax = &token.mode.syntax;
+        let next = self.input.char(token.after)?;
+        if let Some(next) = next.filter(|_| self.machine.declined != Some(token.after))
+            && let Some(action) = syntax.readtable.dispatch(next.c)
+        {
+            self.machine.position = next.end;
+            return self.start_dispatch_macro(action.clone(), next.c, token);
+        }
+        let count = self.eat_count()?;
+        // After digits, any character that is like an opener will do for one.
+        if count.is_some()
+            && let Some(next) = self.input.char(self.machine.position)?
+            && let Role::Open(shape) = token.mode.role(next.c)
+            && next.c != shape.opener()
+            && syntax
+                .rows(|grammar| grammar.numbered)
+                .any(|row| row.meaning == Form::Vector(shape) && syntax.is_on(row))
+        {
+            self.machine.position = next.end;
+            return self.read_form(token, Form::Vector(shape), self.span_from(token.after), count);
+        }
+        let found = match count {
+            Some(_) => self.longest(syntax, syntax.rows(|grammar| grammar.numbered).copied())?,
+            None => match self.input.byte(token.after)? {
+                Some(first) => self.longest(syntax, token.mode.forms_from(first))?,
+                None => self.longest(syntax, token.mode.forms_from(0))?,
+            },
         };
-        self.m.position = next.end;
-        if let Some(action) = mode.syntax.readtable.dispatch(next.c) {
-            return self.start_macro(action.clone(), next.c, start, None);
-        }
-        let is_chicken = mode.has(ChickenForms);
-        match next.c {
-            '(' => self.open_vector(token, Shape::Round, None),
-            '{' if mode.has(BraceSymbols) => self.read_brace_symbol(token),
-            '[' | '{' => {
-                let shape = if next.c == '[' { Shape::Square } else { Shape::Curly };
-                self.require(token, RacketVectors)?;
-                self.check_bracket(mode.has(paren_feature(shape)), shape, start)?;
-                self.open_vector(token, shape, None)
+        let Some(row) = found else { return self.unknown_form(token, count) };
+        let spelled = Span::new(self.machine.position, self.machine.position + row.spelling.len());
+        self.machine.position = spelled.end;
+        match row.needs.filter(|_| !syntax.is_on(&row)) {
+            Some(_) if row.meaning == Form::Lang && token.mode.grammar.bang.names_languages => {
+                self.skip_form(token, row.meaning)?;
+                Err(self.no_language(token))
             }
-            '\\' => self.read_char(token),
-            '|' => self.block_comment(token),
-            ';' => self.push_frame(Kind::DatumComment, State::Due, Shape::Round, start, &[]),
-            '!' => self.read_bang(token),
-            ',' if is_chicken && !mode.has(SyntaxQuotes) => {
-                self.start_macro(chicken::constructor(), ',', start, None)
+            Some(feature) => {
+                let form = self.skip_form(token, row.meaning)?;
+                Err(self.disabled(feature, token.start, &form))
             }
-            '`' if is_chicken => self.prefix("quasisyntax", start),
-            '\'' | '`' | ',' => {
-                let name = match next.c {
-                    '\'' => "syntax",
-                    '`' => "quasisyntax",
-                    _ if self.eat(b'@')? => "unsyntax-splicing",
-                    _ => "unsyntax",
-                };
-                self.require(token, SyntaxQuotes)?;
-                self.prefix(name, start)
-            }
-            ':' if mode.has(HashKeywords) && mode.grammar.loose_dots => {
-                self.push_frame(Kind::Keyword, State::Due, Shape::Round, start, &[])
-            }
-            ':' => self.read_keyword(token),
-            '&' => {
-                self.require(token, AcceptBox)?;
-                self.push_frame(Kind::Box, State::Due, Shape::Round, start, &[])
-            }
-            '"' => self.read_byte_string(token),
-            '%' => self.read_sharp_symbol(token, PercentSymbols),
-            '#' => self.read_sharp_symbol(token, ChickenForms),
-            '<' if self.eat(b'<')? => self.read_here_string(token),
-            '<' if self.eat(b'#')? => {
-                self.require(token, ChickenForms)?;
-                self.start_macro(chicken::interpolated_string(), '<', start, None)
-            }
-            '$' | '+' | '>' => {
-                self.require(token, ChickenForms)?;
-                match next.c {
-                    '+' => self.start_macro(chicken::feature_test(), '+', start, None),
-                    '>' => self.read_foreign_declaration(token),
-                    _ if self.eat(b'{')? => self.read_blob(token),
-                    _ => self.prefix("location", start),
-                }
-            }
-            '*' => self.require(token, BitVectors).and_then(|()| self.read_bits(token)),
-            '~' => {
-                Err(self.error(ErrorKind::Unsupported, start, "`#~` starts compiled code, which is not read"))
-            }
-            '@' if mode.syntax.dialect == Dialect::Guile => self.array(token),
-            '0'..='9' => self.read_numbered(token),
-            _ => self.read_named(token, next.c),
+            None => self.read_form(token, row.meaning, spelled, count),
         }
     }
 
-    /// Fails unless the form from the token's start to here is switched on.
-    pub fn require(&self, token: Token<'_>, feature: Feature) -> Result<(), Halt> {
-        if token.mode.has(feature) {
-            return Ok(());
-        }
-        let form = message!("`#{}`", excerpt(self.input.slice(token.after, self.m.position)));
-        Err(self.disabled(feature, token.start, &form))
-    }
-
-    /// Consumes `name` if it follows the `#`.
-    fn eat_name(&mut self, token: Token<'_>, name: &str, any_case: bool) -> Result<bool, More> {
-        let found = if any_case {
-            self.input.has_any_case(token.after, name)
-        } else {
-            self.input.has(token.after, name)
-        }?;
-        if found {
-            self.m.position = token.after + name.len();
+    /// The first of the longest rows that are spelled next.
+    pub fn longest<'r>(
+        &self,
+        syntax: &Syntax,
+        rows: impl Iterator<Item = Row<'r, Form<'r>>>,
+    ) -> Result<Option<Row<'r, Form<'r>>>, More> {
+        let (at, mut found) = (self.machine.position, None::<Row<'r, Form<'r>>>);
+        for row in rows {
+            if found.is_none_or(|found| found.spelling.len() < row.spelling.len())
+                && if syntax.ignores_case(&row) {
+                    self.input.has_any_case(at, row.spelling)
+                } else {
+                    self.input.has(at, row.spelling)
+                }?
+            {
+                found = Some(row);
+            }
         }
         Ok(found)
     }
 
+    fn read_form(&mut self, token: Token<'_>, form: Form<'_>, spelled: Span, count: Option<Count>) -> Flow {
+        let (start, length) = (token.start, count.map(|count| count.value));
+        let mut open = |kind| self.push_frame(kind, State::Due, Shape::Round, start, &[]);
+        match (form, count) {
+            (Form::Box, _) => open(Kind::Box),
+            (Form::KeywordOfDatum, _) => open(Kind::Keyword),
+            (Form::DatumComment, _) => open(Kind::DatumComment),
+            (Form::Vector(shape), _) => {
+                self.check_bracket(
+                    shape == Shape::Round || token.mode.has(paren_feature(shape)),
+                    shape,
+                    start,
+                )?;
+                self.open_vector(token, shape, length)
+            }
+            (Form::Uniform(element), _) => self.read_uniform(token, element, spelled, length),
+            (Form::Coercing(element), _) => self.read_coercing(token, element),
+            (Form::Bits { is_delimited }, _) => self.read_bits(token, is_delimited),
+            (Form::Blob, _) => self.read_blob(token),
+            (Form::Array, _) => self.open_array(token, spelled.start, length.unwrap_or(1)),
+            (Form::Table(equality), _) => match self.eat_opener(token)? {
+                Some(shape) => self.push_frame(
+                    Kind::Table,
+                    State::Guarded,
+                    shape,
+                    start,
+                    &[Word::fixnum(equality as i64)],
+                ),
+                None => self.unknown_form(token, count),
+            },
+            (Form::Prefab, _) => match self.eat_opener(token)? {
+                Some(shape) => self.push_frame(Kind::Prefab, State::Items, shape, start, &[]),
+                None => self.unknown_form(token, count),
+            },
+            (Form::Label, Some(count)) => self.open_label(token, count.digits),
+            (Form::Reference, Some(count)) => self.read_reference(token, count.digits),
+
+            (Form::BareBoolean(value), _) => self.atom(Word::boolean(value), start),
+            (Form::Boolean(_) | Form::Nil, _) if !self.is_delimited(token.mode, spelled.end)? => {
+                self.unknown_form(token, count)
+            }
+            (Form::Boolean(value), _) => self.atom(Word::boolean(value), start),
+            (Form::Nil, _) => self.atom(Word::NIL, start),
+            (Form::Char, _) => self.read_char(token),
+            (Form::Number | Form::Radix, _) => self.read_prefixed_number(token),
+            (Form::ByteString, _) => self.read_byte_string(token),
+            (Form::HereString(rules), _) => self.read_here_string(token, rules),
+            (Form::Regexp { is_perl }, _) => self.read_regexp(token, is_perl),
+
+            (Form::Symbol, _) => self.read_sharp_symbol(token),
+            (Form::BraceSymbol, _) => self.read_brace_symbol(token),
+            (Form::Keyword, _) => self.read_keyword(token),
+            (Form::Uninterned, _) => self.read_uninterned(token),
+            (Form::UniqueUninterned, _) => self.read_unique_uninterned(token),
+
+            (Form::Abbreviation(head), _) => self.prefix(Kind::Prefix, head, start),
+            (Form::OutputAbbreviation(head), _) => self.prefix(Kind::OutputPrefix, head, start),
+            (Form::Primitive(head), _) => self.read_primitive(token, head, length),
+            (Form::Numbered(head), Some(count)) => {
+                let number = self.number(
+                    token,
+                    Default::default(),
+                    self.input.slice(count.digits.start, count.digits.end),
+                );
+                let number = number.map_err(|error| error.at(self.span_from(start)))?.unwrap_or(Word::ZERO);
+                self.headed_list(head, &[number], start)
+            }
+            (Form::Hashes(head), _) if self.is_delimited(token.mode, spelled.end)? => {
+                self.headed_list(head, &[Word::ZERO], start)
+            }
+            (Form::Verbatim(head), _) => self.read_verbatim(token, head),
+            (Form::FeatureTest, _) => self.start_macro(constructor::feature_test(), '+', start, None),
+            (Form::Constructor, _) => self.start_macro(constructor::constructor(), ',', start, None),
+            (Form::Interpolation, _) => {
+                self.start_macro(interpolation::interpolated_string(), '<', start, None)
+            }
+
+            (Form::BlockComment, _) => self.block_comment(token),
+            (Form::Bang, _) => self.read_bang(token),
+            (Form::CaseSensitive(is_sensitive), _) => self.switch_case(token, is_sensitive),
+            (Form::Reader, _) => self.start_macro(crate::lang::reader_macro(), token.c, start, None),
+            (Form::Lang, _) if self.eat(b' ')? => self.start_language(token),
+            (Form::Lang, _) => {
+                Err(self.error(ErrorKind::BadLanguage, start, "expected a single space after `#lang`"))
+            }
+            (Form::Refused(why), _) => {
+                self.give_back_opener();
+                Err(self.error(ErrorKind::Unsupported, start, why))
+            }
+            (Form::Label | Form::Reference | Form::Numbered(_), None) | (Form::Hashes(_), _) => {
+                self.unknown_form(token, count)
+            }
+        }
+    }
+
+    /// Leaves a bracket that ends a bad form's spelling to be read, so that its closer is no second error.
+    fn give_back_opener(&mut self) {
+        let last = self.input.from(self.machine.position - 1).first();
+        self.machine.position -= usize::from(matches!(last, Some(b'(' | b'[' | b'{')));
+    }
+
+    /// Moves past as much of a form that cannot be read as is one token, and says how it is spelled.
+    fn skip_form(&mut self, token: Token<'_>, form: Form<'_>) -> Result<crate::message::Message, Halt> {
+        let spelling = message!("`#{}`", excerpt(self.input.slice(token.after, self.machine.position)));
+        match form {
+            Form::ByteString => drop(self.skip_quoted(token, '"', "byte string")?),
+            Form::Lang if self.eat(b' ')? => self.skip_name(token).map(drop)?,
+            Form::Keyword | Form::Symbol | Form::Uninterned | Form::Primitive(_) | Form::Radix => {
+                self.skip_name(token).map(drop)?
+            }
+            _ => self.give_back_opener(),
+        }
+        Ok(match form {
+            Form::Label | Form::Reference => "a datum label".into(),
+            _ => spelling,
+        })
+    }
+
     /// Consumes an opener if one comes next.
-    fn eat_opener(&mut self, token: Token<'_>) -> Result<Option<Shape>, Halt> {
-        let Some(next) = self.input.char(self.m.position)? else {
+    pub fn eat_opener(&mut self, token: Token<'_>) -> Result<Option<Shape>, Halt> {
+        let Some(next) = self.input.char(self.machine.position)? else {
             return Err(self.cut_short(token.start, "expected an opening bracket, but the input ended"));
         };
         let Role::Open(shape) = token.mode.role(next.c) else { return Ok(None) };
-        self.m.position = next.end;
+        self.machine.position = next.end;
         self.check_bracket(
             shape == Shape::Round || token.mode.has(paren_feature(shape)),
             shape,
@@ -140,185 +221,74 @@ impl Parser<'_> {
         Ok(Some(shape))
     }
 
-    /// Consumes a run of digits, and gives their place and their value if there are any.
-    fn eat_digits(&mut self) -> Result<(Span, Option<usize>), More> {
-        let from = self.m.position;
-        self.m.position = self.run_end(from, |c| c.is_ascii_digit())?;
-        let digits = self.input.slice(from, self.m.position).iter().map(|digit| usize::from(digit - b'0'));
-        Ok((self.span_from(from), digits.reduce(|n, digit| n.saturating_mul(10).saturating_add(digit))))
-    }
-
-    fn read_numbered(&mut self, token: Token<'_>) -> Flow {
-        self.m.position = token.after;
-        let (digits, length) = self.eat_digits()?;
-        if self.eat(b'=')? {
-            self.open_label(token, digits)
-        } else if self.eat(b'#')? {
-            self.read_reference(token, digits)
-        } else if token.mode.syntax.dialect == Dialect::Guile && !token.mode.has(RacketVectors) {
-            self.array(token)
-        } else if let Some(shape) = self.eat_opener(token)? {
-            self.require(token, RacketVectors)?;
-            self.open_vector(token, shape, length)
-        } else {
-            Err(self.error(
-                ErrorKind::BadSyntax,
-                token.start,
-                "expected `=`, `#` or an opener after `#` and digits",
-            ))
+    /// Consumes a run of digits, if there are any.
+    pub fn eat_count(&mut self) -> Result<Option<Count>, More> {
+        let from = self.machine.position;
+        if !self.input.byte(from)?.is_some_and(|byte| byte.is_ascii_digit()) {
+            return Ok(None);
         }
+        self.machine.position = self.run_end(from, |c| c.is_ascii_digit())?;
+        let digits =
+            self.input.slice(from, self.machine.position).iter().map(|digit| usize::from(digit - b'0'));
+        let value = digits.fold(0usize, |n, digit| n.saturating_mul(10).saturating_add(digit));
+        Ok(Some(Count { digits: self.span_from(from), value }))
     }
 
-    fn array(&mut self, token: Token<'_>) -> Flow {
-        Err(self.error(ErrorKind::Unsupported, token.start, "Guile's array literals are not read"))
-    }
-
-    /// The forms that start with a letter.
-    fn read_named(&mut self, token: Token<'_>, letter: char) -> Flow {
-        let (mode, start) = (token.mode, token.start);
-        let is_racket = mode.grammar.racket_rules;
-        for &(tag, element, feature) in UNIFORM_TAGS {
-            let any_case = mode.grammar.caseless_forms && !mode.grammar.undelimited_booleans;
-            if tag.starts_with(letter.to_ascii_lowercase()) && self.eat_name(token, tag, any_case)? {
-                self.require(token, feature)?;
-                return self.read_uniform(token, element);
-            }
-        }
-        match letter.to_ascii_lowercase() {
-            'e' | 'i' | 'b' | 'o' | 'd' | 'x' => return self.read_prefixed_number(token),
-            'f' if mode.has(RacketVectors)
-                && matches!(self.input.byte(self.m.position)?, Some(b'l' | b'x')) =>
-            {
-                let element = if self.eat(b'l')? { Element::Flonum } else { Element::Fixnum };
-                self.m.position = token.after + 2;
-                let (_, length) = self.eat_digits()?;
-                if let Some(shape) = self.eat_opener(token)? {
-                    return self.open_uniform(token, element, shape, length);
+    /// The error for what is no form here. It names the dialects in which it is one.
+    pub fn unknown_form(&mut self, token: Token<'_>, count: Option<Count>) -> Flow {
+        let (mode, from) = (token.mode, count.map_or(token.after, |count| count.digits.end));
+        let table =
+            |grammar: &'static Grammar| if count.is_some() { grammar.numbered } else { grammar.sharp };
+        let is_own = |spelling: &str| table(mode.grammar).iter().any(|row| row.spelling == spelling);
+        self.machine.position = from;
+        let word_end = self.run_end(from, |c| !mode.delimits(c))?;
+        let (rest, word) = (self.input.from(from), self.input.slice(from, word_end));
+        let starts_word = |row: &Row<'_, _>| {
+            row.spelling.ends_with(char::is_alphanumeric) && row.spelling.len() < word.len()
+        };
+        // A form that can be read says more than one that is only refused.
+        let is_refused = |row: &&Row<'_, _>| matches!(row.meaning, Form::Refused(_));
+        let all = grammars().flat_map(table);
+        let foreign =
+            all.clone().filter(|row| !is_refused(row)).chain(all.filter(is_refused)).copied().filter(|row| {
+                !row.spelling.is_empty() && !is_own(row.spelling) && (!starts_word(row) || count.is_some())
+            });
+        if let Some(row) = self.longest(&mode.syntax, foreign)? {
+            self.machine.position = from + row.spelling.len();
+            let form = self.skip_form(token, row.meaning)?;
+            let has_it = |grammar| {
+                table(grammar).iter().any(|other| other.spelling == row.spelling && !is_refused(&other))
+            };
+            let (owners, own) = (owners(has_it).unwrap_or_default(), mode.grammar.title);
+            return Err(match (row.meaning, row.needs) {
+                (Form::Refused(why), _) => self.error(ErrorKind::Unsupported, token.start, why),
+                (_, Some(feature)) if !grammars().any(|grammar| grammar.features.has(feature)) => {
+                    self.disabled(feature, token.start, &form)
                 }
-                return Err(self.error(
-                    ErrorKind::BadVector,
-                    start,
-                    "expected an opener after `#fl` or `#fx`",
-                ));
-            }
-            't' => return self.read_boolean(token, "true", true),
-            'f' => return self.read_boolean(token, "false", false),
-            'c' if self.eat_name(token, "ci", is_racket)? => return self.switch_case(token, false),
-            'c' if self.eat_name(token, "cs", is_racket)? => return self.switch_case(token, true),
-            'h' | 's'
-                if is_racket
-                    && (self.eat_name(token, "hx", false)? || self.eat_name(token, "sx", true)?) =>
-            {
-                let message = "`#hx` and `#sx` belong to Honu, which Racket has removed";
-                return Err(self.error(ErrorKind::Unsupported, start, message));
-            }
-            'h' => {
-                for equality in [Equality::Eqv, Equality::Eq, Equality::Always, Equality::Equal] {
-                    if self.eat_name(token, equality.name(), true)? {
-                        self.require(token, HashTables)?;
-                        let Some(shape) = self.eat_opener(token)? else { break };
-                        return self.push_frame(
-                            Kind::Table,
-                            State::Guarded,
-                            shape,
-                            start,
-                            &[Word::fixnum(equality as i64)],
-                        );
-                    }
-                }
-            }
-            's' if letter == 's' => {
-                if let Some(shape) = self.eat_opener(token)? {
-                    self.require(token, Prefabs)?;
-                    return self.push_frame(Kind::Prefab, State::Items, shape, start, &[]);
-                }
-            }
-            'r' | 'p' if self.eat_name(token, "rx", false)? || self.eat_name(token, "px", false)? => {
-                self.require(token, Regexps)?;
-                return self.read_regexp(token, letter == 'p');
-            }
-            'r' if self.eat_name(token, "reader", false)? => {
-                if !mode.has(AcceptReader) {
-                    // `#reader` is off by default everywhere, and only Racket has `#lang`.
-                    return Err(self.disabled(
-                        if is_racket { AcceptReader } else { AcceptLang },
-                        start,
-                        "`#reader`",
-                    ));
-                }
-                return self.start_macro(crate::lang::reader_macro(), token.c, start, None);
-            }
-            'l' if self.eat_name(token, "lang", false)? => {
-                if !self.eat(b' ')? {
-                    return Err(self.error(
-                        ErrorKind::BadLanguage,
-                        start,
-                        "expected a single space after `#lang`",
-                    ));
-                }
-                return self.start_language(token);
-            }
-            'n' if self.eat_name(token, "nil", !mode.has(CaseSensitive))?
-                && self.is_delimited(mode, self.m.position)? =>
-            {
-                self.require(token, Nil)?;
-                return self.atom(Word::NIL, start);
-            }
-            _ => {}
+                _ => self.error(
+                    ErrorKind::Disabled,
+                    token.start,
+                    message!("{form} is {owners} syntax, not {own}"),
+                ),
+            });
         }
-        self.unknown_form(token)
-    }
-
-    fn unknown_form(&mut self, token: Token<'_>) -> Flow {
-        self.m.position = self.run_end(token.after, |c| !token.mode.delimits(c))?;
-        let form = self.input.slice(token.after, self.m.position);
-        let is_beginning = |name: &&str| name.as_bytes().starts_with(form);
-        let names = [
-            "true", "false", "hasheqv", "hashalw", "reader", "rx", "px", "lang", "ci", "<<", "u8", "vu8",
-            "nil",
-        ];
-        let is_cut =
-            self.m.position == self.input.end() && self.input.is_complete && names.iter().any(is_beginning);
-        let kind = if is_cut { ErrorKind::UnexpectedEnd } else { ErrorKind::BadSyntax };
-        Err(self.error(kind, token.start, message!("bad syntax `#{}`", excerpt(form))))
-    }
-
-    fn read_uniform(&mut self, token: Token<'_>, element: Element) -> Flow {
-        let mode = token.mode;
-        if mode.has(ChickenForms) {
-            // CHICKEN reads the elements as the next datum, so it may stand apart, in any brackets.
-            self.m.position = self.run_end(self.m.position, |c| mode.role(c) == Role::Space)?;
-        }
-        match self.eat_opener(token)? {
-            Some(shape) if shape == Shape::Round || mode.has(ChickenForms) => {
-                self.open_uniform(token, element, shape, None)
+        self.machine.position = word_end;
+        let is_beginning = |row: &Row<'_, _>| row.spelling.as_bytes().starts_with(rest);
+        let is_cut = word_end == self.input.end() && table(mode.grammar).iter().any(is_beginning);
+        let form = excerpt(self.input.slice(token.after, word_end));
+        Err(match is_cut {
+            true => {
+                self.error(ErrorKind::UnexpectedEnd, token.start, message!("the input ended after `#{form}`"))
             }
-            None if mode.syntax.dialect == Dialect::Guile
-                && matches!(self.input.byte(self.m.position)?, Some(b':' | b'@')) =>
-            {
-                self.array(token)
-            }
-            _ => Err(self.error(ErrorKind::BadVector, token.start, "expected `(` after the vector's type")),
-        }
-    }
-
-    fn read_boolean(&mut self, token: Token<'_>, long_name: &str, value: bool) -> Flow {
-        let grammar = token.mode.grammar;
-        if self.eat_name(token, long_name, grammar.caseless_forms)? {
-            self.require(token, LongBooleans)?;
-        }
-        // CHICKEN's SRFI 4 reader takes `#f` as the start of a tag.
-        let needs_delimiter = !grammar.undelimited_booleans || !value && token.mode.has(ChickenForms);
-        if needs_delimiter && !self.is_delimited(token.mode, self.m.position)? {
-            return self.unknown_form(token);
-        }
-        self.atom(Word::boolean(value), token.start)
+            false => self.error(ErrorKind::BadSyntax, token.start, message!("bad syntax `#{form}`")),
+        })
     }
 
     fn switch_case(&mut self, token: Token<'_>, is_sensitive: bool) -> Flow {
-        self.require(token, CasePrefixes)?;
+        let case = [Feature::CaseSensitive];
+        let change = if is_sensitive { switch(&case, &[]) } else { switch(&[], &case) };
+        let mode = self.machine.mode_for(self.machine.mode.syntax.after(change))?;
         self.push_frame(Kind::Case, State::Due, Shape::Round, token.start, &[])?;
-        let mode = self.m.mode_with(&[(CaseSensitive, is_sensitive)])?;
         self.enter_mode(mode)?;
         Ok(None)
     }

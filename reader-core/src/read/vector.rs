@@ -1,13 +1,14 @@
-//! Vectors, with Racket's declared lengths, and vectors of one number type.
+//! Vectors, with their declared lengths, and vectors of one number type.
 
 use super::dispatch::Token;
 use super::frame::{Frame, Kind, State};
 use super::machine::{Flow, Parser};
-use crate::datum::{Class, Datum, Element, Immediate, Value, Word};
+use crate::datum::{Class, Element, Immediate, Value, Word};
 use crate::error::{Error, ErrorKind, Full};
-use crate::number::{Exactness, to_f64};
-use crate::span::Shape;
-use crate::syntax::{Feature, Limit};
+use crate::number::Exactness;
+use crate::span::{Shape, Span};
+use crate::syntax::grammar::FloatElements;
+use crate::syntax::{Feature, Role};
 
 fn length_word(length: Option<usize>) -> Word {
     length.map_or(Word::boolean(false), |length| Word::fixnum((length as u64).min(1 << 59) as i64))
@@ -18,22 +19,14 @@ impl Parser<'_> {
         self.push_frame(Kind::Vector, State::Items, shape, token.start, &[length_word(length)])
     }
 
-    pub fn open_uniform(
+    fn open_uniform(
         &mut self,
         token: Token<'_>,
-        element: Element,
+        state: State,
         shape: Shape,
+        element: Element,
         length: Option<usize>,
     ) -> Flow {
-        let is_racket = matches!(element, Element::Flonum | Element::Fixnum);
-        if is_racket && token.mode.syntax.features.is_restricted() {
-            let message = "read-syntax does not allow flvectors or fxvectors";
-            self.link.report(
-                self.input,
-                Error::of(ErrorKind::BadVector, message).at(self.span_from(token.start)),
-            )?;
-        }
-        let state = if is_racket { State::Guarded } else { State::Items };
         self.push_frame(
             Kind::Uniform,
             state,
@@ -43,13 +36,56 @@ impl Parser<'_> {
         )
     }
 
+    /// The position is after the type, which is `spelled`.
+    pub fn read_uniform(
+        &mut self,
+        token: Token<'_>,
+        element: Element,
+        spelled: Span,
+        length: Option<usize>,
+    ) -> Flow {
+        let (mode, is_detached) = (token.mode, token.mode.grammar.lists.detached_elements);
+        if is_detached {
+            self.machine.position = self.run_end(spelled.end, |c| mode.role(c) == Role::Space)?;
+        } else if mode.has(Feature::Arrays)
+            && self.input.has(spelled.start, element.name())?
+            && matches!(self.input.byte(spelled.end)?, Some(b':' | b'@'))
+        {
+            return self.open_array(token, spelled.start, 1);
+        }
+        match self.eat_opener(token)? {
+            Some(shape) if shape == Shape::Round || is_detached => {
+                self.open_uniform(token, State::Items, shape, element, length)
+            }
+            _ => Err(self.error(ErrorKind::BadVector, token.start, "expected `(` after the vector's type")),
+        }
+    }
+
+    /// The position is after `#fl` or `#fx`. The frame is guarded, so that no fast loop reads its numbers.
+    pub fn read_coercing(&mut self, token: Token<'_>, element: Element) -> Flow {
+        let length = self.eat_count()?.map(|count| count.value);
+        let Some(shape) = self.eat_opener(token)? else {
+            return Err(self.error(
+                ErrorKind::BadVector,
+                token.start,
+                "expected an opener after `#fl` or `#fx`",
+            ));
+        };
+        if token.mode.syntax.features.is_restricted() {
+            let error = Error::of(ErrorKind::BadVector, "read-syntax does not allow flvectors or fxvectors");
+            self.link.report(self.input, error.at(self.span_from(token.start)))?;
+        }
+        self.open_uniform(token, State::Guarded, shape, element, length)
+    }
+
     fn element(&self) -> Element {
         Element::ALL[self.parts()[1].as_fixnum().unwrap_or(0) as usize]
     }
 
     /// The exactness that `#fl(` or `#fx(` gives the numbers directly inside it.
     pub fn forced_exactness(&self) -> Option<Exactness> {
-        match (self.top().kind == Kind::Uniform).then(|| self.element())? {
+        let frame = self.top();
+        match (frame.kind == Kind::Uniform && frame.state == State::Guarded).then(|| self.element())? {
             Element::Flonum => Some(Exactness::Inexact),
             Element::Fixnum => Some(Exactness::Exact),
             _ => None,
@@ -64,8 +100,7 @@ impl Parser<'_> {
             let message = message!("the vector's length is {declared}, but it has {written} elements");
             return Err(Error::of(ErrorKind::BadVector, message));
         };
-        self.link.options.limits.check(Limit::Fill, self.m.filled.get().saturating_add(missing))?;
-        self.m.filled.set(self.m.filled.get() + missing);
+        self.charge_fill(missing)?;
         Ok(declared)
     }
 
@@ -78,12 +113,12 @@ impl Parser<'_> {
         if written == 0 {
             self.push_value(self.locate(Word::ZERO, frame.start, Shape::Round)?)?;
         }
-        let last = self.m.values.len - 1;
+        let last = self.machine.values.len - 1;
         if length > 1 {
-            self.m.values[last] = self.repeated(self.m.values[last])?;
+            self.machine.values[last] = self.repeated(self.machine.values[last])?;
         }
         let items = &self.parts()[1..];
-        let vector = self.store.heap.padded_words(Class::VECTOR, items, length, self.m.values[last])?;
+        let vector = self.store.heap.padded_words(Class::VECTOR, items, length, self.machine.values[last])?;
         Ok(self.build.note_holes(vector, items)?)
     }
 
@@ -106,14 +141,19 @@ impl Parser<'_> {
     pub fn build_uniform(&mut self) -> Result<Word, Error> {
         let (element, count) = (self.element(), self.parts().len() - 2);
         let size = self.full_length(count)?.checked_mul(element.size()).ok_or(Full::Header)?;
-        let takes_ratios = !self.m.mode.has(Feature::ChickenForms);
+        let is_coercing = self.forced_exactness().is_some();
+        let floats = self.machine.mode.grammar.lists.float_elements;
         self.store.heap.filled_bytes(element.class(), size, |bytes| {
             for (index, (&word, place)) in
                 self.parts()[2..].iter().zip(bytes.chunks_mut(element.size())).enumerate()
             {
                 let datum = self.store.datum(word);
-                let is_refused = !takes_ratios && matches!(datum.value(), Value::Ratio(..));
-                if is_refused || encode(element, datum, place).is_none() {
+                let is_refused = match (floats, datum.value()) {
+                    (FloatElements::AnyReal, _) | (_, Value::Float(_) | Value::Single(_)) => false,
+                    (FloatElements::NoRatios, value) => matches!(value, Value::Ratio(..)),
+                    (FloatElements::OnlyInexact, _) => element.range().is_none() && !is_coercing,
+                };
+                if is_refused || element.encode(datum, place).is_none() {
                     let (shown, name) = (datum.excerpt(), element.name());
                     let message = message!("element {index}, `{shown}`, does not fit a vector of `{name}`");
                     return Err(Error::of(ErrorKind::BadVector, message));
@@ -126,26 +166,30 @@ impl Parser<'_> {
         })
     }
 
-    /// Guile's `#*101`.
-    pub fn read_bits(&mut self, token: Token<'_>) -> Flow {
-        let from = self.m.position;
-        self.m.position = self.run_end(from, |c| matches!(c, '0' | '1'))?;
-        self.m.text.clear();
-        self.m.text.try_extend(self.input.slice(from, self.m.position))?;
-        self.m.text.iter_mut().for_each(|digit| *digit -= b'0');
-        self.atom(self.store.heap.bytes(Element::Bit.class(), &self.m.text)?, token.start)
+    /// `#*101`.
+    pub fn read_bits(&mut self, token: Token<'_>, is_delimited: bool) -> Flow {
+        let from = self.machine.position;
+        self.machine.position =
+            self.run_end(from, |c| matches!(c, '0' | '1') || is_delimited && !token.mode.delimits(c))?;
+        if !self.input.slice(from, self.machine.position).iter().all(|digit| matches!(digit, b'0' | b'1')) {
+            return Err(self.error(ErrorKind::BadVector, token.start, "a bit string holds only `0` and `1`"));
+        }
+        self.machine.text.clear();
+        self.machine.text.try_extend(self.input.slice(from, self.machine.position))?;
+        self.machine.text.iter_mut().for_each(|digit| *digit -= b'0');
+        self.atom(self.store.heap.bytes(Element::Bit.class(), &self.machine.text)?, token.start)
     }
 
-    /// CHICKEN's `#${c0ffee}`.
+    /// `#${c0ffee}`.
     pub fn read_blob(&mut self, token: Token<'_>) -> Flow {
-        let from = self.m.position;
+        let from = self.machine.position;
         let end = self.run_end(from, |c| c != '}')?;
         if self.input.byte(end)?.is_none() {
             return Err(self.cut_short(token.start, "expected `}` to close the blob, but the input ended"));
         }
-        self.m.position = end + 1;
+        self.machine.position = end + 1;
         let mut digits = self.input.slice(from, end).iter().filter(|byte| !byte.is_ascii_whitespace());
-        self.m.text.clear();
+        self.machine.text.clear();
         while let Some(high) = digits.next() {
             let mut pair = [high].into_iter().chain(digits.next());
             let Some(byte) =
@@ -157,34 +201,8 @@ impl Parser<'_> {
                     "a blob holds only hexadecimal digits",
                 ));
             };
-            self.m.text.try_push(byte as u8)?;
+            self.machine.text.try_push(byte as u8)?;
         }
-        self.atom(self.store.heap.bytes(Element::Blob.class(), &self.m.text)?, token.start)
+        self.atom(self.store.heap.bytes(Element::Blob.class(), &self.machine.text)?, token.start)
     }
-}
-
-/// Writes `datum` as an element, if it can be one.
-fn encode(element: Element, datum: Datum<'_>, out: &mut [u8]) -> Option<()> {
-    if let Some((least, greatest)) = element.range() {
-        let integer = match datum.value() {
-            Value::Integer(small) => small.into(),
-            _ => i128::try_from(datum.to_big()?).ok()?,
-        };
-        let bytes = Some(integer).filter(|n| (least..=greatest).contains(n))?.to_ne_bytes();
-        let skipped = if cfg!(target_endian = "big") { bytes.len() - element.size() } else { 0 };
-        out.copy_from_slice(&bytes[skipped..][..element.size()]);
-        return Some(());
-    }
-    let is_complex = matches!(element, Element::C32 | Element::C64);
-    let parts = match datum.value() {
-        Value::Complex(real, imaginary) if is_complex => [to_f64(real)?, to_f64(imaginary)?],
-        _ => [to_f64(datum)?, 0.0],
-    };
-    for (part, out) in parts.iter().zip(out.chunks_mut(element.size() >> usize::from(is_complex))) {
-        match element {
-            Element::F32 | Element::C32 => out.copy_from_slice(&(*part as f32).to_ne_bytes()),
-            _ => out.copy_from_slice(&part.to_ne_bytes()),
-        }
-    }
-    Some(())
 }

@@ -89,12 +89,14 @@ pub(crate) struct ScanTable {
     pub spaces: ByteSet,
     /// Bytes that go on a symbol as they are.
     pub plain: ByteSet,
-    /// Bytes that have a dispatch macro.
+    /// Bytes that have a dispatch macro, or that start an added prefix after `#`.
     pub dispatched: ByteSet,
     /// Labels are on, and no digit has a dispatch macro.
     pub has_labels: bool,
     /// Neither `t` nor `f` has a dispatch macro.
     pub has_booleans: bool,
+    /// `#:` starts a keyword.
+    pub has_keywords: bool,
     /// The byte that makes a keyword of the symbol that it ends, or one that ends no symbol.
     pub keyword_suffix: u8,
     /// False where a datum's meaning depends on what follows it, which the fast loop does not look at.
@@ -113,6 +115,7 @@ impl Default for ScanTable {
             dispatched: ByteSet::default(),
             has_labels: false,
             has_booleans: false,
+            has_keywords: false,
             keyword_suffix: 0,
             is_usable: false,
             classes: std::sync::OnceLock::new(),

@@ -101,6 +101,18 @@ named_enum! {
         BracketLists = "bracket-lists",
         /// In Guile's strings, read `\x41;` and drop the indentation after an escaped newline.
         R6rsEscapes = "r6rs-escapes",
+        /// Refuse a symbol that is no R6RS identifier, such as `1+`.
+        StrictIdentifiers = "strict-identifiers",
+        /// Read `#c32(…)` and `#c64(…)`. Switching `bit-vectors` switches this too.
+        ComplexVectors = "complex-vectors",
+        /// Read arrays, such as `#2((1 2))` and `#1@1(a)`.
+        Arrays = "arrays",
+        /// Read Guix's `#~`, `#$`, `#$@`, `#+` and `#+@`.
+        Gexps = "gexps",
+        /// Read `#:name` as an uninterned symbol.
+        UninternedSymbols = "uninterned-symbols",
+        /// Read `#36rZ`, in any radix from 2 to 36.
+        AnyRadix = "any-radix",
     }
 }
 
@@ -148,6 +160,24 @@ impl Features {
 
     pub const fn without(self, other: Features) -> Features {
         Features(self.0 & !other.0)
+    }
+
+    /// The features that are in one set or the other, but not both.
+    pub const fn differences(self, other: Features) -> Features {
+        Features(self.0 ^ other.0)
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Feature> + Clone {
+        let rests = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
+        rests.map_while(|rest| Feature::ALL.get(rest.trailing_zeros() as usize).copied())
+    }
+
+    /// As [`Features::with`], for a caller's own switch, which may stand for two features.
+    pub const fn switched(self, feature: Feature, on: bool) -> Features {
+        match feature {
+            Feature::BitVectors => self.with(feature, on).with(Feature::ComplexVectors, on),
+            _ => self.with(feature, on),
+        }
     }
 
     pub const fn with(self, feature: Feature, on: bool) -> Features {

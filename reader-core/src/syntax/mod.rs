@@ -1,19 +1,24 @@
 //! What to read, as data: dialects, features, limits and readtables, and the tables compiled from them.
 
-mod dialect;
+mod additions;
+mod dialects;
 mod feature;
 pub(crate) mod grammar;
 mod limit;
+mod lookup;
 mod mode;
 mod options;
 mod readtable;
 mod sorted;
 
-pub use dialect::Dialect;
+pub(crate) use additions::{Additions, Escape, MOST_MARK_BYTES, is_mark_name};
+pub use dialects::Dialect;
+pub(crate) use dialects::{grammars, owners};
 pub use feature::Feature;
 pub(crate) use feature::Features;
 pub use limit::Limit;
 pub(crate) use limit::Limits;
-pub(crate) use mode::{Mode, Role, Syntax};
+pub(crate) use lookup::Syntax;
+pub(crate) use mode::{Mode, Role};
 pub use options::Options;
 pub use readtable::{Mapping, Readtable};

@@ -2,19 +2,18 @@
 
 use std::sync::OnceLock;
 
-use super::grammar::{Grammar, Symbols, is_among, is_r6rs_initial, is_r6rs_subsequent};
-use super::{Dialect, Feature, Features, Mapping, Readtable};
+use arrayvec::ArrayVec;
+
+use super::grammar::{
+    Backslash, Bars, Form, Grammar, Row, Sharp, is_among, is_r6rs_initial, is_r6rs_subsequent,
+};
+use super::{Dialect, Feature, Features, Mapping, Syntax};
 use crate::extension::Macro;
 use crate::scan::{ByteSet, Lead, ScanTable};
 use crate::span::Shape;
 
-/// All that decides what a piece of text means.
-#[derive(Clone, Debug)]
-pub(crate) struct Syntax {
-    pub dialect: Dialect,
-    pub features: Features,
-    pub readtable: Readtable,
-}
+/// More than the `#` forms of any dialect, with all that features can bring from the others.
+const MOST_FORMS: usize = 112;
 
 /// What a character does at the start of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,51 +31,25 @@ pub(crate) enum Role {
     Backslash,
     Dot,
     Constituent,
-    /// It may go on a symbol but not start one.
+    /// It cannot start a datum.
     Reserved,
+    /// It is a whole symbol.
+    Loner,
+    /// It may start a prefix that an embedder has added, and otherwise starts a symbol.
+    Prefix,
     Macro,
 }
 
 impl Syntax {
-    pub fn of(dialect: Dialect) -> Syntax {
-        Syntax { dialect, features: dialect.grammar().features, readtable: Readtable::new() }
-    }
-
-    pub fn is(&self, other: &Syntax) -> bool {
-        self.dialect == other.dialect
-            && self.features == other.features
-            && self.readtable.is(&other.readtable)
-    }
-
-    /// Whether brackets of this shape make lists.
-    pub fn opens_lists(&self, shape: Shape) -> bool {
-        use Feature::*;
-        self.features.overlaps(match shape {
-            Shape::Round => return true,
-            Shape::Square => Features::of(&[SquareBracketAsParen, SquareBracketWithTag, BracketLists]),
-            Shape::Curly => Features::of(&[CurlyBraceAsParen, CurlyBraceWithTag, CurlyInfix]),
-        })
-    }
-
-    /// Whether brackets of this shape make a list with nothing added or rearranged.
-    pub fn is_plain(&self, shape: Shape) -> bool {
-        use Feature::*;
-        let special = match shape {
-            Shape::Round => return true,
-            Shape::Square => Features::of(&[SquareBracketWithTag, BracketLists]),
-            Shape::Curly => Features::of(&[CurlyBraceWithTag, CurlyInfix]),
-        };
-        self.opens_lists(shape) && !self.features.overlaps(special)
-    }
-
     /// The role that the dialect itself gives `c`, and whether it ends a symbol.
     fn native(&self, c: char) -> (Role, bool) {
-        let grammar = self.dialect.grammar();
+        let grammar = self.grammar;
         let listed = is_among(c, grammar.delimiters);
-        let bracket = |role, shape| {
-            if listed || self.opens_lists(shape) { (role, true) } else { (Role::Constituent, false) }
+        let bracket = |role, shape| match () {
+            () if listed || self.opens_lists(shape) => (role, true),
+            () if is_among(c, grammar.symbols.loners) => (Role::Loner, true),
+            () => (Role::Constituent, false),
         };
-        let quotes_within = matches!(grammar.symbols, Symbols::Racket | Symbols::Chicken);
         let role = match c {
             _ if grammar.spaces.contains(c) => return (Role::Space, true),
             '(' => Role::Open(Shape::Round),
@@ -93,10 +66,14 @@ impl Syntax {
             '#' => Role::Sharp,
             '.' => return (Role::Dot, self.features.has(Feature::Cdot)),
             '|' if self.features.has(Feature::AcceptBarQuote) => {
-                return (Role::Bar, !quotes_within && self.dialect != Dialect::Guile);
+                return (Role::Bar, grammar.symbols.bars == Bars::Around);
             }
-            '\\' if grammar.symbols != Symbols::Plain => Role::Backslash,
-            '\\' if self.dialect == Dialect::R7rs => Role::Reserved,
+            '\\' => match grammar.symbols.backslash {
+                Backslash::Ordinary => Role::Constituent,
+                Backslash::Inner => Role::Reserved,
+                Backslash::Refused(_) => return (Role::Reserved, true),
+                Backslash::Quotes | Backslash::Hex | Backslash::HexOrQuotes => Role::Backslash,
+            },
             _ => Role::Constituent,
         };
         (role, listed)
@@ -113,12 +90,16 @@ impl Syntax {
             }
             None => {
                 let (role, delimits) = self.native(c);
-                let starts_atom = matches!(role, Role::Constituent | Role::Backslash | Role::Dot);
-                (
-                    if starts_atom && self.readtable.unmapped().is_some() { Role::Macro } else { role },
-                    role,
-                    delimits,
-                )
+                let first = match role {
+                    Role::Constituent | Role::Backslash | Role::Dot
+                        if self.readtable.unmapped().is_some() =>
+                    {
+                        Role::Macro
+                    }
+                    Role::Constituent if self.added_abbreviations(c).next().is_some() => Role::Prefix,
+                    _ => role,
+                };
+                (first, role, delimits)
             }
         }
     }
@@ -130,19 +111,23 @@ pub(crate) struct Mode {
     pub grammar: &'static Grammar,
     ascii: [(Role, Role, bool); 128],
     pub scan: ScanTable,
+    /// The rows of [`Syntax::rows`] for `#`, and the first byte of each in lower case, or zero.
+    forms: ArrayVec<&'static Sharp, MOST_FORMS>,
+    initials: [u8; MOST_FORMS],
 }
 
 impl Mode {
     pub fn new(syntax: Syntax) -> Mode {
         // Compiling takes far longer than reading a small datum, so each plain dialect is compiled once.
         static PLAIN: [OnceLock<Mode>; Dialect::ALL.len()] = [const { OnceLock::new() }; Dialect::ALL.len()];
+        let plain = Syntax::of(syntax.dialect);
+        // A dialect with no rows for these would be lent some.
         let switches =
             Features::of(&[Feature::AcceptReader, Feature::AcceptLang, Feature::SyntaxRestrictions]);
+        let switches = if plain.features.has(Feature::AcceptLang) { switches } else { Features::default() };
         let not_compiled = Features::MANNER.with(Feature::KeepComments, false).union(switches);
-        let plain = Syntax::of(syntax.dialect);
-        if !syntax.readtable.is(&plain.readtable)
-            || syntax.features.without(not_compiled) != plain.features.without(not_compiled)
-        {
+        let features = syntax.features.without(not_compiled).union(plain.features.only(not_compiled));
+        if !plain.is(&Syntax { features, ..syntax.clone() }) {
             return Mode::compile(syntax);
         }
         Mode { syntax, ..PLAIN[plain.dialect as usize].get_or_init(|| Mode::compile(plain)).clone() }
@@ -150,7 +135,21 @@ impl Mode {
 
     fn compile(syntax: Syntax) -> Mode {
         let ascii = std::array::from_fn(|byte| syntax.classify(char::from(byte as u8)));
-        let mut mode = Mode { grammar: syntax.dialect.grammar(), syntax, ascii, scan: ScanTable::default() };
+        let forms: ArrayVec<_, MOST_FORMS> = syntax.rows(|grammar| grammar.sharp).collect();
+        let initial = |index| {
+            Some(
+                forms
+                    .get(index)
+                    .copied()
+                    .map(|row: &Sharp| row.spelling)?
+                    .bytes()
+                    .next()?
+                    .to_ascii_lowercase(),
+            )
+        };
+        let initials = std::array::from_fn(|index| initial(index).unwrap_or(0));
+        let mut mode =
+            Mode { grammar: syntax.grammar, syntax, ascii, scan: ScanTable::default(), forms, initials };
         mode.scan = mode.scan_table();
         mode
     }
@@ -182,6 +181,36 @@ impl Mode {
         self.classify(c).2
     }
 
+    /// What may follow `#`, on or off. Of two rows with one spelling, the first counts.
+    pub fn forms(&self) -> impl Iterator<Item = Row<'_, Form<'_>>> {
+        self.syntax.added_abbreviations('#').chain(self.forms.iter().map(|&&row| row))
+    }
+
+    /// Those of [`Mode::forms`] that could be spelled with `first` first.
+    #[inline]
+    pub fn forms_from(&self, first: u8) -> impl Iterator<Item = Row<'_, Form<'_>>> {
+        let first = first.to_ascii_lowercase();
+        let own = self
+            .initials
+            .iter()
+            .zip(&self.forms)
+            .filter(move |&(&initial, _)| initial == first || initial == 0);
+        self.syntax.added_abbreviations('#').chain(own.map(|(_, &&row)| row))
+    }
+
+    /// What `#` and exactly `spelling` start, if that is switched on.
+    pub fn form_of(&self, spelling: &str) -> Option<Form<'_>> {
+        let row =
+            self.forms_from(spelling.bytes().next().unwrap_or(0)).find(|row| row.spelling == spelling)?;
+        self.syntax.is_on(&row).then_some(row.meaning)
+    }
+
+    /// How the writer may spell `form` after `#`.
+    pub fn spellings_of(&self, form: Form<'_>) -> impl Iterator<Item = &str> {
+        let rows = self.forms().filter(move |row| row.meaning == form && !row.is_unwritten);
+        rows.map(|row| row.spelling).filter(move |spelling| self.form_of(spelling) == Some(form))
+    }
+
     /// The macro of a character whose role is [`Role::Macro`].
     pub fn macro_of(&self, c: char) -> Option<&Macro> {
         match self.syntax.readtable.entry(c) {
@@ -195,7 +224,7 @@ impl Mode {
         !matches!(self.inner_role(c), None | Some(Role::Bar | Role::Backslash))
             && c != '\0'
             && (self.has(Feature::CaseSensitive) || !c.is_ascii_uppercase())
-            && (self.grammar.symbols != Symbols::R6rs || is_r6rs_subsequent(c))
+            && (!self.has(Feature::StrictIdentifiers) || is_r6rs_subsequent(c))
     }
 
     fn lead(&self, c: char) -> Lead {
@@ -216,7 +245,7 @@ impl Mode {
                 '0'..='9' | '+' | '-' | '.' if self.has(Feature::DecimalAsInexact) => Lead::NUMBER,
                 '0'..='9' | '+' | '-' | '.' => Lead::OTHER,
                 ':' if self.has(Feature::PrefixKeywords) => Lead::OTHER,
-                _ if self.grammar.symbols == Symbols::R6rs && !is_r6rs_initial(c) => Lead::OTHER,
+                _ if self.has(Feature::StrictIdentifiers) && !is_r6rs_initial(c) => Lead::OTHER,
                 _ => Lead::SYMBOL,
             },
             _ => Lead::OTHER,
@@ -227,17 +256,32 @@ impl Mode {
         let mut table = ScanTable::default();
         for c in '\0'..='\x7f' {
             table.leads[c as usize] = self.lead(c);
-            // Whether `#` ends an R6RS number depends on what follows it.
+            // Whether `#` ends a number depends on what follows it.
             table.delimiters[c as usize] = self.delimits(c) && c != '#';
         }
         table.spaces = ByteSet::of(|c| table.leads[c as usize] == Lead::SPACE);
         table.plain = ByteSet::of(|c| self.is_plain(c));
-        table.dispatched = ByteSet::of(|c| self.syntax.readtable.dispatch(c).is_some());
+        let is_added = |c| self.syntax.added_abbreviations('#').any(|row| row.spelling.starts_with(c));
+        table.dispatched = ByteSet::of(|c| self.syntax.readtable.dispatch(c).is_some() || is_added(c));
+        table.has_keywords = matches!(self.form_of(":"), Some(Form::Keyword | Form::KeywordOfDatum));
         table.has_labels =
             self.has(Feature::AcceptGraph) && !(b'0'..=b'9').any(|digit| table.dispatched.contains(digit));
         table.has_booleans = !table.dispatched.contains(b't') && !table.dispatched.contains(b'f');
         table.keyword_suffix = if self.has(Feature::SuffixKeywords) { b':' } else { 0 };
         table.is_usable = !self.has(Feature::Cdot) && !self.syntax.features.overlaps(Features::NEOTERIC);
         table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn there_is_room_for_every_form_at_once() {
+        for &dialect in Dialect::ALL {
+            let mode = Mode::compile(Syntax { features: Features::of(Feature::ALL), ..Syntax::of(dialect) });
+            assert!((60..MOST_FORMS).contains(&mode.forms.len()), "{dialect:?}");
+        }
     }
 }

@@ -7,7 +7,7 @@ use reader_alloc::{Allocator, Boxed, Full, Shared, boxed, unsize};
 use super::sorted::{Name, Sorted};
 use super::{Dialect, Feature, Limit, Limits, Readtable, Syntax};
 use crate::datum::{Builder, Datum};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::extension::Macro;
 use crate::source::Encoding;
 
@@ -45,6 +45,8 @@ pub struct Options {
     constructors: Option<Shared<Macros>>,
     /// Memory ran out during a change.
     is_broken: bool,
+    /// The first rule that an addition to the dialect broke.
+    pub(super) broken_rule: Option<&'static str>,
 }
 
 impl Default for Options {
@@ -67,17 +69,21 @@ impl Options {
             read_marks: None,
             constructors: None,
             is_broken: false,
+            broken_rule: None,
         }
     }
 
-    /// Fails if memory ran out while these options, their readtable or a macro in them was made.
-    /// None of those aborts; a read with such options gives this error.
+    /// Fails if an addition to the dialect was malformed, or if memory ran out while these options,
+    /// their readtable or a macro in them was made. A read with such options gives this error.
     pub fn check(&self) -> Result<(), Error> {
+        if let Some(rule) = self.broken_rule {
+            return Err(Error::of(ErrorKind::Misuse, rule));
+        }
         Ok(if self.is_broken { Err(Full::System) } else { self.syntax.readtable.check() }?)
     }
 
     /// The result of a change, noting if there is none.
-    fn kept<T>(&mut self, made: Result<T, Full>) -> Option<T> {
+    pub(super) fn kept<T>(&mut self, made: Result<T, Full>) -> Option<T> {
         self.is_broken |= made.is_err();
         made.ok()
     }
@@ -106,7 +112,7 @@ impl Options {
 
     /// Whether strings and names hold any bytes, as CHICKEN's do, and not only UTF-8.
     pub fn has_byte_text(&self) -> bool {
-        self.syntax.dialect.grammar().escapes.holds_bytes
+        self.syntax.grammar.escapes.holds_bytes
     }
 
     /// The value of a limit.
@@ -121,7 +127,7 @@ impl Options {
         if on && matches!(feature, Feature::PrefixKeywords | Feature::SuffixKeywords) {
             *features = features.with(Feature::PrefixKeywords, false).with(Feature::SuffixKeywords, false);
         }
-        *features = features.with(feature, on);
+        *features = features.switched(feature, on);
         self
     }
 

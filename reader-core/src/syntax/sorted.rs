@@ -25,6 +25,10 @@ impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
         self.0.binary_search_by(|entry| entry.0.borrow().cmp(key)).ok().map(|index| &self.0[index].1)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &(K, V)> {
+        self.0.iter()
+    }
+
     pub fn insert(&mut self, key: K, value: V) -> Result<(), Full> {
         match self.0.binary_search_by(|entry| entry.0.cmp(&key)) {
             Ok(index) => self.0[index].1 = value,

@@ -93,10 +93,29 @@ pub(super) fn atom(datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         }
         Value::Eof => put("#!eof"),
         Value::Nil => put("#!nil"),
+        Value::Constant(name) => {
+            put("#!");
+            out.put(name.name().as_bytes());
+        }
+        Value::Uninterned(symbol) => {
+            put("#gensym(");
+            text(symbol.name().as_bytes(), b'"', out)?;
+            if let Some(unique) = symbol.unique() {
+                out.push(b' ');
+                text(unique.as_bytes(), b'"', out)?;
+            }
+            out.push(b')');
+        }
+        Value::ModifiedChar(c, modifiers) => write!(out, "#bucky({modifiers} #\\x{:x})", u32::from(c))?,
         Value::Host(handle) => write!(out, "#<host {handle}>")?,
         Value::Placeholder => put("#<placeholder>"),
         // The walk opens every container that is not the empty list.
-        Value::List(_) | Value::Vector(_) | Value::Box(_) | Value::Table(_) | Value::Prefab(_) => put("()"),
+        Value::List(_)
+        | Value::Vector(_)
+        | Value::Box(_)
+        | Value::Table(_)
+        | Value::Prefab(_)
+        | Value::Array(_) => put("()"),
     }
     Ok(())
 }

@@ -94,6 +94,12 @@ impl Labels {
         Ok(labels)
     }
 
+    /// A number that no other label has.
+    pub fn fresh(&mut self) -> usize {
+        self.next += 1;
+        self.next - 1
+    }
+
     pub fn is_needed(&self, object: Word) -> bool {
         matches!(self.seen.get(&object), Some((Seen::Again | Seen::Numbered(_), _)))
     }

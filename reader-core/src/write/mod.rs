@@ -1,5 +1,6 @@
 //! Writing datums: in a dialect's own syntax, or in the canonical format.
 
+mod brackets;
 mod canonical;
 mod labels;
 mod order;
@@ -8,6 +9,7 @@ mod pretty;
 mod recent;
 mod spell;
 mod symbol;
+mod text;
 mod walk;
 
 use std::{fmt, io};
@@ -18,7 +20,7 @@ use recent::Recent;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
 
-use crate::datum::Datum;
+use crate::datum::{Datum, Word};
 use crate::error::Error;
 use crate::span::Location;
 use crate::syntax::Options;
@@ -96,6 +98,12 @@ impl Writer {
         out: &mut dyn io::Write,
     ) -> Result<(), Error> {
         self.buffer.clear();
+        if let Some(speller) =
+            self.speller.as_ref().filter(|speller| speller.mode.grammar.bang.eof_ends_input)
+            && datum.bare().word == Word::EOF
+        {
+            return Err(spell::unwritable(speller, "`#!eof` by itself, which would end the input"));
+        }
         let style = Style { speller: self.speller.as_ref(), locate, is_lenient: false };
         let mut marks = Buffer::new(datum.store.allocator());
         let sink = if self.width.is_some() { Sink::Marks(&mut marks) } else { Sink::Stream(out) };

@@ -1,18 +1,18 @@
 //! Atoms in a dialect's own syntax.
 
-use unicode_general_category::{GeneralCategory as Category, get_general_category};
-
 use super::output::Output;
 use crate::datum::{Datum, Element, Number, Uniform, Value};
 use crate::error::{Error, ErrorKind};
-use crate::message::is_unprintable;
-use crate::syntax::grammar::{Chars, Complex, Escapes};
+use crate::scan::Lead;
+use crate::syntax::grammar::{Form, Mark, Parts, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Mode, Syntax};
 
 pub(super) struct Speller {
     pub mode: Mode,
     /// The bytes that may stand anywhere in a symbol as they are.
     pub plain: [bool; 256],
+    /// Those that may start one.
+    pub initial: [bool; 256],
 }
 
 #[inline]
@@ -59,10 +59,19 @@ fn is_inexact(datum: Datum<'_>) -> bool {
 impl Speller {
     pub fn new(syntax: Syntax) -> Speller {
         let mode = Mode::new(syntax);
-        let plain = std::array::from_fn(|byte| {
-            (byte as u8).is_ascii_graphic() && mode.scan.plain.contains(byte as u8)
+        let only_identifiers = mode.grammar.symbols.writes_only_identifiers;
+        let plain: [bool; 256] = std::array::from_fn(|byte| {
+            let byte = byte as u8;
+            byte.is_ascii_graphic()
+                && mode.scan.plain.contains(byte)
+                && (!only_identifiers || is_r6rs_subsequent(byte.into()))
         });
-        Speller { mode, plain }
+        let initial = std::array::from_fn(|byte| {
+            plain[byte]
+                && mode.scan.leads[byte] == Lead::SYMBOL
+                && (!only_identifiers || is_r6rs_initial((byte as u8).into()))
+        });
+        Speller { mode, plain, initial }
     }
 
     pub fn has(&self, feature: Feature) -> bool {
@@ -73,33 +82,54 @@ impl Speller {
         if self.has(feature) { Ok(()) } else { Err(unwritable(self, what)) }
     }
 
-    /// The prefix that stands for `(head operand)`, if there is one.
-    pub fn abbreviation(&self, head: &str, operand: Datum<'_>) -> Option<&'static str> {
-        let could_splice = operand.as_symbol().is_some_and(|name| name.starts_with('@'));
-        let (prefix, feature) = match head {
-            "quote" => return Some("'"),
-            "quasiquote" => ("`", Feature::AcceptQuasiquote),
-            "unquote" if !could_splice => (",", Feature::AcceptQuasiquote),
-            "unquote-splicing" => (",@", Feature::AcceptQuasiquote),
-            "syntax" => ("#'", Feature::SyntaxQuotes),
-            _ => return None,
-        };
-        self.has(feature).then_some(prefix)
+    /// Writes `#` and the longest spelling of `form`.
+    pub fn sharp(&self, form: Form<'_>, what: &str, out: &mut Output) -> Result<(), Error> {
+        let spelling = self.mode.spellings_of(form).max_by_key(|spelling| spelling.len());
+        Ok(write!(out, "#{}", spelling.ok_or_else(|| unwritable(self, what))?)?)
+    }
+
+    /// Fails if a prefix that an embedder has added would take the start of `text` for itself.
+    #[inline]
+    pub fn check_prefixes(&self, text: &[u8]) -> Result<(), Error> {
+        let mut added = self.mode.syntax.additions.iter().flat_map(|added| added.abbreviations.iter());
+        match added.find(|(prefix, _)| text.starts_with(prefix.as_str().as_bytes())) {
+            Some((prefix, _)) => Err(unwritable(
+                self,
+                &message!("a value that starts as the prefix `{}` does", prefix.as_str()),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn constant(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
+        let syntax = &self.mode.syntax;
+        if !syntax.mark(name).is_some_and(|row| {
+            matches!(row.meaning, Mark::Constant) && syntax.is_on(&row) && !row.is_unwritten
+        }) {
+            return Err(unwritable(self, &message!("`#!{}`", crate::message::excerpt(name))));
+        }
+        out.put(b"#!");
+        out.put(name);
+        Ok(())
     }
 
     pub fn atom(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
+        let start = out.len();
         match datum.value() {
             Value::Symbol(symbol) => self.symbol(symbol.name().as_bytes(), out)?,
             Value::Keyword(keyword) => self.keyword(keyword.name().as_bytes(), out)?,
-            Value::String(text) => self.quoted(text.as_bytes(), b'"', &self.string_escapes(), out)?,
+            Value::String(text) => self.string(text.as_bytes(), out)?,
             Value::Integer(value) => push_integer(out, value),
-            Value::Char(c) => self.char(c, out)?,
+            Value::Char(c) => self.char(c, 0, out)?,
+            Value::ModifiedChar(c, modifiers) => self.char(c, modifiers, out)?,
+            Value::Uninterned(symbol) => self.uninterned(&symbol, out)?,
+            Value::Constant(name) => self.constant(name.name().as_bytes(), out)?,
             Value::Float(_) | Value::Single(_) => {
                 self.mark_inexact(out);
                 self.real(datum, out)?;
             }
             Value::Complex(real, imaginary) => self.complex(real, imaginary, out)?,
-            Value::Extflonum(text) if self.mode.grammar.numbers.racket_forms => out.put(text.as_bytes()),
+            Value::Extflonum(text) if self.mode.grammar.numbers.extflonums => out.put(text.as_bytes()),
             Value::Extflonum(_) => return Err(unwritable(self, "an extflonum")),
             Value::Uniform(vector) => self.uniform(vector, out)?,
             ref value @ (Value::Regexp(source) | Value::Pregexp(source)) => {
@@ -110,12 +140,14 @@ impl Speller {
                     _ => self.atom(source, out)?,
                 }
             }
-            Value::Eof => self.require(Feature::ChickenForms, "`#!eof`").map(|()| out.put(b"#!eof"))?,
-            Value::Nil => self.require(Feature::Nil, "`#nil`").map(|()| out.put(b"#nil"))?,
+            Value::Eof => self.constant(b"eof", out)?,
+            Value::Nil => self
+                .sharp(Form::Nil, "`#nil`", out)
+                .or_else(|error| self.constant(b"nil", out).map_err(|_| error))?,
             Value::Host(_) | Value::Placeholder => return Err(unwritable(self, "a host's value")),
             _ => super::canonical::atom(datum, out)?,
         }
-        Ok(())
+        self.check_prefixes(out.get(start..).unwrap_or_default())
     }
 
     fn mark_inexact(&self, out: &mut Output) {
@@ -127,7 +159,7 @@ impl Speller {
     fn real(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         match datum.value() {
             Value::Float(value) => push_float(value, false, out),
-            Value::Single(value) => push_float(value.into(), self.mode.grammar.numbers.racket_forms, out),
+            Value::Single(value) => push_float(value.into(), self.mode.grammar.numbers.single_specials, out),
             _ => super::canonical::atom(datum, out)?,
         }
         Ok(())
@@ -135,14 +167,18 @@ impl Speller {
 
     fn complex(&self, real: Datum<'_>, imaginary: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         let exactness = [real, imaginary].map(is_inexact);
-        match (self.mode.grammar.numbers.complex, exactness) {
-            (Complex::Inexact, [false, false]) => return Err(unwritable(self, "an exact complex number")),
-            (Complex::Chicken, _) if crate::number::to_f64(imaginary) == Some(0.0) && exactness[1] => {
+        let rules = &self.mode.grammar.numbers;
+        match (rules.parts, exactness) {
+            (Parts::Inexact, [false, false]) => return Err(unwritable(self, "an exact complex number")),
+            _ if rules.drops_inexact_zero
+                && crate::number::to_f64(imaginary) == Some(0.0)
+                && exactness[1] =>
+            {
                 return Err(unwritable(self, "a complex number whose imaginary part is 0.0"));
             }
             (_, [true, true]) => self.mark_inexact(out),
             (_, [false, false]) => {}
-            (Complex::Mixed, _) if self.has(Feature::DecimalAsInexact) => {}
+            (Parts::Independent, _) if self.has(Feature::DecimalAsInexact) => {}
             _ => return Err(unwritable(self, "a complex number with one exact part")),
         }
         self.real(real, out)?;
@@ -152,88 +188,30 @@ impl Speller {
         Ok(())
     }
 
-    fn char(&self, c: char, out: &mut Output) -> Result<(), Error> {
-        use Category::{
-            Control, Format, LineSeparator, ParagraphSeparator, PrivateUse, SpaceSeparator, Unassigned,
-        };
-        let grammar = self.mode.grammar;
-        let is_visible = !matches!(
-            get_general_category(c),
-            Control | Format | LineSeparator | ParagraphSeparator | PrivateUse | SpaceSeparator | Unassigned
-        );
-        // R7RS reads `page` only as MIT Scheme's extension.
-        let is_named =
-            |&&(name, named): &&(&str, char)| named == c && !(grammar.chars == Chars::R7rs && name == "page");
-        let code = u32::from(c);
-        Ok(match grammar.char_names.iter().find(is_named) {
-            Some((name, _)) => write!(out, "#\\{name}"),
-            None if is_visible => write!(out, "#\\{c}"),
-            None if grammar.chars != Chars::Racket => write!(out, "#\\x{code:x}"),
-            None if code <= 0xffff => write!(out, "#\\u{code:04X}"),
-            None => write!(out, "#\\U{code:06X}"),
-        }?)
-    }
-
-    pub fn string_escapes(&self) -> Escapes {
-        let escapes = self.mode.grammar.escapes;
-        if self.has(Feature::R6rsEscapes) { Escapes { unicode: None, hex: None, ..escapes } } else { escapes }
-    }
-
-    /// Writes a string, or a symbol that is quoted like one.
-    pub fn quoted(&self, text: &[u8], quote: u8, escapes: &Escapes, out: &mut Output) -> Result<(), Error> {
-        out.push(quote);
-        if text
-            .iter()
-            .fold(true, |all, &byte| all & (b' '..=b'~').contains(&byte) & (byte != quote) & (byte != b'\\'))
-        {
-            out.put(text);
-        } else {
-            for chunk in text.utf8_chunks() {
-                for c in chunk.valid().chars() {
-                    match c {
-                        '\n' => out.put(b"\\n"),
-                        '\t' => out.put(b"\\t"),
-                        '\r' => out.put(b"\\r"),
-                        _ if c == '\\' || c == char::from(quote) => out.extend([b'\\', c as u8]),
-                        _ if !is_unprintable(c) => out.put(c.encode_utf8(&mut [0; 4]).as_bytes()),
-                        _ if escapes.unicode.is_some() => write!(out, "\\u{:04X}", u32::from(c))?,
-                        _ => write!(out, "\\x{:x};", u32::from(c))?,
-                    }
-                }
-                if !chunk.invalid().is_empty() && !escapes.holds_bytes {
-                    return Err(unwritable(self, "text that is not UTF-8"));
-                }
-                chunk.invalid().iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
-            }
-        }
-        out.push(quote);
-        Ok(())
-    }
-
     fn uniform(&self, vector: Uniform<'_>, out: &mut Output) -> Result<(), Error> {
         let (element, bytes) = (vector.element(), vector.as_bytes());
-        let (tag, feature) = match element {
+        let what = message!("a vector of `{}`", element.name());
+        match element {
             Element::U8 if self.has(Feature::ByteStrings) => return byte_string(bytes, out),
-            Element::U8 if self.has(Feature::Vu8Vectors) => ("vu8", Feature::Vu8Vectors),
-            Element::U8 => ("u8", Feature::U8Vectors),
-            Element::Flonum | Element::Fixnum => (element.name(), Feature::RacketVectors),
-            Element::C32 | Element::C64 | Element::Bit => (element.name(), Feature::BitVectors),
-            Element::Blob => ("blob", Feature::ChickenForms),
-            _ => (element.name(), Feature::UniformVectors),
-        };
-        self.require(feature, &message!("a vector of `{}`", element.name()))?;
-        if element == Element::Bit {
-            out.extend(b"#*".iter().copied().chain(bytes.iter().map(|bit| b'0' + bit)));
-            return Ok(());
-        } else if element == Element::Blob {
-            out.put(b"#${");
-            bytes.iter().try_for_each(|byte| write!(out, "{byte:02x}"))?;
-            return {
-                out.put(b"}");
-                Ok(())
-            };
+            Element::Bit => {
+                let bits =
+                    |is_delimited, out: &mut Output| self.sharp(Form::Bits { is_delimited }, &what, out);
+                bits(false, out).or_else(|_| bits(true, out))?;
+                out.extend(bytes.iter().map(|bit| b'0' + bit));
+                return Ok(());
+            }
+            Element::Blob => {
+                self.sharp(Form::Blob, &what, out)?;
+                bytes.iter().try_for_each(|byte| write!(out, "{byte:02x}"))?;
+                out.push(b'}');
+                return Ok(());
+            }
+            _ if self.mode.spellings_of(Form::Coercing(element)).next().is_some() => {
+                write!(out, "#{}", element.name())?
+            }
+            _ => self.sharp(Form::Uniform(element), &what, out)?,
         }
-        write!(out, "#{tag}(")?;
+        out.push(b'(');
         for (index, number) in vector.iter().enumerate() {
             out.extend((index > 0).then_some(b' '));
             match number {
@@ -247,10 +225,8 @@ impl Speller {
                 }
             }
         }
-        {
-            out.put(b")");
-            Ok(())
-        }
+        out.put(b")");
+        Ok(())
     }
 }
 
@@ -264,8 +240,6 @@ fn byte_string(bytes: &[u8], out: &mut Output) -> Result<(), Error> {
             _ => write!(out, "\\{byte:03o}")?,
         }
     }
-    {
-        out.put(b"\"");
-        Ok(())
-    }
+    out.put(b"\"");
+    Ok(())
 }

@@ -11,7 +11,7 @@ use super::output::Output;
 use super::pretty::{Mark, MarkKind};
 use super::recent::Recent;
 use super::spell::{Speller, push_integer};
-use crate::datum::{Class, Datum, Equality, Immediate, Object, Slot, Word};
+use crate::datum::{Class, Datum, Equality, Immediate, Object, Slot, Value, Word};
 use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Location, Shape};
 use crate::syntax::Feature;
@@ -44,8 +44,8 @@ struct Open<'a> {
     slots: &'a [Slot],
     next: u32,
     class: Class,
-    /// Whether it has a closing bracket, and so is not a box or an abbreviation.
-    is_bracketed: bool,
+    /// Its brackets, unless it is a box or an abbreviation.
+    shape: Option<Shape>,
     /// Whether a space comes before its first slot.
     is_continued: bool,
     shows_locations: bool,
@@ -152,7 +152,7 @@ impl<'a, 'w> Walk<'a, 'w> {
                 slots,
                 next: 0,
                 class,
-                is_bracketed: true,
+                shape: Some(Shape::Round),
                 is_continued: false,
                 shows_locations: false,
             })?;
@@ -177,8 +177,8 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     #[inline]
-    fn close(&mut self) -> Result<(), Full> {
-        self.out.push(b')');
+    fn close(&mut self, shape: Shape) -> Result<(), Full> {
+        self.out.push(shape.closer() as u8);
         self.mark(MarkKind::Close)
     }
 
@@ -204,58 +204,111 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok(mark == b'#')
     }
 
+    #[inline]
+    fn is_self_label(&self, datum: Datum<'_>) -> bool {
+        let speller = self.style.speller.filter(|speller| speller.has(Feature::AcceptGraph));
+        speller.and_then(|speller| speller.mode.grammar.lists.self_label).is_some_and(
+            |name| matches!(datum.value(), Value::Constant(own) if own.name().as_bytes() == name.as_bytes()),
+        )
+    }
+
+    fn self_label(&mut self) -> Result<(), Error> {
+        let number = self.labels()?.fresh();
+        Ok(write!(self.out, "#{number}=#{number}#")?)
+    }
+
     /// Writes an atom, or opens a container.
     #[inline]
     fn begin(&mut self, datum: Datum<'a>, shows_locations: bool) -> Result<(), Error> {
         if shows_locations && self.location(datum)? {
             return Ok(());
         }
-        let Some(object) = datum.object() else { return self.atom(datum) };
+        let Some(object) = datum.object() else {
+            return if self.is_self_label(datum) { self.self_label() } else { self.atom(datum) };
+        };
         if object.shared_index().is_some() && self.label(object)? {
             return Ok(());
         }
-        let (class, mut slots) = (object.class(), object.slots());
-        let (opener, feature) = match class {
-            Class::LIST | Class::DOTTED => ("(", None),
-            Class::VECTOR => ("#(", None),
-            Class::BOX => ("#&", Some((Feature::AcceptBox, "a box"))),
-            Class::PREFAB => ("#s(", Some((Feature::Prefabs, "a prefab structure"))),
-            _ if class.is_table() => ("(", Some((Feature::HashTables, "a hash table"))),
-            _ => return self.atom(datum),
-        };
-        if let (Some(speller), Some((feature, what))) = (self.style.speller, feature) {
-            speller.require(feature, what)?;
+        let class = object.class();
+        if !class.is_container() {
+            return self.atom(datum);
         }
-        if class.is_table() {
-            let order = if self.style.speller.is_none() { self.orders.of(datum)? } else { None };
-            self.open_orders.try_push(order)?;
-            self.out.push(b'#');
-            self.out.put(Equality::of(class).name().as_bytes());
-        }
-        let abbreviation = self.abbreviation(class, slots);
-        if abbreviation.is_some() {
-            slots = &slots[1..];
-        }
-        self.out.put(abbreviation.unwrap_or(opener).as_bytes());
-        let is_bracketed = class != Class::BOX && abbreviation.is_none();
-        if is_bracketed {
+        let start = self.out.len();
+        let (slots, shape) =
+            if class.is_list() { self.open_list(datum, object) } else { self.open(datum, object)? };
+        if let Some(shape) = shape {
+            self.out.push(shape.opener() as u8);
             self.mark(MarkKind::Open)?;
+        }
+        if let Some(speller) = self.style.speller.filter(|_| !class.is_list()) {
+            speller.check_prefixes(self.out.get(start..).unwrap_or_default())?;
         }
         Ok(self.stack.try_push(Open {
             slots,
             next: 0,
             class,
-            is_bracketed,
+            shape,
             is_continued: false,
             shows_locations,
         })?)
     }
 
+    /// Writes any prefix that stands for a list, and gives what is left to write and its brackets.
     #[inline]
-    fn abbreviation(&self, class: Class, slots: &[Slot]) -> Option<&'static str> {
-        let (Sink::Marks(_), Class::LIST, [head, operand]) = (&self.sink, class, slots) else { return None };
-        let operand = self.root.with(operand.get());
-        self.style.speller?.abbreviation(self.root.with(head.get()).as_symbol()?, operand)
+    fn open_list(&mut self, datum: Datum<'a>, list: Object<'a>) -> (&'a [Slot], Option<Shape>) {
+        let slots = list.slots();
+        let (Sink::Marks(_), Some(speller)) = (&self.sink, self.style.speller) else {
+            return (slots, Some(Shape::Round));
+        };
+        let head = datum.with(slots[0].get()).as_symbol().filter(|_| list.class() == Class::LIST);
+        if let (Some(head), [_, operand]) = (head, slots)
+            && let Some(pieces) = speller.abbreviation(head, datum.with(operand.get()))
+        {
+            pieces.iter().for_each(|piece| self.out.put(piece));
+            return (&slots[1..], None);
+        }
+        let is_square = datum.shape() == Shape::Square && speller.mode.syntax.is_plain(Shape::Square);
+        match head.and_then(|head| speller.tagging_shape(head)) {
+            Some(shape) => (&slots[1..], Some(shape)),
+            None => (slots, Some(if is_square { Shape::Square } else { Shape::Round })),
+        }
+    }
+
+    /// As [`Walk::open_list`], for any other container.
+    fn open(&mut self, datum: Datum<'a>, object: Object<'a>) -> Result<(&'a [Slot], Option<Shape>), Error> {
+        let (class, slots, speller) = (object.class(), object.slots(), self.style.speller);
+        let require = |feature, what| speller.map_or(Ok(()), |speller| speller.require(feature, what));
+        match datum.value() {
+            Value::Box(_) => {
+                require(Feature::AcceptBox, "a box")?;
+                self.out.put(b"#&");
+                return Ok((slots, None));
+            }
+            Value::Prefab(_) => {
+                require(Feature::Prefabs, "a prefab structure").map(|()| self.out.put(b"#s"))?
+            }
+            Value::Table(_) => {
+                require(Feature::HashTables, "a hash table")?;
+                let order = if speller.is_none() { self.orders.of(datum)? } else { None };
+                self.open_orders.try_push(order)?;
+                write!(self.out, "#{}", Equality::of(class).name())?;
+            }
+            Value::Array(array) => {
+                match speller.filter(|speller| speller.has(Feature::Arrays) || !self.style.is_lenient) {
+                    Some(speller) => {
+                        speller.array_header(&array, self.out)?;
+                        let has_rows = !array.bounds().children().is_empty();
+                        return Ok((
+                            if has_rows { array.rows().children().slots } else { &slots[2..] },
+                            Some(Shape::Round),
+                        ));
+                    }
+                    None => self.out.put(b"#array"),
+                }
+            }
+            _ => self.out.push(b'#'),
+        }
+        Ok((slots, Some(Shape::Round)))
     }
 
     #[inline]
@@ -312,16 +365,16 @@ impl<'a, 'w> Walk<'a, 'w> {
             let (index, class, slots, shows_locations) =
                 (open.next as usize, open.class, open.slots, open.shows_locations);
             let Some(slot) = slots.get(index) else {
-                let is_bracketed = open.is_bracketed;
+                let shape = open.shape;
                 self.stack.pop();
                 if class.is_table() {
                     self.open_orders.pop();
                     if index > 0 {
-                        self.close()?;
+                        self.close(Shape::Round)?;
                     }
                 }
-                if is_bracketed {
-                    self.close()?;
+                if let Some(shape) = shape {
+                    self.close(shape)?;
                 }
                 continue;
             };
@@ -369,7 +422,7 @@ impl<'a, 'w> Walk<'a, 'w> {
             self.out.put(b". ");
         } else {
             if index > 0 {
-                self.close()?;
+                self.close(Shape::Round)?;
                 self.space()?;
             }
             self.out.push(b'(');

@@ -21,12 +21,16 @@ impl Class {
     pub const PREFAB: Class = Class(4);
     /// Keys and values in turn. This and the next three codes are the four equalities.
     pub const TABLE: Class = Class(5);
-    pub const RATIO: Class = Class(9);
-    pub const COMPLEX: Class = Class(10);
-    pub const REGEXP: Class = Class(11);
-    pub const PREGEXP: Class = Class(12);
+    /// The type, the bounds and the rows.
+    pub const ARRAY: Class = Class(9);
+    pub const RATIO: Class = Class(10);
+    pub const COMPLEX: Class = Class(11);
+    pub const REGEXP: Class = Class(12);
+    pub const PREGEXP: Class = Class(13);
+    /// A name, and perhaps a unique one, as strings.
+    pub const UNINTERNED: Class = Class(14);
     /// A datum, then its start, end and shape as fixnums: for places that do not pack.
-    pub const LOCATED: Class = Class(13);
+    pub const LOCATED: Class = Class(15);
     pub const STRING: Class = Class(16);
     pub const POSITIVE: Class = Class(17);
     pub const NEGATIVE: Class = Class(18);
@@ -43,7 +47,7 @@ impl Class {
 
     #[inline]
     pub fn is_table(self) -> bool {
-        (Class::TABLE.0..Class::RATIO.0).contains(&self.0)
+        (Class::TABLE.0..Class::ARRAY.0).contains(&self.0)
     }
 
     #[inline]

@@ -29,6 +29,8 @@ const FLONUM_BIAS: u64 = 896 << 53;
 pub(crate) enum Immediate {
     Symbol,
     Keyword,
+    Constant,
+    /// Its top byte holds any modifiers.
     Char,
     Boolean,
     Single,
@@ -65,7 +67,7 @@ impl Word {
         Word((payload as u64) << 32 | (kind as u64) << 3 | IMMEDIATE)
     }
 
-    /// A symbol or keyword.
+    /// A symbol, keyword or constant.
     #[inline(always)]
     pub fn named(kind: Immediate, id: u32, stamp: Stamp) -> Word {
         Word(Word::immediate(kind, id).0 | stamp.0)
@@ -73,7 +75,7 @@ impl Word {
 
     #[inline]
     pub fn is_named(self) -> bool {
-        self.is(Immediate::Symbol) || self.is(Immediate::Keyword)
+        self.is(Immediate::Symbol) || self.is(Immediate::Keyword) || self.is(Immediate::Constant)
     }
 
     #[inline]
@@ -95,6 +97,10 @@ impl Word {
 
     pub const fn char(value: char) -> Word {
         Word::immediate(Immediate::Char, value as u32)
+    }
+
+    pub const fn modified_char(value: char, modifiers: u8) -> Word {
+        Word::immediate(Immediate::Char, value as u32 | (modifiers as u32) << 24)
     }
 
     /// `value` must satisfy [`Word::fits_fixnum`].
@@ -140,13 +146,14 @@ impl Word {
         (self.0 & TAG_MASK == IMMEDIATE).then_some(match (self.0 >> 3) & 15 {
             0 => Immediate::Symbol,
             1 => Immediate::Keyword,
-            2 => Immediate::Char,
-            3 => Immediate::Boolean,
-            4 => Immediate::Single,
-            5 => Immediate::EmptyList,
-            6 => Immediate::Eof,
-            7 => Immediate::Nil,
-            8 => Immediate::Placeholder,
+            2 => Immediate::Constant,
+            3 => Immediate::Char,
+            4 => Immediate::Boolean,
+            5 => Immediate::Single,
+            6 => Immediate::EmptyList,
+            7 => Immediate::Eof,
+            8 => Immediate::Nil,
+            9 => Immediate::Placeholder,
             _ => Immediate::Missing,
         })
     }

@@ -46,11 +46,11 @@ impl Parser<'_> {
     /// Reads ordinary tokens, and returns a datum that the general machine must deliver, if any.
     #[inline]
     pub fn run_fast(&mut self) -> Option<Word> {
-        if self.input.from(self.m.position).len() < WINDOW || self.m.origin.is_none() {
+        if self.input.from(self.machine.position).len() < WINDOW || self.machine.origin.is_none() {
             return None;
         }
-        self.m.values.reserve(2 * HEADROOM, &self.store.heap).ok()?;
-        let mode = self.m.mode.clone();
+        self.machine.values.reserve(2 * HEADROOM, &self.store.heap).ok()?;
+        let mode = self.machine.mode.clone();
         #[cfg(target_arch = "x86_64")]
         if let Some(scanner) =
             crate::scan::Avx2::detect(&mode.scan).filter(|_| !mode.has(Feature::PortableScan))
@@ -77,9 +77,9 @@ impl Parser<'_> {
 
     #[inline(always)]
     fn run_as<S: Scanner, const LOCATED: bool>(&mut self, scanner: S, mode: &Mode) -> Option<Word> {
-        let m = &mut *self.m;
+        let machine = &mut *self.machine;
         let most_frames =
-            m.frames.room.len().min(self.link.options.limits.get(Limit::Nesting).saturating_add(1));
+            machine.frames.room.len().min(self.link.options.limits.get(Limit::Nesting).saturating_add(1));
         let mut fast = Fast::<S, LOCATED> {
             scanner,
             mode,
@@ -91,17 +91,17 @@ impl Parser<'_> {
             stamp: self.store.names.stamp(),
             notes: &self.link.notes,
             symbols: &mut self.store.symbols.borrow_mut(),
-            labels: &mut m.labels,
-            top: m.values.len,
-            values: &mut m.values.room,
-            depth: m.frames.len - 1,
-            frames: &mut m.frames.room[..most_frames],
+            labels: &mut machine.labels,
+            top: machine.values.len,
+            values: &mut machine.values.room,
+            depth: machine.frames.len - 1,
+            frames: &mut machine.frames.room[..most_frames],
         };
-        let (stop, pending) = fast.run(m.position - self.input.base);
-        (m.values.len, m.frames.len) = (fast.top, fast.depth + 1);
-        m.position = self.input.base + stop;
+        let (stop, pending) = fast.run(machine.position - self.input.base);
+        (machine.values.len, machine.frames.len) = (fast.top, fast.depth + 1);
+        machine.position = self.input.base + stop;
         let (word, start) = pending?;
-        m.last_start = start;
+        machine.last_start = start;
         Some(word)
     }
 }

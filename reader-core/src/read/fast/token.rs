@@ -6,7 +6,6 @@ use crate::datum::{Class, Immediate, SHORT_NAME, Word};
 use crate::number::{looks_numeric, quick};
 use crate::scan::{Lead, Scanner};
 use crate::syntax::Feature;
-use crate::syntax::grammar::Symbols;
 
 /// Words of heap that any one token can do with, unless it asks for more itself.
 const TOKEN_WORDS: usize = 16;
@@ -162,7 +161,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
         } else if !matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..]) {
             if let Some(value) = quick::read_with_exponent(token) {
                 return Some((value, length));
-            } else if grammar.symbols == Symbols::R6rs
+            } else if self.mode.has(Feature::StrictIdentifiers)
                 || token == b"."
                 || looks_numeric(token, &grammar.numbers)
             {
@@ -203,8 +202,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     fn sharp_atom(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
         match *bytes.first_chunk()? {
             [_, b':', first, _]
-                if self.mode.has(Feature::HashKeywords)
-                    && self.table.leads[usize::from(first)] == Lead::SYMBOL =>
+                if self.table.has_keywords && self.table.leads[usize::from(first)] == Lead::SYMBOL =>
             {
                 let (keyword, length) =
                     self.name(Immediate::Keyword, bytes[2..].first_chunk()?, start + 2)?;

@@ -1,36 +1,9 @@
-//! CHICKEN's forms that read further datums: `#+`, `#,(…)` and `#<#`.
+//! Here strings with expressions in them.
 
-use crate::message::excerpt;
 use crate::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Value};
 
-/// `#+feature form`
-pub(crate) fn feature_test() -> Macro {
-    Macro::new(async |port| {
-        let (feature, form, build) = (port.read().await?, port.read().await?, port.build());
-        let clauses = [build.list([feature, form])?, build.list([build.symbol("else")?])?];
-        Ok(Outcome::Datum(build.list([build.symbol("cond-expand")?].into_iter().chain(clauses))?))
-    })
-}
-
-/// `#,(name datum …)`
-pub(crate) fn constructor() -> Macro {
-    Macro::new(async |port| {
-        let form = port.read().await?;
-        let Some(Value::Symbol(name)) = form.elements()?.and_then(|items| Some(items.first()?.value()))
-        else {
-            return Err(Error::of(ErrorKind::BadSyntax, "expected `(name datum …)` after `#,`"));
-        };
-        let Some(action) = port.link.options.find_constructor(name.name().as_bytes()) else {
-            let message =
-                message!("no constructor `{}` is registered for `#,`", excerpt(name.name().as_bytes()));
-            return Err(Error::of(ErrorKind::BadSyntax, message));
-        };
-        port.call(action, port.start(), Some(form), &Nested::new().start(',')).await
-    })
-}
-
 /// `#<#TAG`, then lines with `#expression` or `#{expression}` in them.
-pub(crate) fn interpolated_string() -> Macro {
+pub(super) fn interpolated_string() -> Macro {
     Macro::new(async |port| {
         let build = port.build();
         let mut tag = port.buffer();

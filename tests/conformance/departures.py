@@ -1,0 +1,56 @@
+"""Where we depart from a real reader on purpose; docs/dialects.md says how.
+
+A departure is a pattern, and text to put in its place on which both readers agree. A difference is put down to
+departures only if it goes away once they are replaced, so an input that agrees, or that differs for another reason
+too, is judged like any other.
+"""
+
+import re
+
+SELF_LABEL = (r"#(\d)=((?:#c[is]|#\d=)*)#\1#", r"#\1=\2a")
+GAP = r"(?:\s|;.*?\n|#\| c #\| d \|# \|#)*"
+TOP_LEVEL_COMMENT = (r"\A((?:#c[is]|#\d=)*)#;", r"\1")
+MIT = [
+    (r"(?<=[^\s(\[{])[+-]nan\.0", "+1"),
+    (r"(?<=nan\.0)(?=[^\s)\]}])", " "),
+    (r"(#i\S*?[+-])i", r"\g<1>1i"),
+    (r"/0+|/#", "/1"),
+    SELF_LABEL,
+]
+
+DEPARTURES: dict[str, list[tuple[str, str]]] = {
+    "racket": [
+        (r"#\\x(?=[0-9a-fA-F])", r"#\\u"),
+        TOP_LEVEL_COMMENT,
+        (r"#c[is]\s*\Z", ""),
+        (r"(#hash\(.*)#;", r"\1"),
+        (r"(@[+-]?)\.", r"\g<1>0."),
+        SELF_LABEL,
+    ],
+    "r6rs": [(r"(?<=[\da-fi.])#", " #"), (r"(#[xbo].*)\|53", r"\1")],
+    "r7rs": [*MIT, (r"\|53", ""), (r"(?<=[^\s(])\|(\w)\|", r"\1"), (r"(#[bo])\.", r"\g<1>0."), (r"(?<=\d)p", "e")],
+    "chicken": [
+        (r"#%", ""),
+        (r"#true|#false", "#t "),
+        (rf"\.({GAP}[])}}])", r"a\1"),
+        (r"#;", ""),
+        (r"#\+|##", ""),
+        (r"(#[eixbod]\S*?)[|:]", r"\1 :"),
+        (r"\|53", ""),
+        (r"(#i(?:#x)?)-0", r"\g<1>0"),
+        (r"\.(?=['\",])", ". "),
+    ],
+    "guile": [(r"e400(?=[^ \t\r\n)\]])", "e40")],
+    "chez": [(r"(#\d*v(?:u8|fx)\(.*)#\d[=#]", r"\1"), (r"(#x\S*#)[def]", r"\1s")],
+    "gambit": [(rf"([(\[{{]{GAP})\.(?=[\s;'`,\"()\[\]{{}}|])", r"\1a"), (r"(?<!#)\\(?=b)", "")],
+    "mit": MIT,
+}
+
+
+def without_departures(dialect: str, text: str) -> str:
+    for pattern, replacement in DEPARTURES[dialect.removesuffix("-syntax")]:
+        for _ in range(len(text)):
+            text, count = re.subn(pattern, replacement, text, flags=re.DOTALL)
+            if not count:
+                break
+    return text
