@@ -458,6 +458,27 @@ typedef enum reader_format {
   READER_FORMAT_CANONICAL_LOCATED = 2,
 } reader_format;
 
+// How sure a `reader_detection` is.
+typedef enum reader_confidence {
+  // The name, a directive, the shebang line or a mode line says so.
+  READER_CONFIDENCE_DECLARED = 0,
+  // The first forms, or the files around it, are those of one implementation.
+  READER_CONFIDENCE_IMPLIED = 1,
+  // It is written to R6RS or R7RS, which each implementation reads in its own way.
+  READER_CONFIDENCE_STANDARD = 2,
+  // Something in it is typical of the dialect, but occurs in others too.
+  READER_CONFIDENCE_HINTED = 3,
+  // Every dialect that accepts it reads the same datums.
+  READER_CONFIDENCE_IMMATERIAL = 4,
+  // Another dialect accepts it too, and reads other datums.
+  READER_CONFIDENCE_AMBIGUOUS = 5,
+  // No dialect accepts it. This one finds the least wrong with it.
+  READER_CONFIDENCE_UNREADABLE = 6,
+} reader_confidence;
+
+// A text's dialect, and the reason for it.
+typedef struct reader_detection reader_detection;
+
 // An error's code, message and place. It belongs to the reader.
 typedef struct reader_error reader_error;
 
@@ -660,6 +681,40 @@ int reader_datum_equal(const struct reader_t *reader,
 
 // Returns 1 if two datums are the very same object or the same small atom, else 0, or a failure.
 int reader_datum_is(const struct reader_t *reader, reader_datum datum, reader_datum other);
+
+// Finds the dialect of a file with this name, which may be NULL, and this text. If the name, the header
+// and the first forms do not settle it, the text is read in each dialect. Free the result afterwards.
+reader_status reader_detect(const char *name,
+                            const char *text,
+                            size_t length,
+                            struct reader_detection **detection);
+
+// Frees a detection.
+void reader_detection_free(struct reader_detection *detection);
+
+// Gives its `reader_dialect` and its `reader_confidence`.
+reader_status reader_detection_result(const struct reader_detection *detection,
+                                      int *dialect,
+                                      int *confidence);
+
+// Makes the options to read the text with: the dialect, with `#lang` on in Racket and G-expressions on
+// for Guix. Free them afterwards.
+reader_status reader_detection_options(const struct reader_detection *detection,
+                                       struct reader_options **options);
+
+// Gives the reason as a clause, valid as long as the detection. For an ambiguous text it says what is ambiguous.
+reader_status reader_detection_reason(const struct reader_detection *detection,
+                                      const char **text,
+                                      size_t *length);
+
+// Gives the place of the evidence, the ambiguous construct or the first error, or returns `READER_END`.
+reader_status reader_detection_span(const struct reader_detection *detection, struct reader_span *span);
+
+// Gives the name of the Scheme that the text is written for, such as "Kawa", if no dialect here is exact
+// to it; the dialect is then only the nearest. Otherwise it returns `READER_END`. The name is static.
+reader_status reader_detection_unsupported(const struct reader_detection *detection,
+                                           const char **name,
+                                           size_t *length);
 
 // The error behind the latest `READER_ERR_DATA`, `READER_ERR_LIMIT` or `READER_ERR_MEMORY`, or NULL.
 // It is valid until the next of those, or a new input. Misuse leaves it alone, and so does every function

@@ -27,7 +27,7 @@ pub fn by_name(name: &str) -> Option<String> {
 }
 
 /// The texts of a package's files with one of some endings, in order of name.
-fn sources(package: &str, endings: &'static [&str]) -> impl Iterator<Item = String> + use<> {
+pub fn sources(package: &str, endings: &'static [&str]) -> impl Iterator<Item = String> + use<> {
     let listing =
         Command::new("dpkg").args(["-L", package]).output().map(|output| output.stdout).unwrap_or_default();
     let mut paths: Vec<String> = String::from_utf8_lossy(&listing).lines().map(String::from).collect();

@@ -112,6 +112,24 @@ pub struct CheckArgs {
     /// Add the number of datums, the arena's bytes and the speed
     #[arg(long)]
     pub stats: bool,
+    /// End with a line that counts files, dialects and errors (the default on a terminal)
+    #[arg(long)]
+    pub summary: bool,
+    /// Print only errors
+    #[arg(long, short)]
+    pub quiet: bool,
+    /// Skip what `.gitignore` files name
+    #[arg(long)]
+    pub gitignore: bool,
+    /// Check files with these extensions too
+    #[arg(
+        long = "extension",
+        alias = "extensions",
+        alias = "ext",
+        value_name = "EXT",
+        value_delimiter = ','
+    )]
+    pub extensions: Vec<String>,
     /// Files to read at once [default: one for each core]
     #[arg(long, short, value_name = "COUNT")]
     pub jobs: Option<std::num::NonZeroUsize>,
@@ -121,7 +139,7 @@ pub struct CheckArgs {
 
 #[derive(Args)]
 pub struct Reading {
-    /// The dialect [default: from `#lang`, `#!r6rs` or the extension, else the first that reads the file]
+    /// The dialect [default: from the file's name, header and first forms, or the files around it]
     #[arg(long, value_parser = dialect_parser())]
     pub dialect: Option<Dialect>,
     /// Read as `read-syntax` does, with each datum's location
@@ -147,9 +165,9 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn options(&self, dialect: Dialect) -> Options {
-        let options = Options::new(dialect)
-            .feature(Feature::AcceptReader, dialect == Dialect::Racket)
+    /// `options` with what the flags ask for.
+    pub fn adjust(&self, options: Options) -> Options {
+        let options = options
             .feature(Feature::Locations, self.syntax)
             .feature(Feature::ModuleForms, self.forms)
             .feature(Feature::StrictLang, self.strict_lang)

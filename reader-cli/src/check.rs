@@ -2,43 +2,23 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use reader_core::{Arena, Datum, Error, Feature, Options, Reader};
-use walkdir::WalkDir;
 
 use crate::args::{CheckArgs, CheckFormat};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::neighbours::Neighbours;
+use crate::report::Report;
 use crate::source::{self, Consumer, Summary};
-use crate::{Status, dialect, terminal};
+use crate::{Status, files};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
-/// One file's diagnostics, kept until the files before it have had their turn.
-struct Report {
-    format: CheckFormat,
-    has_colour: bool,
-    text: String,
-}
-
-impl Report {
-    fn new(args: &CheckArgs) -> Report {
-        let has_colour = terminal::has_colour(args.reading.color, &io::stderr());
-        Report { format: args.format, has_colour, text: String::new() }
-    }
-
-    fn print(&self) -> io::Result<()> {
-        match self.format {
-            CheckFormat::Text => io::stderr().write_all(self.text.as_bytes()),
-            CheckFormat::Json => io::stdout().write_all(self.text.as_bytes()),
-        }
-    }
-}
-
-impl Consumer for Report {
+/// One file's diagnostics are kept until the files before it have had their turn.
+impl Consumer for Vec<Diagnostic> {
     fn prepare(&mut self, options: Options) -> Options {
         options.feature(Feature::Recover, true)
     }
@@ -48,97 +28,68 @@ impl Consumer for Report {
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {
-        self.text += &match self.format {
-            CheckFormat::Text => diagnostic.to_text(self.has_colour),
-            CheckFormat::Json => diagnostic.to_json(),
-        };
+        self.push(diagnostic);
         Ok(())
     }
 }
 
-/// The files to check, with each folder replaced by the Scheme files under it, in order of name.
-fn find_files(args: &CheckArgs, report: &mut Report, status: &mut Status) -> io::Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in source::or_standard_input(&args.paths) {
-        if !path.is_dir() {
-            files.push(path);
-            continue;
-        }
-        let before = files.len();
-        let is_visible =
-            |entry: &walkdir::DirEntry| entry.depth() == 0 || entry.file_name().as_encoded_bytes()[0] != b'.';
-        for entry in WalkDir::new(&path).sort_by_file_name().into_iter().filter_entry(is_visible) {
-            match entry {
-                Ok(entry) if dialect::is_scheme_file(entry.path()) && entry.path().is_file() => {
-                    files.push(entry.into_path())
-                }
-                Ok(_) => {}
-                Err(error) => {
-                    *status = Status::Trouble;
-                    let place = error.path().unwrap_or(&path).to_owned();
-                    report.diagnostic(Diagnostic::of_io(&place, &error.into()))?;
-                }
-            }
-        }
-        if files.len() == before {
-            report.diagnostic(Diagnostic::plain(
-                &path,
-                Severity::Warning,
-                "no-files",
-                "no Scheme files here".into(),
-            ))?;
-        }
-    }
-    Ok(files)
-}
-
 pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
-    let started = Instant::now();
-    let mut report = Report::new(args);
-    let files = find_files(args, &mut report, status)?;
-    report.print()?;
+    let (started, is_watched) = (Instant::now(), io::stderr().is_terminal() && !args.quiet);
+    let wants_summary = args.summary || is_watched && args.format == CheckFormat::Text;
+    let (found, mut report) = (files::find(args, wants_summary), Report::new(args));
+    if found.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+        *status = Status::Trouble;
+    }
+    let text = report.add(None, &found.diagnostics);
+    report.print(&text)?;
+    let (files, neighbours) = (&found.files, Neighbours::default());
     let jobs =
         args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(files.len());
     let (next, mut total) = (AtomicUsize::new(0), Summary::default());
     std::thread::scope(|scope| {
         let (sender, results) = mpsc::channel();
         for _ in 0..jobs {
-            let (sender, files, next) = (sender.clone(), &files, &next);
+            let (sender, next, neighbours) = (sender.clone(), &next, &neighbours);
             std::thread::Builder::new().spawn_scoped(scope, move || {
                 let mut arena = Arena::new();
                 loop {
                     let index = next.fetch_add(1, Ordering::Relaxed);
                     let Some(path) = files.get(index) else { break };
-                    let mut report = Report::new(args);
-                    let summary = source::read(path, &args.reading, &mut arena, &mut report);
-                    if sender.send((index, report, summary)).is_err() {
+                    let mut diagnostics = Vec::new();
+                    let summary = source::read(path, &args.reading, neighbours, &mut arena, &mut diagnostics);
+                    if sender.send((index, diagnostics, summary)).is_err() {
                         break;
                     }
                 }
             })?;
         }
         drop(sender);
-        let mut progress = Progress { is_wanted: io::stderr().is_terminal(), is_shown: false, last: started };
+        let mut progress = Progress { is_wanted: is_watched, is_shown: false, last: started };
         let (mut waiting, mut printed) = (BTreeMap::new(), 0);
-        for (index, report, summary) in results {
+        for (index, diagnostics, summary) in results {
             let summary = summary?;
             *status = summary.status.max(*status);
             total.bytes += summary.bytes;
             total.datums += summary.datums;
             total.arena_bytes += summary.arena_bytes;
-            waiting.insert(index, report);
-            while let Some(report) = waiting.remove(&printed) {
+            waiting.insert(index, (summary.dialect, diagnostics));
+            while let Some((dialect, diagnostics)) = waiting.remove(&printed) {
                 printed += 1;
-                if !report.text.is_empty() {
+                let text = report.add(dialect, &diagnostics);
+                if !text.is_empty() {
                     progress.clear()?;
-                    report.print()?;
+                    report.print(&text)?;
                 }
             }
             progress.show(printed + waiting.len(), files.len())?;
         }
         progress.clear()
     })?;
-    if args.stats { print_stats(args.format, files.len(), &total, started.elapsed()) } else { Ok(()) }
+    report.print_repeats()?;
+    if args.stats {
+        print_stats(args.format, files.len(), &total, started.elapsed())?;
+    }
+    if wants_summary { report.print_summary(&found) } else { Ok(()) }
 }
 
 fn print_stats(format: CheckFormat, files: usize, total: &Summary, elapsed: Duration) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
-use reader_core::{Error, ErrorKind, Language, Location, Reader, Span};
+use reader_core::{Confidence, Detection, Error, ErrorKind, Language, Location, Options, Reader, Span};
 use serde_json::json;
 
 use crate::terminal::{printable, styled};
@@ -14,7 +14,7 @@ use crate::terminal::{printable, styled};
 /// How many bytes of a line are shown on each side of a place.
 const CONTEXT: usize = 56;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Severity {
     Error,
     Warning,
@@ -23,7 +23,9 @@ pub enum Severity {
 
 pub struct Diagnostic {
     file: String,
-    severity: Severity,
+    pub severity: Severity,
+    /// What it has in common with others that need not all be shown.
+    pub group: Option<String>,
     code: &'static str,
     message: String,
     place: Option<Place>,
@@ -97,7 +99,7 @@ impl Diagnostic {
     pub fn plain(path: &Path, severity: Severity, code: &'static str, message: String) -> Diagnostic {
         let file =
             if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy().into_owned() };
-        Diagnostic { file, severity, code, message, place: None, related: None }
+        Diagnostic { file, severity, group: None, code, message, place: None, related: None }
     }
 
     pub fn of_io(path: &Path, error: &io::Error) -> Diagnostic {
@@ -119,7 +121,50 @@ impl Diagnostic {
         let name: String = language.name.chars().take(60).collect();
         let message = format!("unknown language `{name}`; assuming S-expressions");
         let warning = Diagnostic::plain(path, Severity::Warning, "assumed-language", message);
-        Diagnostic { place: Place::of(language.span, reader), ..warning }
+        let group = Some(format!("the unknown language `{name}`"));
+        Diagnostic { place: Place::of(language.span, reader), group, ..warning }
+    }
+
+    /// One line, if the dialect is in doubt. `text` is as much of the file as was needed to tell.
+    pub fn of_detection(
+        path: &Path,
+        found: &Detection,
+        text: &[u8],
+        options: &Options,
+    ) -> Option<Diagnostic> {
+        let (own, reason) = (found.dialect().title(), found.reason());
+        let (severity, code, message, group) = match (found.unsupported(), found.rival(), found.confidence())
+        {
+            (Some(_), _, Confidence::Unreadable) => return None,
+            (Some(name), ..) => {
+                let message =
+                    format!("this is {name} code ({reason}), which is not supported; read as {own}");
+                (Severity::Warning, "unsupported-dialect", message, format!("{name} code"))
+            }
+            (_, Some(rival), _) => {
+                let group = format!("datums that differ in {}, read as {own}", rival.title());
+                (Severity::Note, "dialect", format!("{reason}; `--dialect` chooses"), group)
+            }
+            (.., Confidence::Unreadable) => {
+                (Severity::Note, "dialect", reason.into(), format!("errors in every dialect, read as {own}"))
+            }
+            _ => return None,
+        };
+        let place = found.span().filter(|_| found.confidence() != Confidence::Unreadable);
+        let place = place.and_then(|span| Place::of(span, &Reader::new(text, options)));
+        let place = place.map(|place| Place { excerpt: String::new(), ..place });
+        Some(Diagnostic { place, group: Some(group), ..Diagnostic::plain(path, severity, code, message) })
+    }
+
+    /// Puts an error down to the file's being for a Scheme that is not supported, if it is.
+    pub fn blaming(mut self, found: Option<&Detection>) -> Diagnostic {
+        if let Some((name, found)) =
+            found.and_then(|found| found.unsupported().zip(Some(found))).filter(|_| self.place.is_some())
+        {
+            self.message =
+                format!("this is {name} code ({}), which is not supported: {}", found.reason(), self.message);
+        }
+        self
     }
 
     fn severity_name(&self) -> &'static str {

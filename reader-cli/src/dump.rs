@@ -8,6 +8,7 @@ use reader_core::{Arena, Datum, Error, Feature, Options, Reader, Writer};
 use crate::args::{Cli, DumpArgs, DumpFormat};
 use crate::diagnostic::Diagnostic;
 use crate::format::{dot::Dot, json, tree::Tree};
+use crate::neighbours::Neighbours;
 use crate::source::{self, Consumer};
 use crate::{Status, terminal};
 
@@ -15,6 +16,7 @@ struct Dump<'a> {
     args: &'a DumpArgs,
     out: Recorded<BufWriter<StdoutLock<'static>>>,
     is_terminal: bool,
+    has_written: bool,
     writer: Writer,
     tree: Tree,
     dot: Dot,
@@ -59,15 +61,16 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
         args,
         out: Recorded { stream: BufWriter::with_capacity(64 << 10, io::stdout().lock()), failure: None },
         is_terminal: io::stdout().is_terminal(),
+        has_written: false,
         writer: Writer::canonical(),
         tree: Tree { has_colour: terminal::has_colour(args.reading.color, &io::stdout()) },
         dot: Dot::default(),
     };
-    let mut arena = Arena::new();
+    let (mut arena, neighbours) = (Arena::new(), Neighbours::default());
     let is_graph = args.format == DumpFormat::Dot;
     dump.out.write_all(if is_graph { Dot::OPENING.as_bytes() } else { b"" })?;
     for path in source::or_standard_input(&args.files) {
-        *status = source::read(&path, &args.reading, &mut arena, &mut dump)?.status.max(*status);
+        *status = source::read(&path, &args.reading, &neighbours, &mut arena, &mut dump)?.status.max(*status);
     }
     dump.out.write_all(if is_graph { b"}\n" } else { b"" })?;
     dump.out.flush()
@@ -103,6 +106,15 @@ impl Dump<'_> {
             match self.args.format {
                 DumpFormat::Json => json::write_comment(&comment, text, reader, &mut self.out.stream)?,
                 DumpFormat::Tree => self.tree.write_comment(&comment, text, reader, &mut self.out.stream)?,
+                // A script's header stays one while it is still the first line.
+                _ if !self.has_written
+                    && comment.span.start == 0
+                    && matches!(text, [b'#', b'!', b'/' | b' ', ..]) =>
+                {
+                    for line in String::from_utf8_lossy(text).lines() {
+                        writeln!(self.out, "{}", terminal::printable(line))?;
+                    }
+                }
                 // Only line comments mean the same wherever they are put.
                 _ => {
                     for line in String::from_utf8_lossy(text).lines() {
@@ -111,6 +123,7 @@ impl Dump<'_> {
                     }
                 }
             }
+            self.has_written = true;
         }
         Ok(())
     }
@@ -119,15 +132,18 @@ impl Dump<'_> {
 impl Consumer for Dump<'_> {
     fn prepare(&mut self, options: Options) -> Options {
         let args = self.args;
+        let is_pretty = args.format == DumpFormat::Sexp
+            && !args.no_pretty
+            && (args.pretty || args.width.is_some() || self.is_terminal);
         if args.format == DumpFormat::Sexp {
-            let is_pretty = !args.no_pretty && (args.pretty || args.width.is_some() || self.is_terminal);
             let width = is_pretty.then(|| args.width.map_or_else(terminal::width, usize::from));
             let writer = Writer::new(&args.to.map_or_else(|| options.clone(), Options::new));
             self.writer = width.into_iter().fold(writer, Writer::width);
         }
         let options =
             options.feature(Feature::Recover, args.recover).feature(Feature::KeepComments, args.comments);
-        if args.format == DumpFormat::Tree && !args.reading.syntax {
+        // Wrapping keeps square brackets, which come with locations.
+        if (args.format == DumpFormat::Tree || is_pretty) && !args.reading.syntax {
             return options.feature(Feature::Locations, true).feature(Feature::SyntaxRestrictions, false);
         }
         options
@@ -138,6 +154,7 @@ impl Consumer for Dump<'_> {
             self.write_comments(reader)?;
         }
         let (Some(datum), out) = (datum, &mut self.out.stream) else { return Ok(None) };
+        self.has_written = true;
         match self.args.format {
             DumpFormat::Sexp | DumpFormat::Canonical => return self.write_text(datum, reader),
             DumpFormat::Tree => self.tree.write(datum, reader, out)?,

@@ -3,9 +3,12 @@
 mod args;
 mod check;
 mod diagnostic;
-mod dialect;
 mod dump;
+mod files;
 mod format;
+mod neighbours;
+mod open;
+mod report;
 mod source;
 mod switches;
 mod terminal;

@@ -1,17 +1,16 @@
-//! Opens an input and streams it through a reader.
+//! Streams an input through a reader.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use reader_core::{Arena, Datum, Dialect, Error, ErrorKind, Options, Progress, Reader};
 
+use crate::Status;
 use crate::args::Reading;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::{Status, dialect};
+use crate::neighbours::Neighbours;
+use crate::open::open;
 
-/// How much of a file is searched for `#lang`.
-const HEAD: u64 = 64 << 10;
 /// The arena is reset once it holds this much, which keeps it in the processor's cache.
 const RESET_AT: usize = 128 << 10;
 
@@ -39,65 +38,31 @@ pub struct Summary {
     pub bytes: usize,
     pub datums: usize,
     pub arena_bytes: usize,
-}
-
-struct Source {
-    stream: Box<dyn Read>,
-    dialect: Dialect,
-    note: Option<String>,
-    has_nul: bool,
-}
-
-fn open(path: &Path, reading: &Reading) -> io::Result<Source> {
-    if path == Path::new("-") {
-        let dialect = reading.dialect.unwrap_or(Dialect::Racket);
-        return Ok(Source { stream: Box::new(io::stdin()), dialect, note: None, has_nul: false });
-    }
-    let (mut file, mut head) = (File::open(path)?, Vec::new());
-    // A pipe's datums are printed as they come, if nothing has to be found out first.
-    if reading.dialect.is_none() || file.metadata()?.is_file() {
-        head.reserve(HEAD as usize);
-        file.by_ref().take(HEAD).read_to_end(&mut head)?;
-    }
-    let (dialect, note) = match reading.dialect.or_else(|| dialect::declared(path, &head, reading)) {
-        Some(dialect) => (dialect, None),
-        None => {
-            let most = reading.options(Dialect::Racket).limit_of(reader_core::Limit::Memory);
-            file.by_ref().take(most as u64).read_to_end(&mut head)?;
-            dialect::by_trial(&head, reading)
-        }
-    };
-    let has_nul =
-        head[..head.len().min(1024)].contains(&0) && !matches!(head[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-    Ok(Source {
-        stream: Box::new(Cursor::new(head).chain(file)),
-        dialect,
-        note,
-        has_nul: has_nul && reading.encoding.is_none(),
-    })
+    /// The dialect that it was read in, unless it could not be opened.
+    pub dialect: Option<Dialect>,
 }
 
 /// Reads one input to its end or its first unrecovered error. The `Err` is a failure to write.
 pub fn read(
     path: &Path,
     reading: &Reading,
+    neighbours: &Neighbours,
     arena: &mut Arena,
     consumer: &mut impl Consumer,
 ) -> io::Result<Summary> {
     let mut summary = Summary::default();
-    let mut source = match open(path, reading) {
+    let mut source = match open(path, reading, neighbours) {
         Ok(source) => source,
         Err(error) => {
             consumer.diagnostic(Diagnostic::of_io(path, &error))?;
             return Ok(Summary { status: Status::Trouble, ..summary });
         }
     };
-    if let Some(note) = source.note.take() {
-        consumer.diagnostic(Diagnostic::plain(path, Severity::Note, "dialect", note))?;
-    }
+    source.remark.take().map_or(Ok(()), |remark| consumer.diagnostic(remark))?;
+    summary.dialect = Some(source.options.dialect());
+    let foreign = source.detection.filter(|found| found.unsupported().is_some());
     let stem = path.file_stem().filter(|_| path != Path::new("-")).map(|stem| stem.to_string_lossy());
-    let options =
-        stem.iter().fold(reading.options(source.dialect), |options, stem| options.module_name(stem));
+    let options = stem.iter().fold(source.options, |options, stem| options.module_name(stem));
     let mut reader = Reader::incremental(&consumer.prepare(options));
     reader.sum_fill_across_resets();
     let mut has_warned = false;
@@ -113,11 +78,15 @@ pub fn read(
             has_warned = true;
         }
         let recovered = reader.take_errors();
-        // What follows the first error in a binary file is only noise.
-        let is_binary = source.has_nul && (progress.is_err() || !recovered.is_empty());
-        for error in recovered.iter().take(if is_binary { 1 } else { usize::MAX }) {
+        // What follows the first error is only noise in a binary file, or in another Scheme's.
+        let is_hopeless =
+            (source.has_nul || foreign.is_some()) && (progress.is_err() || !recovered.is_empty());
+        let describe = |error: &Error, reader: &Reader<'_>| {
+            Diagnostic::of_error(path, error, reader).blaming(foreign.as_ref())
+        };
+        for error in recovered.iter().take(if is_hopeless { 1 } else { usize::MAX }) {
             summary.status = summary.status.max(Status::ReadError);
-            consumer.diagnostic(Diagnostic::of_error(path, error, &reader))?;
+            consumer.diagnostic(describe(error, &reader))?;
         }
         let (failure, is_last) = match progress {
             Ok(Progress::Datum(datum)) => {
@@ -133,14 +102,14 @@ pub fn read(
         if let Some(error) = &failure {
             let is_trouble = error.kind() == ErrorKind::Io;
             summary.status = summary.status.max(if is_trouble { Status::Trouble } else { Status::ReadError });
-            consumer.diagnostic(Diagnostic::of_error(path, error, &reader))?;
+            consumer.diagnostic(describe(error, &reader))?;
         }
-        if is_binary && reader.position() > 0 {
+        if is_hopeless && source.has_nul && reader.position() > 0 {
             let note =
                 "it has NUL bytes, so it looks like a binary file, or UTF-16 without a byte-order mark";
             consumer.diagnostic(Diagnostic::plain(path, Severity::Note, "encoding", note.into()))?;
         }
-        if is_last || is_binary || failure.is_some() {
+        if is_last || is_hopeless || failure.is_some() {
             summary.bytes = reader.position();
             summary.arena_bytes += arena.bytes_used();
             return Ok(summary);

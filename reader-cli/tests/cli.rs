@@ -1,55 +1,12 @@
 //! The command line, run as a user runs it.
 
+mod projects;
+mod support;
+
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Command, Stdio};
 
-use serde_json::{Value, json};
-
-#[derive(Debug, PartialEq)]
-struct Ran {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-fn program(arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_reader-cli"));
-    command
-        .args(arguments.split_whitespace())
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    command
-}
-
-/// Runs in a folder that holds `files`. The one named `-` is standard input.
-fn run_among(arguments: &str, files: &[(&str, &[u8])]) -> Ran {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("-", &b""[..])].iter().chain(files) {
-        let path = folder.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::write(path, text).unwrap();
-    }
-    let input = std::fs::File::open(folder.path().join("-")).unwrap();
-    let output = program(arguments).current_dir(&folder).stdin(input).output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { status: output.status.code().unwrap(), out, err }
-}
-
-fn run(arguments: &str, input: &str) -> Ran {
-    run_among(arguments, &[("-", input.as_bytes())])
-}
-
-#[track_caller]
-fn output(arguments: &str, input: &str) -> String {
-    let ran = run(arguments, input);
-    assert_eq!((ran.status, ran.err.as_str()), (0, ""));
-    ran.out
-}
-
-fn json_lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-}
+use serde_json::json;
+use support::*;
 
 #[test]
 fn dump_prints_a_datum_a_line_in_each_text_format() {
@@ -66,6 +23,30 @@ fn dump_prints_a_datum_a_line_in_each_text_format() {
     );
     assert_eq!(output("dump --width 12", "(define (f x) '(x y))"), "(define\n  (f x)\n  '(x y))\n");
     assert_eq!(output("dump --to guile", "|a b| #\"A\""), "#{a b}#\n#vu8(65)\n");
+}
+
+#[test]
+fn wrapped_code_is_indented_as_racket_programmers_do_and_keeps_its_brackets() {
+    let code = "\
+(module m racket
+  (#%module-begin
+   (define (sign x)
+     (let loop ([a (first x)]
+                [b (second x)])
+       (cond
+         [(positive? a) 'more]
+         [else
+          (display-lines x)
+          (if (negative? b)
+              (loop b a)
+              (list a b))])))))
+";
+    assert_eq!(output("dump --width 34", &code.replace('\n', " ")), code);
+    assert_eq!(output("dump --pretty --to r7rs", "[a]"), "(a)\n");
+    assert_eq!(
+        output("dump --comments", "#!/usr/bin/env racket\n#|a|# b"),
+        "#!/usr/bin/env racket\n; #|a|#\nb\n"
+    );
 }
 
 #[test]
@@ -130,27 +111,6 @@ fn an_error_in_a_huge_line_shows_a_short_excerpt_without_control_characters() {
             && ran.err.contains("\\u001b[31m\\u009b #wat")
             && !ran.err.contains(['\x1b', '\u{9b}'])
     );
-}
-
-#[test]
-fn the_dialect_is_picked_from_the_header_the_extension_or_by_trial() {
-    for (name, text, out, note) in [
-        ("a.scm", "; c\n#lang racket/base", "(module a racket/base (#%module-begin))\n", ""),
-        ("a.rkt", "#!r6rs #vu8(1)", "#vu8(1)\n", ""),
-        ("a.sls", "#vu8(1)", "#vu8(1)\n", ""),
-        ("a.sld", "#u8(1)", "#u8(1)\n", ""),
-        ("a.scm", "#!fold-case A", "a\n", ""),
-        ("a.scm", "#:k", "#:k\n", "read as Guile"),
-        ("a.ss", "#!eof", "#!eof\n", "read as CHICKEN"),
-        ("a", "#hash()", "#hash()\n", "read as Racket"),
-        ("a.scm", "#hash() #&1 )", "#hash()\n#&1\n", "Racket gets furthest"),
-    ] {
-        let ran = run_among(&format!("dump {name}"), &[(name, text.as_bytes())]);
-        assert!(
-            ran.out == out && ran.err.contains(note) && ran.err.is_empty() == note.is_empty(),
-            "{text}: {ran:?}"
-        );
-    }
 }
 
 #[test]

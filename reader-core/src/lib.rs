@@ -17,6 +17,7 @@
 //! | To | Start at |
 //! | --- | --- |
 //! | choose a dialect, features and limits | [`Options`] |
+//! | find out a file's dialect | [`Detection`] |
 //! | read a text, chunks or a stream | [`Reader`], [`read_all`] |
 //! | look at what was read | [`Datum`], [`Value`] |
 //! | keep it, or share it between threads | [`Document`], [`Builder::copy`] |
@@ -27,6 +28,7 @@
 mod message;
 
 mod datum;
+mod detect;
 mod document;
 mod error;
 mod extension;
@@ -45,6 +47,7 @@ pub use datum::{
     Arena, Array, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Sharing,
     Symbol, Table, Text, Uniform, Uninterned, Value,
 };
+pub use detect::{Confidence, Detection};
 pub use document::Document;
 pub use error::{Error, ErrorKind};
 pub use extension::{Found, Language, Macro, Nested, Outcome, Port};

@@ -283,3 +283,22 @@ pub enum reader_comment_kind {
     /// Text that a reader macro called a comment, such as `@;`.
     READER_COMMENT_SPECIAL = 5,
 }
+
+/// How sure a `reader_detection` is.
+#[repr(C)]
+pub enum reader_confidence {
+    /// The name, a directive, the shebang line or a mode line says so.
+    READER_CONFIDENCE_DECLARED = 0,
+    /// The first forms, or the files around it, are those of one implementation.
+    READER_CONFIDENCE_IMPLIED = 1,
+    /// It is written to R6RS or R7RS, which each implementation reads in its own way.
+    READER_CONFIDENCE_STANDARD = 2,
+    /// Something in it is typical of the dialect, but occurs in others too.
+    READER_CONFIDENCE_HINTED = 3,
+    /// Every dialect that accepts it reads the same datums.
+    READER_CONFIDENCE_IMMATERIAL = 4,
+    /// Another dialect accepts it too, and reads other datums.
+    READER_CONFIDENCE_AMBIGUOUS = 5,
+    /// No dialect accepts it. This one finds the least wrong with it.
+    READER_CONFIDENCE_UNREADABLE = 6,
+}

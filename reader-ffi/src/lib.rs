@@ -9,6 +9,7 @@
 mod additions;
 mod boundary;
 mod datum;
+mod detect;
 mod enums;
 mod error;
 mod host;

@@ -1,4 +1,4 @@
-/* A dialect that the host describes, and the kinds of datum that only some dialects have. */
+/* Describing a dialect, detecting one, and the kinds of datum that only some have. */
 #include "check.h"
 
 static void the_host_describes_a_dialect(void) {
@@ -91,9 +91,32 @@ static void each_kind_is_made_and_opened(void) {
     reader_free(r);
 }
 
+static void a_dialect_is_detected(void) {
+    const char *guix = "(use-modules (guix gexp)) #~a", *kawa = "(module-name a)", *text;
+    reader_detection *found;
+    reader_options *options;
+    reader_span span;
+    size_t length;
+    int dialect, confidence;
+    OK(reader_detect("a.scm", guix, strlen(guix), &found));
+    OK(reader_detection_result(found, &dialect, &confidence));
+    CHECK(dialect == READER_DIALECT_GUILE && confidence == READER_CONFIDENCE_IMPLIED);
+    CHECK(reader_detection_reason(found, &text, &length) == READER_OK && is_text(text, length, "it uses `guix`"));
+    CHECK(reader_detection_span(found, &span) == READER_OK && span.start == 14);
+    CHECK(reader_detection_unsupported(found, &text, &length) == READER_END);
+    OK(reader_detection_options(found, &options));
+    CHECK(reader_options_has_feature(options, READER_FEATURE_GEXPS) == 1);
+    reader_options_free(options);
+    reader_detection_free(found);
+    OK(reader_detect(NULL, kawa, strlen(kawa), &found));
+    CHECK(reader_detection_unsupported(found, &text, &length) == READER_OK && is_text(text, length, "Kawa"));
+    reader_detection_free(found);
+}
+
 int main(void) {
     the_host_describes_a_dialect();
     a_sharp_macro_declines();
     each_kind_is_made_and_opened();
+    a_dialect_is_detected();
     puts("ok");
 }

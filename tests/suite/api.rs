@@ -176,6 +176,6 @@ fn a_writer_spells_for_its_dialect_or_says_that_it_cannot() {
 fn a_wrapped_datum_keeps_to_its_width() {
     let text =
         "(define (area shape) (cond [(circle? shape) (* pi (square (radius shape)))] [else 'unknown]))";
-    let expected = "(define (area shape)\n  (cond ((circle? shape)\n         (* pi (square (radius shape))))\n    (else 'unknown)))";
+    let expected = "(define (area shape)\n  (cond\n    ((circle? shape)\n     (* pi (square (radius shape))))\n    (else 'unknown)))";
     assert_eq!(written(text, &racket(), Writer::new(&racket()).width(44)).unwrap(), expected);
 }

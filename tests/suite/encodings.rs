@@ -139,3 +139,9 @@ fn a_coding_comment_means_what_it_does_to_iconv() {
     }
     assert_eq!(show(b"\"\\n\x81\x60\"", &encoded("shift_jis")), "\"\\n\u{301c}\"");
 }
+
+#[test]
+fn a_character_of_chicken_may_be_any_byte() {
+    assert_eq!(crate::show(b"(#\\\xb4)", &Options::new(Dialect::Chicken)), "(#\\´)");
+    assert_eq!(crate::show(b"(#\\\xb4)", &Options::new(Dialect::Guile)), "!encoding");
+}

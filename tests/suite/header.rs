@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use reader_core::{CommentKind, Dialect, Element, Equality, ErrorKind, Feature, Limit};
+use reader_core::{CommentKind, Confidence, Dialect, Element, Equality, ErrorKind, Feature, Limit};
 
 const HEADER: &str = include_str!("../../include/reader.h");
 
@@ -38,6 +38,7 @@ fn the_header_numbers_each_enum_as_the_core_does() {
     check("READER_ERROR_", ErrorKind::ALL, ErrorKind::name);
     check("READER_ELEMENT_", Element::ALL, Element::name);
     check("READER_EQUALITY_", Equality::ALL, Equality::name);
+    check("READER_CONFIDENCE_", Confidence::ALL, Confidence::name);
     check("READER_COMMENT_", CommentKind::ALL, CommentKind::name);
 }
 

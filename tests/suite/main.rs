@@ -4,6 +4,7 @@ mod additions;
 mod api;
 mod c_abi;
 mod cases;
+mod detection;
 mod encodings;
 mod examples;
 mod feeding;

@@ -67,6 +67,45 @@ fn indentation_shows_where_a_closer_is_missing() {
 }
 
 #[test]
+fn one_dropped_or_doubled_closer_is_one_error_on_its_own_line() {
+    let text = "(define (f x)\n  (let ([y (g x)]\n        [z (h \")\" #\\( ; (\n              1)])\n    (cond\n      [y\n       (i y)]\n      [else z]))\n  (j x))\n(k)\n";
+    let (datums, _) = recovered(text);
+    for (line, end) in text
+        .match_indices('\n')
+        .map(|(at, _)| at)
+        .enumerate()
+        .filter(|&(_, at)| text[..at].ends_with([')', ']']))
+    {
+        let (before, after) = text.split_at(end);
+        for slipped in
+            [format!("{}{after}", &before[..end - 1]), format!("{before}{}{after}", &before[end - 1..])]
+        {
+            let (found, errors) = recovered(&slipped);
+            assert!(
+                errors.len() == 1 && errors[0].starts_with(&format!("{}:", line + 1)),
+                "{slipped}{errors:?}"
+            );
+            assert!(found == datums || slipped.len() > text.len(), "{slipped}{found}");
+            reader_tests::assert_consistent(slipped.as_bytes(), &racket().feature(Feature::Recover, true), 3);
+        }
+    }
+    assert_eq!(recovered("(a\n (b [c)\n    d))\n").1, ["2:6 mismatched-closer"]);
+}
+
+#[test]
+fn one_cause_is_one_error() {
+    for text in [
+        "#hash((a 1) (b . 2))",
+        "#hash((a 1 2 3))",
+        "#hash((a . #wat))",
+        "#reader(lib\"read.ss\"\"wxme\")WXME #\\bad ))",
+        "#lang brag\n) #wat",
+    ] {
+        assert_eq!(recovered(text).1.len(), 1, "{text}");
+    }
+}
+
+#[test]
 fn a_module_recovers_inside_its_body() {
     let (datums, errors) = recovered("#lang racket\n(a (b)\n(c #wat)\n(d");
     assert_eq!(datums, "(module case racket (#%module-begin (a (b)) (c) (d)))");

@@ -44,6 +44,8 @@ pub(crate) struct Link {
     pub sequel: Cell<Option<Syntax>>,
     /// Datums that come next, once the running macros have returned.
     pub sequel_datums: RefCell<Buffer<Word>>,
+    /// The rest of the input is not to be read, as after a top-level `#!eof`.
+    pub has_ended: Cell<bool>,
     pub position: Cell<usize>,
     pub exchange: Exchange,
     pub input: LentInput,
@@ -64,6 +66,7 @@ impl Link {
             static_context: Cell::default(),
             sequel: Cell::default(),
             sequel_datums: Buffer::new(allocator).into(),
+            has_ended: Cell::default(),
             position: Cell::default(),
             exchange: Exchange::new(allocator),
             input: LentInput::default(),

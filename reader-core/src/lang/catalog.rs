@@ -31,6 +31,10 @@ const RENAMED: &[(&str, &str)] = &[
     ("web-server/insta", "web-server/insta/insta"),
 ];
 
+/// Languages whose text is not S-expressions, and neither is that of any language under them.
+const OTHER_SYNTAXES: &str = "rhombus shrubbery brag ragg sweet-exp datalog racklog algol60 honu 2d pyret profj \
+    dssl2 rash linea riposte lindenmayer punct markdown lua python";
+
 const TYPED: &str =
     "typed/racket typed/racket/base typed/racket/gui typed/scheme typed/scheme/base typed-scheme";
 const TYPED_VARIANTS: [&str; 4] = ["/no-check", "/deep", "/shallow", "/optional"];
@@ -49,13 +53,19 @@ fn named_reader(name: &str) -> Option<Macro> {
     match name {
         "scribble/reader" => Some(scribble::expression_reader()),
         "scribble/comment-reader" => Some(scribble::comment_reader()),
-        "wxme/read" => Some(Macro::new(async |port| {
-            let message =
-                "this is DrRacket's binary WXME format; save the file as text, with File > Save Other";
-            Err(Error::of(ErrorKind::Unsupported, message).at(port.span()))
-        })),
+        "wxme/read" => Some(refusal(
+            "this is DrRacket's binary WXME format; save the file as text, with File > Save Other".into(),
+        )),
         _ => teaching::header_reader(name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
     }
+}
+
+/// A reader that gives one error for the whole of the rest of the input.
+fn refusal(message: Message) -> Macro {
+    Macro::new(async move |port| {
+        port.link.has_ended.set(true);
+        Err(Error::of(ErrorKind::Unsupported, message).at(port.span()))
+    })
 }
 
 /// `a/b` for `(lib "a/b.rkt")` and `(lib "b.ss" "a")`; `(submod a reader)` is `a/lang/reader`.
@@ -97,7 +107,11 @@ fn language(name: &str) -> Option<Macro> {
         "reader" => Some(Macro::new(async |port| {
             super::read_through_path(port, port.start(), "`#lang reader`").await
         })),
-        "at-exp" => Some(scribble::at_exp()),
+        "at-exp" => Some(scribble::at_exp('@')),
+        "pollen/mode" => Some(scribble::at_exp(scribble::LOZENGE)),
+        _ if is_in(OTHER_SYNTAXES, name.split('/').next().unwrap_or(name)) => {
+            Some(refusal(message!("`#lang {name}` has a syntax of its own, which is not read")))
+        }
         "r6rs" => plain(name, Nested::new().dialect(Dialect::R6rs)),
         "r5rs" => {
             use Feature::{AcceptInfixDot, CaseSensitive, CurlyBraceAsParen, SquareBracketAsParen};

@@ -60,7 +60,10 @@ impl Parser<'_> {
             Extent::ToDelimiterUnlessSpace if mode.role(first.c) == Role::Space => first.end,
             _ => self.name_end(token, first)?,
         };
-        if !first.is_valid {
+        let holds_bytes = mode.grammar.escapes.holds_bytes && self.link.transcoded.get().is_none();
+        if !first.is_valid && holds_bytes && self.machine.position == first.end {
+            return self.atom(Word::char(self.input.from(from)[0].into()), token.start);
+        } else if !first.is_valid {
             self.link.check_invalid_byte(self.input.from(from)[0], from)?;
         }
         if self.machine.position > first.end {

@@ -1,8 +1,8 @@
 //! Hands a finished datum to the frame that waits for it.
 
 use super::comment::CommentKind;
-use super::frame::{Kind, State};
-use super::machine::{Flow, Parser};
+use super::frame::{Frame, Kind, State};
+use super::machine::{Flow, Halt, Parser};
 use crate::datum::{Class, Immediate, Word};
 use crate::error::{ErrorKind, Full};
 use crate::extension::Answer;
@@ -85,14 +85,17 @@ impl Parser<'_> {
         match frame.kind {
             Kind::Root => {
                 self.machine.labels.clear();
-                Ok(None)
+                if self.link.has_ended.get() { Err(Halt::End) } else { Ok(None) }
             }
             Kind::Macro => self.skipped_comment(),
             Kind::DatumComment => {
                 self.pop_frame();
                 Ok(None)
             }
-            Kind::Entry => Ok(None),
+            Kind::Entry => {
+                self.top_mut().flags |= Frame::SPOILED;
+                Ok(None)
+            }
             kind if kind.has_closer() => {
                 if matches!(frame.state, State::AfterDot | State::AfterInfix) {
                     self.top_mut().state = State::Items;

@@ -51,7 +51,13 @@ impl Parser<'_> {
             }
             return flow;
         }
+        if let Some(flow) = self.mend() {
+            return flow;
+        }
         self.skip_whitespace(&mode)?;
+        if let Some(flow) = self.mend() {
+            return flow;
+        }
         let start = self.machine.position;
         let Some(next) = self.input.char(start)? else { return self.end_of_input() };
         let token = Token { c: next.c, start, after: next.end, mode: &mode };

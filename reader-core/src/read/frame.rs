@@ -86,6 +86,8 @@ impl Frame {
     pub const SAVED_MODE: u8 = 2;
     /// Its brackets add to the list or rearrange it.
     pub const SPECIAL: u8 = 4;
+    /// It is a table's entry with an error in it, so the rest of it is dropped in silence.
+    pub const SPOILED: u8 = 8;
 
     #[inline(always)]
     pub fn new(kind: Kind, state: State, shape: u8, base: usize, start: usize) -> Frame {

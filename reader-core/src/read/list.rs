@@ -96,6 +96,7 @@ impl Parser<'_> {
             Err(Error::of(kind, message).at(place).related_to(frame.opener()).into())
         };
         let state = match (frame.kind, frame.state) {
+            _ if frame.flags & Frame::SPOILED != 0 => return Ok(None),
             (Kind::Table, _) => return misplaced(ErrorKind::BadHash, ENTRY_FORM),
             (Kind::Entry, state) if state != State::AfterDot && !self.parts().is_empty() => {
                 return misplaced(ErrorKind::BadHash, ENTRY_FORM);
@@ -117,11 +118,12 @@ impl Parser<'_> {
             Error::of(kind, message).at(Span::new(token.start, token.after)).related_to(frame.opener())
         };
         if matches!(frame.kind, Kind::Root | Kind::Macro) {
-            return Err(self.error(
-                ErrorKind::UnexpectedCloser,
-                token.start,
-                message!("unexpected `{}`", found()),
-            ));
+            return Err(self.stray_closer(token)?.into());
+        } else if frame.kind.has_closer() && shape != frame.shape() && self.plan_for_mismatch(token)? {
+            return Ok(None);
+        } else if frame.flags & Frame::SPOILED != 0 {
+            self.pop_frame();
+            return Ok(None);
         }
         if !frame.kind.has_closer() || matches!(frame.state, State::AfterDot | State::AfterInfix) {
             let after = if frame.kind.has_closer() { "`.`" } else { frame.describe() };
@@ -133,9 +135,10 @@ impl Parser<'_> {
             }
         }
         if shape != frame.shape() {
-            let (wanted, opened) = (frame.shape().closer(), frame.describe());
-            let message = message!("expected `{wanted}` to close {opened}, but found `{}`", found());
-            self.link.report(self.input, related(ErrorKind::MismatchedCloser, message))?;
+            self.link.report(
+                self.input,
+                super::recover::mismatched_closer(frame, token.c, self.span_from(token.start)),
+            )?;
             if self.belongs_further_out(shape) {
                 self.machine.position = token.start;
             }

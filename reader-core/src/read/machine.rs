@@ -70,8 +70,6 @@ pub(super) struct Machine {
     pub searches: Searches,
     /// The offset after a `#` whose macro has declined.
     pub declined: Option<usize>,
-    /// A top-level `#!eof` has ended the input.
-    pub has_ended: bool,
     /// Where the datum being delivered starts.
     pub last_start: usize,
     /// The datum being delivered has been seen to have nothing attached after it.
@@ -101,7 +99,6 @@ impl Machine {
             injected: None,
             searches: Searches::new(),
             declined: None,
-            has_ended: false,
             last_start: 0,
             is_postfix_done: false,
             text: Buffer::new(allocator),
@@ -155,7 +152,8 @@ impl Machine {
         self.invocations.clear();
         self.is_postfix_done = false;
         (self.frames.len, self.values.len) = (1, 0);
-        (self.injected, self.declined, self.has_ended) = (None, None, false);
+        (self.injected, self.declined) = (None, None);
+        self.link.has_ended.set(false);
         self.searches.clear();
         self.spliced.clear();
         self.link.exchange.forget_after(Ticket::default());
@@ -208,9 +206,10 @@ impl Parser<'_> {
     /// Runs until a top-level datum is complete.
     #[inline]
     pub fn run(&mut self) -> Result<Word, Halt> {
-        if self.machine.has_ended {
-            return Err(Halt::End);
-        } else if !self.machine.is_mid_datum() {
+        if !self.machine.is_mid_datum() {
+            if self.link.has_ended.get() {
+                return Err(Halt::End);
+            }
             self.link.notes.begin(self.store.heap.next_address());
             self.machine.labels.clear();
         }
@@ -226,7 +225,7 @@ impl Parser<'_> {
                             if self.machine.mode.grammar.bang.eof_ends_input
                                 && self.store.heap.bare(word) == Word::EOF =>
                         {
-                            self.machine.has_ended = true;
+                            self.link.has_ended.set(true);
                             return Err(Halt::End);
                         }
                         Ok(word) => return Ok(word),

@@ -25,6 +25,7 @@ mod reader;
 mod recover;
 mod search;
 mod sharp;
+mod slip;
 mod string;
 mod symbol;
 mod vector;

@@ -8,6 +8,7 @@ use reader_alloc::{Allocator, Boxed, Budget, Buffer, Local, boxed};
 
 use super::comment::Comment;
 use super::machine::{Halt, Machine, Parser};
+use super::recover;
 use crate::datum::{Arena, Builder, Datum, Workspace};
 use crate::error::{Error, ErrorKind, Full};
 use crate::extension::Language;
@@ -149,6 +150,7 @@ impl State {
         if machine.mode.has(Feature::KeepComments) || !machine.spliced.is_empty() {
             needed = needed.min(self.settled);
         }
+        needed = needed.min(machine.position.saturating_sub(recover::context(&machine.link.options)));
         self.window.drop_before(needed, is_forced, &mut machine.link.lines.borrow_mut());
     }
 }

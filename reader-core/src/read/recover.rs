@@ -1,22 +1,36 @@
-//! Recovery from missing closers.
+//! Recovery from brackets that do not match.
 //!
-//! A form that is still open at the end of the input is read once more, watching the indentation.
-//! The first line that is not indented past the bracket around it shows where a closer is missing,
-//! and an opener in the form's own column ends the form.
+//! Where one lost or doubled closer explains a form, `slip` finds it, and the form is read once more with
+//! that mended. A form that is open several deep at the end of the input is read once more too, watching
+//! the indentation: the first line that is not indented past the bracket around it shows where a closer is
+//! missing, and an opener in the form's own column ends the form.
 
 use super::dispatch::Token;
 use super::frame::{Frame, Kind};
 use super::machine::{Flow, Halt, Parser};
+use super::search::Scan;
+use super::slip::{Form, Slip};
 use crate::datum::Word;
 use crate::error::{Error, ErrorKind};
+use crate::message::char_excerpt;
+use crate::scan::Rough;
 use crate::span::{Location, Shape, Span};
-use crate::syntax::{Feature, Role};
+use crate::syntax::{Feature, Limit, Options, Role};
 
 /// How many frames out a mismatched closer's own opener is looked for.
 const REACH: usize = 8;
 
+/// How much text before a stray closer, or after a mismatched one, is looked at.
+pub(super) fn context(options: &Options) -> usize {
+    if options.has(Feature::Recover) { (options.limits.get(Limit::Memory) / 8).min(64 << 10) } else { 0 }
+}
+
 #[derive(Default)]
 pub(super) struct Recovery {
+    /// A slip ahead that is to be mended.
+    planned: Option<Slip>,
+    /// Where the text that has been searched for a slip ends. None is searched twice.
+    examined_to: usize,
     /// Where the last token other than a comment ended. The fast loop, which is off during a repair, does not keep it.
     pub code_end: usize,
     pub comments_seen: usize,
@@ -34,7 +48,7 @@ pub(super) struct Recovery {
 impl Recovery {
     #[inline]
     pub fn is_repairing(&self) -> bool {
-        self.missing > 0
+        self.missing > 0 || self.planned.is_some()
     }
 
     /// Has the frames that are open at `end` closed with no further error.
@@ -57,13 +71,19 @@ fn missing_closer((frame, place): (Frame, usize)) -> Error {
     Error::of(ErrorKind::MissingCloser, message).at(Span::new(place, place)).related_to(frame.opener())
 }
 
+pub(super) fn mismatched_closer(frame: Frame, found: char, place: Span) -> Error {
+    let (wanted, opened, found) = (frame.shape().closer(), frame.describe(), char_excerpt(found));
+    let message = message!("expected `{wanted}` to close {opened}, but found `{found}`");
+    Error::of(ErrorKind::MismatchedCloser, message).at(place).related_to(frame.opener())
+}
+
 impl Parser<'_> {
-    pub fn recover_at_end(&mut self, error: Error) -> Flow {
+    pub fn recover_at_end(&mut self, mut error: Error) -> Flow {
         let end = self.machine.position;
         if !self.link.options.has(Feature::Recover) {
             return Err(error.into());
         } else if self.machine.recovery.closing_at != Some(end) {
-            if self.rewind() {
+            if self.plan_for_end(&mut error)? || self.rewind_for_indentation() {
                 return Ok(None);
             }
             let error = self.machine.recovery.suspect.take().map_or(error, missing_closer);
@@ -73,27 +93,160 @@ impl Parser<'_> {
         self.force_close()
     }
 
-    /// Goes back to the start of the open top-level form, once for each input.
-    fn rewind(&mut self) -> bool {
-        let floor = self.scope_depth();
-        let missing = self.machine.frames[floor..].iter().filter(|frame| frame.kind.has_closer()).count();
+    /// The frames of the open top-level form, if it can be read again.
+    fn open_form(&self) -> Option<&[Frame]> {
         let is_top_level =
             self.machine.invocations.last().is_none_or(|invocation| invocation.scope.is_some());
-        if self.machine.recovery.has_rewound || missing == 0 || !is_top_level {
-            return false;
-        }
+        Some(&self.machine.frames[self.scope_depth()..]).filter(|frames| is_top_level && !frames.is_empty())
+    }
+
+    fn open_brackets(&self) -> usize {
+        self.open_form().into_iter().flatten().filter(|frame| frame.kind.has_closer()).count()
+    }
+
+    /// Goes back to the start of the open top-level form.
+    fn rewind(&mut self) {
+        let floor = self.scope_depth();
         let start = self.machine.frames[floor].start;
         self.unwind_to(floor);
         self.end_commented_labels();
-        self.machine.position = start;
+        (self.machine.position, self.machine.recovery.code_end) = (start, start);
         self.machine.comments.retain(|comment| comment.span.start < start);
         let mut errors = self.link.errors.borrow_mut();
         let before = errors.len();
         errors.retain(|error| error.span().start < start);
         self.link.error_count.set(self.link.error_count.get() - (before - errors.len()));
+    }
+
+    /// Once for each input.
+    fn rewind_for_indentation(&mut self) -> bool {
+        let (missing, floor) = (self.open_brackets(), self.scope_depth());
+        if self.machine.recovery.has_rewound || missing == 0 {
+            return false;
+        }
         self.machine.recovery =
-            Recovery { has_rewound: true, missing, floor, code_end: start, ..Recovery::default() };
+            Recovery { has_rewound: true, missing, floor, examined_to: usize::MAX, ..Recovery::default() };
+        self.rewind();
         true
+    }
+
+    /// The slip that explains a bracket error at `noticed`, in the text from `start` to `end`.
+    fn diagnose(&mut self, start: usize, noticed: usize, end: usize) -> Result<Option<Slip>, Halt> {
+        self.machine.recovery.examined_to = end;
+        let pieces = Rough { text: self.input.slice(start, end), at: 0, mode: &self.machine.mode };
+        let column = self.location(start).map_or(0, |location| location.column);
+        let form = Form::of(pieces, start, column, self.link.allocator)?;
+        Ok(form.map_or(Ok(None), |mut form| form.diagnose(noticed))?)
+    }
+
+    /// Where the open top-level form starts, if it is worth searching for a slip.
+    fn unexamined_form(&self) -> Option<usize> {
+        let start = self.open_form()?[0].start;
+        Some(start)
+            .filter(|&start| context(&self.link.options) > 0 && start >= self.machine.recovery.examined_to)
+    }
+
+    /// Plans to mend a form that lacks one closer at the end of the input. If the closer belongs just
+    /// there, `error` is moved to that line.
+    fn plan_for_end(&mut self, error: &mut Error) -> Result<bool, Halt> {
+        let (end, examined_to) = (self.machine.position, self.machine.recovery.examined_to);
+        let Some(start) = self.unexamined_form().filter(|_| self.open_brackets() == 1) else {
+            return Ok(false);
+        };
+        match self.diagnose(start, end, end)? {
+            Some(slip @ Slip::Missing(at)) if !self.input.slice(at, end).trim_ascii().is_empty() => {
+                self.machine.recovery.planned = Some(slip);
+                self.rewind();
+                return Ok(true);
+            }
+            Some(Slip::Missing(at)) if self.input.slice(error.span().start.min(at), at).contains(&b'\n') => {
+                *error = error.clone().at(Span::new(at, at));
+            }
+            _ => {}
+        }
+        self.machine.recovery.examined_to = examined_to;
+        Ok(false)
+    }
+
+    /// Plans to mend the form in which a closer has the wrong shape, if a lost or doubled one explains that.
+    pub fn plan_for_mismatch(&mut self, token: Token<'_>) -> Result<bool, Halt> {
+        let Some(start) = self.unexamined_form() else { return Ok(false) };
+        // Closers that end both the line and the form are all that there is to it, as at a prompt.
+        let mut end = self.run_end(token.after, |c| matches!(token.mode.role(c), Role::Close(_)))?;
+        let is_repeated = self.input.from(token.start - 1).first() == self.input.from(token.start).first();
+        if is_repeated
+            || end - token.start != self.open_brackets()
+            || !matches!(self.input.byte(end)?, None | Some(b'\n' | b'\r'))
+        {
+            let reach = token.after.saturating_add(context(&self.link.options));
+            (end, _) = self.search(token.after, Scan::default(), |input, at, _| {
+                let is_done = *at >= reach || input.byte(*at)?.is_none() || input.has(*at, "\n(")?;
+                *at += usize::from(!is_done);
+                Ok(is_done)
+            })?;
+        }
+        let slip = self.diagnose(start, token.start, end)?.filter(|slip| !matches!(slip, Slip::Misshapen(_)));
+        if slip.is_some() {
+            self.machine.recovery.planned = slip;
+            self.rewind();
+        }
+        Ok(slip.is_some())
+    }
+
+    /// Mends the planned slip, if the position has come to it.
+    pub fn mend(&mut self) -> Option<Flow> {
+        let (here, frame) = (self.machine.position, self.top());
+        let slip = self
+            .machine
+            .recovery
+            .planned
+            .take_if(|slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here))?;
+        let error = match slip {
+            Slip::Missing(at) if at == here && frame.kind.has_closer() => match self.input.from(at) {
+                [found @ (b')' | b']' | b'}'), ..] => {
+                    mismatched_closer(frame, char::from(*found), Span::new(at, at + 1))
+                }
+                _ => missing_closer((frame, at)),
+            },
+            Slip::Extra(at) if at == here => {
+                self.machine.position += 1;
+                self.extra_closer(at)
+            }
+            _ => return None,
+        };
+        Some(self.link.report(self.input, error).map_err(Halt::from).and_then(|()| match slip {
+            Slip::Missing(_) => self.close_top(),
+            _ => Ok(None),
+        }))
+    }
+
+    fn extra_closer(&self, at: usize) -> Error {
+        let message =
+            message!("by the indentation, this `{}` is one too many", char::from(self.input.from(at)[0]));
+        Error::of(ErrorKind::UnexpectedCloser, message).at(Span::new(at, at + 1))
+    }
+
+    /// The error for a closer with nothing to close. It blames an earlier one that ended the form too soon.
+    pub fn stray_closer(&mut self, token: Token<'_>) -> Result<Error, Halt> {
+        let from = token
+            .start
+            .saturating_sub(context(&self.link.options))
+            .max(self.machine.recovery.examined_to)
+            .max(self.input.base);
+        if from < token.start {
+            let form =
+                memchr::memmem::rfind(self.input.slice(from, token.start), b"\n(").map(|at| from + at + 1);
+            let start = form.or(self.machine.origin.filter(|&origin| from <= origin && origin < token.start));
+            self.machine.recovery.examined_to = token.after;
+            if let Some(start) = start
+                && let Some(Slip::Extra(at)) = self.diagnose(start, token.start, token.after)?
+                && at < token.start
+            {
+                return Ok(self.extra_closer(at));
+            }
+        }
+        let message = message!("unexpected `{}`", char_excerpt(token.c));
+        Ok(Error::of(ErrorKind::UnexpectedCloser, message).at(self.span_from(token.start)))
     }
 
     fn location(&self, offset: usize) -> Option<Location> {
@@ -103,7 +256,8 @@ impl Parser<'_> {
     /// Whether the top frame should be closed before `token`.
     pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Halt> {
         let (frame, floor) = (self.top(), self.machine.recovery.floor);
-        if self.machine.frames.len <= floor || frame.kind == Kind::Macro {
+        if self.machine.recovery.missing == 0 || self.machine.frames.len <= floor || frame.kind == Kind::Macro
+        {
             return Ok(false);
         } else if self.machine.recovery.closing_at == Some(token.start) {
             return Ok(true);

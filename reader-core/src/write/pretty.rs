@@ -1,7 +1,6 @@
-//! Breaks a datum's one-line text to a width, in one pass.
+//! Breaks a datum's one-line text to a width, in one pass, and indents it as Racket's editors do.
 //!
-//! A list that fits stays on its line. In one that does not, atoms fill lines, the first operand
-//! stays by its operator, and each other list starts a line.
+//! A list that fits stays on its line. One that does not is laid out by its [`Style`].
 
 use std::io::Write;
 
@@ -25,12 +24,67 @@ pub(super) struct Mark {
     pub kind: MarkKind,
 }
 
+/// No line is indented further, so deep nesting does not turn the output into mostly spaces.
+const MOST_INDENT: usize = 1000;
+
+/// A line narrower than this has no room to align operands, which are then indented as a body is.
+const NARROW: usize = 20;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// So many operands stay by the operator, and the rest are a body, indented by 2.
+    Body(usize),
+    /// Likewise, and each list in the body is a clause.
+    Clauses(usize),
+    /// The operands stand under the first, or under the operator if that leaves too little room.
+    Call,
+    /// Each item stands under the first.
+    Column,
+}
+
+const BODIES: [(Style, &str); 6] = [
+    (Style::Clauses(0), "cond case-lambda match-lambda match-lambda* cond-expand"),
+    (Style::Clauses(1), "case match match* syntax-rules syntax-parse type-case"),
+    (Style::Clauses(2), "syntax-case"),
+    (Style::Body(0), "begin begin-for-syntax delay"),
+    (
+        Style::Body(1),
+        "lambda λ lambda* when unless begin0 parameterize parameterize* module+ library class for guard",
+    ),
+    (Style::Body(2), "module module* for/fold for*/fold receive struct class*"),
+];
+
+const BINDING_PREFIXES: [&str; 8] =
+    ["define", "let", "with-", "for/", "for*", "match-let", "match-define", "fluid-let"];
+
+impl Style {
+    /// `first` is the text up to a list's first space or bracket, and `second` the start of what follows.
+    fn of(first: &[u8], second: Option<u8>) -> Style {
+        let name = str::from_utf8(first).unwrap_or_default();
+        let known = BODIES.iter().find(|(_, names)| names.split(' ').any(|known| known == name));
+        match (known, first) {
+            (_, b"let") if !matches!(second, Some(b'(' | b'[')) => Style::Body(2),
+            (_, b"do") => Style::Body(2),
+            (Some(&(style, _)), _) => style,
+            _ if BINDING_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) => Style::Body(1),
+            (_, b"#%module-begin" | [] | [b'"' | b'\'' | b'`' | b',' | b'0'..=b'9', ..]) => Style::Column,
+            (_, [b'#', rest @ ..]) if !rest.starts_with(b"%") && !rest.starts_with(b"#") => Style::Column,
+            _ => Style::Call,
+        }
+    }
+}
+
 /// A list that is being laid out.
 struct Group {
+    style: Style,
+    /// The column just after its bracket.
+    inside: usize,
     indent: usize,
     fits: bool,
+    /// How many items have ended.
     items: usize,
-    /// Whether its last item so far was a list.
+    /// Where its latest item starts in the text, and whether that is a list.
+    item_start: usize,
     follows_list: bool,
 }
 
@@ -48,6 +102,42 @@ fn extent(marks: &[Mark], index: usize, mut depth: isize, limit: usize, length: 
     length
 }
 
+/// The item after a space.
+struct Item {
+    column: usize,
+    is_list: bool,
+    is_keyword: bool,
+    fits: bool,
+}
+
+impl Group {
+    /// Whether the next item stays on the line. `previous` is the text from the item before it on.
+    fn keeps(&mut self, item: &Item, previous: &[u8], width: usize) -> bool {
+        let has_room =
+            item.fits || item.is_list && item.column <= self.inside + 16 && item.column < width * 3 / 5;
+        let follows_keyword = self.items > 0 && !self.follows_list && (previous.starts_with(b"#:"));
+        self.items += 1;
+        match self.style {
+            Style::Body(count) | Style::Clauses(count) if self.items <= count => {
+                has_room && (item.fits || !self.follows_list)
+            }
+            _ if follows_keyword => has_room,
+            Style::Body(_) | Style::Clauses(_) => false,
+            Style::Call if self.items == 1 => {
+                let stays = has_room
+                    && item.column <= width * 2 / 3
+                    && (!item.is_list || item.column <= self.inside + 24);
+                if stays {
+                    self.indent = if width < NARROW { self.inside + 1 } else { item.column };
+                }
+                stays
+            }
+            // Atoms fill their lines.
+            _ => item.fits && !item.is_list && !item.is_keyword && !self.follows_list,
+        }
+    }
+}
+
 pub(super) fn lay_out(
     text: &[u8],
     marks: &Buffer<Mark>,
@@ -55,45 +145,57 @@ pub(super) fn lay_out(
     out: &mut dyn Write,
 ) -> Result<(), Error> {
     let mut groups: Buffer<Group> = Buffer::new(marks.allocator());
-    // The text from `written` on is still to be written, and starts at `column`.
-    let (mut written, mut column, mut item_start) = (0, 0, 0);
+    // The text from `written` on is still to be written. `here` is the column of the offset `counted`.
+    let (mut written, mut counted, mut here) = (0, 0, 0);
     for (index, mark) in marks.iter().enumerate() {
-        let here = column + mark.at - written;
-        let limit = mark.at.saturating_add(width.saturating_sub(here));
+        here += text[std::mem::replace(&mut counted, mark.at).min(mark.at)..mark.at]
+            .iter()
+            .filter(|&&byte| byte & 0xc0 != 0x80)
+            .count();
+        let (limit, next) = (mark.at.saturating_add(width.saturating_sub(here)), marks.get(index + 1));
         match (mark.kind, groups.last_mut()) {
             (MarkKind::Open, outer) => {
-                let fits = outer.is_some_and(|outer| outer.fits)
+                let fits = outer.as_ref().is_some_and(|outer| outer.fits)
                     || extent(marks, index, 1, limit, text.len()) <= limit;
-                let has_operator = text.get(mark.at).is_some_and(|byte| !b"(\"#'0123456789".contains(byte));
-                // Deep nesting must not turn the output into mostly spaces.
-                let indent = (here + usize::from(has_operator)).min(width * 2 / 3);
-                groups.try_push(Group { indent, fits, items: 0, follows_list: false })?;
-                item_start = mark.at;
+                let is_clause = outer
+                    .is_some_and(|outer| matches!(outer.style, Style::Clauses(count) if outer.items > count));
+                let is_vector = text[..mark.at].ends_with(b"#(");
+                let style = match next
+                    .filter(|next| next.kind == MarkKind::Space && !fits && !is_clause && !is_vector)
+                {
+                    Some(next) => Style::of(&text[mark.at..next.at], text.get(next.at + 1).copied()),
+                    None => Style::Column,
+                };
+                let indent = (here + usize::from(matches!(style, Style::Body(_) | Style::Clauses(_))))
+                    .min(width * 2 / 3);
+                groups.try_push(Group {
+                    style,
+                    inside: here,
+                    indent,
+                    fits,
+                    items: 0,
+                    item_start: mark.at,
+                    follows_list: false,
+                })?;
             }
             (MarkKind::Close, _) => {
                 groups.pop();
-                if let Some(outer) = groups.last_mut() {
-                    outer.follows_list = true;
-                }
+                groups.last_mut().into_iter().for_each(|outer| outer.follows_list = true);
             }
             (MarkKind::Space, Some(group)) if !group.fits => {
-                let is_list = marks.get(index + 1).is_some_and(|next| next.kind == MarkKind::Open);
-                let fits = extent(marks, index, 0, limit, text.len()) <= limit;
-                let follows_keyword = !group.follows_list && text[item_start..].starts_with(b"#:");
-                let is_first_operand = group.items == 0 && !group.follows_list;
-                let stays = match is_list {
-                    _ if is_first_operand || follows_keyword => {
-                        fits || is_list && here <= group.indent + 12 && here < width / 2
-                    }
-                    true => false,
-                    false => fits && !group.follows_list,
+                let item = Item {
+                    column: here + 1,
+                    is_list: next.is_some_and(|next| next.kind == MarkKind::Open),
+                    is_keyword: text[mark.at + 1..].starts_with(b"#:"),
+                    fits: extent(marks, index, 0, limit, text.len()) <= limit,
                 };
-                if !stays {
+                if !group.keeps(&item, &text[group.item_start..], width) {
+                    here = group.indent.min(MOST_INDENT);
                     out.write_all(&text[written..mark.at])?;
-                    write!(out, "\n{:1$}", "", group.indent.min(1000))?;
-                    (written, column) = (mark.at + 1, group.indent.min(1000));
+                    write!(out, "\n{:here$}", "")?;
+                    (written, counted) = (mark.at + 1, mark.at + 1);
                 }
-                (group.items, group.follows_list, item_start) = (group.items + 1, false, mark.at + 1);
+                (group.item_start, group.follows_list) = (mark.at + 1, false);
             }
             (MarkKind::Space, _) => {}
         }

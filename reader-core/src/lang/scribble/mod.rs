@@ -22,11 +22,18 @@ pub fn at_readtable_with(base: &Readtable, command: char) -> Readtable {
     base.with_non_terminating(command, AtSyntax::over(base, command).into_macro())
 }
 
-/// `#lang at-exp LANGUAGE`
-pub(super) fn at_exp() -> Macro {
-    Macro::new(async |port| {
+/// Pollen's command character.
+pub(super) const LOZENGE: char = '◊';
+
+/// `#lang at-exp LANGUAGE`, or the like with another command character.
+pub(super) fn at_exp(command: char) -> Macro {
+    Macro::new(async move |port| {
         port.skip_while(|c| matches!(c, ' ' | '\t')).await;
-        port.read_language(port.start(), &Nested::new().readtable(at_readtable(port.readtable()))).await
+        port.read_language(
+            port.start(),
+            &Nested::new().readtable(at_readtable_with(port.readtable(), command)),
+        )
+        .await
     })
 }
 
@@ -39,6 +46,9 @@ pub(super) fn expression_reader() -> Macro {
 
 /// A language whose whole file is the text of a body.
 pub(super) fn document_language(name: &str) -> Option<Macro> {
+    if matches!(name, "pollen" | "pollen/pre" | "pollen/markup" | "pollen/markdown" | "pollen/ptree") {
+        return Some(document(name.into(), 0, LOZENGE));
+    }
     let style = name.strip_prefix("scribble/")?;
     // What the module's body starts with: nothing, `doc`, or `doc values ()`.
     let (language, preamble) = match style {

@@ -1,0 +1,108 @@
+//! Opens an input, and finds out its dialect if none is given.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use reader_core::{Confidence, Detection, Dialect, Feature, Limit, Options};
+
+use crate::args::Reading;
+use crate::diagnostic::Diagnostic;
+use crate::neighbours::Neighbours;
+
+/// A longer file that is written to a standard is taken at its word, and not read twice to make sure.
+const LONGEST_VERIFIED: usize = 256 << 10;
+
+pub struct Source {
+    pub stream: Box<dyn Read>,
+    pub options: Options,
+    pub detection: Option<Detection>,
+    /// What there is to say of the dialect before reading.
+    pub remark: Option<Diagnostic>,
+    pub has_nul: bool,
+}
+
+fn given(dialect: Dialect) -> Options {
+    Options::new(dialect).feature(Feature::AcceptReader, dialect == Dialect::Racket)
+}
+
+/// Reads no further than the first datum, so that it is printed at once.
+fn detect_stream(stream: &mut impl Read, head: &mut Vec<u8>) -> io::Result<Detection> {
+    let mut chunk = [0; 8192];
+    loop {
+        let count = match stream.read(&mut chunk) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            count => count?,
+        };
+        head.extend(&chunk[..count]);
+        if let Some(found) = Detection::of_stream(head, count == 0) {
+            return Ok(found);
+        }
+    }
+}
+
+fn detect_file(
+    path: &Path,
+    file: &mut File,
+    head: &mut Vec<u8>,
+    reading: &Reading,
+    neighbours: &Neighbours,
+) -> io::Result<Detection> {
+    let name = path.to_string_lossy();
+    let own = Detection::from_evidence(&name, head);
+    let is_sure = |found: &Detection| {
+        matches!(found.confidence(), Confidence::Declared | Confidence::Implied)
+            && found.unsupported().is_none()
+    };
+    if let Some(own) = own.clone().filter(is_sure) {
+        return Ok(own);
+    }
+    let (around, is_standard) =
+        (neighbours.of(path), own.as_ref().is_some_and(|own| own.confidence() == Confidence::Standard));
+    let is_unsupported = own.as_ref().is_some_and(|own| own.unsupported().is_some());
+    if is_standard || is_unsupported || !around.as_ref().is_some_and(is_sure) {
+        let most = if is_standard {
+            LONGEST_VERIFIED
+        } else {
+            reading.adjust(Options::default()).limit_of(Limit::Memory)
+        };
+        file.take(most as u64).read_to_end(head)?;
+    }
+    match own {
+        Some(own) if is_standard && head.len() > LONGEST_VERIFIED => Ok(own),
+        _ => Detection::among(&name, head, around.as_ref(), &|options| reading.adjust(options))
+            .map_err(io::Error::other),
+    }
+}
+
+pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
+    let (mut head, mut has_nul) = (Vec::new(), false);
+    let (rest, detection): (Box<dyn Read>, _) = if path == Path::new("-") {
+        let detection = reading.dialect.is_none().then(|| detect_stream(&mut io::stdin(), &mut head));
+        (Box::new(io::stdin()), detection.transpose()?)
+    } else {
+        let mut file = File::open(path)?;
+        // A pipe's datums are printed as they come, if nothing has to be found out first.
+        if reading.dialect.is_none() || file.metadata()?.is_file() {
+            head.reserve(Detection::REACH);
+            file.by_ref().take(Detection::REACH as u64).read_to_end(&mut head)?;
+        }
+        has_nul = head[..head.len().min(1024)].contains(&0)
+            && !matches!(head[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+        let detection =
+            reading.dialect.is_none().then(|| detect_file(path, &mut file, &mut head, reading, neighbours));
+        (Box::new(file), detection.transpose()?)
+    };
+    let options = reading.adjust(
+        detection
+            .as_ref()
+            .map_or_else(|| given(reading.dialect.unwrap_or(Dialect::Racket)), Detection::options),
+    );
+    Ok(Source {
+        remark: detection.as_ref().and_then(|found| Diagnostic::of_detection(path, found, &head, &options)),
+        stream: Box::new(Cursor::new(head).chain(rest)),
+        options,
+        detection,
+        has_nul: has_nul && reading.encoding.is_none(),
+    })
+}

@@ -1,0 +1,112 @@
+//! Files with no `--dialect`, alone and in projects.
+
+use crate::support::*;
+
+#[test]
+fn a_lone_file_is_read_rightly_or_the_message_says_why_not() {
+    for case in json_lines(include_str!("unflagged.jsonl")) {
+        let [name, text] = ["file", "input"].map(|field| case[field].as_str().unwrap());
+        let ran = run_among(&format!("dump --format canonical {name}"), &[(name, text.as_bytes())]);
+        let headlines: Vec<_> = ran.err.lines().filter(|line| line.starts_with(name)).collect();
+        match case["expect"].as_str() {
+            Some(expected) => assert_eq!((ran.status, ran.out.as_str(), ran.err.as_str()), (0, expected, "")),
+            None => assert!(
+                headlines.len() == 1 && headlines[0].contains(case["says"].as_str().unwrap()),
+                "{ran:?}"
+            ),
+        }
+        assert!(case["status"].is_null() || case["status"] == ran.status, "{ran:?}");
+    }
+}
+
+#[test]
+fn with_no_evidence_it_speaks_only_if_the_dialect_matters() {
+    for (text, out, err) in [
+        ("#!fold-case A", "a\n", ""),
+        ("#hash()", "#hash()\n", ""),
+        (
+            "(f\n Abc)",
+            "(f Abc)\n",
+            "a.scm:2:2: note: `Abc` is the symbol `Abc` in R7RS, but the symbol `abc` in MIT Scheme; read as R7RS; `--dialect` chooses\n",
+        ),
+    ] {
+        assert_eq!(
+            run_among("dump a.scm", &[("a.scm", text.as_bytes())]),
+            Ran { status: 0, out: out.into(), err: err.into() }
+        );
+    }
+    let ran = run_among("dump a.scm", &[("a.scm", b"#hash() #&1 )")]);
+    assert!(
+        ran.out == "#hash()\n#&1\n"
+            && ran.err.contains("Racket finds the least")
+            && ran.err.contains("unexpected `)`")
+    );
+}
+
+#[test]
+fn a_file_takes_the_dialect_of_its_project_and_of_no_other() {
+    let (bare, egg) = (&b"key:"[..], &b"(import (chicken base))"[..]);
+    for (files, is_keyword) in [
+        (&[("p/src/b.scm", egg)][..], true),
+        (&[("p/p.egg", &b""[..])], true),
+        (&[("p/README", &b""[..]), ("p/lib/deep/b.scm", egg)], true),
+        (&[("p/.git/HEAD", &b""[..]), ("q/b.scm", egg), ("b.scm", egg)], false),
+        (&[("p/guix.scm", &b"(use-modules (guix))"[..]), ("p/p.egg", b"")], true),
+    ] {
+        let ran =
+            run_among("dump --format canonical p/src/a.scm", &[files, &[("p/src/a.scm", bare)]].concat());
+        assert_eq!(
+            (ran.out == "#:|key|\n", ran.err.is_empty()),
+            (is_keyword, is_keyword),
+            "{files:?}: {ran:?}"
+        );
+    }
+}
+
+#[test]
+fn standard_input_is_racket_unless_it_says_otherwise() {
+    assert_eq!(output("dump --format canonical", "#&a"), "#&|a|\n");
+    assert_eq!(output("dump", "(define-module (a)) w'"), "(define-module (a))\nw'\n");
+}
+
+#[test]
+fn check_groups_notes_and_sums_up_on_request() {
+    let files = [
+        ("d/a.scm", &b"k:"[..]),
+        ("d/b.scm", b"j:"),
+        ("d/c.scm", b"i:"),
+        ("d/e.rkt", b")"),
+        ("d/f.lisp", b"a"),
+        ("d/g.txt", b")"),
+        ("d/out/h.rkt", b")"),
+        ("d/.gitignore", b"out/\n"),
+    ];
+    let headlines = |arguments: &str| -> Vec<String> {
+        let err = run_among(arguments, &files).err;
+        err.lines()
+            .filter(|line| line.starts_with(char::is_alphabetic))
+            .map(|line| line.split(": `").next().unwrap().into())
+            .collect()
+    };
+    let errors = ["d/e.rkt:1:1: error: unexpected `)`", "d/out/h.rkt:1:1: error: unexpected `)`"];
+    assert_eq!(headlines("check --quiet d"), errors);
+    assert_eq!(
+        headlines("check --gitignore --extension lisp --summary d"),
+        [
+            "d/a.scm:1:1: note",
+            errors[0],
+            "note: likewise 2 more files, with datums that differ in CHICKEN, read as Racket",
+            "checked 5 files (5 Racket): 1 error in 1 file; skipped 1 other file and 1 ignored file",
+        ]
+    );
+    assert_eq!(json_lines(&run_among("check --format json d", &files).out).len(), 5);
+}
+
+#[test]
+fn another_schemes_file_gets_one_error_that_names_it() {
+    let ran = run_among("check a.scm", &[("a.scm", b"(select-module a) #/b/ #[c] #?=d")]);
+    assert!(
+        ran.status == 1 && ran.err.matches("a.scm").count() == 1 && ran.err.contains("Gauche"),
+        "{ran:?}"
+    );
+}

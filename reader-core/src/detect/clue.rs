@@ -1,0 +1,67 @@
+//! A piece of evidence for a dialect.
+
+use super::Confidence;
+use crate::span::Span;
+use crate::syntax::Dialect;
+
+/// A Scheme, by the dialect that reads it or comes nearest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct System {
+    pub dialect: Dialect,
+    /// Its name, if it is not one that we read.
+    pub unsupported: Option<&'static str>,
+    pub has_gexps: bool,
+}
+
+impl System {
+    pub const fn of(dialect: Dialect) -> System {
+        System { dialect, unsupported: None, has_gexps: false }
+    }
+
+    const fn near(dialect: Dialect, name: &'static str) -> System {
+        System { unsupported: Some(name), ..System::of(dialect) }
+    }
+
+    pub fn is_standard(self) -> bool {
+        self == R6RS || self == R7RS
+    }
+}
+
+pub(super) const RACKET: System = System::of(Dialect::Racket);
+pub(super) const R6RS: System = System::of(Dialect::R6rs);
+pub(super) const R7RS: System = System::of(Dialect::R7rs);
+pub(super) const CHICKEN: System = System::of(Dialect::Chicken);
+pub(super) const GUILE: System = System::of(Dialect::Guile);
+pub(super) const GUIX: System = System { has_gexps: true, ..GUILE };
+pub(super) const CHEZ: System = System::of(Dialect::Chez);
+pub(super) const GAMBIT: System = System::of(Dialect::Gambit);
+pub(super) const MIT: System = System::of(Dialect::Mit);
+pub(super) const BIGLOO: System = System::near(Dialect::R7rs, "Bigloo");
+pub(super) const KAWA: System = System::near(Dialect::R7rs, "Kawa");
+pub(super) const SAGITTARIUS: System = System::near(Dialect::R6rs, "Sagittarius");
+pub(super) const GERBIL: System = System::near(Dialect::Gambit, "Gerbil");
+pub(super) const GAUCHE: System = System::near(Dialect::R7rs, "Gauche");
+pub(super) const S7: System = System::near(Dialect::R7rs, "s7");
+pub(super) const STKLOS: System = System::near(Dialect::R7rs, "STklos");
+
+#[derive(Clone, Copy)]
+pub(super) struct Clue {
+    pub system: System,
+    pub confidence: Confidence,
+    /// Such as "it imports".
+    pub how: &'static str,
+    /// The text that shows it; `None` if the name does.
+    pub span: Option<Span>,
+}
+
+/// Words that point to systems. A `*` at either end of one stands for any text.
+pub(super) type Words = [(System, &'static str)];
+
+pub(super) fn look_up(table: &Words, word: &[u8]) -> Option<System> {
+    let fits = |pattern: &str| match pattern.as_bytes() {
+        [b'*', end @ ..] if !pattern.ends_with('*') => word.ends_with(end),
+        [start @ .., b'*'] if !pattern.starts_with('*') => word.starts_with(start),
+        whole => word == whole,
+    };
+    table.iter().find(|(_, patterns)| patterns.split(' ').any(fits)).map(|&(system, _)| system)
+}

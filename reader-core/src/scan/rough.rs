@@ -1,0 +1,120 @@
+//! A rough pass over any text, which finds its brackets and atoms and never fails.
+//!
+//! It serves guesses about a text that may not read: which dialect it is, and where a bracket has slipped.
+
+use crate::source::decode_utf8;
+use crate::span::{Shape, Span};
+use crate::syntax::{Feature, Mode, Role};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Piece {
+    Open(Shape),
+    Close(Shape),
+    /// A symbol, a number, a character, or a prefix such as `'` or `#u8`.
+    Atom,
+    String,
+    /// A readtable's macro starts here, so what follows is anyone's guess.
+    Macro,
+}
+
+/// The pieces of a text, without its comments. A piece that the end cuts short is the last.
+#[derive(Clone)]
+pub(crate) struct Rough<'t> {
+    pub text: &'t [u8],
+    pub at: usize,
+    pub mode: &'t Mode,
+}
+
+impl Rough<'_> {
+    fn char_at(&self, at: usize) -> Option<(char, usize)> {
+        let rest = self.text.get(at..).filter(|rest| !rest.is_empty())?;
+        Some(decode_utf8(rest).map_or((char::REPLACEMENT_CHARACTER, at + 1), |(c, length)| (c, at + length)))
+    }
+
+    /// The offset after the next `closer` from `at`.
+    fn past(&self, mut at: usize, closer: u8, has_escapes: bool) -> usize {
+        while let Some(&byte) = self.text.get(at) {
+            at += 1 + usize::from(has_escapes && byte == b'\\');
+            if byte == closer {
+                break;
+            }
+        }
+        at.min(self.text.len())
+    }
+
+    fn past_block_comment(&self, mut at: usize) -> usize {
+        let mut depth = 1usize;
+        while depth > 0 && at < self.text.len() {
+            (depth, at) = match self.text[at..] {
+                [b'|', b'#', ..] => (depth - 1, at + 2),
+                [b'#', b'|', ..] => (depth + 1, at + 2),
+                _ => (depth, at + 1),
+            };
+        }
+        at
+    }
+
+    fn past_here_string(&self, from: usize) -> usize {
+        let mut at = self.past(from, b'\n', false);
+        let terminator = &self.text[from..at];
+        while at < self.text.len() {
+            let line = at;
+            at = self.past(line, b'\n', false);
+            if self.text[line..at] == *terminator {
+                return at - 1;
+            }
+        }
+        at
+    }
+
+    fn past_atom(&self, mut at: usize) -> usize {
+        let has_escapes = self.mode.grammar.symbols.bar_escapes.is_some();
+        while let Some((c, end)) = self.char_at(at) {
+            at = match self.mode.inner_role(c) {
+                _ if c == '\\' && at > 0 && self.text[at - 1] == b'#' => {
+                    self.char_at(end).map_or(end, |next| next.1)
+                }
+                Some(Role::Backslash) => self.char_at(end).map_or(end, |next| next.1),
+                Some(Role::Bar) => self.past(end, b'|', has_escapes),
+                Some(_) => end,
+                None => break,
+            };
+        }
+        at
+    }
+}
+
+impl Iterator for Rough<'_> {
+    type Item = (Piece, Span);
+
+    fn next(&mut self) -> Option<(Piece, Span)> {
+        loop {
+            let (start, (c, end)) = (self.at, self.char_at(self.at)?);
+            let piece;
+            (piece, self.at) = match (self.mode.role(c), &self.text[end..]) {
+                (Role::Space, _) => (None, end),
+                (Role::Semicolon, rest) => {
+                    (None, end + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()))
+                }
+                (Role::Sharp, [b'|', ..]) => (None, self.past_block_comment(end + 1)),
+                (Role::Sharp, [b';', ..]) => (Some(Piece::Atom), end + 1),
+                (Role::Sharp, [b'<', b'<', ..]) if self.mode.has(Feature::HereStrings) => {
+                    (Some(Piece::String), self.past_here_string(end + 2))
+                }
+                (Role::Open(shape), _) => (Some(Piece::Open(shape)), end),
+                (Role::Close(shape), _) => (Some(Piece::Close(shape)), end),
+                (Role::String, _) => (Some(Piece::String), self.past(end, b'"', true)),
+                (Role::Macro, _) => (Some(Piece::Macro), end),
+                (Role::Quote | Role::Quasiquote | Role::Unquote, _) => (Some(Piece::Atom), end),
+                (Role::Bar, _) => {
+                    (Some(Piece::Atom), self.past(end, b'|', self.mode.grammar.symbols.bar_escapes.is_some()))
+                }
+                (Role::Backslash, _) => (Some(Piece::Atom), self.past_atom(start)),
+                _ => (Some(Piece::Atom), self.past_atom(end)),
+            };
+            if let Some(piece) = piece {
+                return Some((piece, Span::new(start, self.at)));
+            }
+        }
+    }
+}
