@@ -4,7 +4,9 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BatchSize, Criterion, SamplingMode, Throughput};
-use reader_benches::{c_abi, dialect_options, idle_readtable_options, read_fed, read_whole, workloads};
+use reader_benches::{
+    c_abi, calls, dialect_options, idle_readtable_options, read_fed, read_files, read_whole, workloads,
+};
 use reader_core::{Arena, Dialect, Feature, Options, Reader, Writer, read_all};
 
 fn measure<T>(
@@ -75,5 +77,16 @@ fn main() {
         }
     }
     latency(&mut criterion);
+    for (name, texts) in workloads::files() {
+        measure(&mut criterion, ("files", name), &texts.concat(), || read_files(&texts));
+    }
+    for mut case in
+        calls::cases(workloads::by_name("common").unwrap_or_else(|| workloads::numbers(4_000_000)).leak())
+    {
+        criterion
+            .benchmark_group("calls")
+            .sampling_mode(SamplingMode::Flat)
+            .bench_function(case.name, |bencher| bencher.iter(&mut case.work));
+    }
     criterion.final_summary();
 }

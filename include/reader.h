@@ -476,6 +476,18 @@ typedef enum reader_confidence {
   READER_CONFIDENCE_UNREADABLE = 6,
 } reader_confidence;
 
+// How a port's buffer holds its text.
+typedef enum reader_unit {
+  // Bytes of UTF-8, which may end inside a character.
+  READER_UNIT_UTF8 = 0,
+  // A byte for each character, from U+0000 to U+00FF.
+  READER_UNIT_LATIN1 = 1,
+  // A `uint32_t` for each character.
+  READER_UNIT_UTF32 = 2,
+  // Likewise, shifted left over 8 bits of tag, as in Chez Scheme's strings.
+  READER_UNIT_TAGGED_UTF32 = 3,
+} reader_unit;
+
 // A text's dialect, and the reason for it.
 typedef struct reader_detection reader_detection;
 
@@ -516,6 +528,18 @@ typedef struct reader_location {
   // The character's place in the whole input, from 1.
   size_t position;
 } reader_location;
+
+// What `reader_datum_glimpse` sees. A field that does not apply is zero.
+typedef struct reader_glimpse {
+  // As from `reader_datum_children`; not NULL for a container, even an empty one.
+  const reader_datum *children;
+  // How many children there are.
+  size_t count;
+  // The id of a symbol.
+  uint32_t id;
+  // Whether a list's last child is its tail.
+  bool has_tail;
+} reader_glimpse;
 
 // A host's allocator. With a NULL `block` it gives a new one of `new_size` bytes; with a `new_size` of 0
 // it frees `block`; otherwise it resizes it, as `realloc` does. `old_size` is the size that the block was
@@ -747,6 +771,9 @@ reader_status reader_error_related(const struct reader_error *error, struct read
 
 // Gives the line and column where the span starts, or returns `READER_END` if it has none.
 reader_status reader_error_location(const struct reader_error *error, struct reader_location *location);
+
+// As `reader_datum_kind`, and also gives a container's children or a symbol's id, which saves a walk a call.
+int reader_datum_glimpse(const struct reader_t *reader, reader_datum datum, struct reader_glimpse *glimpse);
 
 // Gives the id of the macro that has fired, and its character, which has been consumed.
 //
@@ -1006,6 +1033,40 @@ reader_status reader_options_add_read_mark(struct reader_options *options, const
 
 // Fires the host's macro `id` at CHICKEN's `#,(name datum ...)`, with that list as its argument.
 reader_status reader_options_add_constructor(struct reader_options *options, const char *name, uint64_t id);
+
+// As `reader_read`, taking input from `count` units of a `reader_unit`, which are borrowed for this call
+// alone. `is_last` says that the input ends with them.
+//
+// It sets `consumed` after bad input too: to `count` with `READER_NEED_MORE`, and otherwise to the units up
+// to `reader_position`. Lend what follows those in the next call, which may come even after `READER_END`.
+// A macro may read from the port itself, or be fed when `reader_macro_peek` asks for more.
+//
+// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
+// exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
+// the next read, unless `reader_take_back` removes it. After `reader_finish` or `reader_set_text`, or
+// after feeding text that is transcoded, the call is out of order.
+reader_status reader_read_lent(struct reader_t *reader,
+                               int unit,
+                               const void *units,
+                               size_t count,
+                               bool is_last,
+                               size_t *consumed,
+                               reader_datum *datum);
+
+// Says where the character at `reader_position` is, for a host that has read from its port itself or has
+// changed ports. Later places are counted on from there. A line or position of 0 is out of range.
+reader_status reader_set_location(struct reader_t *reader, struct reader_location location);
+
+// Gives a number for what the directives read so far, such as `#!fold-case`, have changed. It is below 2^60,
+// and 0 if they have changed nothing. Keep it with the port, and not between runs.
+reader_status reader_directives(const struct reader_t *reader, uint64_t *directives);
+
+// As `reader_restart` and then `reader_reset`, for another port: with `directives` in force, which a reader of
+// the same dialect gave, and with the next character at `location`, if that is not NULL. A bad number
+// or location is an invalid argument, and leaves the reader restarted.
+reader_status reader_switch_port(struct reader_t *reader,
+                                 uint64_t directives,
+                                 const struct reader_location *location);
 
 // Makes a reader, ready for `reader_set_text` or `reader_feed`. NULL options are Racket's defaults.
 reader_status reader_new(const struct reader_options *options, struct reader_t **reader);

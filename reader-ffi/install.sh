@@ -31,7 +31,7 @@ ar rcs "$work/libreader.a" "$work/reader.o"
 "${CC:-cc}" -shared -s -Wl,--gc-sections,-z,defs,-z,relro,-z,now,-soname,"$soname" "$work/reader.o" $system_libs \
   -o "$work/libreader.so.$version"
 
-install -D -m 644 -t "$root/include" include/reader.h include/reader.hpp
+install -D -m 644 -t "$root/include" include/reader.h include/reader.hpp include/reader_walk.h
 install -D -m 644 -t "$root/lib" "$work/libreader.a" "$work/libreader.so.$version"
 ln -sf "libreader.so.$version" "$root/lib/$soname"
 ln -sf "$soname" "$root/lib/libreader.so"

@@ -1,18 +1,45 @@
 //! What the criterion benchmarks and the comparison share: the workloads, and the ways to read them.
 
 pub mod c_abi;
+pub mod calls;
 pub mod workloads;
 
-use reader_core::{Arena, Dialect, Feature, Macro, Options, Progress, Reader, Readtable};
+use reader_core::{Allocator, Arena, Dialect, Feature, Macro, Options, Progress, Reader, Readtable};
 
 /// Reads all of `text` into a fresh arena, which is returned so that freeing it is not timed.
 pub fn read_whole(text: &str, options: &Options) -> (usize, Arena) {
     let arena = Arena::new();
-    let count = Reader::new(text, options)
-        .datums(&arena)
-        .try_fold(0, |count, datum| datum.map(|_| count + 1))
-        .expect("the workload reads");
-    (count, arena)
+    (count(&mut Reader::new(text, options), &arena), arena)
+}
+
+/// As [`read_whole`], on the pages that `malloc` gives. The arena asks for huge ones only when it has no allocator.
+pub fn read_on_small_pages(text: &str, options: &Options) -> (usize, Arena) {
+    let allocator = Allocator::new(&std::alloc::System);
+    let arena = Arena::new_in(allocator).expect("there is memory");
+    let mut reader = Reader::new_in(options, allocator).expect("there is memory").with_text(text);
+    (count(&mut reader, &arena), arena)
+}
+
+/// Reads all of `text` again, into memory that has held it before and with its symbols known.
+pub fn read_again<'t>(text: &'t str, reader: &mut Reader<'t>, arena: &mut Arena) -> usize {
+    arena.reset();
+    reader.set_text(text.as_bytes());
+    count(reader, arena)
+}
+
+fn count(reader: &mut Reader<'_>, arena: &Arena) -> usize {
+    reader.datums(arena).try_fold(0, |count, datum| datum.map(|_| count + 1)).expect("the workload reads")
+}
+
+/// Reads each text with a reader and an arena of its own, and frees them.
+pub fn read_files(texts: &[String]) -> usize {
+    let options = file_options();
+    texts.iter().map(|text| read_whole(text, &options).0).sum()
+}
+
+/// Racket, with `#lang`.
+pub fn file_options() -> Options {
+    Options::default().feature(Feature::AcceptReader, true)
 }
 
 /// As [`read_whole`], fed in chunks of 64 kB.

@@ -1,4 +1,4 @@
-//! The five workloads. Three are made from Debian packages, and are absent where those are not installed.
+//! The workloads. Some are made from Debian packages, and are absent where those are not installed.
 
 use std::fmt::Write;
 use std::process::Command;
@@ -104,6 +104,40 @@ pub fn numbers(size: usize) -> String {
         text.push_str(")\n");
     }
     text
+}
+
+/// A line for each datum, as a program's data files have: a number, a symbol, a string or a short list.
+pub fn tiny(size: usize) -> String {
+    let (mut rng, mut text) = (Rng::with_seed(3), String::new());
+    while text.len() < size {
+        let (number, name) = (rng.u32(..10_000), ["x", "key", "north", "get-value"][rng.usize(..4)]);
+        let _ = match rng.u8(..4) {
+            0 => writeln!(text, "{number}"),
+            1 => writeln!(text, "{name}"),
+            2 => writeln!(text, "\"{name}\""),
+            _ => writeln!(text, "({name} {number})"),
+        };
+    }
+    text
+}
+
+/// The sets of files that are read one at a time, with their names.
+pub fn files() -> Vec<(&'static str, Vec<String>)> {
+    let is_in = |text: &String, language: &str| {
+        text.strip_prefix("#lang ").is_some_and(|rest| rest.starts_with(language))
+    };
+    let all: Vec<_> = sources("racket-common", &[".rkt", ".scrbl"]).collect();
+    let set = |language| {
+        let reads = |text: &&String| read_all(&Arena::new(), text, &crate::file_options()).is_ok();
+        Vec::from_iter(all.iter().filter(|text| is_in(text, language)).filter(reads).cloned())
+    };
+    let mut sets = vec![
+        ("Racket", set("racket/base\n")),
+        ("Typed Racket", set("typed/racket")),
+        ("Scribble", set("scribble/")),
+    ];
+    sets.retain(|(_, texts)| !texts.is_empty());
+    sets
 }
 
 /// Lists of 200 labelled nodes, each with a reference to itself and three to earlier ones.

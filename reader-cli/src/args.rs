@@ -97,6 +97,9 @@ pub struct DumpArgs {
     /// Report every error, and print the datums around them
     #[arg(long)]
     pub recover: bool,
+    /// Threads to use for a large file [default: one for each core]
+    #[arg(long, short, value_name = "COUNT")]
+    pub jobs: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -130,7 +133,7 @@ pub struct CheckArgs {
         value_delimiter = ','
     )]
     pub extensions: Vec<String>,
-    /// Files to read at once [default: one for each core]
+    /// Threads to use, for several files or for one large one [default: one for each core]
     #[arg(long, short, value_name = "COUNT")]
     pub jobs: Option<std::num::NonZeroUsize>,
     #[command(flatten)]

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use reader_core::{Arena, Datum, Error, Feature, Options, Reader};
+use reader_core::{Arena, Datum, Error, Feature, Options, Parallel, Reader};
 
 use crate::args::{CheckArgs, CheckFormat};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::neighbours::Neighbours;
 use crate::report::Report;
 use crate::source::{self, Consumer, Summary};
-use crate::{Status, files};
+use crate::{Status, files, parts};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -25,6 +26,10 @@ impl Consumer for Vec<Diagnostic> {
 
     fn datum(&mut self, _: Option<Datum<'_>>, _: &mut Reader<'_>) -> io::Result<Option<Error>> {
         Ok(None)
+    }
+
+    fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>> {
+        Ok(parallel.advance(reader, Arena::new, |arena, part| parts::read(part, arena, &mut Vec::new())))
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {
@@ -43,8 +48,9 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
     let text = report.add(None, &found.diagnostics);
     report.print(&text)?;
     let (files, neighbours) = (&found.files, Neighbours::default());
-    let jobs =
-        args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(files.len());
+    let threads = source::jobs(args.jobs);
+    let jobs = threads.get().min(files.len());
+    let threads_each = NonZeroUsize::new(threads.get() / jobs.max(1)).unwrap_or(NonZeroUsize::MIN);
     let (next, mut total) = (AtomicUsize::new(0), Summary::default());
     std::thread::scope(|scope| {
         let (sender, results) = mpsc::channel();
@@ -56,7 +62,14 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
                     let index = next.fetch_add(1, Ordering::Relaxed);
                     let Some(path) = files.get(index) else { break };
                     let mut diagnostics = Vec::new();
-                    let summary = source::read(path, &args.reading, neighbours, &mut arena, &mut diagnostics);
+                    let summary = source::read(
+                        path,
+                        &args.reading,
+                        neighbours,
+                        threads_each,
+                        &mut arena,
+                        &mut diagnostics,
+                    );
                     if sender.send((index, diagnostics, summary)).is_err() {
                         break;
                     }

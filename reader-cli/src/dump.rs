@@ -1,22 +1,26 @@
 //! `reader-cli dump`
 
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use std::num::NonZeroUsize;
 
 use clap::CommandFactory;
-use reader_core::{Arena, Datum, Error, Feature, Options, Reader, Writer};
+use reader_core::{Arena, Datum, Error, Feature, Options, Parallel, Reader, Writer};
 
 use crate::args::{Cli, DumpArgs, DumpFormat};
 use crate::diagnostic::Diagnostic;
 use crate::format::{dot::Dot, json, tree::Tree};
 use crate::neighbours::Neighbours;
-use crate::source::{self, Consumer};
-use crate::{Status, terminal};
+use crate::source::{self, Consumer, Summary};
+use crate::{Status, parts, terminal};
 
-struct Dump<'a> {
+struct Dump<'a, W> {
     args: &'a DumpArgs,
-    out: Recorded<BufWriter<StdoutLock<'static>>>,
+    out: Recorded<W>,
     is_terminal: bool,
     has_written: bool,
+    /// The options of the input being read, as they were given.
+    options: Options,
     writer: Writer,
     tree: Tree,
     dot: Dot,
@@ -62,6 +66,7 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
         out: Recorded { stream: BufWriter::with_capacity(64 << 10, io::stdout().lock()), failure: None },
         is_terminal: io::stdout().is_terminal(),
         has_written: false,
+        options: Options::default(),
         writer: Writer::canonical(),
         tree: Tree { has_colour: terminal::has_colour(args.reading.color, &io::stdout()) },
         dot: Dot::default(),
@@ -69,14 +74,24 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
     let (mut arena, neighbours) = (Arena::new(), Neighbours::default());
     let is_graph = args.format == DumpFormat::Dot;
     dump.out.write_all(if is_graph { Dot::OPENING.as_bytes() } else { b"" })?;
+    let threads = if is_graph { NonZeroUsize::MIN } else { source::jobs(args.jobs) };
     for path in source::or_standard_input(&args.files) {
-        *status = source::read(&path, &args.reading, &neighbours, &mut arena, &mut dump)?.status.max(*status);
+        *status = source::read(&path, &args.reading, &neighbours, threads, &mut arena, &mut dump)?
+            .status
+            .max(*status);
     }
     dump.out.write_all(if is_graph { b"}\n" } else { b"" })?;
     dump.out.flush()
 }
 
-impl Dump<'_> {
+impl<W: Write> Dump<'_, W> {
+    fn is_pretty(&self) -> bool {
+        let args = self.args;
+        args.format == DumpFormat::Sexp
+            && !args.no_pretty
+            && (args.pretty || args.width.is_some() || self.is_terminal)
+    }
+
     fn write_text(&mut self, datum: Datum<'_>, reader: &Reader<'_>) -> io::Result<Option<Error>> {
         let written = match self.is_terminal {
             true => self.writer.write_located(
@@ -129,12 +144,10 @@ impl Dump<'_> {
     }
 }
 
-impl Consumer for Dump<'_> {
+impl<W: Write> Consumer for Dump<'_, W> {
     fn prepare(&mut self, options: Options) -> Options {
-        let args = self.args;
-        let is_pretty = args.format == DumpFormat::Sexp
-            && !args.no_pretty
-            && (args.pretty || args.width.is_some() || self.is_terminal);
+        let (args, is_pretty) = (self.args, self.is_pretty());
+        self.options = options.clone();
         if args.format == DumpFormat::Sexp {
             let width = is_pretty.then(|| args.width.map_or_else(terminal::width, usize::from));
             let writer = Writer::new(&args.to.map_or_else(|| options.clone(), Options::new));
@@ -162,6 +175,35 @@ impl Consumer for Dump<'_> {
             DumpFormat::Dot => self.dot.write(datum, out)?,
         }
         Ok(None)
+    }
+
+    fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>> {
+        let (args, is_terminal, options, has_colour) =
+            (self.args, self.is_terminal, &self.options, self.tree.has_colour);
+        let prepare = || {
+            let (out, tree) = (Recorded { stream: Vec::new(), failure: None }, Tree { has_colour });
+            let (options, writer, dot) = (options.clone(), Writer::canonical(), Dot::default());
+            let mut dump = Dump {
+                args,
+                out,
+                is_terminal,
+                has_written: true,
+                options: options.clone(),
+                writer,
+                tree,
+                dot,
+            };
+            dump.prepare(options);
+            (Arena::new(), dump)
+        };
+        let written = parallel.advance(reader, prepare, |(arena, dump), part| {
+            dump.out.stream.reserve(part.held().end - part.position());
+            Some((parts::read(part, arena, dump)?, std::mem::take(&mut dump.out.stream)))
+        });
+        written
+            .into_iter()
+            .map(|(summary, text)| self.out.stream.write_all(&text).map(|()| summary))
+            .collect()
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {

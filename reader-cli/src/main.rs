@@ -8,6 +8,7 @@ mod files;
 mod format;
 mod neighbours;
 mod open;
+mod parts;
 mod report;
 mod source;
 mod switches;

@@ -20,6 +20,8 @@ pub struct Source {
     /// What there is to say of the dialect before reading.
     pub remark: Option<Diagnostic>,
     pub has_nul: bool,
+    /// Zero unless it is a regular file.
+    pub size: u64,
 }
 
 fn given(dialect: Dialect) -> Options {
@@ -76,14 +78,16 @@ fn detect_file(
 }
 
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
-    let (mut head, mut has_nul) = (Vec::new(), false);
+    let (mut head, mut has_nul, mut size) = (Vec::new(), false, 0);
     let (rest, detection): (Box<dyn Read>, _) = if path == Path::new("-") {
         let detection = reading.dialect.is_none().then(|| detect_stream(&mut io::stdin(), &mut head));
         (Box::new(io::stdin()), detection.transpose()?)
     } else {
         let mut file = File::open(path)?;
+        let metadata = file.metadata()?;
+        size = if metadata.is_file() { metadata.len() } else { 0 };
         // A pipe's datums are printed as they come, if nothing has to be found out first.
-        if reading.dialect.is_none() || file.metadata()?.is_file() {
+        if reading.dialect.is_none() || metadata.is_file() {
             head.reserve(Detection::REACH);
             file.by_ref().take(Detection::REACH as u64).read_to_end(&mut head)?;
         }
@@ -103,6 +107,7 @@ pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Resu
         stream: Box::new(Cursor::new(head).chain(rest)),
         options,
         detection,
+        size,
         has_nul: has_nul && reading.encoding.is_none(),
     })
 }

@@ -1,22 +1,29 @@
 //! Streams an input through a reader.
 
 use std::io;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use reader_core::{Arena, Datum, Dialect, Error, ErrorKind, Options, Progress, Reader};
+use reader_core::{Arena, Datum, Dialect, Error, ErrorKind, Options, Parallel, Progress, Reader};
 
 use crate::Status;
 use crate::args::Reading;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::neighbours::Neighbours;
 use crate::open::open;
+use crate::parts::Parts;
 
 /// The arena is reset once it holds this much, which keeps it in the processor's cache.
-const RESET_AT: usize = 128 << 10;
+pub const RESET_AT: usize = 128 << 10;
 
 /// The paths named, or standard input if there are none.
 pub fn or_standard_input(paths: &[PathBuf]) -> Vec<PathBuf> {
     if paths.is_empty() { vec!["-".into()] } else { paths.to_vec() }
+}
+
+/// The number of threads to use: those asked for, or one for each core.
+pub fn jobs(asked: Option<NonZeroUsize>) -> NonZeroUsize {
+    asked.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
 }
 
 /// What a command does with what is read.
@@ -26,6 +33,8 @@ pub trait Consumer {
     /// Takes a datum, or with `None` whatever is left at the end. It may refuse the datum with an error.
     fn datum(&mut self, datum: Option<Datum<'_>>, reader: &mut Reader<'_>) -> io::Result<Option<Error>>;
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()>;
+    /// Takes the datums of as many parts as `parallel` can read.
+    fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>>;
     /// The reader is about to wait for input.
     fn pause(&mut self) -> io::Result<()> {
         Ok(())
@@ -47,6 +56,7 @@ pub fn read(
     path: &Path,
     reading: &Reading,
     neighbours: &Neighbours,
+    threads: NonZeroUsize,
     arena: &mut Arena,
     consumer: &mut impl Consumer,
 ) -> io::Result<Summary> {
@@ -65,7 +75,7 @@ pub fn read(
     let options = stem.iter().fold(source.options, |options, stem| options.module_name(stem));
     let mut reader = Reader::incremental(&consumer.prepare(options));
     reader.sum_fill_across_resets();
-    let mut has_warned = false;
+    let (mut has_warned, mut parts) = (false, Parts::new(threads, source.size, reader.options()));
     arena.reset();
     loop {
         let used = arena.bytes_used();
@@ -88,6 +98,7 @@ pub fn read(
             summary.status = summary.status.max(Status::ReadError);
             consumer.diagnostic(describe(error, &reader))?;
         }
+        let has_datum = matches!(progress, Ok(Progress::Datum(_)));
         let (failure, is_last) = match progress {
             Ok(Progress::Datum(datum)) => {
                 summary.datums += 1;
@@ -113,6 +124,8 @@ pub fn read(
             summary.bytes = reader.position();
             summary.arena_bytes += arena.bytes_used();
             return Ok(summary);
+        } else if let Some(parts) = parts.as_mut().filter(|_| has_datum) {
+            parts.advance(&mut reader, &mut source.stream, consumer, &mut summary)?;
         }
     }
 }

@@ -245,3 +245,23 @@ fn help_completions_and_the_man_page_know_the_options() {
     assert!(output("completions bash", "").contains("--max-nesting"));
     assert!(output("man", "").contains(r"\-\-dialect"));
 }
+
+#[test]
+fn a_large_file_gives_the_same_output_on_any_number_of_threads() {
+    let plain =
+        "(define (f λ) ; a note\n  [g 1.5 \"a string that makes the line longer than it would be\"])\n"
+            .repeat(8000);
+    let text = [&plain, "#|\n(", &plain, "|# (#:k)\n", &plain, "(#\\bad)\n", &plain].concat();
+    for arguments in [
+        "dump",
+        "dump --recover --comments --format json",
+        "dump --to r6rs",
+        "check",
+        "dump --syntax --format canonical",
+    ] {
+        let [one, three] = [1, 3].map(|jobs| {
+            run_among(&format!("{arguments} --jobs {jobs} big.rktd"), &[("big.rktd", text.as_bytes())])
+        });
+        assert!(one == three && one.status == 1, "{arguments}: {} and {}", one.err, three.err);
+    }
+}

@@ -19,6 +19,8 @@
 //! | choose a dialect, features and limits | [`Options`] |
 //! | find out a file's dialect | [`Detection`] |
 //! | read a text, chunks or a stream | [`Reader`], [`read_all`] |
+//! | read a port's own buffer | [`Reader::poll_lent`] |
+//! | read one large input on several threads | [`Parallel`] |
 //! | look at what was read | [`Datum`], [`Value`] |
 //! | keep it, or share it between threads | [`Document`], [`Builder::copy`] |
 //! | extend the syntax | [`Readtable`], [`Macro`], [`Port`] |
@@ -53,9 +55,9 @@ pub use error::{Error, ErrorKind};
 pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
 pub use lang::{at_readtable, at_readtable_with};
 pub use message::is_unprintable;
-pub use read::{Comment, CommentKind, Progress, Reader, read_all};
+pub use read::{Comment, CommentKind, Directives, Parallel, Progress, Reader, read_all};
 pub use reader_alloc::Allocator;
-pub use source::Encoding;
+pub use source::{Encoding, Units};
 pub use span::{Location, Shape, Span};
 pub use syntax::{Dialect, Feature, Limit, Mapping, Options, Readtable};
 pub use write::Writer;

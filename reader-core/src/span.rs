@@ -30,6 +30,13 @@ pub struct Location {
     pub position: usize,
 }
 
+impl Location {
+    /// The point with these counts.
+    pub const fn new(line: usize, column: usize, position: usize) -> Location {
+        Location { line, column, position }
+    }
+}
+
 /// The kind of bracket that a datum was written with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Shape {

@@ -90,39 +90,42 @@ fn slice_of(items: &Items<'_>) -> (*const reader_datum, usize) {
 /// Returns the datum's `reader_kind`, or a failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_kind(reader: Option<&reader_t>, datum: reader_datum) -> c_int {
-    inspect(reader, datum, |value| {
-        Some(Ok(match value {
-            Value::List(_) => READER_KIND_LIST,
-            Value::Symbol(_) => READER_KIND_SYMBOL,
-            Value::Keyword(_) => READER_KIND_KEYWORD,
-            Value::String(_) => READER_KIND_STRING,
-            Value::Boolean(_) => READER_KIND_BOOLEAN,
-            Value::Char(_) => READER_KIND_CHAR,
-            Value::Integer(_) => READER_KIND_INTEGER,
-            Value::BigInteger(_) => READER_KIND_BIG_INTEGER,
-            Value::Ratio(..) => READER_KIND_RATIO,
-            Value::Float(_) => READER_KIND_FLOAT,
-            Value::Single(_) => READER_KIND_SINGLE,
-            Value::Extflonum(_) => READER_KIND_EXTFLONUM,
-            Value::Complex(..) => READER_KIND_COMPLEX,
-            Value::Vector(_) => READER_KIND_VECTOR,
-            Value::Uniform(_) => READER_KIND_UNIFORM,
-            Value::Box(_) => READER_KIND_BOX,
-            Value::Table(_) => READER_KIND_TABLE,
-            Value::Prefab(_) => READER_KIND_PREFAB,
-            Value::Regexp(_) => READER_KIND_REGEXP,
-            Value::Pregexp(_) => READER_KIND_PREGEXP,
-            Value::Eof => READER_KIND_EOF,
-            Value::Nil => READER_KIND_NIL,
-            Value::Host(_) => READER_KIND_HOST,
-            Value::Placeholder => READER_KIND_PLACEHOLDER,
-            Value::Constant(_) => READER_KIND_CONSTANT,
-            Value::Uninterned(_) => READER_KIND_UNINTERNED,
-            Value::Array(_) => READER_KIND_ARRAY,
-            Value::ModifiedChar(..) => READER_KIND_MODIFIED_CHAR,
-            _ => return None,
-        } as c_int))
-    })
+    inspect(reader, datum, |value| kind_of(&value).map(Ok))
+}
+
+#[inline(always)]
+pub(crate) fn kind_of(value: &Value<'_>) -> Option<c_int> {
+    Some(match value {
+        Value::List(_) => READER_KIND_LIST,
+        Value::Symbol(_) => READER_KIND_SYMBOL,
+        Value::Keyword(_) => READER_KIND_KEYWORD,
+        Value::String(_) => READER_KIND_STRING,
+        Value::Boolean(_) => READER_KIND_BOOLEAN,
+        Value::Char(_) => READER_KIND_CHAR,
+        Value::Integer(_) => READER_KIND_INTEGER,
+        Value::BigInteger(_) => READER_KIND_BIG_INTEGER,
+        Value::Ratio(..) => READER_KIND_RATIO,
+        Value::Float(_) => READER_KIND_FLOAT,
+        Value::Single(_) => READER_KIND_SINGLE,
+        Value::Extflonum(_) => READER_KIND_EXTFLONUM,
+        Value::Complex(..) => READER_KIND_COMPLEX,
+        Value::Vector(_) => READER_KIND_VECTOR,
+        Value::Uniform(_) => READER_KIND_UNIFORM,
+        Value::Box(_) => READER_KIND_BOX,
+        Value::Table(_) => READER_KIND_TABLE,
+        Value::Prefab(_) => READER_KIND_PREFAB,
+        Value::Regexp(_) => READER_KIND_REGEXP,
+        Value::Pregexp(_) => READER_KIND_PREGEXP,
+        Value::Eof => READER_KIND_EOF,
+        Value::Nil => READER_KIND_NIL,
+        Value::Host(_) => READER_KIND_HOST,
+        Value::Placeholder => READER_KIND_PLACEHOLDER,
+        Value::Constant(_) => READER_KIND_CONSTANT,
+        Value::Uninterned(_) => READER_KIND_UNINTERNED,
+        Value::Array(_) => READER_KIND_ARRAY,
+        Value::ModifiedChar(..) => READER_KIND_MODIFIED_CHAR,
+        _ => return None,
+    } as c_int)
 }
 
 /// Gives a list's items, and its tail or 0 if it has none. `(a . (b))` has two items and no tail;

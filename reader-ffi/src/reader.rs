@@ -75,7 +75,15 @@ impl reader_t {
 
     /// Runs the machine until it has something to say.
     pub(crate) fn advance(&mut self) -> Reply {
-        match self.reader.poll(&self.arena) {
+        self.advance_by(Reader::poll)
+    }
+
+    #[inline(always)]
+    fn advance_by(
+        &mut self,
+        poll: impl for<'a> FnOnce(&mut Reader<'static>, &'a Arena) -> Result<Progress<'a>, Error>,
+    ) -> Reply {
+        match poll(&mut self.reader, &self.arena) {
             Ok(Progress::Datum(datum)) => Reply::Datum(datum.to_raw()),
             Ok(Progress::NeedMore) => Reply::Status(READER_NEED_MORE),
             Ok(Progress::Suspended) => {
@@ -86,11 +94,43 @@ impl reader_t {
         }
     }
 
+    /// Reads on by `poll`, as `reader_read` does.
+    #[inline(always)]
+    pub(crate) fn read(
+        &mut self,
+        datum: Option<&mut MaybeUninit<reader_datum>>,
+        poll: impl for<'a> FnOnce(&mut Reader<'static>, &'a Arena) -> Result<Progress<'a>, Error>,
+    ) -> Done<reader_status_code> {
+        let datum = given(datum)?;
+        if self.mailbox().is_listening() {
+            return Err(READER_ERR_STATE);
+        }
+        let reply = self.advance_by(poll);
+        self.collect_findings()?;
+        match reply {
+            Reply::Datum(handle) => put(Some(datum), handle).map(|()| READER_OK),
+            Reply::Status(status) => Ok(status),
+            Reply::Error(error) => {
+                // Even a misuse that a macro failed with is kept, for an outer macro to pass on.
+                self.error = Some(reader_error(error.clone()));
+                Err(self.fail(error))
+            }
+            Reply::Char(_) => Err(READER_ERR_INTERNAL),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn restart(&mut self) {
+        self.reader.restart();
+        self.forget_findings();
+    }
+
     fn abandon(&mut self) {
         self.reader.abandon();
         self.mailbox().command.take();
     }
 
+    #[inline]
     fn forget_findings(&mut self) {
         self.mailbox().command.take();
         self.error = None;
@@ -100,6 +140,16 @@ impl reader_t {
 
     #[inline]
     fn collect_findings(&mut self) -> Done {
+        let is_quiet = self.recovered.is_empty() && self.comments.is_empty();
+        if is_quiet && self.reader.comments().is_empty() && self.reader.errors().is_empty() {
+            Ok(())
+        } else {
+            self.replace_findings()
+        }
+    }
+
+    #[inline(never)]
+    fn replace_findings(&mut self) -> Done {
         self.recovered.clear();
         self.comments.clear();
         let (comments, errors) = (self.reader.comments(), self.reader.errors());
@@ -184,8 +234,7 @@ pub extern "C" fn reader_set_text(
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_restart(reader: Option<&mut reader_t>) -> reader_status {
     with_reader(reader, |reader| {
-        reader.reader.restart();
-        reader.forget_findings();
+        reader.restart();
         Ok(())
     })
 }
@@ -241,24 +290,7 @@ pub extern "C" fn reader_read(
     reader: Option<&mut reader_t>,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    with_reader(reader, |reader| {
-        let datum = given(datum)?;
-        if reader.mailbox().is_listening() {
-            return Err(READER_ERR_STATE);
-        }
-        let reply = reader.advance();
-        reader.collect_findings()?;
-        match reply {
-            Reply::Datum(handle) => put(Some(datum), handle).map(|()| READER_OK),
-            Reply::Status(status) => Ok(status),
-            Reply::Error(error) => {
-                // Even a misuse that a macro failed with is kept, for an outer macro to pass on.
-                reader.error = Some(reader_error(error.clone()));
-                Err(reader.fail(error))
-            }
-            Reply::Char(_) => Err(READER_ERR_INTERNAL),
-        }
-    })
+    with_reader(reader, |reader| reader.read(datum, Reader::poll))
 }
 
 /// Drops an unfinished datum and any macros that are running, as after a `longjmp` out of one.

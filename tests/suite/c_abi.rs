@@ -52,6 +52,7 @@ macro_rules! programs {
 programs! {
     datums_are_read_built_and_written "datums.c"
     input_errors_and_places_are_reported "input.c"
+    a_host_lends_its_ports_buffers "ports.c"
     a_host_describes_its_dialect "dialects.c"
     the_hosts_macros_run "macros.c"
     misuse_gives_an_error_code "misuse.c"

@@ -15,6 +15,8 @@ mod limits;
 mod memory;
 mod options;
 mod owning;
+mod parallel;
+mod ports;
 mod properties;
 mod readtables;
 mod recovery;

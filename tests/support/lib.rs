@@ -4,7 +4,8 @@ pub mod unruly;
 mod writable;
 
 use reader_core::{
-    Arena, Comment, Dialect, Encoding, ErrorKind, Feature, Limit, Options, Progress, Reader, Writer,
+    Arena, Comment, Dialect, Encoding, Error, ErrorKind, Feature, Limit, Options, Progress, Reader, Units,
+    Writer,
 };
 
 /// A dialect's options as the command line has them, for a file named `case`.
@@ -23,23 +24,21 @@ pub struct Transcript {
     pub comments: Vec<Comment>,
 }
 
-fn record<'c>(mut reader: Reader<'_>, mut chunks: impl Iterator<Item = &'c [u8]>) -> Transcript {
+/// `poll` reads on, and gives the reader more input if it needs some.
+fn record(
+    mut reader: Reader<'_>,
+    mut poll: impl for<'a> FnMut(&mut Reader<'_>, &'a Arena) -> Result<Progress<'a>, Error>,
+) -> Transcript {
     let (mut arena, mut transcript, mut has_failed) = (Arena::new(), Transcript::default(), false);
     let mut writer = Writer::canonical();
     loop {
         arena.reset();
-        let progress = reader.poll(&arena);
+        let progress = poll(&mut reader, &arena);
         transcript.details.extend(reader.take_errors().iter().map(|error| format!("{error:?}")));
         transcript.comments.extend(reader.take_comments());
         let mut line = Vec::new();
         match progress {
-            Ok(Progress::NeedMore) => {
-                match chunks.next() {
-                    Some(chunk) => reader.feed(chunk).unwrap(),
-                    None => reader.finish().unwrap(),
-                }
-                continue;
-            }
+            Ok(Progress::NeedMore) => continue,
             Ok(Progress::Datum(datum)) => {
                 writer.write_located(datum, &|at| reader.location(at), &mut line).unwrap()
             }
@@ -65,12 +64,45 @@ fn record<'c>(mut reader: Reader<'_>, mut chunks: impl Iterator<Item = &'c [u8]>
 
 /// The transcript of reading `text` whole.
 pub fn whole(text: impl AsRef<[u8]>, options: &Options) -> Transcript {
-    record(Reader::new(text.as_ref(), options), std::iter::empty())
+    record(Reader::new(text.as_ref(), options), |reader, arena| reader.poll(arena))
+}
+
+/// The transcript of reading `text` whole, by the general dispatch alone.
+pub fn dispatched(text: &[u8], options: &Options) -> Transcript {
+    let mut reader = Reader::new(text, options);
+    reader.shun_fast_loop();
+    record(reader, |reader, arena| reader.poll(arena))
+}
+
+/// The transcript of lending `units`, from a buffer that is refilled with `size` of them when it is empty.
+pub fn lent<T>(
+    mut units: &[T],
+    kind: impl Fn(&[T]) -> Units<'_>,
+    size: usize,
+    options: &Options,
+) -> Transcript {
+    let mut buffered = 0;
+    record(Reader::incremental(options), |reader, arena| {
+        buffered = if buffered == 0 { size.min(units.len()) } else { buffered };
+        let (progress, consumed) = reader.poll_lent(arena, kind(&units[..buffered]), buffered == units.len());
+        (units, buffered) = (&units[consumed..], buffered - consumed);
+        progress
+    })
 }
 
 /// The transcript of feeding `chunks`.
 pub fn fed<'c>(chunks: impl IntoIterator<Item = &'c [u8]>, options: &Options) -> Transcript {
-    record(Reader::incremental(options), chunks.into_iter())
+    let mut chunks = chunks.into_iter();
+    record(Reader::incremental(options), |reader, arena| {
+        let progress = reader.poll(arena);
+        if matches!(progress, Ok(Progress::NeedMore)) {
+            match chunks.next() {
+                Some(chunk) => reader.feed(chunk).unwrap(),
+                None => reader.finish().unwrap(),
+            }
+        }
+        progress
+    })
 }
 
 /// Checks that whatever `text` holds reads back equal when it is written, flat or wrapped, in just the dialects that can.
@@ -117,19 +149,26 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
     }
 }
 
-/// Checks that the vector scanner, the portable one, feeding and writing all agree on `text`.
+/// Checks that the general dispatch, the fast loop with each scanner, feeding, lending and writing all agree on `text`.
 pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
-    // The fast loop leaves the last bytes of an input to the general dispatch.
-    let padded = [text, &[b'\n'; 130]].concat();
-    for text in [text, &padded] {
-        let expected = whole(text, options);
-        let shown = String::from_utf8_lossy(text);
-        assert_eq!(
-            whole(text, &options.clone().feature(Feature::PortableScan, true)),
-            expected,
-            "portable: {shown:?}"
-        );
-        assert_eq!(fed(text.chunks(chunk_size), options), expected, "fed: {shown:?}");
+    let (expected, shown) = (dispatched(text, options), String::from_utf8_lossy(text));
+    assert_eq!(whole(text, options), expected, "fast: {shown:?}");
+    let portable = options.clone().feature(Feature::PortableScan, true);
+    assert_eq!(whole(text, &portable), expected, "portable: {shown:?}");
+    assert_eq!(fed(text.chunks(chunk_size), options), expected, "fed: {shown:?}");
+    // Lent text is not searched for signs of another encoding.
+    let utf8 = options.clone().encoding(Encoding::from_name("utf-8").unwrap());
+    if !matches!(text, [0xfe | 0xff, ..]) {
+        let expected = whole(text, &utf8);
+        assert_eq!(lent(text, |bytes| Units::Utf8(bytes), chunk_size, &utf8), expected, "lent: {shown:?}");
+        if let Ok(text) = str::from_utf8(text) {
+            let codes: Vec<u32> = text.chars().map(u32::from).collect();
+            assert_eq!(
+                lent(&codes, |codes| Units::Utf32(codes), 40 * chunk_size, &utf8),
+                expected,
+                "UTF-32: {shown:?}"
+            );
+        }
     }
     assert_round_trips(text, options);
 }

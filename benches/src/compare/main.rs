@@ -1,10 +1,12 @@
 //! Runs the peers beside this reader, checks that they find as many datums, and prints the tables.
 //!
-//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD…]`
+//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD | files | calls | hosts]…`
 
 mod chart;
 mod ours;
 mod peers;
+mod race;
+mod small;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -24,6 +26,7 @@ struct Column {
     megabytes: f64,
     ours: ours::Figures,
     peers: Vec<Outcome>,
+    race: Result<[(f64, f64); 2], Outcome>,
 }
 
 fn print_row(label: &str, cells: impl Iterator<Item = String>) {
@@ -55,10 +58,19 @@ fn print_tables(columns: &[Column], peer_names: &[&str]) {
                         if ratio < 10.0 { 2 } else { 0 }
                     )
                 }
-                Outcome::Rejects => "rejects".into(),
-                Outcome::Crashed => "crashed".into(),
-                Outcome::NotInstalled => "not installed".into(),
-                Outcome::NoEquivalent => "no cycles in JSON".into(),
+                other => other.describe().into(),
+            }),
+        );
+    }
+    print_heading("Our time over simdjson's (ms for each)", columns);
+    for (index, label) in ["both warm", "both fresh"].into_iter().enumerate() {
+        print_row(
+            label,
+            columns.iter().map(|column| match column.race.map(|race| race[index]) {
+                Ok((ours, theirs)) => {
+                    format!("{:.2} ({:.0}, {:.0})", ours / theirs, ours * 1e3, theirs * 1e3)
+                }
+                Err(outcome) => outcome.describe().into(),
             }),
         );
     }
@@ -82,16 +94,21 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         match argument.as_str() {
             "--alone" => peer_names = &[],
             "--chart" => chart_path = Some(arguments.next().ok_or("--chart needs a file")?),
-            name if workloads::NAMES.contains(&name) => chosen.push(argument),
-            _ => return Err("usage: compare [--alone] [--chart FILE.svg] [WORKLOAD…]".into()),
+            name if workloads::NAMES.contains(&name) || matches!(name, "files" | "calls" | "hosts") => {
+                chosen.push(argument)
+            }
+            _ => {
+                return Err(
+                    "usage: compare [--alone] [--chart FILE.svg] [WORKLOAD | files | calls | hosts]…".into(),
+                );
+            }
         }
     }
     let scratch = std::env::current_exe()?.with_file_name("workloads");
     std::fs::create_dir_all(&scratch)?;
     let (mut columns, mut status) = (Vec::new(), ExitCode::SUCCESS);
-    for name in
-        workloads::NAMES.into_iter().filter(|name| chosen.is_empty() || chosen.iter().any(|one| one == name))
-    {
+    let is_chosen = |name: &str| chosen.is_empty() || chosen.iter().any(|one| one == name);
+    for name in workloads::NAMES.into_iter().filter(|name| is_chosen(name)) {
         let Some(text) = workloads::by_name(name) else {
             eprintln!("{name}: left out; docs/performance.md names its Debian packages");
             continue;
@@ -110,9 +127,30 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 status = ExitCode::FAILURE;
             }
         }
-        columns.push(Column { name, megabytes: text.len() as f64 / 1e6, ours, peers });
+        let race = if peer_names.is_empty() {
+            Err(Outcome::NotInstalled)
+        } else {
+            race::measure(&text, &file, ours.datums)
+        };
+        if matches!(race, Err(Outcome::Crashed)) {
+            status = ExitCode::FAILURE;
+        }
+        columns.push(Column { name, megabytes: text.len() as f64 / 1e6, ours, peers, race });
     }
-    print_tables(&columns, peer_names);
+    if !columns.is_empty() {
+        print_tables(&columns, peer_names);
+    }
+    if is_chosen("files") {
+        small::print_files();
+    }
+    if let Some(code) =
+        (is_chosen("calls") || is_chosen("hosts")).then(|| workloads::by_name("common")).flatten()
+    {
+        small::write_for_hosts(&code, &scratch)?;
+        if is_chosen("calls") {
+            small::print_calls(code.leak());
+        }
+    }
     if let Some(path) = chart_path {
         let panel = |column: &Column| {
             let others = peer_names.iter().zip(&column.peers).filter_map(|(&peer, outcome)| match *outcome {

@@ -1,14 +1,15 @@
 //! Measuring this reader on a workload, in each of its manners.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 use reader_benches::{dialect_options, idle_readtable_options, read_fed, read_whole};
-use reader_core::{Arena, Dialect, Feature, Options, Reader};
+use reader_core::{Arena, Dialect, Feature, Options, Parallel, Reader};
 
 use crate::seconds;
 
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 11;
 
 pub struct Figures {
     pub datums: usize,
@@ -17,10 +18,10 @@ pub struct Figures {
     pub rows: Vec<(String, f64)>,
 }
 
-/// The whole datums in about the first tenth of `text`.
-fn first_tenth(text: &str) -> &str {
+/// The whole datums in about the first `size` bytes of `text`.
+pub fn whole_datums(text: &str, size: usize) -> &str {
     let (arena, mut reader) = (Arena::new(), Reader::new(text, &Options::default()));
-    while reader.position() < text.len() / 10 && reader.read(&arena).is_ok() {}
+    while reader.position() < size && reader.read(&arena).is_ok() {}
     &text[..reader.position()]
 }
 
@@ -31,28 +32,35 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         ("`read-syntax`".to_owned(), plain.clone().feature(Feature::Locations, true)),
         ("idle readtable".to_owned(), idle_readtable_options()),
     ];
-    variants.extend(
-        Dialect::ALL[1..].iter().map(|&dialect| (dialect.title().to_owned(), dialect_options(dialect))),
-    );
+    let dialects = Dialect::ALL[1..].iter().filter(|_| name == "common");
+    variants.extend(dialects.map(|&dialect| (dialect.title().to_owned(), dialect_options(dialect))));
     variants.retain(|(_, options)| reader_core::read_all(&Arena::new(), text, options).is_ok());
-    let tenth = first_tenth(text);
+    let tenth = whole_datums(text, text.len() / 10);
     let tenfold = format!("{tenth}\n").repeat(10);
     let program = std::env::current_exe()
         .ok()
         .map(|own| own.with_file_name("reader-cli"))
         .filter(|program| program.exists());
-    let run = |verb: &str, out: Stdio| {
-        let output = Command::new(program.as_ref()?).arg(verb).arg(file).stdout(out).output().ok()?;
+    let run = |verb: &str, jobs: &str, out: Stdio| {
+        let output = Command::new(program.as_ref()?)
+            .args([verb, "--jobs", jobs])
+            .arg(file)
+            .stdout(out)
+            .output()
+            .ok()?;
         assert!(output.status.success(), "`reader-cli {verb}` fails on {name}");
         Some(output.stdout.len())
     };
 
     // The manners take turns, so that a noisy spell on the machine falls on all of them alike.
-    let mut least = vec![f64::MAX; variants.len() + 6];
+    let mut least = vec![f64::MAX; variants.len() + 9];
     for _ in 0..ROUNDS {
         let mut round = vec![seconds(|| read_whole(text, &plain)), seconds(|| read_fed(text, &plain))];
         round.extend([tenth, &tenfold].map(|part| seconds(|| read_whole(part, &plain))));
-        round.extend(["check", "dump"].map(|verb| seconds(|| run(verb, Stdio::null()))));
+        for jobs in ["1", "2"] {
+            round.extend(["check", "dump"].map(|verb| seconds(|| run(verb, jobs, Stdio::null()))));
+        }
+        round.push(seconds(|| Parallel::new(NonZeroUsize::MIN.saturating_add(1)).read(text, &plain)));
         round.extend(variants.iter().map(|(_, options)| seconds(|| read_whole(text, options))));
         least.iter_mut().zip(round).for_each(|(least, taken)| *least = least.min(taken));
     }
@@ -63,16 +71,19 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         ("10× the input: time".to_owned(), least[3] / least[2]),
         ("10× the input: arena".to_owned(), large / small),
         ("time, fed in 64 kB chunks".to_owned(), least[1] / whole),
+        ("time, `Parallel` on two threads".to_owned(), least[8] / whole),
     ];
     rows.extend(
         variants
             .iter()
-            .zip(&least[6..])
+            .zip(&least[9..])
             .map(|((manner, _), taken)| (format!("time, {manner}"), taken / whole)),
     );
-    if let Some(written) = run("dump", Stdio::piped()) {
-        rows.push(("time, `reader-cli check`".to_owned(), least[4] / whole));
-        rows.push(("`reader-cli dump`, MB/s written".to_owned(), written as f64 / 1e6 / least[5]));
+    if let Some(written) = run("dump", "1", Stdio::piped()) {
+        rows.push(("time, `check --jobs 1`".to_owned(), least[4] / whole));
+        rows.push(("`check`, times as fast with two jobs".to_owned(), least[4] / least[6]));
+        rows.push(("`dump --jobs 1`, MB/s written".to_owned(), written as f64 / 1e6 / least[5]));
+        rows.push(("`dump`, times as fast with two jobs".to_owned(), least[5] / least[7]));
     }
     eprintln!(
         "{name}: {:.1} MB, {datums} datums, {:.0} MB/s",

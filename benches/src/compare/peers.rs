@@ -5,7 +5,7 @@ use std::process::Command;
 
 use reader_core::{Arena, Datum, Options, Value, read_all};
 
-pub const NAMES: [&str; 6] = ["Racket", "Chez", "Guile", "CHICKEN", "lexpr", "simdjson"];
+pub const NAMES: [&str; 5] = ["Racket", "Chez", "Guile", "CHICKEN", "lexpr"];
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/peers");
 
@@ -22,6 +22,18 @@ pub enum Outcome {
     NotInstalled,
     /// JSON has no way to say what the workload holds.
     NoEquivalent,
+}
+
+impl Outcome {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Outcome::Read { .. } => "reads",
+            Outcome::Rejects => "rejects",
+            Outcome::Crashed => "crashed",
+            Outcome::NotInstalled => "not run",
+            Outcome::NoEquivalent => "no cycles in JSON",
+        }
+    }
 }
 
 fn run(command: &mut Command) -> Outcome {
@@ -47,8 +59,7 @@ pub fn measure(peer: &str, text: &str, file: &Path) -> Outcome {
         "Chez" => run(Command::new("chezscheme").args(["--script", "chez.ss"]).arg(file)),
         "Guile" => run(Command::new("guile").args(["--no-auto-compile", "guile.scm"]).arg(file)),
         "CHICKEN" => run(Command::new("csi").args(["-s", "chicken.scm"]).arg(file)),
-        "lexpr" => lexpr(text),
-        _ => simdjson(text, file),
+        _ => lexpr(text),
     }
 }
 
@@ -63,21 +74,22 @@ fn lexpr(text: &str) -> Outcome {
     }
 }
 
-fn simdjson(text: &str, file: &Path) -> Outcome {
+/// Writes the workload as JSON, and gives a function that times simdjson on it, with a warm parser or a fresh one.
+pub fn simdjson(text: &str, file: &Path) -> Result<impl Fn(bool) -> Outcome + use<>, Outcome> {
     let (arena, mut json) = (Arena::new(), String::new());
     let datums = read_all(&arena, text, &Options::default()).expect("the workload reads");
     if arena.has_cycles() {
-        return Outcome::NoEquivalent;
+        return Err(Outcome::NoEquivalent);
     }
     push_array(datums.into_iter(), &mut json);
     let (program, json_file) = (file.with_file_name("simdjson"), file.with_extension("json"));
     std::fs::write(&json_file, json).expect("the scratch folder is writable");
     let mut compile = Command::new("c++");
     compile.current_dir(FOLDER).args(["-std=c++17", "-O3", "simdjson.cpp", "-lsimdjson", "-o"]).arg(&program);
-    if !program.exists() && !compile.output().is_ok_and(|output| output.status.success()) {
-        return Outcome::NotInstalled;
+    if !compile.output().is_ok_and(|output| output.status.success()) {
+        return Err(Outcome::NotInstalled);
     }
-    run(Command::new(program).arg(json_file))
+    Ok(move |is_warm: bool| run(Command::new(&program).arg(&json_file).args(is_warm.then_some("warm"))))
 }
 
 /// Containers become arrays, numbers and booleans stay, and all else becomes a string. There is no whitespace.

@@ -109,6 +109,7 @@ impl<'a> Builder<'a> {
         datum.span().map_or(Ok(copy), |span| self.located_word(copy, span, datum.shape()))
     }
 
+    #[inline]
     pub(super) fn check_owner(self, datum: Datum<'_>) -> Result<(), Error> {
         if !std::ptr::eq(&**self.store, datum.store) {
             return Err(Error::of(ErrorKind::Misuse, "the datum belongs to another arena"));
@@ -117,6 +118,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The word of a datum that must be from this arena. Its sharing becomes part of the record.
+    #[inline]
     pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
         self.check_owner(datum)?;
         if datum.bare().word.is(Immediate::Placeholder) && !self.notes.has_placeholders.get() {
@@ -131,8 +133,10 @@ impl<'a> Builder<'a> {
         let mut words = Words::new(self.store.allocator());
         for item in items {
             words.try_push(self.own(item)?)?;
-            let has_identity =
-                |object: &Object<'_>| !item.children().is_empty() || object.class() == Class::UNINTERNED;
+            let has_identity = |object: &Object<'_>| match object.class() {
+                Class::UNINTERNED => true,
+                class => class.is_container() && !object.slots().is_empty(),
+            };
             if let Some(object) = self.store.heap.shareable(item.bare().word).filter(has_identity) {
                 if object.is_claimed() {
                     self.notes.share(object)?;

@@ -7,12 +7,13 @@ use reader_alloc::{HUGE_PAGE, Pages, seeded};
 
 use super::memory::Store;
 use crate::error::Full;
+use crate::scan::{Scanner, digest, masked};
 
 /// Names up to this long are compared as four words, with no look at their stored bytes.
 pub(crate) const SHORT_NAME: usize = 31;
 
-/// A short name padded with zeros; or, for any other, a zero, its length and its hash.
-#[derive(Clone, Copy)]
+/// A short name padded with zeros; or, for any other, a zero, its length, its hash and a one.
+#[derive(Clone, Copy, PartialEq)]
 #[repr(align(32))]
 struct Key([u64; 4]);
 
@@ -33,21 +34,8 @@ pub(super) fn folded_multiply(a: u64, b: u64) -> u64 {
 }
 
 #[inline(always)]
-fn words_of(bytes: &[u8]) -> [u64; 4] {
-    let (words, _) = bytes.as_chunks::<8>();
-    [0, 1, 2, 3].map(|index| u64::from_le_bytes(words[index]))
-}
-
-#[inline(always)]
 fn short_key(text: &[u8; 32], length: usize) -> Key {
-    const MASKS: [[u8; 32]; 2] = [[0xff; 32], [0; 32]];
-    let (words, mask) = (words_of(text), words_of(&MASKS.as_flattened()[32 - (length & 31)..]));
-    Key([0, 1, 2, 3].map(|index| words[index] & mask[index]))
-}
-
-#[inline(always)]
-fn same_key(Key(a): &Key, Key(b): &Key) -> bool {
-    (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) | (a[3] ^ b[3]) == 0
+    Key(masked(text, length))
 }
 
 /// A larger table that starts with `kept`. With memory to spare it grows in few steps, up to a huge page.
@@ -82,20 +70,22 @@ impl Symbols {
     }
 
     #[inline(always)]
-    fn home(&self, Key(key): &Key) -> usize {
-        let [a, b, c, d] = self.seeds;
-        let hash = folded_multiply(key[0] ^ a, key[1] ^ b) ^ folded_multiply(key[2] ^ c, key[3] ^ d);
-        hash as usize & self.slots.len().wrapping_sub(1)
+    fn home(&self, digest: u64) -> usize {
+        folded_multiply(digest, 0x9e37_79b9_7f4a_7c15) as usize & self.slots.len().wrapping_sub(1)
     }
 
     /// The id of the first `length` bytes of `text`, from 1 to [`SHORT_NAME`] of them and none NUL, if it has one.
     #[inline(always)]
-    pub fn find_short(&self, text: &[u8; 32], length: usize) -> Option<u32> {
-        let key = short_key(text, length);
-        let mut slot = self.home(&key);
+    pub fn find_short(&mut self, scanner: impl Scanner, text: &[u8; 32], length: usize) -> Option<u32> {
+        let home = self.home(scanner.digest(text, length, &self.seeds));
+        let mut slot = home;
         loop {
             let index = *self.slots.get(slot)?;
-            if same_key(self.entries.get(index as usize)?, &key) {
+            if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
+                if slot != home {
+                    // The name in use takes the home slot. The other stays in the same run, so it is still found.
+                    self.slots.swap(slot, home);
+                }
                 return Some(index - 1);
             } else if index == 0 {
                 return None;
@@ -106,44 +96,49 @@ impl Symbols {
 
     /// As [`Symbols::find_short`], giving the name an id if it has none.
     #[inline(always)]
-    pub fn intern_short(&mut self, text: &[u8; 32], length: usize, store: &Store) -> Result<u32, Full> {
-        match self.find_short(text, length) {
+    pub fn intern_short(
+        &mut self,
+        scanner: impl Scanner,
+        text: &[u8; 32],
+        length: usize,
+        store: &Store,
+    ) -> Result<u32, Full> {
+        match self.find_short(scanner, text, length) {
             Some(id) => Ok(id),
             None => self.find_or_insert(short_key(text, length), &text[..length], store),
         }
     }
 
     pub fn intern(&mut self, name: &[u8], store: &Store) -> Result<u32, Full> {
-        let key = if (1..=SHORT_NAME).contains(&name.len()) && !name.contains(&0) {
+        let key = if (1..=SHORT_NAME).contains(&name.len()) && name.iter().all(|&byte| byte != 0) {
             let mut padded = [0; 32];
             padded[..name.len()].copy_from_slice(name);
-            Key(words_of(&padded))
+            short_key(&padded, name.len())
         } else {
-            Key([0, name.len() as u64, seeded().hash_one(name), 0])
+            Key([0, name.len() as u64, seeded().hash_one(name), 1])
         };
         self.find_or_insert(key, name, store)
     }
 
     #[inline(never)]
     fn find_or_insert(&mut self, key: Key, name: &[u8], store: &Store) -> Result<u32, Full> {
-        let mut slot = self.home(&key);
+        let home = self.home(digest(key.0, &self.seeds));
+        let mut slot = home;
         while let Some(id) = self.slots.get(slot).and_then(|index| index.checked_sub(1)) {
-            if same_key(&self.entries[id as usize + 1], &key)
-                && (key.0[0] != 0 || store.names.get(id) == Some(name))
-            {
+            if self.entries[id as usize + 1] == key && (key.0[0] != 0 || store.names.get(id) == Some(name)) {
                 return Ok(id);
             }
             slot = (slot + 1) & (self.slots.len() - 1);
         }
         let count = store.names.len();
-        // A sparse table keeps the common names in their home slots, where the branch is predictable.
-        if count + 1 >= self.entries.len() || count >= self.slots.len() / 4 {
+        if count + 1 >= self.entries.len() || count >= self.slots.len() / 3 {
             self.grow(store)?;
             return self.find_or_insert(key, name, store);
         }
         let id = store.names.add(name, store.heap.budget())?;
         self.entries[id as usize + 1] = key;
         self.slots[slot] = id + 1;
+        self.slots.swap(slot, home);
         Ok(id)
     }
 
@@ -156,7 +151,7 @@ impl Symbols {
         }
         self.slots = larger(&self.slots, 128, &[], 0, store)?;
         for index in 1..=count {
-            let mut slot = self.home(&self.entries[index]);
+            let mut slot = self.home(digest(self.entries[index].0, &self.seeds));
             while self.slots[slot] != 0 {
                 slot = (slot + 1) & (self.slots.len() - 1);
             }

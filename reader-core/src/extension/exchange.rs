@@ -61,6 +61,11 @@ impl Exchange {
         self.latest.get()
     }
 
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.request.borrow().is_none()
+    }
+
     /// The machine serves one request each time that it polls, so a second waits its turn.
     pub async fn ask(&self, request: Request) -> Result<Answer, Error> {
         poll_fn(|_| if self.request.borrow().is_none() { Poll::Ready(()) } else { Poll::Pending }).await;

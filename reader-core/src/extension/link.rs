@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use reader_alloc::{Allocator, Buffer};
+use reader_alloc::{Allocator, Buffer, Local};
 
 use super::exchange::Exchange;
 use super::lent::LentInput;
@@ -12,7 +12,7 @@ use crate::datum::{Notes, Word};
 use crate::error::{Error, ErrorKind};
 use crate::source::{Encoding, Input, Lines};
 use crate::span::Span;
-use crate::syntax::{Feature, Limit, Options, Syntax};
+use crate::syntax::{Feature, Limit, Mode, Options, Syntax};
 
 /// The `#lang` of an input. Of a chain such as `at-exp racket`, it is the last.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +47,12 @@ pub(crate) struct Link {
     /// The rest of the input is not to be read, as after a top-level `#!eof`.
     pub has_ended: Cell<bool>,
     pub position: Cell<usize>,
+    /// How many macros are running.
+    pub macro_depth: Cell<usize>,
+    /// While a macro runs: the mode of its nested reads, if the next datum is simply the next token's.
+    pub ordinary_mode: RefCell<Option<Local<Mode>>>,
+    /// The latest mode that was made for a [first table](crate::Nested::first_table) alone, after the mode that it was made from.
+    pub first_modes: RefCell<Option<(Local<Mode>, Local<Mode>)>>,
     pub exchange: Exchange,
     pub input: LentInput,
 }
@@ -68,6 +74,9 @@ impl Link {
             sequel_datums: Buffer::new(allocator).into(),
             has_ended: Cell::default(),
             position: Cell::default(),
+            macro_depth: Cell::default(),
+            ordinary_mode: RefCell::default(),
+            first_modes: RefCell::default(),
             exchange: Exchange::new(allocator),
             input: LentInput::default(),
         }

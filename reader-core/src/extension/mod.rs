@@ -9,6 +9,7 @@ mod lent;
 mod link;
 mod nested;
 mod port;
+mod text;
 
 use std::fmt;
 use std::pin::Pin;

@@ -82,6 +82,12 @@ impl Nested {
         self
     }
 
+    /// Whether [`Nested::apply`] changes nothing.
+    #[inline]
+    pub(crate) fn keeps_syntax(&self) -> bool {
+        self.base.is_none() && self.readtable.is_none() && self.on.union(self.off) == Features::default()
+    }
+
     pub(crate) fn apply(&self, outer: &Syntax) -> Syntax {
         let features = match &self.base {
             Some(base) => base.grammar.features.union(outer.features.only(Features::MANNER)),

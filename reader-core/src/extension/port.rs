@@ -1,18 +1,15 @@
 //! A running macro's view of the read.
 
 use std::any::Any;
-use std::future::poll_fn;
 use std::rc::Rc;
-use std::task::Poll;
 
-use reader_alloc::Buffer;
+use reader_alloc::{Buffer, Local};
 
 use super::{Answer, Call, Link, Macro, Nested, Outcome, Request};
 use crate::datum::{Builder, Datum, Workspace};
 use crate::error::{Error, ErrorKind, Full};
-use crate::source::{Input, More, Next};
 use crate::span::{Location, Shape, Span};
-use crate::syntax::{Feature, Readtable, Role};
+use crate::syntax::{Feature, Limit, Readtable};
 
 /// What a nested read found.
 #[derive(Clone, Copy, Debug)]
@@ -43,11 +40,13 @@ impl<'a> Port<'a> {
     }
 
     /// The offset where the macro's text starts: its character, or the `#` before that.
+    #[inline]
     pub fn start(self) -> usize {
         self.call.start
     }
 
     /// The offset of the next character.
+    #[inline]
     pub fn position(self) -> usize {
         self.link.position.get()
     }
@@ -62,6 +61,18 @@ impl<'a> Port<'a> {
         self.link.input.with(|input| self.link.lines.borrow_mut().locate(input, offset))
     }
 
+    /// The column of an offset in the current top-level datum, or `most` if that is less.
+    pub(crate) fn column_up_to(self, offset: usize, most: usize) -> usize {
+        let near = self.link.input.with(|input| {
+            let before = input.slice(offset.saturating_sub(4 * most).max(input.base), offset);
+            match memchr::memrchr2(b'\n', b'\r', before).map(|at| &before[at + 1..]) {
+                Some(line) => line.iter().all(|byte| matches!(byte, b' '..=b'~')).then_some(line.len()),
+                None => (before.len() == 4 * most).then_some(most),
+            }
+        });
+        near.or_else(|| Some(self.location(offset)?.column)).unwrap_or(0).min(most)
+    }
+
     /// The module path for a resolver's macro, or the list for a SRFI 10 constructor.
     pub fn argument(self) -> Option<Datum<'a>> {
         self.call.argument.map(|word| self.store.datum(word))
@@ -73,6 +84,7 @@ impl<'a> Port<'a> {
     }
 
     /// Whether a feature is on.
+    #[inline]
     pub fn has(self, feature: Feature) -> bool {
         self.call.mode.has(feature)
     }
@@ -107,11 +119,13 @@ impl<'a> Port<'a> {
     }
 
     /// Makes datums.
+    #[inline]
     pub fn build(self) -> Builder<'a> {
         Builder { store: self.store, notes: &self.link.notes }
     }
 
     /// `datum` with `span` if locations are on, and as it is otherwise.
+    #[inline]
     pub fn locate(self, datum: Datum<'a>, span: Span) -> Result<Datum<'a>, Error> {
         if self.has(Feature::Locations) { self.build().located(datum, span, Shape::Round) } else { Ok(datum) }
     }
@@ -131,122 +145,16 @@ impl<'a> Port<'a> {
         Error::of(kind, message).at(self.span())
     }
 
+    /// Fails if `more` macros could not be called inside this one, the last of them at `start`.
+    #[inline]
+    pub(crate) fn check_macro_depth(self, more: usize, start: usize) -> Result<(), Error> {
+        let depth = self.link.options.limits.check(Limit::MacroDepth, self.link.macro_depth.get() + more);
+        depth.map_err(|error| error.at(Span::new(start, self.position())))
+    }
+
     /// Records `error` and returns `Ok` when recovering, so that the macro can go on; else returns it.
     pub fn report(self, error: Error) -> Result<(), Error> {
         self.link.input.with(|input| self.link.report(input, error.or_at(self.span())))
-    }
-
-    /// Waits until `look` can answer from the input and the position.
-    async fn wait<T>(self, mut look: impl FnMut(Input<'_>, usize) -> Result<T, More>) -> T {
-        poll_fn(|_| match self.link.input.with(|input| look(input, self.position())) {
-            Ok(found) => Poll::Ready(found),
-            Err(More) => {
-                self.link.exchange.wants_input.set(true);
-                Poll::Pending
-            }
-        })
-        .await
-    }
-
-    fn checked(self, next: Next) -> Result<char, Error> {
-        if !next.is_valid {
-            let at = next.end - 1;
-            self.link.input.with(|input| {
-                let byte = input.from(at).first().copied().unwrap_or(0);
-                self.link.check_invalid_byte(byte, at).map_err(|error| self.link.locate(input, error))
-            })?;
-        }
-        Ok(next.c)
-    }
-
-    /// The next character, or `None` at the end of the input. A byte that is not UTF-8 shows as
-    /// U+FFFD, and is an error to consume.
-    pub async fn peek(self) -> Option<char> {
-        self.peek_at(0).await
-    }
-
-    /// As [`peek`](Port::peek), `skip` bytes further on.
-    pub async fn peek_at(self, skip: usize) -> Option<char> {
-        self.wait(|input, at| input.char(at.saturating_add(skip))).await.map(|next| next.c)
-    }
-
-    /// Consumes the next character.
-    pub async fn next(self) -> Result<Option<char>, Error> {
-        let Some(next) = self.wait(|input, at| input.char(at)).await else { return Ok(None) };
-        self.link.position.set(next.end);
-        self.checked(next).map(Some)
-    }
-
-    /// Consumes the next byte, for text that need not be UTF-8.
-    pub(crate) async fn next_byte(self) -> Option<u8> {
-        self.wait(|input, at| input.byte(at)).await.inspect(|_| self.link.position.set(self.position() + 1))
-    }
-
-    /// Consumes `text` if it comes next.
-    pub async fn eat(self, text: &str) -> bool {
-        let (mut from, mut matched) = (self.position(), 0);
-        let found = self
-            .wait(|input, at| {
-                // Another of this macro's futures may have moved on meanwhile.
-                matched *= usize::from(std::mem::replace(&mut from, at) == at);
-                input
-                    .has(at + matched, &text.as_bytes()[matched..])
-                    .inspect_err(|_| matched = input.end() - at)
-            })
-            .await;
-        if found {
-            self.link.position.set(self.position() + text.len());
-        }
-        found
-    }
-
-    /// Consumes characters while `wanted` holds, and appends them to `out`.
-    pub async fn take_while(self, out: &mut String, wanted: impl FnMut(char) -> bool) -> Result<(), Error> {
-        self.take_each(wanted, |c| Ok(out.try_reserve(4).map(|()| out.push(c))?)).await
-    }
-
-    /// As [`take_while`](Port::take_while), into the reader's own memory.
-    pub(crate) async fn take_into(
-        self,
-        out: &mut Buffer<u8>,
-        wanted: impl FnMut(char) -> bool,
-    ) -> Result<(), Error> {
-        self.take_each(wanted, |c| crate::source::push_char(out, c)).await
-    }
-
-    async fn take_each(
-        self,
-        mut wanted: impl FnMut(char) -> bool,
-        mut push: impl FnMut(char) -> Result<(), Full>,
-    ) -> Result<(), Error> {
-        self.wait(|input, mut at| {
-            while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
-                at = next.end;
-                self.link.position.set(at);
-                if let Err(error) = self.checked(next).and_then(|c| Ok(push(c)?)) {
-                    return Ok(Err(error));
-                }
-            }
-            Ok(Ok(()))
-        })
-        .await
-    }
-
-    /// Skips characters while `wanted` holds. Bytes that are not UTF-8 are harmless here, as in a comment.
-    pub async fn skip_while(self, mut wanted: impl FnMut(char) -> bool) {
-        self.wait(|input, mut at| {
-            while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
-                at = next.end;
-                self.link.position.set(at);
-            }
-            Ok(())
-        })
-        .await;
-    }
-
-    /// Skips what the current readtable counts as whitespace.
-    pub async fn skip_whitespace(self) {
-        self.skip_while(|c| self.call.mode.role(c) == Role::Space).await;
     }
 
     /// Reads the next datum, sharing the outer read's labels. The end of the input is an error.
@@ -259,10 +167,39 @@ impl<'a> Port<'a> {
 
     /// Reads the next datum with other settings.
     pub async fn read_with(self, nested: &Nested) -> Result<Found<'a>, Error> {
+        if let Some(symbol) = self.read_plain_symbol(nested)? {
+            return Ok(Found::Datum(symbol));
+        }
         Ok(match self.link.exchange.ask(Request::Read(nested.clone())).await? {
             Answer::Datum(word) => Found::Datum(self.store.datum(word)),
             Answer::Comment => Found::Comment,
             _ => Found::End,
+        })
+    }
+
+    /// As [`read_with`](Port::read_with), with no trip through the machine, if a plain symbol comes next.
+    pub(crate) fn read_plain_symbol(self, nested: &Nested) -> Result<Option<Datum<'a>>, Error> {
+        let (outer, firsts) = (self.link.ordinary_mode.borrow(), self.link.first_modes.borrow());
+        let is_direct = nested.keeps_syntax() && nested.start.is_none() && self.link.exchange.is_idle();
+        let mode = match (outer.as_ref().filter(|_| is_direct), &nested.first_table, &*firsts) {
+            (Some(outer), None, _) => outer,
+            (Some(outer), Some(table), Some((base, first)))
+                if Local::ptr_eq(outer, base) && first.syntax.readtable.is(table) =>
+            {
+                first
+            }
+            _ => return Ok(None),
+        };
+        self.link.input.with(|input| {
+            let start = self.position();
+            let Some(name) = mode.scan.plain_symbol(input.from(start)) else { return Ok(None) };
+            let (build, span) = (self.build(), Span::new(start, start + name.len()));
+            let mut word = build.symbol_word(name)?;
+            if mode.has(Feature::Locations) {
+                word = build.located_word(word, span, Shape::Round)?;
+            }
+            self.link.position.set(span.end);
+            Ok(Some(self.store.datum(word)))
         })
     }
 

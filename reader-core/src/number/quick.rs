@@ -56,17 +56,12 @@ pub(crate) fn leading_digits(text: &[u8; 48], at: usize) -> (u64, usize) {
     (value(word, count), count)
 }
 
-/// The number in the first `length` bytes of `text`, if it is an integer or a decimal of at most 19 digits.
-///
-/// The byte after the token must be neither a digit nor a dot.
+/// An integer or a decimal of at most 8 bytes.
 #[inline(always)]
-pub(crate) fn read(text: &[u8; 48], length: usize) -> Option<Word> {
+fn short(text: &[u8; 48], length: usize) -> Option<Word> {
     let negative = text[0] == b'-';
     let start = usize::from(negative);
     let body = length.wrapping_sub(start);
-    if body > 8 {
-        return long(text, start, length, negative);
-    }
     // Integers and decimals alternate unpredictably in data, so both are computed and one is chosen.
     let word = load(text, start);
     let whole = digit_count(word);
@@ -83,6 +78,31 @@ pub(crate) fn read(text: &[u8; 48], length: usize) -> Option<Word> {
     let float = Word::small_flonum(f64::from_bits(quotient.to_bits() | u64::from(negative) << 63));
     let integer = Word::fixnum(if negative { -magnitude } else { magnitude });
     Some(std::hint::select_unpredictable(has_point, float, integer))
+}
+
+/// Recent numbers of up to 8 bytes, by their spelling. Data files repeat a few.
+pub(crate) struct Recent([(u64, Word); 64]);
+
+impl Recent {
+    pub const EMPTY: Recent = Recent([(0, Word::ZERO); _]);
+
+    /// The number in the first `length` bytes of `text`, if it is an integer or a decimal of at most 19 digits.
+    ///
+    /// The token must not be empty, and the byte after it must be neither a digit nor a dot.
+    #[inline(always)]
+    pub fn read(&mut self, text: &[u8; 48], length: usize) -> Option<Word> {
+        if length > 8 {
+            let negative = text[0] == b'-';
+            return long(text, negative.into(), length, negative);
+        }
+        let spelling =
+            u64::from_le_bytes(*text.first_chunk()?) & u64::MAX.wrapping_shr(64 - 8 * length as u32);
+        let entry = &mut self.0[(spelling.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize];
+        if entry.0 != spelling {
+            *entry = (spelling, short(text, length)?);
+        }
+        Some(entry.1)
+    }
 }
 
 /// A decimal such as `1.5e-3`.
@@ -155,7 +175,10 @@ mod tests {
         let mut text = [b'7'; 48];
         text[..token.len()].copy_from_slice(token.as_bytes());
         text[token.len()] = b' ';
-        read(&text, token.len())
+        let mut recent = Recent::EMPTY;
+        let word = recent.read(&text, token.len());
+        assert_eq!(recent.read(&text, token.len()), word);
+        word
     }
 
     #[test]

@@ -12,6 +12,7 @@ use super::machine::{Flow, Halt, Parser};
 use crate::datum::{Notes, Word};
 use crate::error::{Error, ErrorKind, Full};
 use crate::extension::{Answer, Call, Macro, Nested, Request, Task, Ticket};
+use crate::scan::Lead;
 use crate::span::Shape;
 use crate::syntax::{Limit, Mode, Syntax};
 
@@ -104,7 +105,15 @@ impl Parser<'_> {
         Ok(None)
     }
 
+    #[inline(never)]
     pub fn resume_macro(&mut self) -> Flow {
+        let machine = &*self.machine;
+        let is_ordinary = machine.spliced.is_empty()
+            && machine.mode.scan.is_usable
+            && !machine.recovery.is_repairing()
+            && !machine.shuns_fast_loop;
+        self.link.macro_depth.set(machine.invocations.len());
+        self.link.ordinary_mode.replace(is_ordinary.then(|| machine.mode.clone()));
         let Some(invocation) = self.machine.invocations.last_mut() else { return Ok(None) };
         self.link.position.set(self.machine.position);
         let polled = self
@@ -131,7 +140,7 @@ impl Parser<'_> {
             }
             Request::Read(nested) => Ok(self.begin_nested(&nested)?),
             Request::Call { action, start, argument, nested } => {
-                let mode = self.machine.mode_for(nested.apply(&self.machine.mode.syntax))?;
+                let mode = self.nested_mode(&nested)?;
                 self.invoke(
                     Call { action, c: nested.start.unwrap_or('#'), start, argument, mode, declines_at: None },
                     true,
@@ -140,11 +149,26 @@ impl Parser<'_> {
         }
     }
 
+    fn nested_mode(&mut self, nested: &Nested) -> Result<Local<Mode>, Full> {
+        if nested.keeps_syntax() {
+            Ok(self.machine.mode.clone())
+        } else {
+            self.machine.mode_for(nested.apply(&self.machine.mode.syntax))
+        }
+    }
+
     fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Full> {
-        let syntax = nested.apply(&self.machine.mode.syntax);
-        let first_syntax = nested.first_table.clone().map(|readtable| Syntax { readtable, ..syntax.clone() });
+        let mode = self.nested_mode(nested)?;
+        let first_syntax =
+            nested.first_table.clone().map(|readtable| Syntax { readtable, ..mode.syntax.clone() });
         let first_mode = first_syntax.map(|syntax| self.machine.mode_for(syntax)).transpose()?;
-        let mode = self.machine.mode_for(syntax)?;
+        if let Some(first) = &first_mode {
+            self.link.first_modes.replace(Some((mode.clone(), first.clone())));
+        }
+        let next =
+            self.input.from(self.machine.position).first().map(|&byte| mode.scan.leads[usize::from(byte)]);
+        let may_be_comment =
+            next.is_none_or(|lead| matches!(lead, Lead::OTHER | Lead::SPACE | Lead::COMMENT | Lead::SHARP));
         let puts_labels_aside = nested.has_own_labels && !self.machine.labels.is_empty();
         let allocator = self.link.allocator;
         let mut labels = puts_labels_aside.then(|| boxed(Labels::new(allocator), allocator)).transpose()?;
@@ -158,7 +182,8 @@ impl Parser<'_> {
             holed: notes.holed.borrow().len(),
             tables: notes.unsettled_tables.borrow().len(),
         });
-        let is_guarded = first_mode.is_some() || nested.start.is_some() || nested.stops_at_comments;
+        let is_guarded =
+            first_mode.is_some() || nested.start.is_some() || nested.stops_at_comments && may_be_comment;
         self.top_mut().state = if is_guarded { State::Guarded } else { State::Due };
         self.machine.injected = nested.start;
         let Some(invocation) = self.machine.invocations.last_mut() else { return Ok(None) };

@@ -23,6 +23,7 @@ pub(super) struct Token<'m> {
 }
 
 impl Parser<'_> {
+    #[inline(never)]
     pub fn read_token(&mut self) -> Flow {
         if self.machine.origin.is_none() {
             if self.machine.position == 0 && self.input.has(0, BYTE_ORDER_MARK)? {

@@ -79,6 +79,9 @@ pub(super) struct Frame {
     pub start: usize,
 }
 
+// A frame's first bytes are tested as one number.
+const _: () = assert!(Kind::List as u8 == 0 && State::Items as u8 == 0);
+
 impl Frame {
     /// One of its values is a placeholder.
     pub const HOLED: u8 = 1;
@@ -101,13 +104,14 @@ impl Frame {
 
     #[inline(always)]
     pub fn is_collecting_list(&self) -> bool {
-        (self.kind == Kind::List) & (self.state == State::Items)
+        u16::from_le_bytes([self.kind as u8, self.state as u8]) == 0
     }
 
     /// Whether this is an undotted list of this shape, with no flags.
     #[inline(always)]
     pub fn is_bare_list(&self, shape: u8) -> bool {
-        self.is_collecting_list() && self.shape == shape && self.flags == 0
+        u32::from_le_bytes([self.kind as u8, self.state as u8, self.shape, self.flags])
+            == u32::from(shape) << 16
     }
 
     pub fn shape(&self) -> Shape {

@@ -22,6 +22,8 @@ struct Label {
     start: usize,
     /// So far it has only been referred to, at `start`.
     is_awaited: bool,
+    /// A reference to it has nothing to do but take the value.
+    is_settled: bool,
 }
 
 pub(super) struct Labels {
@@ -89,6 +91,7 @@ impl Labels {
             value: Word::immediate(Immediate::Placeholder, index),
             start,
             is_awaited: false,
+            is_settled: true,
         })?;
         Ok(index)
     }
@@ -110,8 +113,15 @@ impl Labels {
             object.claim();
         }
         if let Some(label) = self.defined.get_mut(index as usize) {
-            label.value = value;
+            (label.value, label.is_settled) = (value, false);
         }
+    }
+
+    /// As [`Labels::refer`], where that changes nothing here. The caller must note a placeholder.
+    #[inline(always)]
+    pub fn settled(&self, number: u64) -> Option<Word> {
+        let label = self.defined.get(*self.dense.get(usize::try_from(number).ok()?)? as usize)?;
+        if label.number == number && label.is_settled { Some(label.value) } else { None }
     }
 
     /// What a reference to the label stands for now. It is marked as shared.
@@ -124,8 +134,12 @@ impl Labels {
         }
         if value.is(Immediate::Placeholder) {
             notes.has_placeholders.set(true);
+            return Ok(value);
         } else if let Some(object) = heap.shareable(value) {
             notes.share(object)?;
+        }
+        if let Some(label) = self.defined.get_mut(index as usize) {
+            label.is_settled = label.value == value;
         }
         Ok(value)
     }
@@ -259,10 +273,15 @@ impl Parser<'_> {
     /// Patches the placeholders in the containers noted since the given counts, then settles the tables.
     #[inline]
     pub fn resolve_labels(&mut self, holed_from: usize, tables_from: usize) -> Result<(), Error> {
-        let (heap, notes) = (&self.store.heap, &self.link.notes);
-        if !notes.has_placeholders.get() {
-            return Ok(());
+        if self.link.notes.has_placeholders.get() {
+            self.patch_placeholders(holed_from, tables_from)
+        } else {
+            Ok(())
         }
+    }
+
+    fn patch_placeholders(&mut self, holed_from: usize, tables_from: usize) -> Result<(), Error> {
+        let (heap, notes) = (&self.store.heap, &self.link.notes);
         let labels = &self.machine.labels;
         if labels.has_looked_ahead
             && let Some(Label { number, start, .. }) = labels.defined.iter().find(|label| label.is_awaited)

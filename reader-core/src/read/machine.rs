@@ -8,11 +8,13 @@ use super::call::Invocation;
 use super::comment::Comment;
 use super::frame::{Frame, Kind, Stack, State};
 use super::graph::Labels;
+use super::lull::Lull;
 use super::recover::Recovery;
 use super::search::Searches;
 use crate::datum::{Builder, Word, Workspace, splice_chains};
 use crate::error::{Error, ErrorKind, Full};
 use crate::extension::{Link, Ticket};
+use crate::number::quick::Recent;
 use crate::source::{Input, More};
 use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Limit, Mode, Options, Syntax, owners};
@@ -59,8 +61,12 @@ pub(super) struct Machine {
     pub frames: Stack<Frame>,
     pub mode: Local<Mode>,
     pub saved_modes: Buffer<Local<Mode>>,
-    first_mode: Local<Mode>,
+    pub first_mode: Local<Mode>,
     known_modes: Buffer<Local<Mode>>,
+    pub numbers: Recent,
+    /// Set to compare the general dispatch with the fast loop.
+    pub shuns_fast_loop: bool,
+    pub lull: Lull,
     pub labels: Labels,
     pub invocations: Buffer<Invocation>,
     /// Datums that a macro has spliced in, last first, to be delivered before any more is read.
@@ -93,6 +99,9 @@ impl Machine {
             mode,
             saved_modes: Buffer::new(allocator),
             known_modes: Buffer::new(allocator),
+            numbers: Recent::EMPTY,
+            shuns_fast_loop: false,
+            lull: Lull::default(),
             labels: Labels::new(allocator),
             invocations: Buffer::new(allocator),
             spliced: Buffer::new(allocator),
@@ -124,6 +133,9 @@ impl Machine {
         }
         self.saved_modes.trim();
         self.known_modes.take();
+        self.link.ordinary_mode.take();
+        self.link.first_modes.take();
+
         self.invocations.trim();
         self.spliced.trim();
         self.text.take();
@@ -141,7 +153,18 @@ impl Machine {
     }
 
     /// Drops any unfinished datum, without touching its arena.
+    #[inline]
     pub fn abandon(&mut self) {
+        if self.is_mid_datum() {
+            self.drop_datum();
+        }
+        self.is_postfix_done = false;
+        (self.injected, self.declined) = (None, None);
+        self.link.has_ended.set(false);
+        self.searches.clear();
+    }
+
+    pub fn drop_datum(&mut self) {
         for frame in self.frames.iter().rev() {
             let invocation = self.invocations.pop_if(|_| frame.kind == Kind::Macro);
             let saved = self.saved_modes.pop_if(|_| frame.flags & Frame::SAVED_MODE != 0);
@@ -150,11 +173,7 @@ impl Machine {
             }
         }
         self.invocations.clear();
-        self.is_postfix_done = false;
         (self.frames.len, self.values.len) = (1, 0);
-        (self.injected, self.declined) = (None, None);
-        self.link.has_ended.set(false);
-        self.searches.clear();
         self.spliced.clear();
         self.link.exchange.forget_after(Ticket::default());
         self.link.sequel_datums.borrow_mut().clear();
@@ -163,18 +182,35 @@ impl Machine {
     }
 
     /// Makes ready for another input.
+    #[inline]
     pub fn restart(&mut self) {
         self.abandon();
+        self.lull = Lull::default();
         (self.position, self.origin) = (0, None);
-        self.mode = self.first_mode.clone();
+        if !Local::ptr_eq(&self.mode, &self.first_mode) {
+            self.mode = self.first_mode.clone();
+        }
         self.filled.set(0);
         self.comments.clear();
         self.recovery = Recovery::default();
         self.link.lines.borrow_mut().restart();
         self.link.errors.borrow_mut().clear();
         self.link.error_count.set(0);
-        self.link.language.take();
+        if self.link.language.borrow().is_some() {
+            self.link.language.take();
+        }
         self.link.transcoded.set(None);
+    }
+
+    /// Whether the next token may be read by the scan table alone.
+    #[inline]
+    pub fn is_ordinary(&self) -> bool {
+        self.frames[self.frames.len - 1].state <= State::AfterDot
+            && self.mode.scan.is_usable
+            && self.origin.is_some()
+            && self.injected.is_none()
+            && !self.recovery.is_repairing()
+            && !self.shuns_fast_loop
     }
 
     pub fn mode_for(&mut self, syntax: Syntax) -> Result<Local<Mode>, Full> {
@@ -212,8 +248,12 @@ impl Parser<'_> {
             }
             self.link.notes.begin(self.store.heap.next_address());
             self.machine.labels.clear();
+            // Anything that may start a byte-order mark is left to the general dispatch.
+            if self.machine.origin.is_none() && self.input.from(0).first().is_some_and(u8::is_ascii) {
+                self.machine.origin = Some(0);
+            }
         }
-        let mut flow = self.step();
+        let mut flow = Ok(None);
         loop {
             flow = match flow {
                 Ok(None) => self.step(),
@@ -239,7 +279,7 @@ impl Parser<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Flow {
         let state = self.top().state;
         if state == State::Runnable {
@@ -247,13 +287,12 @@ impl Parser<'_> {
         } else if let Some(word) = self.machine.spliced.pop() {
             return Ok(Some(word));
         }
-        if state <= State::AfterDot
-            && self.machine.mode.scan.is_usable
-            && self.machine.searches.is_empty()
-            && !self.machine.recovery.is_repairing()
-            && let Some(word) = self.run_fast()
-        {
-            return Ok(Some(word));
+        if self.machine.is_ordinary() && self.machine.searches.is_empty() {
+            if let Some(word) = self.run_fast() {
+                return Ok(Some(word));
+            } else if self.machine.must_wait(self.input) {
+                return Err(Halt::More);
+            }
         }
         let flow = self.read_token();
         if !matches!(flow, Err(Halt::More)) {
@@ -262,6 +301,7 @@ impl Parser<'_> {
         flow
     }
 
+    #[inline]
     fn finish(&mut self, mut word: Word) -> Result<Word, Error> {
         self.machine.recovery.end_form();
         self.machine.is_postfix_done = false;

@@ -1,22 +1,20 @@
 //! The public face of the machine: a whole text, or one that is fed in chunks.
 
 use std::any::Any;
-use std::io;
 use std::rc::Rc;
 
-use reader_alloc::{Allocator, Boxed, Budget, Buffer, Local, boxed};
+use reader_alloc::{Allocator, Boxed, Buffer, Local, boxed};
 
 use super::comment::Comment;
 use super::machine::{Halt, Machine, Parser};
+use super::parallel::Backoff;
 use super::recover;
 use crate::datum::{Arena, Builder, Datum, Workspace};
 use crate::error::{Error, ErrorKind, Full};
 use crate::extension::Language;
-use crate::source::{Decoder, Input, Lines, Window};
+use crate::source::{Decoder, Lines, Window};
 use crate::span::{Location, Span};
 use crate::syntax::{Feature, Limit, Options};
-
-const CHUNK: usize = 64 << 10;
 
 /// Reads every datum of `text`. To keep the datums before an error, use a [`Reader`].
 /// [`Datum::sharing`] gives the shared objects and cycles of each.
@@ -63,32 +61,37 @@ pub enum Progress<'a> {
 /// # Ok::<(), reader_core::Error>(())
 /// ```
 pub struct Reader<'t> {
-    state: Boxed<State>,
+    pub(super) state: Boxed<State>,
     /// The text, when it is read in place.
-    borrowed: Option<&'t [u8]>,
+    pub(super) borrowed: Option<&'t [u8]>,
 }
 
-struct State {
-    machine: Machine,
-    window: Window,
+pub(super) struct State {
+    pub(super) machine: Machine,
+    pub(super) window: Window,
     /// What is wrong with the options, which is then the error of every read.
     flaw: Option<Error>,
     /// Where the last datum ended.
-    settled: usize,
+    pub(super) settled: usize,
+    pub(super) backoff: Backoff,
     /// The arena of an unfinished datum, which this keeps from being reset or freed.
-    pinned: Option<Local<Workspace>>,
+    pub(super) pinned: Option<Local<Workspace>>,
     /// The arena's era and size at the last poll.
     era: (usize, usize),
-    arena_size: usize,
+    pub(super) arena_size: usize,
     sums_fill: bool,
     /// Whether the last poll ran out of input.
-    is_starved: bool,
+    pub(super) is_starved: bool,
+    /// Whether it did so where [`Machine::must_wait`] can tell when there is enough.
+    pub(super) is_lulled: bool,
     errors: Buffer<Error>,
     language: Option<Language>,
-    chunk: Buffer<u8>,
+    pub(super) chunk: Buffer<u8>,
+    /// How many lent units to draw at first: about as many as the last datum took.
+    pub(super) appetite: usize,
 }
 
-fn misuse(message: &str) -> Error {
+pub(super) fn misuse(message: &str) -> Error {
     Error::of(ErrorKind::Misuse, message)
 }
 
@@ -103,20 +106,23 @@ struct Run<'r> {
 }
 
 impl Drop for Run<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         self.store.heap.budget().replace(self.outer_budget);
         if !self.has_returned {
+            self.machine.drop_datum();
             self.machine.abandon();
         }
-        *self.pinned = self.machine.is_mid_datum().then(|| self.store.clone());
+        if self.pinned.is_some() != self.machine.is_mid_datum() {
+            *self.pinned = self.machine.is_mid_datum().then(|| self.store.clone());
+        }
     }
 }
 
 impl State {
     /// What [`Limit::Memory`] leaves.
     #[inline]
-    fn memory_left(&self) -> usize {
+    pub(super) fn memory_left(&self) -> usize {
         let held = self.arena_size + self.window.size() + self.machine.size();
         self.machine.link.options.limits.get(Limit::Memory).saturating_sub(held)
     }
@@ -129,6 +135,16 @@ impl State {
 
     #[inline]
     fn gather_findings(&mut self) -> Result<(), Full> {
+        let link = &self.machine.link;
+        if link.language.borrow().is_none() && link.errors.borrow().is_empty() {
+            Ok(())
+        } else {
+            self.move_findings()
+        }
+    }
+
+    #[cold]
+    fn move_findings(&mut self) -> Result<(), Full> {
         let link = &self.machine.link;
         if link.language.borrow().is_some() {
             self.language = link.language.take();
@@ -144,7 +160,8 @@ impl State {
         Ok(())
     }
 
-    fn drop_used_text(&mut self, is_forced: bool) {
+    #[inline]
+    pub(super) fn drop_used_text(&mut self, is_forced: bool) {
         let machine = &self.machine;
         let mut needed = machine.frames.get(1).map_or(machine.position, |outermost| outermost.start);
         if machine.mode.has(Feature::KeepComments) || !machine.spliced.is_empty() {
@@ -179,14 +196,17 @@ impl<'t> Reader<'t> {
             window: Window::new(decoder, allocator),
             flaw: options.check().err(),
             settled: 0,
+            backoff: Backoff::default(),
             pinned: None,
             era: (0, 0),
             arena_size: 0,
             sums_fill: false,
             is_starved: false,
+            is_lulled: false,
             errors: Buffer::new(allocator),
             language: None,
             chunk: Buffer::new(allocator),
+            appetite: 0,
         };
         Ok(Reader { state: boxed(state, allocator)?, borrowed: None })
     }
@@ -196,20 +216,27 @@ impl<'t> Reader<'t> {
         &self.state.machine.link.options
     }
 
+    pub(crate) fn is_mid_datum(&self) -> bool {
+        self.state.machine.is_mid_datum()
+    }
+
     pub(crate) fn allocator(&self) -> Allocator {
         self.state.machine.link.allocator
     }
 
-    pub(crate) fn take_lines(&mut self) -> Lines {
-        self.state.machine.link.lines.replace(Lines::new(self.allocator()))
+    /// The lines of the text from `start` on, which must be held.
+    pub(crate) fn lines_from(&self, start: usize) -> Result<Lines, Full> {
+        self.state.machine.link.lines.borrow_mut().starting_at(self.input(), start)
     }
 
     /// Starts over on a new fed input, keeping the reader's memory. An unfinished datum is dropped.
+    #[inline]
     pub fn restart(&mut self) {
         let state = &mut *self.state;
         state.machine.restart();
         state.window.restart();
         state.errors.clear();
+        (state.is_lulled, state.backoff) = (false, Backoff::default());
         (state.settled, state.is_starved, state.pinned, state.language) = (0, false, None, None);
         self.borrowed = None;
     }
@@ -217,7 +244,7 @@ impl<'t> Reader<'t> {
     /// Drops an unfinished datum and any running macros. Reading goes on from where it had come.
     pub fn abandon(&mut self) {
         self.state.machine.abandon();
-        (self.state.pinned, self.state.is_starved) = (None, false);
+        (self.state.pinned, self.state.is_starved, self.state.is_lulled) = (None, false, false);
         // Errors that there is no memory to move now are moved by the next poll.
         let _ = self.state.gather_findings();
     }
@@ -240,6 +267,12 @@ impl<'t> Reader<'t> {
         self.state.sums_fill = true;
     }
 
+    /// Leaves every token to the general dispatch, for tests to compare it with the fast loop.
+    #[doc(hidden)]
+    pub fn shun_fast_loop(&mut self) {
+        self.state.machine.shuns_fast_loop = true;
+    }
+
     /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.
     pub fn builder<'a>(&'a self, arena: &'a Arena) -> Builder<'a> {
         match &self.state.pinned {
@@ -250,88 +283,23 @@ impl<'t> Reader<'t> {
         }
     }
 
-    /// Starts over on the whole of `text`, keeping the reader's memory.
-    pub fn with_text<'u>(self, text: &'u (impl AsRef<[u8]> + ?Sized)) -> Reader<'u> {
-        let mut reader = Reader { state: self.state, borrowed: None };
-        reader.set_text(text.as_ref());
-        reader
-    }
-
-    /// As [`with_text`](Reader::with_text), for a text that lives as long as the last one.
-    pub fn set_text(&mut self, text: &'t [u8]) {
-        self.restart();
-        self.borrowed = self.state.window.decoder.is_utf8(text).then_some(text);
-        if self.borrowed.is_none()
-            && let Err(error) = self.append(text, true)
-        {
-            self.state.window.decoder.refusal = Some(error);
-        }
-        self.state.window.is_complete = true;
-    }
-
-    #[inline]
-    fn input(&self) -> Input<'_> {
-        self.state.window.input(self.borrowed)
-    }
-
-    #[inline]
-    fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
-        let state = &mut *self.state;
-        // An arena that no datum is pinned to may have been emptied since it was measured.
-        state.arena_size = state.pinned.as_ref().map_or(0, |store| store.size());
-        state.window.append(chunk, is_last, &Budget::of(state.memory_left()))?;
-        state.machine.link.transcoded.set(state.window.decoder.foreign());
-        Ok(())
-    }
-
-    /// Adds a copy of `chunk` to the input. It may end anywhere, even inside a character.
-    /// If this fails, none of it has been added.
-    pub fn feed(&mut self, chunk: &[u8]) -> Result<(), Error> {
-        if !self.state.window.is_complete {
-            self.state.drop_used_text(false);
-        }
-        self.append(chunk, false)
-    }
-
-    /// Marks the end of fed input. Until then, a token such as `12` may still go on.
-    pub fn finish(&mut self) -> Result<(), Error> {
-        if self.state.window.is_complete { Ok(()) } else { self.append(&[], true) }
-    }
-
-    /// Removes the bytes that were fed but not consumed, for a host to put back on its port, and
-    /// appends them to `out`. More can be fed afterwards, even after [`finish`](Reader::finish).
-    ///
-    /// It fails inside an unfinished datum, which [`abandon`](Reader::abandon) drops, and for input that
-    /// is transcoded or was not fed.
-    pub fn take_back(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
-        self.take_back_with(|[first, second]| {
-            out.try_reserve(first.len() + second.len())
-                .map(|()| out.extend(first.iter().chain(second)))
-                .is_ok()
-        })
-    }
-
-    /// As [`take_back`](Reader::take_back), giving the bytes to `take` in two pieces. If that answers
-    /// `false`, for lack of memory, nothing is removed.
-    pub fn take_back_with(&mut self, take: impl FnOnce([&[u8]; 2]) -> bool) -> Result<(), Error> {
-        let state = &mut *self.state;
-        let is_mid_token = state.is_starved && state.window.has_code_from(state.machine.position);
-        let is_unfinished = state.machine.is_mid_datum() || is_mid_token;
-        if self.borrowed.is_some() || is_unfinished || state.window.decoder.foreign().is_some() {
-            return Err(misuse("only fed UTF-8 can be taken back, and only between datums"));
-        }
-        state
-            .window
-            .take_back(state.machine.position, |pieces| take(pieces).then_some(()).ok_or(Full::System))?;
-        state.machine.abandon();
-        state.machine.link.lines.borrow_mut().forget_after(state.machine.position);
-        Ok(())
-    }
-
     /// Reads on until a datum is complete or something is needed from the caller.
     ///
     /// A datum that was begun in one arena must be finished in it.
+    #[inline]
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
+        let state = &mut *self.state;
+        if state.is_lulled
+            && state.pinned.as_ref().is_none_or(|own| Local::ptr_eq(own, &arena.0))
+            && state.machine.must_wait(state.window.input(None))
+        {
+            return Ok(Progress::NeedMore);
+        }
+        self.run(arena)
+    }
+
+    #[inline(never)]
+    fn run<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let (state, store) = (&mut *self.state, &arena.0);
         if let Some(flaw) = &state.flaw {
             return Err(flaw.clone());
@@ -359,6 +327,7 @@ impl<'t> Reader<'t> {
         run.has_returned = true;
         drop(run);
         state.is_starved = matches!(result, Err(Halt::More));
+        state.is_lulled = state.is_starved && state.machine.is_ordinary() && state.window.decoder.is_idle();
         state.gather_findings()?;
         match result {
             Ok(word) => {
@@ -400,42 +369,9 @@ impl<'t> Reader<'t> {
         })
     }
 
-    /// The next datum of a stream, or `None` at its end. It returns as soon as the datum is
-    /// complete, and keeps any further bytes that it was given for the next call.
-    ///
-    /// The stream's own error is the [`source`](std::error::Error::source) of an [`ErrorKind::Io`]. Nothing
-    /// is lost by one, so after [`WouldBlock`](io::ErrorKind::WouldBlock) the call can be repeated.
-    pub fn read_from<'a>(
-        &mut self,
-        arena: &'a Arena,
-        stream: &mut impl io::Read,
-    ) -> Result<Option<Datum<'a>>, Error> {
-        loop {
-            match self.poll(arena)? {
-                Progress::Datum(datum) => return Ok(Some(datum)),
-                Progress::End => return Ok(None),
-                Progress::Suspended => return Err(misuse("a macro suspended the read; use `poll`")),
-                Progress::NeedMore => self.feed_from(stream)?,
-            }
-        }
-    }
-
-    /// Feeds what one `read` of `stream` gives, or finishes the input if the stream has ended.
-    pub fn feed_from(&mut self, stream: &mut impl io::Read) -> Result<(), Error> {
-        self.state.chunk.try_resize(CHUNK, 0)?;
-        let mut chunk = self.state.chunk.take();
-        let fed = match stream.read(&mut chunk) {
-            Ok(0) => self.finish(),
-            Ok(count) => self.feed(&chunk[..count]),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
-            Err(error) => Err(error.into()),
-        };
-        self.state.chunk = chunk;
-        fed
-    }
-
     /// The bytes consumed so far: after a datum, exactly up to its end. Like every offset, it counts
     /// the text as UTF-8, after any transcoding.
+    #[inline]
     pub fn position(&self) -> usize {
         self.state.machine.position
     }
@@ -459,11 +395,13 @@ impl<'t> Reader<'t> {
 
     /// The comments read since they were last taken or cleared, in order; see [`Feature::KeepComments`].
     /// Those inside a datum come when it is complete.
+    #[inline]
     pub fn comments(&self) -> &[Comment] {
         if self.state.holds_back() { &[] } else { &self.state.machine.comments }
     }
 
     /// Likewise the errors recovered from; see [`Feature::Recover`].
+    #[inline]
     pub fn errors(&self) -> &[Error] {
         if self.state.holds_back() { &[] } else { &self.state.errors }
     }

@@ -20,6 +20,15 @@ impl Parser<'_> {
 
     pub fn read_symbol_or_number(&mut self, token: Token<'_>) -> Flow {
         let mode = token.mode;
+        if token.after == token.start + 1
+            && let Some(name) = mode
+                .scan
+                .plain_symbol(self.input.from(token.start))
+                .filter(|name| char::from(name[0]) == token.c)
+        {
+            self.machine.position = token.start + name.len();
+            return self.atom(self.build.symbol_word(name)?, token.start);
+        }
         if mode.role(token.c) == Role::Bar && mode.grammar.symbols.bars != Bars::Within {
             return self.read_bar_symbol(token);
         }

@@ -3,20 +3,23 @@
 
 use std::arch::x86_64::*;
 
-use super::{Masks, ScanTable, Scanner};
+use super::key::prefix_mask;
+use super::{ByteSet, Masks, ScanTable, Scanner};
 
-/// A value of this type exists only if the processor has the features that `Avx2::apart` enables.
+/// A value of this type exists only if the processor has the features that `Vector::apart` enables.
 #[derive(Clone, Copy)]
-pub(crate) struct Avx2<'t>(&'t ScanTable);
+pub(crate) struct Vector<'t>(&'t ScanTable);
 
-impl<'t> Avx2<'t> {
+impl<'t> Vector<'t> {
     #[inline]
-    pub fn detect(table: &'t ScanTable) -> Option<Avx2<'t>> {
-        (is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("lzcnt"))
-        .then_some(Avx2(table))
+    pub fn detect(table: &'t ScanTable) -> Option<Vector<'t>> {
+        static IS_SUPPORTED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("lzcnt")
+        });
+        IS_SUPPORTED.then_some(Vector(table))
     }
 
     #[inline(always)]
@@ -40,6 +43,14 @@ impl<'t> Avx2<'t> {
         }
     }
 
+    #[inline(always)]
+    fn members(self, block: &[u8; 64], set: &ByteSet) -> u64 {
+        let (halves, _) = block.as_chunks();
+        let (low, high) =
+            (self.outside(self.load(&halves[0]), &set.0), self.outside(self.load(&halves[1]), &set.0));
+        !(u64::from(low) | u64::from(high) << 32)
+    }
+
     /// Counts the bytes before one that is not ASCII or is one of `stops`.
     #[inline(always)]
     fn run_until<const N: usize>(self, bytes: &[u8; 32], stops: [u8; N]) -> usize {
@@ -55,7 +66,7 @@ impl<'t> Avx2<'t> {
     }
 }
 
-impl Scanner for Avx2<'_> {
+impl Scanner for Vector<'_> {
     #[inline(always)]
     fn apart<R>(self, work: impl FnOnce() -> R) -> R {
         #[inline(never)]
@@ -69,18 +80,17 @@ impl Scanner for Avx2<'_> {
 
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
-        let (halves, _) = block.as_chunks();
-        let (low, high) = (self.load(&halves[0]), self.load(&halves[1]));
-        let (spaces, plain) = (&self.0.spaces.0, &self.0.plain.0);
-        Masks {
-            spaces: !(u64::from(self.outside(low, spaces)) | u64::from(self.outside(high, spaces)) << 32),
-            plain: !(u64::from(self.outside(low, plain)) | u64::from(self.outside(high, plain)) << 32),
-        }
+        Masks { spaces: self.members(block, &self.0.spaces), plain: self.members(block, &self.0.plain) }
+    }
+
+    #[inline(always)]
+    fn run_of(self, bytes: &[u8; 32], set: &ByteSet) -> usize {
+        self.outside(self.load(bytes), &set.0).trailing_zeros() as usize
     }
 
     #[inline(always)]
     fn plain_run(self, bytes: &[u8; 32]) -> usize {
-        self.outside(self.load(bytes), &self.0.plain.0).trailing_zeros() as usize
+        self.run_of(bytes, &self.0.plain)
     }
 
     #[inline(always)]
@@ -91,5 +101,27 @@ impl Scanner for Avx2<'_> {
     #[inline(always)]
     fn comment_run(self, bytes: &[u8; 32]) -> usize {
         self.run_until(bytes, *b"\n\r")
+    }
+
+    #[inline(always)]
+    fn digest(self, text: &[u8; 32], length: usize, seeds: &[u64; 4]) -> u64 {
+        // SAFETY: `self` shows that the processor has AVX2, and the load is unaligned and of 32 bytes.
+        unsafe {
+            let key = _mm256_and_si256(self.load(text), self.load(prefix_mask(length)));
+            let halves = _mm256_add_epi32(key, _mm256_loadu_si256(seeds.as_ptr().cast()));
+            let products = _mm256_mul_epu32(halves, _mm256_srli_epi64(halves, 32));
+            let sums = _mm_add_epi64(_mm256_castsi256_si128(products), _mm256_extracti128_si256(products, 1));
+            _mm_cvtsi128_si64(_mm_add_epi64(sums, _mm_unpackhi_epi64(sums, sums))) as u64
+        }
+    }
+
+    #[inline(always)]
+    fn is_key(self, text: &[u8; 32], length: usize, key: &[u64; 4]) -> bool {
+        // SAFETY: as in `digest`.
+        unsafe {
+            let own = _mm256_and_si256(self.load(text), self.load(prefix_mask(length)));
+            let differences = _mm256_xor_si256(own, _mm256_loadu_si256(key.as_ptr().cast()));
+            _mm256_testz_si256(differences, differences) != 0
+        }
     }
 }

@@ -1,14 +1,17 @@
 //! Finds tokens many bytes at a time. The byte sets come from the readtable, so any readtable is fast.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+mod key;
 mod portable;
 mod rough;
+#[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
+#[cfg_attr(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"), path = "neon.rs")]
+#[cfg_attr(all(target_arch = "wasm32", target_feature = "simd128"), path = "simd128.rs")]
+mod vector;
 
-#[cfg(target_arch = "x86_64")]
-pub(crate) use avx2::Avx2;
+pub(crate) use key::{digest, masked};
 pub(crate) use portable::Portable;
 pub(crate) use rough::{Piece, Rough};
+pub(crate) use vector::Vector;
 
 use crate::span::Shape;
 
@@ -17,12 +20,19 @@ use crate::span::Shape;
 pub(crate) struct ByteSet([u8; 16]);
 
 impl ByteSet {
-    pub fn of(contains: impl Fn(char) -> bool) -> ByteSet {
-        let mut set = ByteSet::default();
-        for byte in (0..128u8).filter(|&byte| contains(byte.into())) {
-            set.0[usize::from(byte & 15)] |= 1 << (byte >> 4);
-        }
+    /// All of ASCII but `stops`.
+    #[inline]
+    pub fn without(stops: &[char]) -> ByteSet {
+        let mut set = ByteSet([0xff; 16]);
+        stops.iter().filter(|c| c.is_ascii()).for_each(|&c| set.set(c as u8, false));
         set
+    }
+
+    /// `byte` must be ASCII.
+    #[inline]
+    pub fn set(&mut self, byte: u8, is_member: bool) {
+        let (row, high) = (&mut self.0[usize::from(byte & 15)], byte >> 4);
+        *row = *row & !(1 << high) | u8::from(is_member) << high;
     }
 
     #[inline(always)]
@@ -88,15 +98,14 @@ impl Lead {
 pub(crate) struct ScanTable {
     pub leads: [Lead; 256],
     pub delimiters: [bool; 256],
-    pub spaces: ByteSet,
+    spaces: ByteSet,
     /// Bytes that go on a symbol as they are.
     pub plain: ByteSet,
     /// Bytes that have a dispatch macro, or that start an added prefix after `#`.
     pub dispatched: ByteSet,
     /// Labels are on, and no digit has a dispatch macro.
     pub has_labels: bool,
-    /// Neither `t` nor `f` has a dispatch macro.
-    pub has_booleans: bool,
+
     /// `#:` starts a keyword.
     pub has_keywords: bool,
     /// The byte that makes a keyword of the symbol that it ends, or one that ends no symbol.
@@ -104,7 +113,7 @@ pub(crate) struct ScanTable {
     /// False where a datum's meaning depends on what follows it, which the fast loop does not look at.
     pub is_usable: bool,
     /// `spaces` and `plain` as bits 0 and 1, for the portable scanner.
-    classes: std::sync::OnceLock<[u8; 256]>,
+    classes: [u8; 256],
 }
 
 impl Default for ScanTable {
@@ -116,12 +125,55 @@ impl Default for ScanTable {
             plain: ByteSet::default(),
             dispatched: ByteSet::default(),
             has_labels: false,
-            has_booleans: false,
+
             has_keywords: false,
             keyword_suffix: 0,
             is_usable: false,
-            classes: std::sync::OnceLock::new(),
+            classes: [0; 256],
         }
+    }
+}
+
+impl ScanTable {
+    /// The name of the symbol that `text` starts with, if it is short and plain and its delimiter is there.
+    #[inline]
+    pub fn plain_symbol<'t>(&self, text: &'t [u8]) -> Option<&'t [u8]> {
+        if self.leads[usize::from(*text.first()?)] != Lead::SYMBOL {
+            return None;
+        }
+        let length = text.iter().take(64).position(|&byte| self.classes[usize::from(byte)] & 2 == 0)?;
+        (self.delimiters[usize::from(text[length])] && text[length - 1] != self.keyword_suffix)
+            .then(|| &text[..length])
+    }
+
+    /// How many bytes at the start of `text` are in `set`.
+    #[inline]
+    pub fn run_of(&self, text: &[u8], set: &ByteSet) -> usize {
+        let (chunks, _) = text.as_chunks();
+        let whole = match Vector::detect(self) {
+            Some(scanner) => scanner.apart(
+                #[inline(always)]
+                || {
+                    for (index, chunk) in chunks.iter().enumerate() {
+                        let run = scanner.run_of(chunk, set);
+                        if run < 32 {
+                            return 32 * index + run;
+                        }
+                    }
+                    32 * chunks.len()
+                },
+            ),
+            None => 0,
+        };
+        whole + text[whole..].iter().take_while(|&&byte| set.contains(byte)).count()
+    }
+
+    /// Says what an ASCII byte does.
+    pub fn set(&mut self, byte: u8, lead: Lead, is_plain: bool, is_delimiter: bool) {
+        (self.leads[usize::from(byte)], self.delimiters[usize::from(byte)]) = (lead, is_delimiter);
+        self.spaces.set(byte, lead == Lead::SPACE);
+        self.plain.set(byte, is_plain);
+        self.classes[usize::from(byte)] = u8::from(lead == Lead::SPACE) | u8::from(is_plain) << 1;
     }
 }
 
@@ -137,25 +189,42 @@ pub(crate) trait Scanner: Copy {
     /// Calls `work`, which should be inlined, in a function of its own that may use the scanner's instructions.
     fn apart<R>(self, work: impl FnOnce() -> R) -> R;
     fn classify(self, block: &[u8; 64]) -> Masks;
+    fn run_of(self, bytes: &[u8; 32], set: &ByteSet) -> usize;
     fn plain_run(self, bytes: &[u8; 32]) -> usize;
     /// ASCII other than a quote, a backslash and a return.
     fn string_run(self, bytes: &[u8; 32]) -> usize;
     /// ASCII other than a linefeed and a return.
     fn comment_run(self, bytes: &[u8; 32]) -> usize;
+
+    /// The [`digest`] of the [`masked`] text.
+    #[inline(always)]
+    fn digest(self, text: &[u8; 32], length: usize, seeds: &[u64; 4]) -> u64 {
+        digest(masked(text, length), seeds)
+    }
+
+    /// Whether `key` is the [`masked`] text.
+    #[inline(always)]
+    fn is_key(self, text: &[u8; 32], length: usize, key: &[u64; 4]) -> bool {
+        masked(text, length).iter().zip(key).fold(0, |differences, (a, b)| differences | a ^ b) == 0
+    }
 }
 
-#[cfg(all(test, target_arch = "x86_64"))]
+#[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn the_vector_scanner_agrees_with_the_portable_one_on_every_byte_in_every_place() {
-        let table = ScanTable {
-            spaces: ByteSet::of(|c| c.is_whitespace() || c == '_'),
-            plain: ByteSet::of(|c| c.is_alphanumeric() || c == '\x7f'),
-            ..ScanTable::default()
+        let mut table = ScanTable::default();
+        for byte in 0..128u8 {
+            let lead =
+                [Lead::SPACE, Lead::SYMBOL, Lead::STRING, Lead::NUMBER, Lead::COMMENT][usize::from(byte % 5)];
+            table.set(byte, lead, byte.is_ascii_alphanumeric() || byte == 127, false);
+        }
+        let Some(vector) = Vector::detect(&table) else {
+            assert!(std::env::var_os("READER_TEST_VECTOR").is_none(), "there is no vector scanner");
+            return;
         };
-        let Some(vector) = Avx2::detect(&table) else { return };
         let portable = Portable::new(&table);
         for byte in 0..=255 {
             for place in 0..64 {
@@ -166,6 +235,11 @@ mod tests {
                 assert_eq!(vector.plain_run(half), portable.plain_run(half));
                 assert_eq!(vector.string_run(half), portable.string_run(half));
                 assert_eq!(vector.comment_run(half), portable.comment_run(half));
+                let (length, seeds) = (place % 32, [3, !0, 0x9e37_79b9_7f4a_7c15, 1 << 40]);
+                assert_eq!(vector.digest(half, length, &seeds), portable.digest(half, length, &seeds));
+                let key = masked(&[b'a'; 32], length + usize::from(byte % 2));
+                assert_eq!(vector.is_key(half, length, &key), portable.is_key(half, length, &key));
+                assert_eq!(vector.run_of(half, &table.plain), portable.run_of(half, &table.plain));
             }
         }
     }

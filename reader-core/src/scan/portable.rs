@@ -1,8 +1,7 @@
 //! The scanner for any processor.
 
-use super::{Masks, ScanTable, Scanner};
+use super::{ByteSet, Masks, ScanTable, Scanner};
 
-const SPACE: u8 = 1;
 const PLAIN: u8 = 2;
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
@@ -11,12 +10,7 @@ pub(crate) struct Portable<'t>(&'t [u8; 256]);
 
 impl Portable<'_> {
     pub fn new(table: &ScanTable) -> Portable<'_> {
-        Portable(table.classes.get_or_init(|| {
-            std::array::from_fn(|byte| {
-                u8::from(table.spaces.contains(byte as u8)) * SPACE
-                    + u8::from(table.plain.contains(byte as u8)) * PLAIN
-            })
-        }))
+        Portable(&table.classes)
     }
 
     #[inline(always)]
@@ -68,6 +62,11 @@ impl Scanner for Portable<'_> {
             masks.plain |= gather(classes >> 1) << (index * 8);
         }
         masks
+    }
+
+    #[inline(always)]
+    fn run_of(self, bytes: &[u8; 32], set: &ByteSet) -> usize {
+        bytes.iter().take_while(|&&byte| set.contains(byte)).count()
     }
 
     #[inline(always)]

@@ -39,6 +39,20 @@ impl Decoder {
         (self.chosen, self.state, self.code, self.refusal, self.is_refused) = (None, None, 0, None, false);
     }
 
+    /// Takes the input to be UTF-8, unless some of it has been taken otherwise.
+    #[inline]
+    pub fn assume_utf8(&mut self) -> bool {
+        self.held.is_empty()
+            && !self.is_refused
+            && matches!(self.chosen.get_or_insert(Encoding::UTF_8).codec, Codec::Utf8)
+    }
+
+    /// Whether chunks are known to need no decoding.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        matches!(self.chosen, Some(Encoding { codec: Codec::Utf8, .. }))
+    }
+
     /// The encoding, if it is known and is not UTF-8.
     #[inline]
     pub fn foreign(&self) -> Option<Encoding> {
@@ -138,7 +152,7 @@ impl Decoder {
     }
 }
 
-fn push_decoded(out: &mut Buffer<u8>, c: Option<char>) -> Result<(), Full> {
+pub(super) fn push_decoded(out: &mut Buffer<u8>, c: Option<char>) -> Result<(), Full> {
     match c {
         Some(c) => push_char(out, c),
         None => out.try_push(MALFORMED),

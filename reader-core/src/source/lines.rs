@@ -1,6 +1,6 @@
 //! Derives lines, columns and positions from byte offsets, on demand.
 
-use reader_alloc::{Allocator, Buffer};
+use reader_alloc::{Allocator, Buffer, Full};
 
 use super::{Input, decode_utf8};
 use crate::span::Location;
@@ -94,19 +94,66 @@ pub(crate) struct Lines {
     first: Mark,
     /// Entry `i` is at most `(i + 1) * STRIDE` bytes after `first`.
     marks: Buffer<Mark>,
+    /// The places that the host has set, in order.
+    jumps: Buffer<Mark>,
     /// The last answer, since lookups tend to move forward by a little.
     latest: Mark,
+    /// The furthest that `latest` has been.
+    frontier: usize,
     /// How many lookups have gone far past the marks without adding any.
     leaps: usize,
 }
 
 impl Lines {
     pub fn new(allocator: Allocator) -> Lines {
-        Lines { first: Mark::default(), marks: Buffer::new(allocator), latest: Mark::default(), leaps: 0 }
+        Lines {
+            first: Mark::default(),
+            marks: Buffer::new(allocator),
+            jumps: Buffer::new(allocator),
+            latest: Mark::default(),
+            frontier: 0,
+            leaps: 0,
+        }
     }
 
     pub fn trim(&mut self) {
         self.marks.take();
+        self.jumps.trim();
+    }
+
+    /// A copy without the marks.
+    pub fn fork(&self) -> Result<Lines, Full> {
+        let jumps = Buffer::collect(self.jumps.iter().copied(), self.marks.allocator())?;
+        Ok(Lines { first: self.first, latest: self.latest, jumps, ..Lines::new(self.marks.allocator()) })
+    }
+
+    /// A copy for the text from `offset` on, which is between characters.
+    pub fn starting_at(&mut self, input: Input<'_>, offset: usize) -> Result<Lines, Full> {
+        self.locate(input, offset);
+        let mut lines = self.fork()?;
+        lines.forget_before(input, offset);
+        Ok(lines)
+    }
+
+    /// Says where the character at `offset` is. No place may have been set further on.
+    #[inline]
+    pub fn set(&mut self, offset: usize, location: Location) -> Result<(), Full> {
+        self.jumps.pop_if(|last| last.offset == offset);
+        self.jumps.try_push(Mark { offset, location, follows_return: false })?;
+        self.forget_after(offset);
+        Ok(())
+    }
+
+    /// `mark`, or the last place that was set from there up to `target`.
+    fn jumped(&self, mark: Mark, target: usize) -> Mark {
+        let earlier = &self.jumps[..self.jumps.partition_point(|jump| jump.offset <= target)];
+        earlier.last().copied().filter(|jump| jump.offset >= mark.offset).unwrap_or(mark)
+    }
+
+    fn advanced(&self, mark: Mark, input: Input<'_>, target: usize) -> Mark {
+        let mut mark = self.jumped(mark, target);
+        mark.advance(input, target);
+        mark
     }
 
     /// The last mark that is no further on than `strides`.
@@ -120,21 +167,21 @@ impl Lines {
 
     /// As [`Lines::locate`], with the marks that there are.
     pub fn look_up(&self, input: Input<'_>, offset: usize) -> Option<Location> {
-        let mut mark = self.mark_before(self.strides(input, offset)?);
-        mark.advance(input, offset);
-        Some(mark.location)
+        Some(self.advanced(self.mark_before(self.strides(input, offset)?), input, offset).location)
     }
 
+    #[inline]
     pub fn restart(&mut self) {
+        self.jumps.clear();
         self.marks.clear();
-        (self.first, self.latest, self.leaps) = Default::default();
+        (self.first, self.latest, self.frontier, self.leaps) = Default::default();
     }
 
     /// Without a mark that there is no memory for, the answers are the same, only slower.
     pub fn mark_up_to(&mut self, input: Input<'_>, offset: usize) {
         while self.marks.len() < self.strides(input, offset).unwrap_or(0) {
-            let mut mark = self.mark_before(usize::MAX);
-            mark.advance(input, self.first.offset + (self.marks.len() + 1) * STRIDE);
+            let target = self.first.offset + (self.marks.len() + 1) * STRIDE;
+            let mark = self.advanced(self.mark_before(usize::MAX), input, target);
             if self.marks.try_push(mark).is_err() {
                 break;
             }
@@ -143,21 +190,27 @@ impl Lines {
 
     pub fn locate(&mut self, input: Input<'_>, offset: usize) -> Option<Location> {
         let strides = self.strides(input, offset)?;
-        if !(self.latest.offset..self.latest.offset + STRIDE).contains(&offset) {
-            // One error in a long text is not worth the marks.
-            if strides > self.marks.len() + LEAP / STRIDE && self.leaps < MOST_LEAPS {
-                (self.latest, self.leaps) = (self.mark_before(strides), self.leaps + 1);
+        self.latest = self.jumped(self.latest, offset);
+        if !(self.latest.offset..self.latest.offset + STRIDE / 4).contains(&offset) {
+            if (self.frontier..=offset).contains(&self.latest.offset) {
+                // Lookups that only move forward need no marks.
                 self.latest.leap(input, offset);
-            } else {
+            } else if strides > self.marks.len() + LEAP / STRIDE && self.leaps < MOST_LEAPS {
+                // Nor are a few errors in a long text worth them.
+                (self.latest, self.leaps) = (self.jumped(self.mark_before(strides), offset), self.leaps + 1);
+                self.latest.leap(input, offset);
+            } else if !(self.latest.offset..self.latest.offset + STRIDE).contains(&offset) {
                 self.mark_up_to(input, offset);
                 self.latest = self.mark_before(strides);
             }
         }
-        self.latest.advance(input, offset);
+        self.latest = self.advanced(self.latest, input, offset);
+        self.frontier = self.frontier.max(self.latest.offset);
         Some(self.latest.location)
     }
 
     /// Notes that the text from `offset` on may be replaced.
+    #[inline]
     pub fn forget_after(&mut self, offset: usize) {
         self.marks.truncate(offset.saturating_sub(self.first.offset) / STRIDE);
         if self.latest.offset > offset {
@@ -167,7 +220,10 @@ impl Lines {
 
     /// Notes that the text before `offset`, which is between characters, is about to be dropped.
     pub fn forget_before(&mut self, input: Input<'_>, offset: usize) {
+        let nearest = if self.latest.offset <= offset { self.latest } else { self.first };
+        self.first = self.jumped(nearest, offset);
         self.first.leap(input, offset);
+        self.jumps.retain(|jump| jump.offset > offset);
         self.latest = self.first;
         self.marks.clear();
     }

@@ -4,12 +4,14 @@ mod decode;
 mod encoding;
 mod lines;
 mod sniff;
+mod units;
 mod window;
 
 pub(crate) use decode::Decoder;
 pub use encoding::Encoding;
 pub(crate) use lines::Lines;
 use reader_alloc::{Buffer, Full};
+pub use units::Units;
 pub(crate) use window::Window;
 
 /// The text that the machine can see: a window onto the input, addressed by offsets in the whole.
@@ -77,8 +79,15 @@ impl<'t> Input<'t> {
         self.from(at).first().map_or_else(|| self.at_end(None), |&byte| Ok(Some(byte)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn char(&self, at: usize) -> Result<Option<Next>, More> {
+        match self.from(at).first() {
+            Some(&byte @ ..128) => Ok(Some(Next { c: byte.into(), end: at + 1, is_valid: true })),
+            _ => self.other_char(at),
+        }
+    }
+
+    fn other_char(&self, at: usize) -> Result<Option<Next>, More> {
         let rest = self.from(at);
         if let Some((c, length)) = decode_utf8(rest) {
             return Ok(Some(Next { c, end: at + length, is_valid: true }));

@@ -2,7 +2,7 @@
 
 use reader_alloc::{Allocator, Budget, Buffer};
 
-use super::{Decoder, Input, Lines};
+use super::{Decoder, Input, Lines, Units};
 use crate::error::{Error, ErrorKind, Full};
 
 /// How much of a line before the current datum stays available for error messages.
@@ -16,6 +16,14 @@ pub(crate) struct Window {
     pub is_complete: bool,
 }
 
+#[cold]
+fn too_long() -> Error {
+    Error::of(
+        ErrorKind::Limit,
+        message!("an input is limited to 2^{} bytes, the reach of an offset here", usize::BITS),
+    )
+}
+
 impl Window {
     pub fn new(decoder: Decoder, allocator: Allocator) -> Window {
         Window { decoder, buffer: Buffer::new(allocator), base: 0, is_complete: false }
@@ -26,6 +34,11 @@ impl Window {
         self.decoder.restart();
         self.buffer.clear();
         (self.base, self.is_complete) = (0, false);
+    }
+
+    /// Gives an offset to the text that is borrowed in its place.
+    pub fn stand_at(&mut self, base: usize) {
+        self.base = base;
     }
 
     /// The text, or `borrowed` in its place.
@@ -43,22 +56,68 @@ impl Window {
         self.buffer.trim();
     }
 
+    /// Whether so many more bytes fit in the memory that it has, and in an offset.
+    #[inline]
+    pub fn has_room(&self, bytes: usize) -> bool {
+        bytes <= self.buffer.size() - self.buffer.len() && self.base < usize::MAX / 4
+    }
+
+    /// Appends `chunk` if that takes no more than a copy.
+    #[inline]
+    pub fn append_in_place(&mut self, chunk: &[u8]) -> bool {
+        self.has_room(chunk.len())
+            && !self.is_complete
+            && self.decoder.is_idle()
+            && match *chunk {
+                [byte] => self.buffer.try_push(byte).is_ok(),
+                _ => self.buffer.try_extend(chunk).is_ok(),
+            }
+    }
+
     /// If it fails, it has taken nothing of `chunk`.
     #[inline]
     pub fn append(&mut self, chunk: &[u8], is_last: bool, budget: &Budget) -> Result<(), Error> {
         if self.is_complete {
             return Err(Error::of(ErrorKind::Misuse, "the input is already finished"));
         }
-        // Transcoding can triple a chunk, and the machine looks a little way past any offset.
-        if chunk.len().saturating_mul(3) > (usize::MAX - 4096).saturating_sub(self.base + self.buffer.len()) {
-            let message =
-                message!("an input is limited to 2^{} bytes, the reach of an offset here", usize::BITS);
-            return Err(Error::of(ErrorKind::Limit, message));
+        self.reserve(chunk.len(), budget)?;
+        if self.decoder.is_idle() {
+            self.buffer.try_extend(chunk)?;
+        } else {
+            self.decoder.decode(chunk, is_last, &mut self.buffer)?;
         }
-        self.buffer.reserve_within(chunk.len(), budget)?;
-        self.decoder.decode(chunk, is_last, &mut self.buffer)?;
         self.is_complete = is_last;
         Ok(())
+    }
+
+    #[inline]
+    fn reserve(&mut self, units: usize, budget: &Budget) -> Result<(), Error> {
+        // A unit becomes at most four bytes, and the machine looks a little way past any offset.
+        if units.saturating_mul(4) > (usize::MAX - 8192).saturating_sub(self.base + self.buffer.len()) {
+            return Err(too_long());
+        }
+        Ok(self.buffer.reserve_within(units, budget)?)
+    }
+
+    /// As [`Units::draw`].
+    #[inline]
+    pub fn draw(
+        &mut self,
+        units: Units<'_>,
+        from: usize,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<usize, Error> {
+        self.reserve(most.min(units.len() - from), budget)?;
+        let length = self.buffer.len();
+        Ok(units.draw(from, most, &mut self.buffer).inspect_err(|_| self.buffer.truncate(length))?)
+    }
+
+    /// Removes the text from `offset` on, after which more may come.
+    #[inline]
+    pub fn truncate(&mut self, offset: usize) {
+        self.buffer.truncate(offset - self.base);
+        self.is_complete = false;
     }
 
     /// Whether what has been fed from `offset` on starts with something besides blanks and a comment.
@@ -76,8 +135,7 @@ impl Window {
     ) -> Result<(), Full> {
         take([&self.buffer[offset - self.base..], self.decoder.held()])?;
         self.decoder.held().clear();
-        self.buffer.truncate(offset - self.base);
-        self.is_complete = false;
+        self.truncate(offset);
         Ok(())
     }
 
@@ -86,9 +144,12 @@ impl Window {
     pub fn drop_before(&mut self, needed: usize, is_forced: bool, lines: &mut Lines) {
         let used = needed.saturating_sub(self.base);
         // Moving the rest costs no more than what is dropped, which keeps feeding linear.
-        if used < CONTEXT * 4 || used < self.buffer.len() - used && !is_forced {
-            return;
+        if used >= CONTEXT * 4 && (is_forced || used >= self.buffer.len() - used) {
+            self.drop_first(used, lines);
         }
+    }
+
+    fn drop_first(&mut self, used: usize, lines: &mut Lines) {
         let line_start = memchr::memrchr2(b'\n', b'\r', &self.buffer[used - CONTEXT..used]);
         let dropped = line_start.map_or(used, |newline| used - CONTEXT + newline + 1);
         lines.forget_before(self.input(None), self.base + dropped);

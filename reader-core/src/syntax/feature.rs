@@ -167,6 +167,16 @@ impl Features {
         Features(self.0 ^ other.0)
     }
 
+    /// A bit for each of those that are the syntax's.
+    pub const fn pack(self) -> u64 {
+        self.without(Features::NEOTERIC).0 >> Feature::CaseSensitive as u8
+    }
+
+    pub fn unpack(bits: u64) -> Option<Features> {
+        let first = Feature::CaseSensitive as usize;
+        (bits >> (Feature::ALL.len() - first) == 0).then_some(Features(bits << first))
+    }
+
     pub fn iter(self) -> impl Iterator<Item = Feature> + Clone {
         let rests = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
         rests.map_while(|rest| Feature::ALL.get(rest.trailing_zeros() as usize).copied())

@@ -53,6 +53,26 @@ impl Syntax {
         Syntax { grammar, features, ..self.clone() }
     }
 
+    /// The grammars that the dialect's directives can enter, after none.
+    fn enterable(&self) -> impl Iterator<Item = &'static Grammar> {
+        let rows = self.dialect.grammar().bang.names.iter();
+        let entered =
+            rows.filter_map(|row| if let Mark::Enter(grammar) = row.meaning { Some(grammar) } else { None });
+        [self.grammar].into_iter().chain(entered)
+    }
+
+    /// How this differs from `first`: two bits for the grammar, and above them the features.
+    pub fn directives_since(&self, first: &Syntax) -> u64 {
+        let grammar = first.enterable().position(|grammar| std::ptr::eq(grammar, self.grammar));
+        grammar.map_or(0, |index| self.features.differences(first.features).pack() << 2 | index as u64)
+    }
+
+    /// The inverse of [`Syntax::directives_since`].
+    pub fn with_directives(&self, bits: u64) -> Option<Syntax> {
+        let features = self.features.differences(Features::unpack(bits >> 2)?);
+        Some(Syntax { grammar: self.enterable().nth(bits as usize & 3)?, features, ..self.clone() })
+    }
+
     pub fn is_on<Meaning>(&self, row: &Row<'_, Meaning>) -> bool {
         row.needs.is_none_or(|feature| self.features.has(feature))
     }

@@ -7,9 +7,9 @@ use arrayvec::ArrayVec;
 use super::grammar::{
     Backslash, Bars, Form, Grammar, Row, Sharp, is_among, is_r6rs_initial, is_r6rs_subsequent,
 };
-use super::{Dialect, Feature, Features, Mapping, Syntax};
+use super::{Feature, Features, Mapping, Readtable, Syntax};
 use crate::extension::Macro;
-use crate::scan::{ByteSet, Lead, ScanTable};
+use crate::scan::{Lead, ScanTable};
 use crate::span::Shape;
 
 /// More than the `#` forms of any dialect, with all that features can bring from the others.
@@ -117,24 +117,31 @@ pub(crate) struct Mode {
 }
 
 impl Mode {
+    /// Compiling takes far longer than reading a small datum. So the first few mixes of a grammar and features
+    /// are compiled once for the process, and a readtable then changes only the characters that it has.
     pub fn new(syntax: Syntax) -> Mode {
-        // Compiling takes far longer than reading a small datum, so each plain dialect is compiled once.
-        static PLAIN: [OnceLock<Mode>; Dialect::ALL.len()] = [const { OnceLock::new() }; Dialect::ALL.len()];
-        let plain = Syntax::of(syntax.dialect);
-        // A dialect with no rows for these would be lent some.
-        let switches =
-            Features::of(&[Feature::AcceptReader, Feature::AcceptLang, Feature::SyntaxRestrictions]);
-        let switches = if plain.features.has(Feature::AcceptLang) { switches } else { Features::default() };
-        let not_compiled = Features::MANNER.with(Feature::KeepComments, false).union(switches);
-        let features = syntax.features.without(not_compiled).union(plain.features.only(not_compiled));
-        if !plain.is(&Syntax { features, ..syntax.clone() }) {
+        static COMPILED: [OnceLock<Mode>; 24] = [const { OnceLock::new() }; _];
+        let features = syntax.features.without(Features::MANNER.with(Feature::KeepComments, false));
+        let plain = Syntax { features, readtable: Readtable::new(), additions: None, ..syntax };
+        let mut compiled = COMPILED.iter().map(|slot| slot.get_or_init(|| Mode::compile(plain.clone())));
+        let is_patchable = syntax.additions.is_none() && syntax.readtable.unmapped().is_none();
+        let Some(plain) = is_patchable.then(|| compiled.find(|mode| mode.syntax.is(&plain))).flatten() else {
             return Mode::compile(syntax);
+        };
+        let (grammar, forms) = (plain.grammar, plain.forms.clone());
+        let mut mode = Mode { syntax, grammar, forms, scan: plain.scan.clone(), ..*plain };
+        if !mode.syntax.readtable.is(&plain.syntax.readtable) {
+            let table = mode.syntax.readtable.clone();
+            // Whether a character starts a string depends on what `"` does.
+            let changes_strings = table.entry('"').is_some();
+            let changed = table.characters().filter_map(|c| u8::try_from(c).ok().filter(u8::is_ascii));
+            mode.compile_bytes(changed.chain(0..if changes_strings { 128 } else { 0 }));
         }
-        Mode { syntax, ..PLAIN[plain.dialect as usize].get_or_init(|| Mode::compile(plain)).clone() }
+        mode
     }
 
     fn compile(syntax: Syntax) -> Mode {
-        let ascii = std::array::from_fn(|byte| syntax.classify(char::from(byte as u8)));
+        let ascii = [(Role::Space, Role::Space, true); 128];
         let forms: ArrayVec<_, MOST_FORMS> = syntax.rows(|grammar| grammar.sharp).collect();
         let initial = |index| {
             Some(
@@ -150,7 +157,10 @@ impl Mode {
         let initials = std::array::from_fn(|index| initial(index).unwrap_or(0));
         let mut mode =
             Mode { grammar: syntax.grammar, syntax, ascii, scan: ScanTable::default(), forms, initials };
-        mode.scan = mode.scan_table();
+        mode.compile_bytes(0..128);
+        mode.scan.has_keywords = matches!(mode.form_of(":"), Some(Form::Keyword | Form::KeywordOfDatum));
+        mode.scan.keyword_suffix = if mode.has(Feature::SuffixKeywords) { b':' } else { 0 };
+        mode.scan.is_usable = !mode.has(Feature::Cdot) && !mode.syntax.features.overlaps(Features::NEOTERIC);
         mode
     }
 
@@ -252,24 +262,16 @@ impl Mode {
         }
     }
 
-    fn scan_table(&self) -> ScanTable {
-        let mut table = ScanTable::default();
-        for c in '\0'..='\x7f' {
-            table.leads[c as usize] = self.lead(c);
+    fn compile_bytes(&mut self, bytes: impl Iterator<Item = u8> + Clone) {
+        bytes.clone().for_each(|byte| self.ascii[usize::from(byte)] = self.syntax.classify(byte.into()));
+        for (byte, c) in bytes.map(|byte| (byte, char::from(byte))) {
             // Whether `#` ends a number depends on what follows it.
-            table.delimiters[c as usize] = self.delimits(c) && c != '#';
+            self.scan.set(byte, self.lead(c), self.is_plain(c), self.delimits(c) && c != '#');
+            let is_added = self.syntax.added_abbreviations('#').any(|row| row.spelling.starts_with(c));
+            self.scan.dispatched.set(byte, self.syntax.readtable.dispatch(c).is_some() || is_added);
         }
-        table.spaces = ByteSet::of(|c| table.leads[c as usize] == Lead::SPACE);
-        table.plain = ByteSet::of(|c| self.is_plain(c));
-        let is_added = |c| self.syntax.added_abbreviations('#').any(|row| row.spelling.starts_with(c));
-        table.dispatched = ByteSet::of(|c| self.syntax.readtable.dispatch(c).is_some() || is_added(c));
-        table.has_keywords = matches!(self.form_of(":"), Some(Form::Keyword | Form::KeywordOfDatum));
-        table.has_labels =
-            self.has(Feature::AcceptGraph) && !(b'0'..=b'9').any(|digit| table.dispatched.contains(digit));
-        table.has_booleans = !table.dispatched.contains(b't') && !table.dispatched.contains(b'f');
-        table.keyword_suffix = if self.has(Feature::SuffixKeywords) { b':' } else { 0 };
-        table.is_usable = !self.has(Feature::Cdot) && !self.syntax.features.overlaps(Features::NEOTERIC);
-        table
+        self.scan.has_labels = self.has(Feature::AcceptGraph)
+            && !(b'0'..=b'9').any(|digit| self.scan.dispatched.contains(digit));
     }
 }
 
@@ -279,7 +281,7 @@ mod tests {
 
     #[test]
     fn there_is_room_for_every_form_at_once() {
-        for &dialect in Dialect::ALL {
+        for &dialect in crate::Dialect::ALL {
             let mode = Mode::compile(Syntax { features: Features::of(Feature::ALL), ..Syntax::of(dialect) });
             assert!((60..MOST_FORMS).contains(&mode.forms.len()), "{dialect:?}");
         }

@@ -133,6 +133,13 @@ impl Readtable {
         self.entries.as_ref()?.main.get(&c)
     }
 
+    /// The characters that it maps, or that have a macro after `#`.
+    pub(crate) fn characters(&self) -> impl Iterator<Item = char> + Clone {
+        self.entries.as_deref().into_iter().flat_map(|entries| {
+            entries.main.iter().map(|entry| entry.0).chain(entries.dispatch.iter().map(|entry| entry.0))
+        })
+    }
+
     pub(crate) fn unmapped(&self) -> Option<&Macro> {
         self.entries.as_ref()?.unmapped.as_ref()
     }

@@ -25,7 +25,7 @@ impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
         self.0.binary_search_by(|entry| entry.0.borrow().cmp(key)).ok().map(|index| &self.0[index].1)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &(K, V)> {
+    pub fn iter(&self) -> impl Iterator<Item = &(K, V)> + Clone {
         self.0.iter()
     }
 

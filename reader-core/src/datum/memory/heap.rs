@@ -226,13 +226,13 @@ impl Heap {
     #[inline(always)]
     pub fn object(&self, word: Word) -> Option<Object<'_>> {
         let tag = word.0 & TAG_MASK;
-        (tag == OBJECT && word.0 != 0 || tag >= COMPACT).then(|| Object::new(word, self))
+        if tag == OBJECT && word.0 != 0 || tag >= COMPACT { Some(Object::new(word, self)) } else { None }
     }
 
     /// As [`Heap::object`], but not a compact list.
     #[inline(always)]
     pub fn shareable(&self, word: Word) -> Option<Object<'_>> {
-        (word.0 & TAG_MASK == OBJECT && word.0 != 0).then(|| Object::new(word, self))
+        if word.0 & TAG_MASK == OBJECT && word.0 != 0 { Some(Object::new(word, self)) } else { None }
     }
 
     #[inline(always)]

@@ -2,7 +2,8 @@
 
 use reader_alloc::Buffer;
 
-use super::body::{self, Markers};
+use super::body;
+use super::markers::Markers;
 use crate::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Readtable, Span};
 
 const PUNCTUATION: [(&str, &str); 8] = [
@@ -21,7 +22,7 @@ const PUNCTUATION: [(&str, &str); 8] = [
 pub(super) struct AtSyntax {
     /// The character that starts a form.
     pub at: char,
-    command: Nested,
+    pub command: Nested,
 }
 
 impl AtSyntax {
@@ -47,11 +48,9 @@ pub(super) struct Forms<'s> {
 
 impl Forms<'_> {
     async fn read_form<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
-        if port.eat(";").await {
-            return self.skip_comment(port).await;
-        }
+        let is_comment = port.eat(";").await;
         let (build, mut wrappers) = (port.build(), port.buffer());
-        'punctuation: while matches!(port.peek().await, Some('\'' | '`' | ',' | '#')) {
+        'punctuation: while !is_comment && matches!(port.peek().await, Some('\'' | '`' | ',' | '#')) {
             let start = port.position();
             for (mark, name) in PUNCTUATION {
                 if port.eat(mark).await {
@@ -62,35 +61,46 @@ impl Forms<'_> {
             }
             break;
         }
-        let mut datum = self.read_parts(port).await?;
+        let mut items = port.buffer();
+        let (markers, is_list) = if is_comment {
+            (Markers::eat_opener(port, self.syntax.at).await?, false)
+        } else {
+            self.read_head(port, &mut items).await?
+        };
+        if markers.is_some() {
+            body::read(port, self, markers, is_comment, &mut items).await?;
+        } else if is_comment {
+            port.skip_while(|c| !matches!(c, '\n' | '\r')).await;
+            port.eat("\r").await;
+            port.eat("\n").await;
+            port.skip_while(|c| matches!(c, ' ' | '\t')).await;
+        }
+        if is_comment {
+            return Ok(Outcome::Comment);
+        }
+        let mut datum = if is_list { port.locate(build.list(items)?, port.span())? } else { items[0] };
         for head in wrappers.into_iter().rev() {
             datum = port.locate(build.list([head, datum])?, port.span())?;
         }
         Ok(Outcome::Datum(datum))
     }
 
-    async fn skip_comment<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
-        if let Some(markers) = Markers::eat_opener(port, self.syntax.at).await? {
-            body::read_braced(port, self, markers, true, &mut port.buffer()).await?;
-        } else {
-            port.skip_while(|c| !matches!(c, '\n' | '\r')).await;
-            port.eat("\r").await;
-            port.eat("\n").await;
-            port.skip_while(|c| matches!(c, ' ' | '\t')).await;
-        }
-        Ok(Outcome::Comment)
-    }
-
-    async fn read_parts<'a>(self, port: Port<'a>) -> Result<Datum<'a>, Error> {
-        let (at, mut items) = (self.syntax.at, port.buffer());
+    /// Adds the command and the datum part to `items`. Gives the opener of any body, and whether the form is
+    /// the list of its parts and not just its command.
+    async fn read_head<'a>(
+        self,
+        port: Port<'a>,
+        items: &mut Buffer<Datum<'a>>,
+    ) -> Result<(Option<Markers>, bool), Error> {
+        let at = self.syntax.at;
         let bad = |what: &str| port.fail(ErrorKind::Macro, message!("{what} after `{at}`"));
-        if self.read_escape(port, &mut items).await? {
-            let [only] = items[..] else {
+        if self.read_escape(port, items).await? {
+            if items.len() != 1 {
                 return Err(
                     port.fail(ErrorKind::Macro, message!("here `{at}|…|` must hold exactly one expression"))
                 );
-            };
-            return Ok(only);
+            }
+            return Ok((None, false));
         }
         let mut markers = Markers::eat_opener(port, at).await?;
         if markers.is_none() {
@@ -108,17 +118,14 @@ impl Forms<'_> {
             }
             let has_datums = port.eat("[").await;
             if has_datums {
-                read_until(port, ']', &mut items).await?;
+                read_until(port, ']', items).await?;
             }
             markers = Markers::eat_opener(port, at).await?;
-            if let (false, None, &[command]) = (has_datums, &markers, &items[..]) {
-                return Ok(command);
+            if !has_datums && markers.is_none() {
+                return Ok((None, false));
             }
         }
-        if let Some(markers) = markers {
-            body::read_braced(port, self, markers, false, &mut items).await?;
-        }
-        port.locate(port.build().list(items)?, port.span())
+        Ok((markers, true))
     }
 
     async fn read_command<'a>(self, port: Port<'a>) -> Result<Found<'a>, Error> {

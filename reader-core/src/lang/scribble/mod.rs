@@ -3,6 +3,8 @@
 mod body;
 mod comment;
 mod form;
+mod layout;
+mod markers;
 
 pub(super) use comment::comment_reader;
 pub(super) use form::read_until;
@@ -70,9 +72,11 @@ fn document(language: Message, preamble: usize, command: char) -> Macro {
     let document = Macro::new(async move |port| {
         let (build, syntax) = (port.build(), AtSyntax::over(port.readtable(), command));
         let mut items = port.buffer();
-        body::read_document(
+        body::read(
             port,
             Forms { syntax: &syntax, action: &syntax.clone().into_macro() },
+            None,
+            false,
             &mut items,
         )
         .await?;

@@ -1,9 +1,10 @@
 //! The fast loop: ordinary tokens, read straight onto the machine's own stacks.
 //!
-//! `skim` reads the commonest tokens, and `token` the other ordinary ones. Neither reports an
+//! `skim` reads the commonest tokens, and `token` and `atom` the other ordinary ones. None reports an
 //! error: at anything unusual they stop before the token, having changed nothing, and the general
 //! dispatch reads it.
 
+mod atom;
 mod skim;
 mod token;
 
@@ -11,12 +12,15 @@ use super::frame::{Frame, Kind, State};
 use super::graph::Labels;
 use super::machine::Parser;
 use crate::datum::{Heap, Notes, Stamp, Store, Symbols, Word};
-use crate::scan::{Portable, ScanTable, Scanner};
+use crate::number::quick::Recent;
+use crate::scan::{Lead, Portable, ScanTable, Scanner, Vector};
 use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Limit, Mode};
 
 /// A block of 64 bytes, and room after it for the loads of a token that starts in it.
 const WINDOW: usize = 128;
+/// It ends every run and no token, so whatever reaches it is left to the general dispatch.
+const PADDING: u8 = 0x80;
 /// Lists up to this long are copied without a loop.
 const SHORT_LIST: usize = 8;
 /// Free values that a block may need: one for each byte, and the slack of a short list's copy.
@@ -35,6 +39,7 @@ struct Fast<'a, S, const LOCATED: bool> {
     notes: &'a Notes,
     symbols: &'a mut Symbols,
     labels: &'a mut Labels,
+    numbers: &'a mut Recent,
     values: &'a mut [Word],
     frames: &'a mut [Frame],
     top: usize,
@@ -46,37 +51,59 @@ impl Parser<'_> {
     /// Reads ordinary tokens, and returns a datum that the general machine must deliver, if any.
     #[inline]
     pub fn run_fast(&mut self) -> Option<Word> {
-        if self.input.from(self.machine.position).len() < WINDOW || self.machine.origin.is_none() {
-            return None;
-        }
         self.machine.values.reserve(2 * HEADROOM, &self.store.heap).ok()?;
+        self.machine.frames.reserve(SHORT_LIST, &self.store.heap).ok()?;
         let mode = self.machine.mode.clone();
-        #[cfg(target_arch = "x86_64")]
-        if let Some(scanner) =
-            crate::scan::Avx2::detect(&mode.scan).filter(|_| !mode.has(Feature::PortableScan))
-        {
-            return self.run_with(scanner, &mode);
+        let rest = self.input.from(self.machine.position);
+        if rest.len() >= WINDOW {
+            let datum = self.run_on(rest, &mode);
+            if datum.is_some() || self.input.from(self.machine.position).len() >= WINDOW {
+                return datum;
+            }
         }
-        self.run_with(Portable::new(&mode.scan), &mode)
+        // The last bytes are read from a padded copy, since no load may pass the end of the caller's text.
+        let rest = Some(self.input.from(self.machine.position)).filter(|rest| !rest.is_empty())?;
+        let mut padded = [PADDING; 2 * WINDOW];
+        padded[..rest.len()].copy_from_slice(rest);
+        if self.input.is_complete && mode.scan.leads[usize::from(b' ')] == Lead::SPACE {
+            padded[rest.len()] = b' ';
+        }
+        let datum = self.run_on(&padded, &mode);
+        self.machine.position = self.machine.position.min(self.input.end());
+        datum
+    }
+
+    /// `text` starts at the position.
+    #[inline]
+    fn run_on(&mut self, text: &[u8], mode: &Mode) -> Option<Word> {
+        match Vector::detect(&mode.scan).filter(|_| !mode.has(Feature::PortableScan)) {
+            Some(scanner) => self.run_with(scanner, text, mode),
+            None => self.run_with(Portable::new(&mode.scan), text, mode),
+        }
     }
 
     #[inline]
-    fn run_with<S: Scanner>(&mut self, scanner: S, mode: &Mode) -> Option<Word> {
+    fn run_with<S: Scanner>(&mut self, scanner: S, text: &[u8], mode: &Mode) -> Option<Word> {
         if mode.has(Feature::Locations) {
             scanner.apart(
                 #[inline(always)]
-                || self.run_as::<S, true>(scanner, mode),
+                || self.run_as::<S, true>(scanner, text, mode),
             )
         } else {
             scanner.apart(
                 #[inline(always)]
-                || self.run_as::<S, false>(scanner, mode),
+                || self.run_as::<S, false>(scanner, text, mode),
             )
         }
     }
 
     #[inline(always)]
-    fn run_as<S: Scanner, const LOCATED: bool>(&mut self, scanner: S, mode: &Mode) -> Option<Word> {
+    fn run_as<S: Scanner, const LOCATED: bool>(
+        &mut self,
+        scanner: S,
+        text: &[u8],
+        mode: &Mode,
+    ) -> Option<Word> {
         let machine = &mut *self.machine;
         let most_frames =
             machine.frames.room.len().min(self.link.options.limits.get(Limit::Nesting).saturating_add(1));
@@ -84,22 +111,23 @@ impl Parser<'_> {
             scanner,
             mode,
             table: &mode.scan,
-            text: self.input.bytes,
-            base: self.input.base,
+            text,
+            base: machine.position,
             store: self.store,
             heap: &self.store.heap,
             stamp: self.store.names.stamp(),
             notes: &self.link.notes,
             symbols: &mut self.store.symbols.borrow_mut(),
             labels: &mut machine.labels,
+            numbers: &mut machine.numbers,
             top: machine.values.len,
             values: &mut machine.values.room,
             depth: machine.frames.len - 1,
             frames: &mut machine.frames.room[..most_frames],
         };
-        let (stop, pending) = fast.run(machine.position - self.input.base);
+        let (stop, pending) = fast.run();
         (machine.values.len, machine.frames.len) = (fast.top, fast.depth + 1);
-        machine.position = self.input.base + stop;
+        machine.position += stop;
         let (word, start) = pending?;
         machine.last_start = start;
         Some(word)
@@ -109,20 +137,16 @@ impl Parser<'_> {
 impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     /// Returns where it stopped, and a finished datum that it could not place, with its offset in the input.
     #[inline(always)]
-    fn run(&mut self, mut at: usize) -> (usize, Option<(Word, usize)>) {
+    fn run(&mut self) -> (usize, Option<(Word, usize)>) {
+        let mut at = 0;
         loop {
-            // Where there are labels, most tokens would only end the skim.
-            if self.frames[self.depth].collects() && self.labels.is_empty() {
+            if self.frames[self.depth].collects() {
                 at = self.scanner.apart(
                     #[inline(always)]
                     || self.skim(at),
                 );
             }
-            while self
-                .text
-                .get(at)
-                .is_some_and(|&byte| self.table.leads[usize::from(byte)] == crate::scan::Lead::SPACE)
-            {
+            while self.text.get(at).is_some_and(|&byte| self.table.leads[usize::from(byte)] == Lead::SPACE) {
                 at += 1;
             }
             let (start, depth) = (self.base + at, self.depth);

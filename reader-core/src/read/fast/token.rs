@@ -2,8 +2,8 @@
 
 use super::super::frame::{Frame, Kind, State};
 use super::{Fast, HEADROOM, SHORT_LIST};
-use crate::datum::{Class, Immediate, SHORT_NAME, Word};
-use crate::number::{looks_numeric, quick};
+use crate::datum::{Class, Immediate, Word};
+use crate::number::quick;
 use crate::scan::{Lead, Scanner};
 use crate::syntax::Feature;
 
@@ -27,44 +27,39 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
             return None;
         }
         let lead = self.table.leads[usize::from(bytes[0])];
-        if lead == Lead::SHARP && !LOCATED && self.table.has_labels && bytes[1].is_ascii_digit() {
-            return self.label(bytes, start);
-        }
         self.heap.reserve(TOKEN_WORDS).ok()?;
-        let (atom, length) = match lead {
+        let has_quotes = lead == Lead::SHARP
+            && self.mode.has(Feature::SyntaxQuotes)
+            && !self.table.dispatched.contains(bytes[1]);
+        let (head, length) = match (lead, bytes[1]) {
             _ if lead.is_open() => {
                 return self.open(self.list_frame(lead.shape_bits(), self.top, start)).map(|()| (None, 1));
             }
             _ if lead.is_close() => return Some((Some(self.close(lead.shape_bits(), start + 1)?), 1)),
-            Lead::SYMBOL => self.name(Immediate::Symbol, bytes.first_chunk()?, start)?,
-            Lead::NUMBER => match self.short_number(bytes) {
-                Some(number) => number,
-                None => self.unusual_number(bytes.first_chunk()?, start)?,
-            },
-            Lead::STRING => match self.short_string(bytes[1..].first_chunk()?) {
-                Some(string) => string,
-                None => self.long_string(start)?,
-            },
-            Lead::COMMENT => return Some((None, self.comment_length(start)?)),
-            Lead::QUOTE => return self.prefix(&const { padded("quote") }, start, 1),
-            Lead::QUASIQUOTE => return self.prefix(&const { padded("quasiquote") }, start, 1),
-            Lead::UNQUOTE if bytes[1] == b'@' => {
-                return self.prefix(&const { padded("unquote-splicing") }, start, 2);
+            (Lead::COMMENT, _) => return Some((None, self.comment_length(start)?)),
+            (Lead::QUOTE, _) => (&const { padded("quote") }, 1),
+            (Lead::QUASIQUOTE, _) => (&const { padded("quasiquote") }, 1),
+            (Lead::UNQUOTE, b'@') => (&const { padded("unquote-splicing") }, 2),
+            (Lead::UNQUOTE, ..128) => (&const { padded("unquote") }, 1),
+            (_, b'\'') if has_quotes => (&const { padded("syntax") }, 2),
+            (_, b'`') if has_quotes => (&const { padded("quasisyntax") }, 2),
+            (_, b',') if has_quotes && bytes[2] != b'@' && bytes[2].is_ascii() => {
+                (&const { padded("unsyntax") }, 2)
             }
-            Lead::UNQUOTE => return self.prefix(&const { padded("unquote") }, start, 1),
-            Lead::SHARP if !self.table.dispatched.contains(bytes[1]) => {
-                match (bytes[1], self.mode.has(Feature::SyntaxQuotes)) {
-                    (b'\'', true) => return self.prefix(&const { padded("syntax") }, start, 2),
-                    (b'`', true) => return self.prefix(&const { padded("quasisyntax") }, start, 2),
-                    (b',', true) if bytes[2] != b'@' => {
-                        return self.prefix(&const { padded("unsyntax") }, start, 2);
-                    }
-                    _ => self.sharp_atom(bytes, start)?,
-                }
+            (Lead::SHARP, b'0'..=b'9') => {
+                let (number, length) = self.label_token(bytes)?;
+                return match bytes[length - 1] {
+                    b'#' => Some((Some(self.reference(number)?), length)),
+                    b'=' => self.label(number, start).map(|()| (None, length)),
+                    _ => None,
+                };
             }
-            _ => return None,
+            _ => {
+                let (atom, length) = self.atom(lead, bytes, start)?;
+                return Some((Some(self.located(atom, start, start + length)?), length));
+            }
         };
-        Some((Some(self.located(atom, start, start + length)?), length))
+        self.prefix(head, start, length)
     }
 
     #[inline(always)]
@@ -128,60 +123,6 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
         Some(outer)
     }
 
-    /// The symbol or keyword with the plain name at `start`, and that name's length.
-    #[inline(always)]
-    fn name(&mut self, kind: Immediate, bytes: &[u8; 32], start: usize) -> Option<(Word, usize)> {
-        let mut length = self.scanner.plain_run(bytes);
-        if length > SHORT_NAME {
-            length = self.long_run(
-                start,
-                #[inline(always)]
-                |bytes| self.scanner.plain_run(bytes),
-            )?;
-        }
-        let text = self
-            .text
-            .get(start..=start + length)
-            .filter(|text| length > 0 && self.ends_symbol(text, length))?;
-        let id = if length > SHORT_NAME {
-            self.symbols.intern(&text[..length], self.store)
-        } else {
-            self.symbols.intern_short(bytes, length, self.store)
-        };
-        Some((Word::named(kind, id.ok()?, self.stamp), length))
-    }
-
-    /// A decimal with an exponent, or a symbol that starts like a number.
-    #[inline(always)]
-    fn unusual_number(&mut self, bytes: &[u8; 32], start: usize) -> Option<(Word, usize)> {
-        let length = self.scanner.plain_run(bytes);
-        let (token, grammar) = (&bytes[..length], self.mode.grammar);
-        if !self.table.delimiters[usize::from(*bytes.get(length)?)] {
-            return None;
-        } else if !matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..]) {
-            if let Some(value) = quick::read_with_exponent(token) {
-                return Some((value, length));
-            } else if self.mode.has(Feature::StrictIdentifiers)
-                || token == b"."
-                || looks_numeric(token, &grammar.numbers)
-            {
-                return None;
-            }
-        }
-        self.name(Immediate::Symbol, bytes, start)
-    }
-
-    #[inline(always)]
-    fn long_string(&mut self, start: usize) -> Option<(Word, usize)> {
-        let length = self.long_run(
-            start + 1,
-            #[inline(always)]
-            |bytes| self.scanner.string_run(bytes),
-        )?;
-        let [body @ .., b'"'] = self.text.get(start + 1..start + length + 2)? else { return None };
-        Some((self.heap.bytes(Class::STRING, body).ok()?, length + 2))
-    }
-
     #[inline(always)]
     fn prefix(
         &mut self,
@@ -191,7 +132,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     ) -> Option<Read> {
         let head = Word::named(
             Immediate::Symbol,
-            self.symbols.intern_short(name, *name_length, self.store).ok()?,
+            self.symbols.intern_short(self.scanner, name, *name_length, self.store).ok()?,
             self.stamp,
         );
         self.open_with(Kind::Prefix, self.located(head, start, start + length)?, start)?;
@@ -199,40 +140,27 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     }
 
     #[inline(always)]
-    fn sharp_atom(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
-        match *bytes.first_chunk()? {
-            [_, b':', first, _]
-                if self.table.has_keywords && self.table.leads[usize::from(first)] == Lead::SYMBOL =>
-            {
-                let (keyword, length) =
-                    self.name(Immediate::Keyword, bytes[2..].first_chunk()?, start + 2)?;
-                Some((keyword, length + 2))
-            }
-            [_, b'\\', c, after] if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() => {
-                self.table.delimiters[usize::from(after)].then_some((Word::char(c.into()), 3))
-            }
-            _ => self.boolean(bytes.first_chunk()?),
+    pub(super) fn label(&mut self, number: u64, start: usize) -> Option<()> {
+        if self.labels.find(number).is_some() || self.depth + 1 >= self.frames.len() {
+            return None;
         }
+        let index = self.labels.declare(number, self.base + start, self.heap.budget()).ok()?;
+        self.open_with(Kind::Label, Word::fixnum(index.into()), start)
     }
 
     #[inline(always)]
-    fn label(&mut self, bytes: &[u8; 48], start: usize) -> Option<Read> {
-        let (number, digits) = quick::leading_digits(bytes, 1);
-        let (known, length) = (self.labels.find(number), digits + 2);
-        match (bytes[digits + 1], known) {
-            (b'#', Some(index)) => {
-                let value = self.labels.refer(index, self.heap, self.notes).ok()?;
-                if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
-                    self.frames[self.depth].flags |= Frame::HOLED;
-                }
-                Some((Some(value), length))
-            }
-            (b'=', None) if self.depth + 1 < self.frames.len() => {
-                let index = self.labels.declare(number, self.base + start, self.heap.budget()).ok()?;
-                self.open_with(Kind::Label, Word::fixnum(index.into()), start)?;
-                Some((None, length))
-            }
-            _ => None,
+    pub(super) fn reference(&mut self, number: u64) -> Option<Word> {
+        let value = self.labels.refer(self.labels.find(number)?, self.heap, self.notes).ok()?;
+        if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
+            self.frames[self.depth].flags |= Frame::HOLED;
         }
+        Some(value)
+    }
+
+    /// The number after `#`, and the length up to and with the byte after it, where labels are read.
+    #[inline(always)]
+    pub(super) fn label_token(&self, bytes: &[u8; 48]) -> Option<(u64, usize)> {
+        let (number, digits) = quick::leading_digits(bytes, 1);
+        (!LOCATED && self.table.has_labels).then_some((number, digits + 2))
     }
 }

@@ -1,0 +1,69 @@
+//! Reads a large file on several threads, a bounded stretch at a time.
+
+use std::io::{self, Read};
+use std::num::NonZeroUsize;
+
+use reader_core::{Arena, Limit, Options, Parallel, Progress, Reader};
+
+use crate::source::{Consumer, RESET_AT, Summary};
+
+const PART: usize = 256 << 10;
+/// How much text is held for each thread, and for all of them.
+const STRETCH: usize = 4 << 20;
+const LONGEST_STRETCH: usize = 64 << 20;
+
+pub struct Parts {
+    parallel: Parallel,
+    stretch: usize,
+    is_drained: bool,
+}
+
+impl Parts {
+    /// `None` where threads would not help, or the text that they need would count against a tight memory limit.
+    pub fn new(threads: NonZeroUsize, file_size: u64, options: &Options) -> Option<Parts> {
+        let stretch = threads.get().saturating_mul(STRETCH).min(LONGEST_STRETCH);
+        (threads.get() > 1 && file_size >= 4 * PART as u64 && options.limit_of(Limit::Memory) >= 16 * stretch)
+            .then(|| Parts { parallel: Parallel::new(threads).part_size(PART), stretch, is_drained: false })
+    }
+
+    /// After a datum, reads as far on as the threads can.
+    pub fn advance(
+        &mut self,
+        reader: &mut Reader<'_>,
+        stream: &mut impl Read,
+        consumer: &mut impl Consumer,
+        summary: &mut Summary,
+    ) -> io::Result<()> {
+        let ahead = |reader: &Reader<'_>| reader.held().end - reader.position();
+        if ahead(reader) < 2 * PART {
+            while !self.is_drained && ahead(reader) < self.stretch {
+                // The serial read will meet a failure again, once it has printed what comes before.
+                let end = reader.held().end;
+                self.is_drained = reader.feed_from(stream).is_err() || reader.held().end == end;
+            }
+        }
+        for part in consumer.read_parts(self.parallel, reader)? {
+            summary.datums += part.datums;
+            summary.arena_bytes += part.arena_bytes;
+        }
+        Ok(())
+    }
+}
+
+/// Gives a part's datums to `consumer`. `None` if there is anything to report, which is the serial read's to do.
+pub fn read(reader: &mut Reader<'_>, arena: &mut Arena, consumer: &mut impl Consumer) -> Option<Summary> {
+    let mut summary = Summary::default();
+    loop {
+        let datum = if let Progress::Datum(datum) = reader.poll(arena).ok()? { Some(datum) } else { None };
+        let is_last = datum.is_none();
+        consumer.datum(datum, reader).ok()?.is_none().then_some(())?;
+        let used = arena.bytes_used();
+        if (is_last || used > RESET_AT) && arena.reset() {
+            summary.arena_bytes += used;
+        }
+        if is_last {
+            return Some(summary);
+        }
+        summary.datums += 1;
+    }
+}

@@ -1,0 +1,136 @@
+//! Giving a reader its input: whole, in chunks, or from a stream.
+
+use std::io;
+
+use reader_alloc::Budget;
+
+use super::reader::{Progress, Reader, misuse};
+use crate::datum::{Arena, Datum};
+use crate::error::{Error, Full};
+use crate::source::Input;
+
+const CHUNK: usize = 64 << 10;
+
+impl<'t> Reader<'t> {
+    /// Starts over on the whole of `text`, keeping the reader's memory.
+    pub fn with_text<'u>(self, text: &'u (impl AsRef<[u8]> + ?Sized)) -> Reader<'u> {
+        let mut reader = Reader { state: self.state, borrowed: None };
+        reader.set_text(text.as_ref());
+        reader
+    }
+
+    /// As [`with_text`](Reader::with_text), for a text that lives as long as the last one.
+    #[inline]
+    pub fn set_text(&mut self, text: &'t [u8]) {
+        self.restart();
+        self.borrowed = self.state.window.decoder.is_utf8(text).then_some(text);
+        if self.borrowed.is_none()
+            && let Err(error) = self.append(text, true)
+        {
+            self.state.window.decoder.refusal = Some(error);
+        }
+        self.state.window.is_complete = true;
+    }
+
+    #[inline]
+    pub(super) fn input(&self) -> Input<'_> {
+        self.state.window.input(self.borrowed)
+    }
+
+    #[inline]
+    fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
+        let state = &mut *self.state;
+        // An arena that no datum is pinned to may have been emptied since it was measured.
+        state.arena_size = state.pinned.as_ref().map_or(0, |store| store.size());
+        state.window.append(chunk, is_last, &Budget::of(state.memory_left()))?;
+        if !state.window.decoder.is_idle() {
+            state.machine.link.transcoded.set(state.window.decoder.foreign());
+        }
+        Ok(())
+    }
+
+    /// Adds a copy of `chunk` to the input. It may end anywhere, even inside a character.
+    /// If this fails, none of it has been added.
+    #[inline]
+    pub fn feed(&mut self, chunk: &[u8]) -> Result<(), Error> {
+        if self.state.window.append_in_place(chunk) { Ok(()) } else { self.feed_with_care(chunk) }
+    }
+
+    #[inline(never)]
+    fn feed_with_care(&mut self, chunk: &[u8]) -> Result<(), Error> {
+        if !self.state.window.is_complete {
+            self.state.drop_used_text(false);
+        }
+        self.append(chunk, false)
+    }
+
+    /// Marks the end of fed input. Until then, a token such as `12` may still go on.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        if self.state.window.is_complete { Ok(()) } else { self.append(&[], true) }
+    }
+
+    /// Removes the bytes that were fed but not consumed, for a host to put back on its port, and
+    /// appends them to `out`. More can be fed afterwards, even after [`finish`](Reader::finish).
+    ///
+    /// It fails inside an unfinished datum, which [`abandon`](Reader::abandon) drops, and for input that
+    /// is transcoded or was not fed.
+    pub fn take_back(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
+        self.take_back_with(|[first, second]| {
+            out.try_reserve(first.len() + second.len())
+                .map(|()| out.extend(first.iter().chain(second)))
+                .is_ok()
+        })
+    }
+
+    /// As [`take_back`](Reader::take_back), giving the bytes to `take` in two pieces. If that answers
+    /// `false`, for lack of memory, nothing is removed.
+    pub fn take_back_with(&mut self, take: impl FnOnce([&[u8]; 2]) -> bool) -> Result<(), Error> {
+        let state = &mut *self.state;
+        let is_mid_token = state.is_starved && state.window.has_code_from(state.machine.position);
+        let is_unfinished = state.machine.is_mid_datum() || is_mid_token;
+        if self.borrowed.is_some() || is_unfinished || state.window.decoder.foreign().is_some() {
+            return Err(misuse("only fed UTF-8 can be taken back, and only between datums"));
+        }
+        state
+            .window
+            .take_back(state.machine.position, |pieces| take(pieces).then_some(()).ok_or(Full::System))?;
+        state.machine.abandon();
+        state.machine.lull = Default::default();
+        state.machine.link.lines.borrow_mut().forget_after(state.machine.position);
+        Ok(())
+    }
+
+    /// The next datum of a stream, or `None` at its end. It returns as soon as the datum is
+    /// complete, and keeps any further bytes that it was given for the next call.
+    ///
+    /// The stream's own error is the [`source`](std::error::Error::source) of an [`ErrorKind::Io`]. Nothing
+    /// is lost by one, so after [`WouldBlock`](io::ErrorKind::WouldBlock) the call can be repeated.
+    pub fn read_from<'a>(
+        &mut self,
+        arena: &'a Arena,
+        stream: &mut impl io::Read,
+    ) -> Result<Option<Datum<'a>>, Error> {
+        loop {
+            match self.poll(arena)? {
+                Progress::Datum(datum) => return Ok(Some(datum)),
+                Progress::End => return Ok(None),
+                Progress::Suspended => return Err(misuse("a macro suspended the read; use `poll`")),
+                Progress::NeedMore => self.feed_from(stream)?,
+            }
+        }
+    }
+
+    /// Feeds what one `read` of `stream` gives, or finishes the input if the stream has ended.
+    pub fn feed_from(&mut self, stream: &mut impl io::Read) -> Result<(), Error> {
+        self.state.chunk.try_resize(CHUNK, 0)?;
+        let mut chunk = self.state.chunk.take();
+        let fed = match stream.read(&mut chunk) {
+            Ok(0) => self.finish(),
+            Ok(count) => self.feed(&chunk[..count]),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
+            Err(error) => Err(error.into()),
+        };
+        self.state.chunk = chunk;
+        fed
+    }
+}

@@ -1,0 +1,71 @@
+//! The text in a port's buffer, as runtimes keep it.
+
+use reader_alloc::{Buffer, Full};
+
+use super::decode::push_decoded;
+
+/// How many units are converted at once.
+const STEP: usize = 32;
+
+/// Text that is lent to [`Reader::poll_lent`](crate::Reader::poll_lent).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Units<'t> {
+    /// UTF-8, which may end inside a character.
+    Utf8(&'t [u8]),
+    /// A byte for each character, from U+0000 to U+00FF.
+    Latin1(&'t [u8]),
+    /// A number for each character.
+    Utf32(&'t [u32]),
+    /// Likewise, shifted left over 8 bits of tag, as in Chez Scheme's strings.
+    TaggedUtf32(&'t [u32]),
+}
+
+impl Units<'_> {
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        match self {
+            Units::Utf8(bytes) | Units::Latin1(bytes) => bytes.len(),
+            Units::Utf32(codes) | Units::TaggedUtf32(codes) => codes.len(),
+        }
+    }
+
+    /// Appends about `most` units from `from` on as UTF-8, and gives the index after them.
+    #[inline]
+    pub(crate) fn draw(self, from: usize, most: usize, out: &mut Buffer<u8>) -> Result<usize, Full> {
+        let range = from..self.len().min(from.saturating_add(most.next_multiple_of(STEP)));
+        let end = range.end;
+        match self {
+            Units::Utf8(bytes) => out.try_extend(&bytes[range]),
+            Units::Latin1(bytes) => narrow(&bytes[range], out, u32::from),
+            Units::Utf32(codes) => narrow(&codes[range], out, |code| code),
+            Units::TaggedUtf32(codes) => narrow(&codes[range], out, |code| code >> 8),
+        }
+        .map(|()| end)
+    }
+
+    /// How many units became `text`.
+    #[inline]
+    pub(crate) fn count_of(self, text: &[u8]) -> usize {
+        match self {
+            Units::Utf8(_) => text.len(),
+            _ => text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count(),
+        }
+    }
+}
+
+#[inline(always)]
+fn narrow<T: Copy>(units: &[T], out: &mut Buffer<u8>, code: impl Fn(T) -> u32) -> Result<(), Full> {
+    for step in units.chunks(STEP) {
+        let (mut bytes, mut all) = ([0; STEP], 0);
+        for (byte, &unit) in bytes.iter_mut().zip(step) {
+            (*byte, all) = (code(unit) as u8, all | code(unit));
+        }
+        match step.len() {
+            STEP if all < 128 => out.try_extend(&bytes),
+            length if all < 128 => out.try_extend(&bytes[..length]),
+            _ => step.iter().try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit)))),
+        }?;
+    }
+    Ok(())
+}

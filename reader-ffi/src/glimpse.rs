@@ -1,0 +1,51 @@
+//! What a walk needs of each datum, in one call.
+
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+
+use reader_core::Value;
+
+use crate::boundary::*;
+use crate::datum::kind_of;
+use crate::reader::reader_t;
+
+/// What `reader_datum_glimpse` sees. A field that does not apply is zero.
+#[repr(C)]
+pub struct reader_glimpse {
+    /// As from `reader_datum_children`; not NULL for a container, even an empty one.
+    pub children: *const reader_datum,
+    /// How many children there are.
+    pub count: usize,
+    /// The id of a symbol.
+    pub id: u32,
+    /// Whether a list's last child is its tail.
+    pub has_tail: bool,
+}
+
+/// As `reader_datum_kind`, and also gives a container's children or a symbol's id, which saves a walk a call.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_datum_glimpse(
+    reader: Option<&reader_t>,
+    datum: reader_datum,
+    glimpse: Option<&mut MaybeUninit<reader_glimpse>>,
+) -> c_int {
+    glance(|| {
+        let datum = given(reader)?.datum(datum)?;
+        let (value, mut seen) =
+            (datum.value(), reader_glimpse { children: std::ptr::null(), count: 0, id: 0, has_tail: false });
+        let kind = kind_of(&value).ok_or(READER_ERR_KIND)?;
+        match value {
+            Value::Symbol(symbol) => seen.id = symbol.id(),
+            Value::List(list) => {
+                seen.has_tail = list.tail().is_some();
+                (seen.children, seen.count) =
+                    (list.items().as_raw(), list.items().len() + usize::from(seen.has_tail));
+            }
+            Value::Vector(_) | Value::Box(_) | Value::Table(_) | Value::Prefab(_) | Value::Array(_) => {
+                (seen.children, seen.count) = (datum.children().as_raw(), datum.children().len());
+            }
+            _ => {}
+        }
+        put(glimpse, seen).map(|()| kind)
+    })
+}

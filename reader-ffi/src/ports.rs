@@ -1,0 +1,122 @@
+//! Reading from the buffers of a host's ports.
+
+use std::ffi::{c_int, c_void};
+use std::mem::MaybeUninit;
+
+use reader_core::{Directives, ErrorKind, Location, Units};
+
+use crate::boundary::*;
+use crate::reader::{reader_t, with_reader};
+use crate::source::reader_location;
+
+/// How a port's buffer holds its text.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub enum reader_unit {
+    /// Bytes of UTF-8, which may end inside a character.
+    READER_UNIT_UTF8 = 0,
+    /// A byte for each character, from U+0000 to U+00FF.
+    READER_UNIT_LATIN1 = 1,
+    /// A `uint32_t` for each character.
+    READER_UNIT_UTF32 = 2,
+    /// Likewise, shifted left over 8 bits of tag, as in Chez Scheme's strings.
+    READER_UNIT_TAGGED_UTF32 = 3,
+}
+
+#[inline]
+fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> Done<Units<'a>> {
+    use reader_unit::*;
+    const ALL: [reader_unit; 4] =
+        [READER_UNIT_UTF8, READER_UNIT_LATIN1, READER_UNIT_UTF32, READER_UNIT_TAGGED_UTF32];
+    match variant(&ALL, unit)? {
+        READER_UNIT_UTF8 => array(start.cast(), count).map(Units::Utf8),
+        READER_UNIT_LATIN1 => array(start.cast(), count).map(Units::Latin1),
+        READER_UNIT_UTF32 => array(start.cast(), count).map(Units::Utf32),
+        READER_UNIT_TAGGED_UTF32 => array(start.cast(), count).map(Units::TaggedUtf32),
+    }
+}
+
+/// As `reader_read`, taking input from `count` units of a `reader_unit`, which are borrowed for this call
+/// alone. `is_last` says that the input ends with them.
+///
+/// It sets `consumed` after bad input too: to `count` with `READER_NEED_MORE`, and otherwise to the units up
+/// to `reader_position`. Lend what follows those in the next call, which may come even after `READER_END`.
+/// A macro may read from the port itself, or be fed when `reader_macro_peek` asks for more.
+///
+/// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
+/// exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
+/// the next read, unless `reader_take_back` removes it. After `reader_finish` or `reader_set_text`, or
+/// after feeding text that is transcoded, the call is out of order.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_read_lent(
+    reader: Option<&mut reader_t>,
+    unit: c_int,
+    units: *const c_void,
+    count: usize,
+    is_last: bool,
+    consumed: Option<&mut MaybeUninit<usize>>,
+    datum: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    with_reader(reader, |reader| {
+        let (units, consumed) = (units_of(unit, units, count)?, given(consumed)?);
+        reader.read(datum, |reader, arena| {
+            let (progress, count) = reader.poll_lent(arena, units, is_last);
+            if !progress.as_ref().is_err_and(|error| error.kind() == ErrorKind::Misuse && count == 0) {
+                consumed.write(count);
+            }
+            progress
+        })
+    })
+}
+
+/// Says where the character at `reader_position` is, for a host that has read from its port itself or has
+/// changed ports. Later places are counted on from there. A line or position of 0 is out of range.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_set_location(
+    reader: Option<&mut reader_t>,
+    location: reader_location,
+) -> reader_status {
+    with_reader(reader, |reader| {
+        let set =
+            reader.reader.set_location(Location::new(location.line, location.column, location.position));
+        set.map_err(|error| misuse_as(reader.fail(error), READER_ERR_RANGE))
+    })
+}
+
+fn misuse_as(status: reader_status_code, instead: reader_status_code) -> reader_status_code {
+    if status == READER_ERR_STATE { instead } else { status }
+}
+
+/// Gives a number for what the directives read so far, such as `#!fold-case`, have changed. It is below 2^60,
+/// and 0 if they have changed nothing. Keep it with the port, and not between runs.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_directives(
+    reader: Option<&reader_t>,
+    directives: Option<&mut MaybeUninit<u64>>,
+) -> reader_status {
+    glance(|| put(directives, given(reader)?.reader.directives().to_bits()))
+}
+
+/// As `reader_restart` and then `reader_reset`, for another port: with `directives` in force, which a reader of
+/// the same dialect gave, and with the next character at `location`, if that is not NULL. A bad number
+/// or location is an invalid argument, and leaves the reader restarted.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_switch_port(
+    reader: Option<&mut reader_t>,
+    directives: u64,
+    location: Option<&reader_location>,
+) -> reader_status {
+    with_reader(reader, |reader| {
+        reader.restart();
+        reader.arena.reset();
+        let mut set = if directives == 0 {
+            Ok(())
+        } else {
+            reader.reader.set_directives(Directives::from_bits(directives))
+        };
+        if let Some(&reader_location { line, column, position }) = location {
+            set = set.and_then(|()| reader.reader.set_location(Location::new(line, column, position)));
+        }
+        set.map_err(|error| misuse_as(reader.fail(error), READER_ERR_ARGUMENT))
+    })
+}
