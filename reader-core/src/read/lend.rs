@@ -58,7 +58,7 @@ impl Reader<'_> {
         if state.window.is_complete || !state.window.decoder.assume_utf8() {
             return (Err(misuse("text can be lent only to an unfinished input that is not transcoded")), 0);
         }
-        let (start, mut drawn, mut most) = (state.window.input(None).end(), 0, state.appetite.max(1));
+        let (start, mut drawn, mut most) = (state.window.input(None).end(), 0, state.appetite + 8);
         let progress = loop {
             let state = &mut *self.state;
             let mut budget = Budget::default();
@@ -73,7 +73,7 @@ impl Reader<'_> {
             }
             state.window.is_complete = is_last && drawn == units.len();
             match self.poll(arena) {
-                Ok(Progress::NeedMore) if drawn < units.len() => most = (4 * most).clamp(256, MOST_APPETITE),
+                Ok(Progress::NeedMore) if drawn < units.len() => most = (4 * most).clamp(128, MOST_APPETITE),
                 Ok(Progress::NeedMore) => return (Ok(Progress::NeedMore), drawn),
                 progress => break progress,
             }

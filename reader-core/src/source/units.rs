@@ -4,8 +4,8 @@ use reader_alloc::{Buffer, Full};
 
 use super::decode::push_decoded;
 
-/// How many units are converted at once.
-const STEP: usize = 32;
+/// Units are drawn in multiples of this, which suits vector instructions.
+const STEP: usize = 16;
 
 /// Text that is lent to [`Reader::poll_lent`](crate::Reader::poll_lent).
 #[derive(Clone, Copy, Debug)]
@@ -56,16 +56,14 @@ impl Units<'_> {
 
 #[inline(always)]
 fn narrow<T: Copy>(units: &[T], out: &mut Buffer<u8>, code: impl Fn(T) -> u32) -> Result<(), Full> {
-    for step in units.chunks(STEP) {
-        let (mut bytes, mut all) = ([0; STEP], 0);
-        for (byte, &unit) in bytes.iter_mut().zip(step) {
-            (*byte, all) = (code(unit) as u8, all | code(unit));
+    for block in units.chunks(256) {
+        if block.iter().fold(0, |all, &unit| all | code(unit)) >= 128 {
+            block.iter().try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit))))?;
+            continue;
         }
-        match step.len() {
-            STEP if all < 128 => out.try_extend(&bytes),
-            length if all < 128 => out.try_extend(&bytes[..length]),
-            _ => step.iter().try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit)))),
-        }?;
+        let start = out.len();
+        out.try_resize(start + block.len(), 0)?;
+        out[start..].iter_mut().zip(block).for_each(|(byte, &unit)| *byte = code(unit) as u8);
     }
     Ok(())
 }

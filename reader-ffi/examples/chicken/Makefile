@@ -1,5 +1,6 @@
 # Needs CHICKEN 5's compiler, and the installed reader library where pkg-config finds it.
 BUILD ?= build
+WORKLOADS ?= ../../../target/release/workloads
 SOURCES := $(CURDIR)
 
 $(BUILD)/fast-reader.so: fast-reader.scm glue.h
@@ -10,4 +11,4 @@ $(BUILD)/fast-reader.so: fast-reader.scm glue.h
 
 .PHONY: test bench
 test bench: $(BUILD)/fast-reader.so
-	cd $(BUILD) && csc -O2 -I $(SOURCES) $(SOURCES)/$@.scm -o $@ && ./$@
+	cd $(BUILD) && csc -O2 -I $(SOURCES) $(SOURCES)/$@.scm -o $@ && WORKLOADS=$(abspath $(WORKLOADS)) ./$@

@@ -19,12 +19,11 @@
     (syntax-rules ()
       ((_ (name c-name type ...) result) (define name (foreign-lambda result c-name c-pointer type ...)))))
   (define-glue (host-free "host_free") void)
-  (define-glue (host-read "host_read") int)
-  (define-glue (host-begin "host_begin") void)
-  (define-glue (host-feed "host_feed" scheme-pointer int int) int)
-  (define-glue (host-feed-byte "host_feed_byte" int) int)
-  (define-glue (host-unconsumed "host_unconsumed") int)
-  (define-glue (host-take-back "host_take_back") void)
+  (define-glue (host-begin "host_begin" scheme-object) void)
+  (define-glue (host-lend-string "host_lend_string" scheme-pointer size_t size_t bool) int)
+  (define-glue (host-lend-stream "host_lend_stream" scheme-object) int)
+  (define-glue (host-consumed "host_consumed") scheme-object)
+  (define-glue (host-end "host_end" scheme-object) void)
   (define-glue (host-message "host_message") c-string)
   (define-glue (host-root "host_root") scheme-object)
   (define-glue (host-shared-count "host_shared_count") int)
@@ -121,35 +120,38 @@
   (define (fail reader)
     (abort (condition `(exn location fast-read message ,(host-message (fast-reader-host reader))) '(syntax))))
 
-  ;; Reads one datum from a port, which is left right after it. Use one reader for each port.
-  ;;
-  ;; A CHICKEN port cannot take bytes back, so each is fed while only peeked at, and is read from the
-  ;; port once the reader has consumed it or wants another.
+  ;; Reads on from what a port holds. Slots 10 to 12 of a string port are its position, length and string.
+  (define (lend host port)
+    (case (##sys#slot port 7)
+      ((string)
+       (let* ((start (##sys#slot port 10))
+              (status (host-lend-string host (##sys#slot port 12) start (##sys#slot port 11) #t)))
+         (##sys#setislot port 10 (fx+ start (host-consumed host)))
+         status))
+      ((stream) (host-lend-stream host port))
+      ;; Any other port shows one character ahead, which is read from it once the reader has consumed it.
+      (else
+       (let* ((c (peek-char port))
+              (status (if (char? c) (host-lend-string host (string c) 0 1 #f) (host-lend-string host " " 0 0 #t))))
+         (when (fx> (host-consumed host) 0) (read-char port))
+         status))))
+
+  ;; Reads one datum from a port, which is left right after it. One reader serves any number of ports.
   (define (fast-read reader port)
+    (##sys#check-input-port port #t 'fast-read)
     (let ((host (fast-reader-host reader)))
-      (let loop ((status (host-read host)) (peeked? #f))
-        (cond ((fx= status (constant "READER_NEED_MORE"))
-               (when peeked? (read-char port))
-               (let ((c (peek-char port)))
-                 (loop (host-feed-byte host (if (eof-object? c) -1 (char->integer c))) (char? c))))
+      (host-begin host port)
+      (let loop ((status (lend host port)))
+        (cond ((fx= status (constant "READER_NEED_MORE")) (loop (lend host port)))
               (else
-               (if (fx= (host-unconsumed host) (if peeked? 1 0))
-                   (host-take-back host)
-                   (when peeked? (read-char port)))
+               (host-end host port)
                (cond ((fx= status (constant "READER_OK")) (build reader))
                      ((fx= status (constant "READER_END")) #!eof)
                      (else (fail reader))))))))
 
-  ;; Every datum of a string. The string may move, so it is fed, which copies it.
+  ;; Every datum of a string.
   (define (fast-read-string reader text)
-    (let ((host (fast-reader-host reader)) (size (string-length text)))
-      (host-begin host)
-      (let loop ((status (host-read host)) (fed 0) (datums '()))
-        (cond ((fx= status (constant "READER_OK"))
-               (let ((datum (build reader)))
-                 (loop (host-read host) fed (cons datum datums))))
-              ((fx= status (constant "READER_NEED_MORE"))
-               (let ((end (fxmin size (fx+ fed 65536))))
-                 (loop (host-feed host text fed end) end datums)))
-              ((fx= status (constant "READER_END")) (reverse datums))
-              (else (fail reader)))))))
+    (let ((port (open-input-string text)))
+      (let loop ((datums '()))
+        (let ((datum (fast-read reader port)))
+          (if (eof-object? datum) (reverse datums) (loop (cons datum datums))))))))

@@ -7,6 +7,7 @@
 struct host {
     reader_t *reader;
     reader_datum root;
+    size_t consumed;
     /* What host_open found: a number, and some bytes or slots. */
     int64_t number;
     double real;
@@ -24,7 +25,6 @@ static void *host_new(void) {
     struct host *host = calloc(1, sizeof *host);
     bool is_made = host && reader_options_new(READER_DIALECT_CHICKEN, &options) == READER_OK &&
                    reader_options_set_feature(options, READER_FEATURE_ACCEPT_GRAPH, true) == READER_OK &&
-                   reader_options_set_encoding(options, "utf-8") == READER_OK &&
                    reader_new(options, &host->reader) == READER_OK;
     reader_options_free(options);
     if (!is_made) free(host);
@@ -36,42 +36,49 @@ static void host_free(void *host) {
     free(host);
 }
 
-static void host_begin(void *host) { reader_restart(HOST->reader); }
-
-/* The last datum has been built by now, so its memory can be used again. */
-static int host_read(void *host) {
-    reader_reset(HOST->reader);
-    return reader_read(HOST->reader, &HOST->root);
+/* Slots 4 and 5 of a port are its line, from 1, and its column. */
+static void host_begin(void *host, C_word port) {
+    reader_location at = {(size_t)C_unfix(C_block_item(port, 4)), (size_t)C_unfix(C_block_item(port, 5)), 1};
+    reader_switch_port(HOST->reader, 0, &at);
 }
 
-/* Feeds part of a text, or with an empty part ends the input; then reads on. */
-static int host_feed(void *host, const char *text, int start, int end) {
-    reader_t *reader = HOST->reader;
-    reader_status status = start < end ? reader_feed(reader, text + start, end - start) : reader_finish(reader);
-    return status < 0 ? status : reader_read(reader, &HOST->root);
-}
-
-static int host_feed_byte(void *host, int byte) {
-    char text = (char)byte;
-    return host_feed(host, &text, 0, byte >= 0);
-}
-
-static int host_unconsumed(void *host) {
-    reader_span held = {0, 0};
+static void host_end(void *host, C_word port) {
     size_t position = 0;
-    reader_held(HOST->reader, &held);
+    reader_location at;
     reader_position(HOST->reader, &position);
-    return (int)(held.end - position);
+    if (reader_locate(HOST->reader, position, &at) != READER_OK) return;
+    C_set_block_item(port, 4, C_fix(at.line));
+    C_set_block_item(port, 5, C_fix(at.column));
 }
 
-static void host_take_back(void *host) {
-    const char *bytes;
-    size_t length;
-    reader_take_back(HOST->reader, &bytes, &length);
+/* A string may move once this returns, which is no matter, as it is lent only for the call. */
+static int host_lend_string(void *host, const char *text, size_t start, size_t end, bool is_last) {
+    HOST->consumed = 0;
+    return reader_read_lent(HOST->reader, READER_UNIT_UTF8, text + start, end - start, is_last, &HOST->consumed, &HOST->root);
 }
+
+/* C shows one byte of a stream ahead, and glibc its whole buffer. */
+static int host_lend_stream(void *host, C_word port) {
+    FILE *stream = C_port_file(port);
+    int next = getc_unlocked(stream);
+    if (next == EOF) return ferror(stream) ? READER_ERR_STATE : host_lend_string(host, "", 0, 0, true);
+#ifdef __GLIBC__
+    const char *buffer = --stream->_IO_read_ptr;
+    int status = host_lend_string(host, buffer, 0, (size_t)(stream->_IO_read_end - buffer), false);
+    stream->_IO_read_ptr += HOST->consumed;
+#else
+    char byte = (char)next;
+    int status = host_lend_string(host, &byte, 0, 1, false);
+    if (HOST->consumed == 0) ungetc(next, stream);
+#endif
+    return status;
+}
+
+static C_word host_consumed(void *host) { return C_fix(HOST->consumed); }
 
 static char *host_message(void *host) {
     const reader_error *error = reader_last_error(HOST->reader);
+    if (!error) return strcpy(HOST->message, "the stream cannot be read");
     reader_location at = {0, 0, 0};
     reader_error_location(error, &at);
     snprintf(HOST->message, sizeof HOST->message, "%zu:%zu: %s", at.line, at.column + 1, reader_error_message(error));

@@ -1,4 +1,4 @@
-;;; SLIB's sources, which the tests and the benchmark read.
+;;; SLIB's sources, which the tests read.
 (import (chicken base) (chicken file) (chicken io) (chicken port) (chicken process-context))
 
 (define slib-files
@@ -9,7 +9,3 @@
     (if (eof-object? text) "" text)))
 
 (define (read-natively text) (read-list (open-input-string text)))
-
-(define (read-by-port text)
-  (let ((reader (make-fast-reader)))
-    (read-list (open-input-string text) (lambda (port) (fast-read reader port)))))

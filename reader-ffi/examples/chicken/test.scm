@@ -18,6 +18,8 @@
 (define reader (make-fast-reader))
 (define (from text) (fast-read-string reader text))
 
+(define (read-by-port port) (read-list port (lambda (port) (fast-read reader port))))
+
 ;; Every object that is built moves, by a minor collection or a major one, while the rest is being built.
 (define (collecting every thunk)
   (let ((count 0))
@@ -47,11 +49,21 @@
   (check "an error is signalled" (condition-case (begin (fast-read own port) #f) ((exn syntax) #t)))
   (check "reading goes on after it" (eq? (fast-read own port) 'c)))
 
+(let* ((source (open-input-string "(a \"λ\") 12 b"))
+       (custom (make-input-port (lambda () (read-char source)) (lambda () #t) void)))
+  (check "a port that only peeks" (equal? (read-by-port custom) '((a "λ") 12 b))))
+
+(let ((port (open-input-string "skipped\n(a\n  #\\bad)")))
+  (read-line port)
+  (check "an error's place counts what the host read itself"
+         (condition-case (begin (fast-read reader port) #f)
+           (e (exn syntax) (equal? (substring (get-condition-property e 'exn 'message) 0 4) "3:3:")))))
+
 (check "SLIB is there" (> (length slib-files) 100))
 (for-each (lambda (name)
             (let* ((text (file-text name)) (native (read-natively text)))
               (check name (and (same? native (collecting 2000 (lambda () (from text))))
-                               (same? native (read-by-port text))))))
+                               (same? native (call-with-input-file name read-by-port))))))
           slib-files)
 
 (printf "chicken: ~a passed, ~a failed~%" passed failed)

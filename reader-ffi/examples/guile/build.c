@@ -1,33 +1,14 @@
-/* Turns a datum into Guile objects, with a work list in place of recursion.
- *
- * A container is allocated before its children are built, so a cycle finds it already there. Each one
- * is stored in its parent at once, which keeps it alive while only the work list names it. */
+/* Guile's constructors, for the walk of reader_walk.h. */
 #include "host.h"
 
-#include <string.h>
+#define READER_WALK_VALUE SCM
+#define READER_WALK_HOST struct host
+#include <reader_walk.h>
 
 reader_status host_check(reader_status status) {
     if (status < 0)
         scm_misc_error("fast-read", "~a", scm_list_1(scm_from_utf8_string(reader_status_text(status))));
     return status;
-}
-
-static SCM build_symbol(struct host *host, reader_datum datum) {
-    uint32_t id;
-    host_check(reader_datum_symbol_id(host->reader, datum, &id));
-    size_t known = SCM_SIMPLE_VECTOR_LENGTH(host->symbols);
-    if (id >= known) {
-        SCM larger = scm_c_make_vector(2 * (size_t)id + 64, SCM_BOOL_F);
-        for (size_t i = 0; i < known; i++) SCM_SIMPLE_VECTOR_SET(larger, i, SCM_SIMPLE_VECTOR_REF(host->symbols, i));
-        host->symbols = larger;
-    }
-    if (scm_is_false(SCM_SIMPLE_VECTOR_REF(host->symbols, id))) {
-        const char *name;
-        size_t length;
-        host_check(reader_symbol_name(host->reader, id, &name, &length));
-        SCM_SIMPLE_VECTOR_SET(host->symbols, id, scm_from_utf8_symboln(name, length));
-    }
-    return SCM_SIMPLE_VECTOR_REF(host->symbols, id);
 }
 
 /* Joins halves, so the depth is logarithmic and the work is not quadratic. */
@@ -82,86 +63,78 @@ static SCM build_uniform(reader_t *reader, reader_datum datum) {
     return vector;
 }
 
-static SCM postpone(struct host *host, reader_datum datum, SCM container) {
-    if (host->task_count == host->task_room) {
-        size_t room = 2 * host->task_room + 64;
-        struct task *tasks = scm_gc_malloc_pointerless(room * sizeof *tasks, "tasks");
-        if (host->task_count > 0) memcpy(tasks, host->tasks, host->task_count * sizeof *tasks);
-        host->tasks = tasks;
-        host->task_room = room;
-    }
-    host->tasks[host->task_count++] = (struct task){datum, container};
-    return container;
+/* The collector scans this memory, which keeps the objects in it alive. */
+static void *reader_walk_resize(struct host *host, void *block, size_t old_size, size_t new_size) {
+    (void)host;
+    return scm_gc_realloc(block, old_size, new_size, "walk");
 }
 
-/* An atom, or a container that is still to be filled. */
-static SCM allocate(struct host *host, reader_datum datum) {
+static SCM with_position(struct host *host, reader_datum datum, SCM object) {
+    reader_span span;
+    reader_location at;
+    if (!host_has_positions(host) || !SCM_HEAP_OBJECT_P(object) || reader_datum_span(host->reader, datum, &span) != READER_OK ||
+        reader_locate(host->reader, span.start, &at) != READER_OK)
+        return object;
+    scm_set_source_properties_x(object, scm_list_3(scm_cons(scm_sym_filename, scm_port_filename(host->port)),
+                                                   scm_cons(scm_sym_line, scm_from_size_t(at.line - 1)),
+                                                   scm_cons(scm_sym_column, scm_from_size_t(at.column))));
+    return object;
+}
+
+static SCM reader_walk_atom(struct host *host, reader_datum datum, int kind) {
     reader_t *reader = host->reader;
-    const reader_datum *items;
-    reader_datum tail;
     const char *text;
-    size_t count;
+    size_t length;
     bool truth;
     uint32_t code;
     uint64_t handle;
-    int kind = host_check(reader_datum_kind(reader, datum));
-    switch (kind) {
-    case READER_KIND_LIST:
-        host_check(reader_datum_list(reader, datum, &items, &count, &tail));
-        return count == 0 ? SCM_EOL : postpone(host, datum, scm_cons(SCM_BOOL_F, SCM_EOL));
-    case READER_KIND_VECTOR:
-        host_check(reader_datum_children(reader, datum, &items, &count));
-        return postpone(host, datum, scm_c_make_vector(count, SCM_BOOL_F));
-    case READER_KIND_SYMBOL: return build_symbol(host, datum);
-    case READER_KIND_KEYWORD: return scm_symbol_to_keyword(build_symbol(host, datum));
+    switch (host_check(kind)) {
+    case READER_KIND_LIST: return SCM_EOL;
+    case READER_KIND_SYMBOL:
+    case READER_KIND_KEYWORD:
+        host_check(reader_datum_text(reader, datum, &text, &length));
+        SCM symbol = scm_from_utf8_symboln(text, length);
+        return kind == READER_KIND_SYMBOL ? symbol : scm_symbol_to_keyword(symbol);
     case READER_KIND_STRING:
-        host_check(reader_datum_text(reader, datum, &text, &count));
-        return scm_from_utf8_stringn(text, count);
+        host_check(reader_datum_text(reader, datum, &text, &length));
+        return with_position(host, datum, scm_from_utf8_stringn(text, length));
     case READER_KIND_BOOLEAN: host_check(reader_datum_boolean(reader, datum, &truth)); return scm_from_bool(truth);
     case READER_KIND_CHAR: host_check(reader_datum_char(reader, datum, &code)); return SCM_MAKE_CHAR(code);
-    case READER_KIND_UNIFORM: return build_uniform(reader, datum);
+    case READER_KIND_UNIFORM: return with_position(host, datum, build_uniform(reader, datum));
     case READER_KIND_NIL: return SCM_ELISP_NIL;
     case READER_KIND_HOST:
         host_check(reader_datum_host(reader, datum, &handle));
         return scm_hashv_ref(host->values, scm_from_uint64(handle), SCM_BOOL_F);
     case READER_KIND_PLACEHOLDER:
         scm_misc_error("fast-read", "a reader macro cannot use a labelled datum that is still being read", SCM_EOL);
-    default: return build_number(reader, datum, kind);
+    default: return with_position(host, datum, build_number(reader, datum, kind));
     }
 }
 
-/* `shared` is a table of the shared objects made so far, or #f for a tree. */
-static SCM object_for(struct host *host, reader_datum datum, SCM shared) {
-    size_t index;
-    if (scm_is_false(shared) || reader_datum_shared_index(host->reader, datum, &index) != READER_OK)
-        return allocate(host, datum);
-    SCM entry = scm_hashv_create_handle_x(shared, scm_from_size_t(index), SCM_UNDEFINED);
-    if (SCM_UNBNDP(SCM_CDR(entry))) SCM_SETCDR(entry, allocate(host, datum));
-    return SCM_CDR(entry);
+static SCM reader_walk_shell(struct host *host, reader_datum datum, int kind, size_t count) {
+    (void)host, (void)datum;
+    if (kind == READER_KIND_ARRAY) scm_misc_error("fast-read", "a label cannot refer to an array", SCM_EOL);
+    return kind == READER_KIND_LIST ? scm_cons(SCM_BOOL_F, SCM_EOL) : scm_c_make_vector(count, SCM_BOOL_F);
 }
 
-static void fill(struct host *host, struct task task, SCM shared) {
-    const reader_datum *items;
-    reader_datum tail;
-    size_t count;
-    if (!scm_is_pair(task.object)) {
-        host_check(reader_datum_children(host->reader, task.datum, &items, &count));
-        for (size_t i = 0; i < count; i++) SCM_SIMPLE_VECTOR_SET(task.object, i, object_for(host, items[i], shared));
-        return;
+static SCM reader_walk_container(struct host *host, reader_datum datum, int kind, const SCM *children, size_t count,
+                                 SCM shell) {
+    if (kind == READER_KIND_ARRAY) {
+        SCM bounds = scm_is_null(children[1]) ? SCM_INUM0 : children[1];
+        return with_position(host, datum, scm_list_to_typed_array(children[0], bounds, children[2]));
     }
-    host_check(reader_datum_list(host->reader, task.datum, &items, &count, &tail));
-    SCM rest = tail ? object_for(host, tail, shared) : SCM_EOL;
-    while (--count > 0) rest = scm_cons(object_for(host, items[count], shared), rest);
-    SCM_SETCDR(task.object, rest);
-    SCM_SETCAR(task.object, object_for(host, items[0], shared));
+    SCM object = shell ? shell : reader_walk_shell(host, datum, kind, count);
+    if (kind == READER_KIND_LIST) {
+        SCM rest = children[--count];
+        while (--count > 0) rest = scm_cons(children[count], rest);
+        SCM_SETCAR(object, children[0]);
+        SCM_SETCDR(object, rest);
+    }
+    for (size_t i = 0; i < count; i++) SCM_SIMPLE_VECTOR_SET(object, i, children[i]);
+    return with_position(host, datum, object);
 }
 
 SCM host_build(struct host *host, reader_datum datum) {
-    size_t shared_count;
-    host_check(reader_shared_count(host->reader, &shared_count));
-    SCM shared = shared_count > 0 ? scm_c_make_hash_table(31) : SCM_BOOL_F;
-    host->task_count = 0;
-    SCM root = object_for(host, datum, shared);
-    while (host->task_count > 0) fill(host, host->tasks[--host->task_count], shared);
-    return root;
+    if (!host->walk) host->walk = scm_gc_calloc(sizeof *host->walk, "walk");
+    return reader_walk_build(host->walk, host, host->reader, datum, SCM_EOL);
 }
