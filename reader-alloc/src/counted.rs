@@ -91,8 +91,11 @@ impl<T, C: Count> Counted<T, C> {
     /// The value, if this is its only owner.
     #[inline]
     pub fn get_mut(this: &mut Self) -> Option<&mut T> {
+        if this.inner().owners.get() != 1 {
+            return None;
+        }
         // SAFETY: no other owner exists, and none can be made while this one is borrowed.
-        (this.inner().owners.get() == 1).then(|| unsafe { &mut this.0.as_mut().value })
+        Some(unsafe { &mut this.0.as_mut().value })
     }
 
     #[inline(never)]

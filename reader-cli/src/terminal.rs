@@ -19,7 +19,11 @@ pub fn styled(text: &str, style: Style, has_colour: bool) -> String {
 
 /// The width to wrap to when none is given.
 pub fn width() -> usize {
-    terminal_size::terminal_size_of(io::stdout()).map_or(80, |(width, _)| usize::from(width.0).min(100))
+    #[cfg(any(unix, windows))]
+    if let Some((width, _)) = terminal_size::terminal_size_of(io::stdout()) {
+        return usize::from(width.0).min(100);
+    }
+    80
 }
 
 /// `text` with `\u001b` and the like for what should not be shown raw. Inside a JSON string it means the same.

@@ -8,6 +8,7 @@ mod detection;
 mod encodings;
 mod examples;
 mod feeding;
+#[cfg(feature = "header")]
 mod header;
 mod kinds;
 mod languages;
@@ -21,6 +22,7 @@ mod properties;
 mod readtables;
 mod recovery;
 mod unruly;
+mod width;
 
 use reader_core::{Arena, Error, Options, Reader};
 

@@ -93,7 +93,7 @@ impl<'a> Builder<'a> {
             for index in start..end {
                 let row = self.store.datum(parts[index]);
                 // Copying a shared row could make a short input ask for any amount of memory.
-                let items = if row.has_shared_spine() { None } else { row.elements()? };
+                let items = if row.has_shared_spine() { None } else { row.row_elements()? };
                 let items = items.ok_or_else(|| bad("an array's row must be a list, with no label"))?;
                 if *length.get_or_insert(items.len() as i64) != items.len() as i64 {
                     return Err(bad(message!(

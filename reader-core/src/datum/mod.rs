@@ -120,6 +120,15 @@ impl<'a> Datum<'a> {
 
     /// As [`to_vec`](Datum::to_vec), where running out of memory must not panic.
     pub(crate) fn elements(self) -> Result<Option<Buffer<Datum<'a>>>, Full> {
+        self.elements_up_to(Word::EMPTY_LIST)
+    }
+
+    /// As [`elements`](Datum::elements), where Guile's `#nil` ends a list too, as it does for a vector's or an array's.
+    pub(crate) fn row_elements(self) -> Result<Option<Buffer<Datum<'a>>>, Full> {
+        self.elements_up_to(Word::NIL)
+    }
+
+    fn elements_up_to(self, end: Word) -> Result<Option<Buffer<Datum<'a>>>, Full> {
         let allocator = self.store.allocator();
         let (mut elements, mut seen, mut rest) = (Buffer::new(allocator), Map::new(allocator), self);
         while let Value::List(list) = rest.value() {
@@ -130,7 +139,7 @@ impl<'a> Datum<'a> {
                 Some(_) => break,
             }
         }
-        Ok(None)
+        Ok((rest.bare().word == end).then_some(elements))
     }
 }
 

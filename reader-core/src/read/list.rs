@@ -166,7 +166,7 @@ impl Parser<'_> {
             let tail = self.store.datum(self.machine.values.room[self.machine.values.len]);
             // Copying a shared tail could make a short input ask for any amount of memory.
             let items =
-                Some(tail).filter(|tail| !tail.has_shared_spine()).map_or(Ok(None), Datum::elements)?;
+                Some(tail).filter(|tail| !tail.has_shared_spine()).map_or(Ok(None), Datum::row_elements)?;
             let items =
                 items.ok_or_else(|| Error::of(ErrorKind::BadDot, "only a list can have a dotted tail"))?;
             items.iter().try_for_each(|item| self.push_value(item.word))?;

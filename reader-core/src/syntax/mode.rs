@@ -1,6 +1,6 @@
 //! A dialect, its features and a readtable, compiled to tables by character.
 
-use std::sync::OnceLock;
+use std::sync::{PoisonError, RwLock};
 
 use arrayvec::ArrayVec;
 
@@ -120,17 +120,26 @@ impl Mode {
     /// Compiling takes far longer than reading a small datum. So the first few mixes of a grammar and features
     /// are compiled once for the process, and a readtable then changes only the characters that it has.
     pub fn new(syntax: Syntax) -> Mode {
-        static COMPILED: [OnceLock<Mode>; 24] = [const { OnceLock::new() }; _];
+        static COMPILED: RwLock<ArrayVec<Mode, 24>> = RwLock::new(ArrayVec::new_const());
+        if syntax.additions.is_some() || syntax.readtable.unmapped().is_some() {
+            return Mode::compile(syntax);
+        }
         let features = syntax.features.without(Features::MANNER.with(Feature::KeepComments, false));
         let plain = Syntax { features, readtable: Readtable::new(), additions: None, ..syntax };
-        let mut compiled = COMPILED.iter().map(|slot| slot.get_or_init(|| Mode::compile(plain.clone())));
-        let is_patchable = syntax.additions.is_none() && syntax.readtable.unmapped().is_none();
-        let Some(plain) = is_patchable.then(|| compiled.find(|mode| mode.syntax.is(&plain))).flatten() else {
-            return Mode::compile(syntax);
+        let compiled = COMPILED.read().unwrap_or_else(PoisonError::into_inner);
+        let Some(known) = compiled.iter().find(|mode| mode.syntax.is(&plain)) else {
+            let is_full = compiled.is_full();
+            drop(compiled);
+            let kept = !is_full
+                && COMPILED
+                    .write()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .try_push(Mode::compile(plain))
+                    .is_ok();
+            return if kept { Mode::new(syntax) } else { Mode::compile(syntax) };
         };
-        let (grammar, forms) = (plain.grammar, plain.forms.clone());
-        let mut mode = Mode { syntax, grammar, forms, scan: plain.scan.clone(), ..*plain };
-        if !mode.syntax.readtable.is(&plain.syntax.readtable) {
+        let mut mode = Mode { syntax, forms: known.forms.clone(), scan: known.scan.clone(), ..*known };
+        if !mode.syntax.readtable.is(&plain.readtable) {
             let table = mode.syntax.readtable.clone();
             // Whether a character starts a string depends on what `"` does.
             let changes_strings = table.entry('"').is_some();

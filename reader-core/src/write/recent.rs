@@ -42,7 +42,7 @@ impl Recent {
         let Some(spelling) = found.filter(|spelling| spelling.key == id + 1) else { return false };
         // Copying it all and cutting back saves a branch on the length.
         let end = out.len() + usize::from(spelling.length);
-        out.put(&spelling.text);
+        out.put(spelling.text);
         out.truncate(end);
         true
     }
