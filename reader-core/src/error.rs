@@ -264,3 +264,14 @@ impl From<Full> for Error {
         }
     }
 }
+
+impl Error {
+    /// The error for something that needs a Cargo feature which is off.
+    #[cold]
+    pub(crate) fn left_out(feature: &str) -> Error {
+        Error::of(
+            ErrorKind::Unsupported,
+            message!("this build of the reader was made without its `{feature}` feature"),
+        )
+    }
+}

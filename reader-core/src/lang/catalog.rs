@@ -51,6 +51,7 @@ pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, Full> {
 
 fn named_reader(name: &str) -> Option<Macro> {
     match name {
+        _ if !cfg!(feature = "languages") => Some(refusal(Error::left_out("languages").message().into())),
         "scribble/reader" => Some(scribble::expression_reader()),
         "scribble/comment-reader" => Some(scribble::comment_reader()),
         "wxme/read" => Some(refusal(

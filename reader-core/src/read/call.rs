@@ -149,15 +149,20 @@ impl Parser<'_> {
         }
     }
 
-    fn nested_mode(&mut self, nested: &Nested) -> Result<Local<Mode>, Full> {
+    fn nested_mode(&mut self, nested: &Nested) -> Result<Local<Mode>, Error> {
         if nested.keeps_syntax() {
             Ok(self.machine.mode.clone())
         } else {
-            self.machine.mode_for(nested.apply(&self.machine.mode.syntax))
+            self.mode_of_macro(nested.apply(&self.machine.mode.syntax))
         }
     }
 
-    fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Full> {
+    fn mode_of_macro(&mut self, syntax: Syntax) -> Result<Local<Mode>, Error> {
+        syntax.dialect.check()?;
+        Ok(self.machine.mode_for(syntax)?)
+    }
+
+    fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Error> {
         let mode = self.nested_mode(nested)?;
         let first_syntax =
             nested.first_table.clone().map(|readtable| Syntax { readtable, ..mode.syntax.clone() });
@@ -242,7 +247,7 @@ impl Parser<'_> {
         self.link.exchange.forget_after(earlier);
         if self.machine.invocations.is_empty() {
             if let Some(sequel) = self.link.sequel.take() {
-                self.machine.mode = self.machine.mode_for(sequel)?;
+                self.machine.mode = self.mode_of_macro(sequel)?;
             }
             self.splice(&self.link.sequel_datums.borrow_mut().take())?;
         }

@@ -194,7 +194,7 @@ impl<'t> Reader<'t> {
         let state = State {
             machine: Machine::new(options, allocator)?,
             window: Window::new(decoder, allocator),
-            flaw: options.check().err(),
+            flaw: options.check().and_then(|()| options.dialect().check()).err(),
             settled: 0,
             backoff: Backoff::default(),
             pinned: None,
@@ -364,7 +364,7 @@ impl<'t> Reader<'t> {
         let mut is_stuck = false;
         std::iter::from_fn(move || {
             let item = if is_stuck { None } else { self.read(arena).transpose() };
-            is_stuck |= matches!(&item, Some(Err(error)) if error.is_fatal());
+            is_stuck |= matches!(&item, Some(Err(error)) if error.is_fatal()) || self.state.flaw.is_some();
             item
         })
     }

@@ -7,6 +7,9 @@ use super::encoding::{Codec, Encoding};
 use super::push_char;
 use super::sniff::{Verdict, sniff};
 use crate::error::{Error, Full};
+use crate::span::Span;
+
+const HAS_LEGACY_ENCODINGS: bool = cfg!(feature = "legacy-encodings");
 
 /// Stands in the UTF-8 text for a malformed sequence, so that the error is found at its place.
 const MALFORMED: u8 = 0xff;
@@ -84,7 +87,13 @@ impl Decoder {
         }
         let held = self.held.take();
         let start = if before > 0 { &held } else { chunk };
-        let decoded = match sniff(start, is_last, self.declared, self.obeys_coding_comment) {
+        let verdict = match sniff(start, is_last, self.declared, self.obeys_coding_comment) {
+            Verdict::Is(Encoding { codec: Codec::Whatwg(_), .. }) if !HAS_LEGACY_ENCODINGS => {
+                Verdict::Refused(Error::left_out("legacy-encodings").at(Span::default()))
+            }
+            verdict => verdict,
+        };
+        let decoded = match verdict {
             Verdict::Undecided if before > 0 => {
                 self.held = held;
                 return Ok(());
@@ -118,7 +127,7 @@ impl Decoder {
         // With room for the worst case, the decoder's state never runs ahead of the text.
         out.try_reserve(chunk.len().saturating_mul(3).saturating_add(16))?;
         let upper_half = match encoding.codec {
-            Codec::Whatwg(codec) => {
+            Codec::Whatwg(codec) if HAS_LEGACY_ENCODINGS => {
                 let decoder = self.state.get_or_insert_with(|| codec.new_decoder_without_bom_handling());
                 if !encoding.has_overrides() {
                     return run(decoder, chunk, is_last, out).map(drop);

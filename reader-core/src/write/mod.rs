@@ -20,7 +20,7 @@ use recent::Recent;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
 
-use crate::datum::{Datum, Word};
+use crate::datum::{Datum, Value, Word};
 use crate::error::Error;
 use crate::span::Location;
 use crate::syntax::Options;
@@ -97,6 +97,10 @@ impl Writer {
         locate: Option<&dyn Fn(usize) -> Option<Location>>,
         out: &mut dyn io::Write,
     ) -> Result<(), Error> {
+        if !cfg!(feature = "writer") {
+            return Err(Error::left_out("writer"));
+        }
+        self.speller.iter().try_for_each(|speller| speller.mode.syntax.dialect.check())?;
         self.buffer.clear();
         if let Some(speller) =
             self.speller.as_ref().filter(|speller| speller.mode.grammar.bang.eof_ends_input)
@@ -128,6 +132,14 @@ impl Datum<'_> {
         static RACKET: std::sync::LazyLock<Speller> =
             std::sync::LazyLock::new(|| Speller::new(Options::default().syntax));
         let mut text = Output::new(self.store.allocator());
+        if !cfg!(feature = "writer") {
+            match self.value() {
+                Value::Symbol(symbol) => text.put(symbol.name().as_bytes()),
+                Value::Integer(integer) => text.put(itoa::Buffer::new().format(integer)),
+                _ => text.put("#<datum>"),
+            }
+            return text;
+        }
         let style = Style { speller: Some(&RACKET), locate: None, is_lenient: true };
         // A lenient walk fails only for lack of memory, and what it has written by then still helps.
         let _ = Walk::new(self, style, &mut text, Sink::Prefix(length)).run();

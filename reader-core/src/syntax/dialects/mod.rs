@@ -11,6 +11,7 @@ mod racket;
 
 use super::Feature;
 use super::grammar::Grammar;
+use crate::error::Error;
 use crate::message::Message;
 use crate::named::named_enum;
 
@@ -39,7 +40,7 @@ named_enum! {
 impl Dialect {
     /// The name as people write it, such as `R7RS`.
     pub fn title(self) -> &'static str {
-        self.grammar().title
+        if self.is_built() { self.grammar().title } else { self.name() }
     }
 
     /// Whether the dialect has a feature unless it is switched.
@@ -47,24 +48,39 @@ impl Dialect {
         self.grammar().features.has(feature)
     }
 
+    fn is_built(self) -> bool {
+        GRAMMARS[self as usize].is_some()
+    }
+
+    /// Fails if the dialect's Cargo feature is off.
+    #[inline]
+    pub(crate) fn check(self) -> Result<(), Error> {
+        if self.is_built() { Ok(()) } else { Err(Error::left_out(self.name())) }
+    }
+
+    /// A dialect that is left out has a stand-in, with which [`Dialect::check`] lets nothing be read or written.
     pub(crate) fn grammar(self) -> &'static Grammar {
-        GRAMMARS[self as usize]
+        GRAMMARS[self as usize].unwrap_or(&r7rs::R7RS)
     }
 }
 
-static GRAMMARS: [&Grammar; Dialect::ALL.len()] = [
-    &racket::RACKET,
-    &r6rs::R6RS,
-    &r7rs::R7RS,
-    &chicken::CHICKEN,
-    &guile::GUILE,
-    &chez::CHEZ,
-    &gambit::GAMBIT,
-    &mit::MIT,
-];
+macro_rules! if_built {
+    ($($feature:literal $grammar:path)*) => { [$(if cfg!(feature = $feature) { Some(&$grammar) } else { None }),*] };
+}
+
+static GRAMMARS: [Option<&Grammar>; Dialect::ALL.len()] = if_built! {
+    "racket" racket::RACKET
+    "r6rs" r6rs::R6RS
+    "r7rs" r7rs::R7RS
+    "chicken" chicken::CHICKEN
+    "guile" guile::GUILE
+    "chez" chez::CHEZ
+    "gambit" gambit::GAMBIT
+    "mit" mit::MIT
+};
 
 pub(crate) fn grammars() -> impl Iterator<Item = &'static Grammar> + Clone {
-    GRAMMARS.into_iter()
+    GRAMMARS.iter().flatten().copied()
 }
 
 /// The dialects whose grammars satisfy `has`, as a phrase.
