@@ -158,3 +158,17 @@ impl Window {
         self.base += dropped;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_beyond_the_reach_of_an_offset_gets_an_error() {
+        let mut window = Window::new(Decoder::new(None, false, Allocator::GLOBAL), Allocator::GLOBAL);
+        window.stand_at(usize::MAX - 100_000);
+        let failure = (0..1000).find_map(|_| window.append(&[b' '; 1000], false, &Budget::default()).err());
+        assert_eq!(failure.map(|error| error.kind()), Some(ErrorKind::Limit));
+        assert!(!window.append_in_place(b" ") && window.input(None).end() > usize::MAX - 20_000);
+    }
+}
