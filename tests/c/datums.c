@@ -30,7 +30,7 @@ static void atoms_open_without_loss(reader_t *r) {
     OK(reader_datum_big_integer(r, at[6], &flag, &limbs, &count));
     CHECK(flag && count == 2 && limbs[0] == 1 && limbs[1] == 1);
     CHECK(reader_datum_parts(r, at[7], &first, &second) == READER_OK && prints(r, first, "3") && prints(r, second, "2"));
-    CHECK(reader_datum_float(r, at[8], &real) == READER_OK && real == 0.1);
+    CHECK(reader_datum_float(r, at[8], &real) == READER_OK && real == (double)0.1);
     CHECK(reader_datum_parts(r, at[9], &first, &second) == READER_OK && prints(r, second, "2"));
     CHECK(reader_datum_text(r, at[10], &text, &count) == READER_OK && is_text(text, count, "1t0"));
     OK(reader_datum_uniform(r, at[11], &element, &array, &count));

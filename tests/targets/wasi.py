@@ -15,7 +15,8 @@ const [program, folder, ...args] = process.argv.slice(1);
 const options = { version: "preview1", args: ["reader-cli", ...args], preopens: { "/cases": folder } };
 const wasi = new (require("wasi").WASI)({ ...options, returnOnExit: true });
 const code = new WebAssembly.Module(require("fs").readFileSync(program));
-process.exitCode = wasi.start(new WebAssembly.Instance(code, { wasi_snapshot_preview1: wasi.wasiImport }));
+const env = new Proxy({}, { get: (_, name) => () => { throw new Error(`${name} is not in the C library`); } });
+process.exitCode = wasi.start(new WebAssembly.Instance(code, { env, wasi_snapshot_preview1: wasi.wasiImport }));
 """
 
 

@@ -1,0 +1,6 @@
+/* The one function of this Windows library that Rust needs. Wine 8 lacks it. */
+#include <windows.h>
+
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T count) { return RtlGenRandom(bytes, (ULONG)count); }
