@@ -9,7 +9,7 @@ use std::task::Poll;
 
 use reader_core::*;
 
-/// Their characters, in the order of [`act`]'s arms.
+/// Their characters, in the order of `act`'s arms.
 pub const MACROS: &str = "!?%&*^~$<>=/";
 
 /// What the macros of one run can reach.

@@ -103,7 +103,7 @@ impl<'t> Reader<'t> {
     /// The next datum of a stream, or `None` at its end. It returns as soon as the datum is
     /// complete, and keeps any further bytes that it was given for the next call.
     ///
-    /// The stream's own error is the [`source`](std::error::Error::source) of an [`ErrorKind::Io`]. Nothing
+    /// The stream's own error is the [`source`](std::error::Error::source) of an [`Io`](crate::ErrorKind::Io) one. Nothing
     /// is lost by one, so after [`WouldBlock`](io::ErrorKind::WouldBlock) the call can be repeated.
     pub fn read_from<'a>(
         &mut self,
