@@ -20,6 +20,8 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// One file's diagnostics are kept until the files before it have had their turn.
 impl Consumer for Vec<Diagnostic> {
+    const STRETCH: usize = 16 << 20;
+
     fn prepare(&mut self, options: Options) -> Options {
         options.feature(Feature::Recover, true)
     }
@@ -29,7 +31,7 @@ impl Consumer for Vec<Diagnostic> {
     }
 
     fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>> {
-        Ok(parallel.advance(reader, Arena::new, |arena, part| parts::read(part, arena, &mut Vec::new())))
+        Ok(parallel.advance(reader, || (), |(), part| parts::read(part, &mut Vec::new())))
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {

@@ -145,6 +145,8 @@ impl<W: Write> Dump<'_, W> {
 }
 
 impl<W: Write> Consumer for Dump<'_, W> {
+    const STRETCH: usize = 4 << 20;
+
     fn prepare(&mut self, options: Options) -> Options {
         let (args, is_pretty) = (self.args, self.is_pretty());
         self.options = options.clone();
@@ -194,11 +196,11 @@ impl<W: Write> Consumer for Dump<'_, W> {
                 dot,
             };
             dump.prepare(options);
-            (Arena::new(), dump)
+            dump
         };
-        let written = parallel.advance(reader, prepare, |(arena, dump), part| {
+        let written = parallel.advance(reader, prepare, |dump, part| {
             dump.out.stream.reserve(part.held().end - part.position());
-            Some((parts::read(part, arena, dump)?, std::mem::take(&mut dump.out.stream)))
+            Some((parts::read(part, dump)?, std::mem::take(&mut dump.out.stream)))
         });
         written
             .into_iter()

@@ -1,5 +1,6 @@
 //! Reads a large file on several threads, a bounded stretch at a time.
 
+use std::cell::RefCell;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 
@@ -8,9 +9,11 @@ use reader_core::{Arena, Limit, Options, Parallel, Progress, Reader};
 use crate::source::{Consumer, RESET_AT, Summary};
 
 const PART: usize = 256 << 10;
-/// How much text is held for each thread, and for all of them.
-const STRETCH: usize = 4 << 20;
+/// The most text that is held for all the threads together.
 const LONGEST_STRETCH: usize = 64 << 20;
+
+// The calling thread keeps its symbols from one stretch to the next.
+thread_local!(static ARENA: RefCell<Arena> = RefCell::default());
 
 pub struct Parts {
     parallel: Parallel,
@@ -20,8 +23,8 @@ pub struct Parts {
 
 impl Parts {
     /// `None` where threads would not help, or the text that they need would count against a tight memory limit.
-    pub fn new(threads: NonZeroUsize, file_size: u64, options: &Options) -> Option<Parts> {
-        let stretch = threads.get().saturating_mul(STRETCH).min(LONGEST_STRETCH);
+    pub fn new(threads: NonZeroUsize, stretch: usize, file_size: u64, options: &Options) -> Option<Parts> {
+        let stretch = threads.get().saturating_mul(stretch).min(LONGEST_STRETCH);
         (threads.get() > 1 && file_size >= 4 * PART as u64 && options.limit_of(Limit::Memory) >= 16 * stretch)
             .then(|| Parts { parallel: Parallel::new(threads).part_size(PART), stretch, is_drained: false })
     }
@@ -51,7 +54,15 @@ impl Parts {
 }
 
 /// Gives a part's datums to `consumer`. `None` if there is anything to report, which is the serial read's to do.
-pub fn read(reader: &mut Reader<'_>, arena: &mut Arena, consumer: &mut impl Consumer) -> Option<Summary> {
+pub fn read(reader: &mut Reader<'_>, consumer: &mut impl Consumer) -> Option<Summary> {
+    ARENA.with_borrow_mut(|arena| {
+        // A part that did not count may have left datums behind.
+        arena.reset();
+        read_into(reader, arena, consumer)
+    })
+}
+
+fn read_into(reader: &mut Reader<'_>, arena: &mut Arena, consumer: &mut impl Consumer) -> Option<Summary> {
     let mut summary = Summary::default();
     loop {
         let datum = if let Progress::Datum(datum) = reader.poll(arena).ok()? { Some(datum) } else { None };

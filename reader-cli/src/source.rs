@@ -28,6 +28,9 @@ pub fn jobs(asked: Option<NonZeroUsize>) -> NonZeroUsize {
 
 /// What a command does with what is read.
 pub trait Consumer {
+    /// How much text to hold for each thread. More saves interning symbols again, and holds more output back.
+    const STRETCH: usize;
+
     /// Adjusts the options, once the dialect is known.
     fn prepare(&mut self, options: Options) -> Options;
     /// Takes a datum, or with `None` whatever is left at the end. It may refuse the datum with an error.
@@ -52,13 +55,13 @@ pub struct Summary {
 }
 
 /// Reads one input to its end or its first unrecovered error. The `Err` is a failure to write.
-pub fn read(
+pub fn read<C: Consumer>(
     path: &Path,
     reading: &Reading,
     neighbours: &Neighbours,
     threads: NonZeroUsize,
     arena: &mut Arena,
-    consumer: &mut impl Consumer,
+    consumer: &mut C,
 ) -> io::Result<Summary> {
     let mut summary = Summary::default();
     let mut source = match open(path, reading, neighbours) {
@@ -75,7 +78,7 @@ pub fn read(
     let options = stem.iter().fold(source.options, |options, stem| options.module_name(stem));
     let mut reader = Reader::incremental(&consumer.prepare(options));
     reader.sum_fill_across_resets();
-    let (mut has_warned, mut parts) = (false, Parts::new(threads, source.size, reader.options()));
+    let (mut has_warned, mut parts) = (false, Parts::new(threads, C::STRETCH, source.size, reader.options()));
     arena.reset();
     loop {
         let used = arena.bytes_used();

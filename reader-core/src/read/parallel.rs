@@ -40,6 +40,8 @@ pub struct Parallel {
 pub(super) struct Backoff {
     until: usize,
     distance: usize,
+    /// Where the held text ended when its lines were last counted.
+    counted: usize,
 }
 
 /// What a part's reader needs of the whole input's.
@@ -111,6 +113,7 @@ impl Parallel {
         }
         let mut parts = self.read_parts(reader, &cuts, &prepare, &work);
         parts.sort_unstable_by_key(|part| part.index);
+        let counted = reader.held().end;
         let (state, mut results) = (&mut *reader.state, Vec::new());
         let (first_syntax, machine) = (state.machine.mode.syntax.clone(), &mut state.machine);
         for part in parts {
@@ -131,6 +134,7 @@ impl Parallel {
         state.backoff = Backoff {
             until: machine.position.saturating_add(distance),
             distance: distance.min(usize::MAX / 4),
+            counted,
         };
         results
     }
@@ -183,7 +187,7 @@ impl Parallel {
         std::thread::scope(|scope| {
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, run).ok();
             let helpers: Vec<_> = (1..self.threads.get().min(count)).map_while(spawn).collect();
-            if reader.borrowed.is_none() {
+            if reader.borrowed.is_none() && reader.state.backoff.counted < input.end() {
                 // The lines of fed text must be counted before it is dropped, and this is the time with most to spare.
                 reader.location(cuts[count].saturating_sub(recover::context(options) + 1024));
             }
