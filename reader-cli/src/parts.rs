@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 
-use reader_core::{Arena, Limit, Options, Parallel, Progress, Reader};
+use reader_core::{Arena, Error, Limit, Options, Parallel, Progress, Reader};
 
 use crate::source::{Consumer, RESET_AT, Summary};
 
@@ -19,6 +19,8 @@ pub struct Parts {
     parallel: Parallel,
     stretch: usize,
     is_drained: bool,
+    /// What went wrong while feeding ahead. It is due once the text before it has been read.
+    pub failure: Option<Error>,
 }
 
 impl Parts {
@@ -26,7 +28,12 @@ impl Parts {
     pub fn new(threads: NonZeroUsize, stretch: usize, file_size: u64, options: &Options) -> Option<Parts> {
         let stretch = threads.get().saturating_mul(stretch).min(LONGEST_STRETCH);
         (threads.get() > 1 && file_size >= 4 * PART as u64 && options.limit_of(Limit::Memory) >= 16 * stretch)
-            .then(|| Parts { parallel: Parallel::new(threads).part_size(PART), stretch, is_drained: false })
+            .then(|| Parts {
+                parallel: Parallel::new(threads).part_size(PART),
+                stretch,
+                is_drained: false,
+                failure: None,
+            })
     }
 
     /// After a datum, reads as far on as the threads can.
@@ -40,9 +47,9 @@ impl Parts {
         let ahead = |reader: &Reader<'_>| reader.held().end - reader.position();
         if ahead(reader) < 2 * PART {
             while !self.is_drained && ahead(reader) < self.stretch {
-                // The serial read will meet a failure again, once it has printed what comes before.
                 let end = reader.held().end;
-                self.is_drained = reader.feed_from(stream).is_err() || reader.held().end == end;
+                self.failure = reader.feed_from(stream).err();
+                self.is_drained = self.failure.is_some() || reader.held().end == end;
             }
         }
         for part in consumer.read_parts(self.parallel, reader)? {
@@ -76,5 +83,20 @@ fn read_into(reader: &mut Reader<'_>, arena: &mut Arena, consumer: &mut impl Con
             return Some(summary);
         }
         summary.datums += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use reader_core::ErrorKind;
+
+    use super::*;
+
+    #[test]
+    fn a_chunk_that_could_not_be_fed_ahead_is_not_skipped_in_silence() {
+        let mut parts = Parts::new(2.try_into().unwrap(), 1 << 20, u64::MAX, &Options::default()).unwrap();
+        let mut reader = Reader::incremental(&Options::default().limit(Limit::Memory, 100_000));
+        parts.advance(&mut reader, &mut io::repeat(b' '), &mut Vec::new(), &mut Summary::default()).unwrap();
+        assert_eq!(parts.failure.map(|error| error.kind()), Some(ErrorKind::Limit));
     }
 }

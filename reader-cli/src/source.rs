@@ -109,7 +109,8 @@ pub fn read<C: Consumer>(
             }
             Ok(Progress::NeedMore) => {
                 consumer.pause()?;
-                (reader.feed_from(&mut source.stream).err(), false)
+                let deferred = parts.as_mut().and_then(|parts| parts.failure.take());
+                (deferred.or_else(|| reader.feed_from(&mut source.stream).err()), false)
             }
             ended => (consumer.datum(None, &mut reader)?.or(ended.err()), true),
         };
