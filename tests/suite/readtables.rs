@@ -178,3 +178,27 @@ fn threads_share_a_readtable() {
         (0..4).for_each(|_| drop(scope.spawn(|| assert_eq!(show("!a", &options), "(! a)"))))
     });
 }
+
+#[test]
+fn a_macro_takes_a_long_run_up_to_a_stop_however_it_is_fed() {
+    let quoted = Macro::new(async |port| {
+        let mut text = String::new();
+        port.take_until(&mut text, &['»', '$']).await?;
+        port.next().await?;
+        Ok(Outcome::Datum(port.build().string(text)?))
+    });
+    let options = racket().readtable(Readtable::new().with_terminating('«', quoted));
+    let run = "a run of text, with λ, that is longer than two vectors of thirty-two bytes";
+    let text = format!("«{run}» «{run}$ «{run}");
+    assert_eq!(
+        read_all(&Arena::new(), &text, &options)
+            .unwrap()
+            .iter()
+            .map(|datum| datum.as_str())
+            .collect::<Vec<_>>(),
+        [Some(run); 3]
+    );
+    reader_tests::assert_consistent(text.as_bytes(), &options, 1);
+    let bad = [&text.as_bytes()[..40], b"\xff"].concat();
+    assert_eq!(read_all(&Arena::new(), bad, &options).unwrap_err().kind(), ErrorKind::Encoding);
+}
