@@ -7,21 +7,19 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use reader_core::{Arena, Datum, Error, Feature, Options, Parallel, Reader};
+use reader_core::{Arena, Datum, Error, Feature, Options, Reader};
 
 use crate::args::{CheckArgs, CheckFormat};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::neighbours::Neighbours;
 use crate::report::Report;
-use crate::source::{self, Consumer, Summary};
+use crate::source::{self, Consumer, Summary, Worker};
 use crate::{Status, files, parts};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// One file's diagnostics are kept until the files before it have had their turn.
-impl Consumer for Vec<Diagnostic> {
-    const STRETCH: usize = 16 << 20;
-
+impl Consumer<'static> for Vec<Diagnostic> {
     fn prepare(&mut self, options: Options) -> Options {
         options.feature(Feature::Recover, true)
     }
@@ -30,8 +28,15 @@ impl Consumer for Vec<Diagnostic> {
         Ok(None)
     }
 
-    fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>> {
-        Ok(parallel.advance(reader, || (), |(), part| parts::read(part, &mut Vec::new())))
+    fn worker(&self) -> Box<dyn Fn() -> Worker<'static> + Sync> {
+        Box::new(|| {
+            let mut arena = Arena::new();
+            Box::new(move |part| Some((parts::read(part, &mut arena, &mut Vec::new())?, Vec::new())))
+        })
+    }
+
+    fn output(&mut self, _: Vec<u8>) -> io::Result<()> {
+        Ok(())
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {

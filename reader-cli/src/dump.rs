@@ -1,17 +1,17 @@
 //! `reader-cli dump`
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-
 use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex};
 
 use clap::CommandFactory;
-use reader_core::{Arena, Datum, Error, Feature, Options, Parallel, Reader, Writer};
+use reader_core::{Arena, Datum, Error, Feature, Options, Reader, Writer};
 
 use crate::args::{Cli, DumpArgs, DumpFormat};
 use crate::diagnostic::Diagnostic;
 use crate::format::{dot::Dot, json, tree::Tree};
 use crate::neighbours::Neighbours;
-use crate::source::{self, Consumer, Summary};
+use crate::source::{self, Consumer, Worker};
 use crate::{Status, parts, terminal};
 
 struct Dump<'a, W> {
@@ -24,6 +24,8 @@ struct Dump<'a, W> {
     writer: Writer,
     tree: Tree,
     dot: Dot,
+    /// Emptied outputs of parts. Using them again saves faulting in fresh pages.
+    spare_texts: Arc<Mutex<Vec<Vec<u8>>>>,
 }
 
 /// Keeps the error of a failed write, which the library's writer passes on only as a message.
@@ -61,16 +63,7 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
     if let Some(message) = conflict {
         Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
     }
-    let mut dump = Dump {
-        args,
-        out: Recorded { stream: BufWriter::with_capacity(64 << 10, io::stdout().lock()), failure: None },
-        is_terminal: io::stdout().is_terminal(),
-        has_written: false,
-        options: Options::default(),
-        writer: Writer::canonical(),
-        tree: Tree { has_colour: terminal::has_colour(args.reading.color, &io::stdout()) },
-        dot: Dot::default(),
-    };
+    let mut dump = Dump::new(args, BufWriter::with_capacity(64 << 10, io::stdout().lock()));
     let (mut arena, neighbours) = (Arena::new(), Neighbours::default());
     let is_graph = args.format == DumpFormat::Dot;
     dump.out.write_all(if is_graph { Dot::OPENING.as_bytes() } else { b"" })?;
@@ -84,7 +77,21 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
     dump.out.flush()
 }
 
-impl<W: Write> Dump<'_, W> {
+impl<'a, W: Write> Dump<'a, W> {
+    fn new(args: &'a DumpArgs, stream: W) -> Dump<'a, W> {
+        Dump {
+            args,
+            out: Recorded { stream, failure: None },
+            is_terminal: io::stdout().is_terminal(),
+            has_written: false,
+            options: Options::default(),
+            writer: Writer::canonical(),
+            tree: Tree { has_colour: terminal::has_colour(args.reading.color, &io::stdout()) },
+            dot: Dot::default(),
+            spare_texts: Arc::default(),
+        }
+    }
+
     fn is_pretty(&self) -> bool {
         let args = self.args;
         args.format == DumpFormat::Sexp
@@ -144,9 +151,7 @@ impl<W: Write> Dump<'_, W> {
     }
 }
 
-impl<W: Write> Consumer for Dump<'_, W> {
-    const STRETCH: usize = 4 << 20;
-
+impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
     fn prepare(&mut self, options: Options) -> Options {
         let (args, is_pretty) = (self.args, self.is_pretty());
         self.options = options.clone();
@@ -179,33 +184,28 @@ impl<W: Write> Consumer for Dump<'_, W> {
         Ok(None)
     }
 
-    fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>> {
-        let (args, is_terminal, options, has_colour) =
-            (self.args, self.is_terminal, &self.options, self.tree.has_colour);
-        let prepare = || {
-            let (out, tree) = (Recorded { stream: Vec::new(), failure: None }, Tree { has_colour });
-            let (options, writer, dot) = (options.clone(), Writer::canonical(), Dot::default());
-            let mut dump = Dump {
-                args,
-                out,
-                is_terminal,
-                has_written: true,
-                options: options.clone(),
-                writer,
-                tree,
-                dot,
-            };
-            dump.prepare(options);
-            dump
-        };
-        let written = parallel.advance(reader, prepare, |dump, part| {
-            dump.out.stream.reserve(part.held().end - part.position());
-            Some((parts::read(part, dump)?, std::mem::take(&mut dump.out.stream)))
-        });
-        written
-            .into_iter()
-            .map(|(summary, text)| self.out.stream.write_all(&text).map(|()| summary))
-            .collect()
+    fn worker(&self) -> Box<dyn Fn() -> Worker<'a> + Sync + 'a> {
+        let (args, options, spares) = (self.args, self.options.clone(), self.spare_texts.clone());
+        Box::new(move || {
+            let (mut arena, spares) = (Arena::new(), spares.clone());
+            let mut dump = Dump { has_written: true, ..Dump::new(args, Vec::new()) };
+            dump.prepare(options.clone());
+            Box::new(move |part| {
+                dump.out.stream = spares.lock().ok()?.pop().unwrap_or_default();
+                let summary = parts::read(part, &mut arena, &mut dump)?;
+                Some((summary, std::mem::take(&mut dump.out.stream)))
+            })
+        })
+    }
+
+    fn output(&mut self, mut text: Vec<u8>) -> io::Result<()> {
+        self.has_written = true;
+        self.out.stream.write_all(&text)?;
+        text.clear();
+        if let Ok(mut spares) = self.spare_texts.lock() {
+            spares.push(text);
+        }
+        Ok(())
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {

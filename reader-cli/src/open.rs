@@ -14,7 +14,7 @@ use crate::neighbours::Neighbours;
 const LONGEST_VERIFIED: usize = 256 << 10;
 
 pub struct Source {
-    pub stream: Box<dyn Read>,
+    pub stream: Box<dyn Read + Send>,
     pub options: Options,
     pub detection: Option<Detection>,
     /// What there is to say of the dialect before reading.
@@ -79,7 +79,7 @@ fn detect_file(
 
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
     let (mut head, mut has_nul, mut size) = (Vec::new(), false, 0);
-    let (rest, detection): (Box<dyn Read>, _) = if path == Path::new("-") {
+    let (rest, detection): (Box<dyn Read + Send>, _) = if path == Path::new("-") {
         let detection = reading.dialect.is_none().then(|| detect_stream(&mut io::stdin(), &mut head));
         (Box::new(io::stdin()), detection.transpose()?)
     } else {

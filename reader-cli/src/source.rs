@@ -4,14 +4,14 @@ use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use reader_core::{Arena, Datum, Dialect, Error, ErrorKind, Options, Parallel, Progress, Reader};
+use reader_core::{Arena, Datum, Detection, Dialect, Error, ErrorKind, Options, Part, Progress, Reader};
 
 use crate::Status;
 use crate::args::Reading;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::neighbours::Neighbours;
 use crate::open::open;
-use crate::parts::Parts;
+use crate::parts;
 
 /// The arena is reset once it holds this much, which keeps it in the processor's cache.
 pub const RESET_AT: usize = 128 << 10;
@@ -26,18 +26,23 @@ pub fn jobs(asked: Option<NonZeroUsize>) -> NonZeroUsize {
     asked.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
 }
 
-/// What a command does with what is read.
-pub trait Consumer {
-    /// How much text to hold for each thread. More saves interning symbols again, and holds more output back.
-    const STRETCH: usize;
+/// What was in a part of a file, and the output for it.
+pub type PartDone = (Summary, Vec<u8>);
 
+/// One thread's way to read a part.
+pub type Worker<'a> = Box<dyn FnMut(&mut Part<'_>) -> Option<PartDone> + 'a>;
+
+/// What a command does with what is read.
+pub trait Consumer<'a> {
     /// Adjusts the options, once the dialect is known.
     fn prepare(&mut self, options: Options) -> Options;
-    /// Takes a datum, or with `None` whatever is left at the end. It may refuse the datum with an error.
+    /// Takes a datum, or with `None` the comments that are left. It may refuse the datum with an error.
     fn datum(&mut self, datum: Option<Datum<'_>>, reader: &mut Reader<'_>) -> io::Result<Option<Error>>;
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()>;
-    /// Takes the datums of as many parts as `parallel` can read.
-    fn read_parts(&mut self, parallel: Parallel, reader: &mut Reader<'_>) -> io::Result<Vec<Summary>>;
+    /// Makes a worker for each thread, for the input that was last prepared.
+    fn worker(&self) -> Box<dyn Fn() -> Worker<'a> + Sync + 'a>;
+    /// Takes the output of a part, in its turn.
+    fn output(&mut self, text: Vec<u8>) -> io::Result<()>;
     /// The reader is about to wait for input.
     fn pause(&mut self) -> io::Result<()> {
         Ok(())
@@ -55,30 +60,55 @@ pub struct Summary {
 }
 
 /// Reads one input to its end or its first unrecovered error. The `Err` is a failure to write.
-pub fn read<C: Consumer>(
+pub fn read<'a>(
     path: &Path,
     reading: &Reading,
     neighbours: &Neighbours,
     threads: NonZeroUsize,
     arena: &mut Arena,
-    consumer: &mut C,
+    consumer: &mut impl Consumer<'a>,
 ) -> io::Result<Summary> {
-    let mut summary = Summary::default();
     let mut source = match open(path, reading, neighbours) {
         Ok(source) => source,
         Err(error) => {
             consumer.diagnostic(Diagnostic::of_io(path, &error))?;
-            return Ok(Summary { status: Status::Trouble, ..summary });
+            return Ok(Summary { status: Status::Trouble, ..Summary::default() });
         }
     };
     source.remark.take().map_or(Ok(()), |remark| consumer.diagnostic(remark))?;
-    summary.dialect = Some(source.options.dialect());
     let foreign = source.detection.filter(|found| found.unsupported().is_some());
     let stem = path.file_stem().filter(|_| path != Path::new("-")).map(|stem| stem.to_string_lossy());
     let options = stem.iter().fold(source.options, |options, stem| options.module_name(stem));
-    let mut reader = Reader::incremental(&consumer.prepare(options));
-    reader.sum_fill_across_resets();
-    let (mut has_warned, mut parts) = (false, Parts::new(threads, C::STRETCH, source.size, reader.options()));
+    let options = consumer.prepare(options);
+    let file = File { path, foreign, has_nul: source.has_nul };
+    let Some(parallel) = parts::plan(threads, source.size, &options) else {
+        let mut reader = Reader::incremental(&options);
+        reader.sum_fill_across_resets();
+        let feed = |reader: &mut Reader<'_>| reader.feed_from(&mut source.stream).map(|()| None);
+        return read_through(file, reader, feed, arena, consumer);
+    };
+    parallel.stream(source.stream, &options, consumer.worker(), |feeder, reader| {
+        read_through(file, reader, |reader| feeder.feed(reader), arena, consumer)
+    })
+}
+
+/// What the wording of a file's errors depends on.
+struct File<'p> {
+    path: &'p Path,
+    /// The Scheme that it is for, if that is none of ours.
+    foreign: Option<Detection>,
+    has_nul: bool,
+}
+
+fn read_through<'a>(
+    File { path, foreign, has_nul }: File<'_>,
+    mut reader: Reader<'_>,
+    mut feed: impl FnMut(&mut Reader<'_>) -> Result<Option<PartDone>, Error>,
+    arena: &mut Arena,
+    consumer: &mut impl Consumer<'a>,
+) -> io::Result<Summary> {
+    let mut summary = Summary { dialect: Some(reader.options().dialect()), ..Summary::default() };
+    let mut has_warned = false;
     arena.reset();
     loop {
         let used = arena.bytes_used();
@@ -92,8 +122,7 @@ pub fn read<C: Consumer>(
         }
         let recovered = reader.take_errors();
         // What follows the first error is only noise in a binary file, or in another Scheme's.
-        let is_hopeless =
-            (source.has_nul || foreign.is_some()) && (progress.is_err() || !recovered.is_empty());
+        let is_hopeless = (has_nul || foreign.is_some()) && (progress.is_err() || !recovered.is_empty());
         let describe = |error: &Error, reader: &Reader<'_>| {
             Diagnostic::of_error(path, error, reader).blaming(foreign.as_ref())
         };
@@ -101,7 +130,6 @@ pub fn read<C: Consumer>(
             summary.status = summary.status.max(Status::ReadError);
             consumer.diagnostic(describe(error, &reader))?;
         }
-        let has_datum = matches!(progress, Ok(Progress::Datum(_)));
         let (failure, is_last) = match progress {
             Ok(Progress::Datum(datum)) => {
                 summary.datums += 1;
@@ -109,8 +137,15 @@ pub fn read<C: Consumer>(
             }
             Ok(Progress::NeedMore) => {
                 consumer.pause()?;
-                let deferred = parts.as_mut().and_then(|parts| parts.failure.take());
-                (deferred.or_else(|| reader.feed_from(&mut source.stream).err()), false)
+                match feed(&mut reader) {
+                    Ok(Some((part, text))) => {
+                        summary.datums += part.datums;
+                        summary.arena_bytes += part.arena_bytes;
+                        let refusal = consumer.datum(None, &mut reader)?;
+                        consumer.output(text).map(|()| (refusal, false))?
+                    }
+                    fed => (fed.err(), false),
+                }
             }
             ended => (consumer.datum(None, &mut reader)?.or(ended.err()), true),
         };
@@ -119,7 +154,7 @@ pub fn read<C: Consumer>(
             summary.status = summary.status.max(if is_trouble { Status::Trouble } else { Status::ReadError });
             consumer.diagnostic(describe(error, &reader))?;
         }
-        if is_hopeless && source.has_nul && reader.position() > 0 {
+        if is_hopeless && has_nul && reader.position() > 0 {
             let note =
                 "it has NUL bytes, so it looks like a binary file, or UTF-16 without a byte-order mark";
             consumer.diagnostic(Diagnostic::plain(path, Severity::Note, "encoding", note.into()))?;
@@ -128,8 +163,6 @@ pub fn read<C: Consumer>(
             summary.bytes = reader.position();
             summary.arena_bytes += arena.bytes_used();
             return Ok(summary);
-        } else if let Some(parts) = parts.as_mut().filter(|_| has_datum) {
-            parts.advance(&mut reader, &mut source.stream, consumer, &mut summary)?;
         }
     }
 }

@@ -7,7 +7,7 @@ use reader_alloc::{Allocator, Buffer};
 use crate::datum::{Arena, Datum, Frozen, Symbol, Word};
 use crate::error::{Error, ErrorKind};
 use crate::extension::Language;
-use crate::read::{Comment, Progress, Reader};
+use crate::read::{Comment, Reader};
 use crate::source::{Input, Lines};
 use crate::span::{Location, Span};
 use crate::syntax::{Feature, Options};
@@ -39,6 +39,45 @@ pub struct Document {
     lines: Lines,
 }
 
+/// A document that is being read.
+pub(crate) struct Draft {
+    pub arena: Arena,
+    pub datums: Buffer<Word>,
+    /// Where its text starts.
+    start: usize,
+}
+
+impl Draft {
+    pub fn new(start: usize, allocator: Allocator) -> Result<Draft, Error> {
+        Ok(Draft { arena: Arena::new_in(allocator)?, datums: Buffer::new(allocator), start })
+    }
+
+    /// Takes the reader's comments and errors, and its text up to `end`.
+    pub fn finish(
+        self,
+        reader: &mut Reader<'_>,
+        end: usize,
+        failure: Option<Error>,
+    ) -> Result<Document, Error> {
+        let (Draft { arena, datums, start }, allocator) = (self, reader.allocator());
+        let errors = Buffer::collect(reader.errors().iter().cloned().chain(failure), allocator)?;
+        let comments = Buffer::collect(reader.comments().iter().copied(), allocator)?;
+        let has_spans =
+            reader.options().has(Feature::Locations) || !comments.is_empty() || !errors.is_empty();
+        reader.clear_findings();
+        let start =
+            errors.iter().map(|error| error.span().start).fold(start, usize::min).max(reader.held().start);
+        let held = if has_spans { Span::new(start, end) } else { Span::default() };
+        let mut text = Buffer::new(allocator);
+        text.try_extend(reader.text(held).unwrap_or_default())?;
+        let mut lines = if has_spans { reader.lines_from(start)? } else { Lines::new(allocator) };
+        lines.mark_up_to(Input { bytes: &text, base: held.start, is_complete: true }, held.end);
+        let store =
+            arena.freeze().ok_or_else(|| Error::of(ErrorKind::Misuse, "a macro has kept the arena"))?;
+        Ok(Document { store, datums, comments, errors, language: reader.language(), text, held, lines })
+    }
+}
+
 impl Document {
     /// Reads all of `text`, or gives its first error.
     pub fn read(text: impl AsRef<[u8]>, options: &Options) -> Result<Document, Error> {
@@ -49,72 +88,20 @@ impl Document {
     /// Reads the rest of a reader's input, which must be all there, and keeps whatever was read before
     /// an error; with [`Feature::Recover`], after one too. It fails only for lack of memory.
     pub fn from_reader(mut reader: Reader<'_>) -> Result<Document, Error> {
-        let start = reader.held().start;
-        Ok(Document::gather_from(&mut reader, start, usize::MAX, false)?.0)
-    }
-
-    /// Reads datums until one ends at `until` or later, and says whether the input has ended instead. Of a
-    /// part, it reads all that there is, and fails at an error.
-    pub(crate) fn gather(
-        reader: &mut Reader<'_>,
-        until: usize,
-        is_part: bool,
-    ) -> Result<(Document, bool), Error> {
-        Document::gather_from(reader, reader.position(), until, is_part)
-    }
-
-    /// It keeps the text from `start` on.
-    fn gather_from(
-        reader: &mut Reader<'_>,
-        mut start: usize,
-        until: usize,
-        is_part: bool,
-    ) -> Result<(Document, bool), Error> {
-        let allocator: Allocator = reader.allocator();
-        let (arena, mut datums) = (Arena::new_in(allocator)?, Buffer::new(allocator));
-        let (failure, is_last) = loop {
-            let datum = match is_part {
-                true => match reader.poll(&arena)? {
-                    Progress::Datum(datum) => Some(datum),
-                    _ => None,
-                },
-                false => match reader.read(&arena) {
-                    Ok(datum) => datum,
-                    Err(error) => break (Some(error), true),
-                },
-            };
-            let Some(datum) = datum else { break (None, true) };
-            datums.try_push(datum.word)?;
-            if reader.position() >= until && !reader.is_mid_datum() {
-                break (None, false);
+        let mut draft = Draft::new(reader.held().start, reader.allocator())?;
+        let failure = loop {
+            match reader.read(&draft.arena) {
+                Ok(Some(datum)) => draft.datums.try_push(datum.word)?,
+                ended => break ended.err(),
             }
         };
-        if is_last && !is_part {
-            reader.abandon();
-        }
-        let errors = Buffer::collect(reader.errors().iter().cloned().chain(failure), allocator)?;
-        let comments = Buffer::collect(reader.comments().iter().copied(), allocator)?;
-        let has_spans =
-            reader.options().has(Feature::Locations) || !comments.is_empty() || !errors.is_empty();
-        reader.clear_findings();
-        start =
-            errors.iter().map(|error| error.span().start).fold(start, usize::min).max(reader.held().start);
-        let end = if is_last { reader.held().end } else { reader.position() };
-        let held = if has_spans { Span::new(start, end) } else { Span::default() };
-        let mut text = Buffer::new(allocator);
-        text.try_extend(reader.text(held).unwrap_or_default())?;
-        let mut lines = if has_spans { reader.lines_from(start)? } else { Lines::new(allocator) };
-        lines.mark_up_to(Input { bytes: &text, base: held.start, is_complete: true }, held.end);
-        let store =
-            arena.freeze().ok_or_else(|| Error::of(ErrorKind::Misuse, "a macro has kept the arena"))?;
-        Ok((
-            Document { store, datums, comments, errors, language: reader.language(), text, held, lines },
-            is_last,
-        ))
+        reader.abandon();
+        let end = reader.held().end;
+        draft.finish(&mut reader, end, failure)
     }
 
     pub(crate) fn is_blank(&self) -> bool {
-        self.datums.is_empty() && self.comments.is_empty()
+        self.datums.is_empty() && self.comments.is_empty() && self.errors.is_empty()
     }
 
     /// The top-level datums.

@@ -55,7 +55,7 @@ pub use error::{Error, ErrorKind};
 pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
 pub use lang::{at_readtable, at_readtable_with};
 pub use message::is_unprintable;
-pub use read::{Comment, CommentKind, Directives, Parallel, Progress, Reader, read_all};
+pub use read::{Comment, CommentKind, Directives, Feeder, Parallel, Part, Progress, Reader, read_all};
 pub use reader_alloc::Allocator;
 pub use source::{Encoding, Units};
 pub use span::{Location, Shape, Span};

@@ -36,5 +36,5 @@ mod vector;
 
 pub use comment::{Comment, CommentKind};
 pub use lend::Directives;
-pub use parallel::Parallel;
+pub use parallel::{Feeder, Parallel, Part};
 pub use reader::{Progress, Reader, read_all};

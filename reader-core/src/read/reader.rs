@@ -7,7 +7,6 @@ use reader_alloc::{Allocator, Boxed, Buffer, Local, boxed};
 
 use super::comment::Comment;
 use super::machine::{Halt, Machine, Parser};
-use super::parallel::Backoff;
 use super::recover;
 use crate::datum::{Arena, Builder, Datum, Workspace};
 use crate::error::{Error, ErrorKind, Full};
@@ -73,7 +72,6 @@ pub(super) struct State {
     flaw: Option<Error>,
     /// Where the last datum ended.
     pub(super) settled: usize,
-    pub(super) backoff: Backoff,
     /// The arena of an unfinished datum, which this keeps from being reset or freed.
     pub(super) pinned: Option<Local<Workspace>>,
     /// The arena's era and size at the last poll.
@@ -84,8 +82,8 @@ pub(super) struct State {
     pub(super) is_starved: bool,
     /// Whether it did so where [`Machine::must_wait`] can tell when there is enough.
     pub(super) is_lulled: bool,
-    errors: Buffer<Error>,
-    language: Option<Language>,
+    pub(super) errors: Buffer<Error>,
+    pub(super) language: Option<Language>,
     pub(super) chunk: Buffer<u8>,
     /// How many lent units to draw at first: about as many as the last datum took.
     pub(super) appetite: usize,
@@ -93,6 +91,10 @@ pub(super) struct State {
 
 pub(super) fn misuse(message: &str) -> Error {
     Error::of(ErrorKind::Misuse, message)
+}
+
+pub(super) fn needs_caller() -> Error {
+    misuse("the read cannot go on without the caller; use `poll`")
 }
 
 /// The machine at work. However that ends, the arena loses the reader's limit; and if a macro
@@ -196,7 +198,6 @@ impl<'t> Reader<'t> {
             window: Window::new(decoder, allocator),
             flaw: options.check().and_then(|()| options.dialect().check()).err(),
             settled: 0,
-            backoff: Backoff::default(),
             pinned: None,
             era: (0, 0),
             arena_size: 0,
@@ -216,10 +217,6 @@ impl<'t> Reader<'t> {
         &self.state.machine.link.options
     }
 
-    pub(crate) fn is_mid_datum(&self) -> bool {
-        self.state.machine.is_mid_datum()
-    }
-
     pub(crate) fn allocator(&self) -> Allocator {
         self.state.machine.link.allocator
     }
@@ -236,7 +233,7 @@ impl<'t> Reader<'t> {
         state.machine.restart();
         state.window.restart();
         state.errors.clear();
-        (state.is_lulled, state.backoff) = (false, Backoff::default());
+        state.is_lulled = false;
         (state.settled, state.is_starved, state.pinned, state.language) = (0, false, None, None);
         self.borrowed = None;
     }
@@ -350,9 +347,7 @@ impl<'t> Reader<'t> {
         match self.poll(arena)? {
             Progress::Datum(datum) => Ok(Some(datum)),
             Progress::End => Ok(None),
-            Progress::NeedMore | Progress::Suspended => {
-                Err(misuse("the read cannot go on without the caller; use `poll`"))
-            }
+            Progress::NeedMore | Progress::Suspended => Err(needs_caller()),
         }
     }
 

@@ -24,6 +24,12 @@ fn too_long() -> Error {
     )
 }
 
+/// The offset `length` bytes after `start`, if there is room to look a little way past it, as the machine does.
+#[inline]
+pub(crate) fn end_within_reach(start: usize, length: usize) -> Result<usize, Error> {
+    start.checked_add(length).filter(|&end| end <= usize::MAX - 8192).ok_or_else(too_long)
+}
+
 impl Window {
     pub fn new(decoder: Decoder, allocator: Allocator) -> Window {
         Window { decoder, buffer: Buffer::new(allocator), base: 0, is_complete: false }
@@ -36,8 +42,9 @@ impl Window {
         (self.base, self.is_complete) = (0, false);
     }
 
-    /// Gives an offset to the text that is borrowed in its place.
+    /// Drops the text, and gives an offset to what comes next or is borrowed in its place.
     pub fn stand_at(&mut self, base: usize) {
+        self.buffer.clear();
         self.base = base;
     }
 
@@ -92,10 +99,8 @@ impl Window {
 
     #[inline]
     fn reserve(&mut self, units: usize, budget: &Budget) -> Result<(), Error> {
-        // A unit becomes at most four bytes, and the machine looks a little way past any offset.
-        if units.saturating_mul(4) > (usize::MAX - 8192).saturating_sub(self.base + self.buffer.len()) {
-            return Err(too_long());
-        }
+        // A unit becomes at most four bytes.
+        end_within_reach(self.base + self.buffer.len(), units.saturating_mul(4))?;
         Ok(self.buffer.reserve_within(units, budget)?)
     }
 

@@ -1,0 +1,98 @@
+//! Giving the main reader its next piece, less the datums that were read ahead.
+
+use super::super::reader::Reader;
+use super::super::recover;
+use super::crew::{Crew, Entry, Hand};
+use super::part::Reading;
+use super::supply::Text;
+use crate::error::Error;
+use crate::syntax::Limit;
+
+/// After so many cuts in a row inside a datum, the helpers wait for it to end.
+const PATIENCE: usize = 8;
+
+/// The main reader's source of input; see [`Parallel::stream`](super::Parallel::stream).
+pub struct Feeder<'f, 't, T> {
+    crew: &'f Crew<'t, T>,
+    hand: &'f mut Hand<'f, T>,
+    wrong_cuts: usize,
+    /// It is the answer to every later call, since the piece that met it is gone.
+    failure: Option<Error>,
+}
+
+impl<'f, 't, T> Feeder<'f, 't, T> {
+    pub(super) fn new(crew: &'f Crew<'t, T>, hand: &'f mut Hand<'f, T>) -> Feeder<'f, 't, T> {
+        Feeder { crew, hand, wrong_cuts: 0, failure: None }
+    }
+
+    /// Feeds `reader` the next part, or finishes its input. If the part's first datums have been read ahead,
+    /// `reader` skips them, and this gives what was made of them. They follow any comments that `reader` has.
+    pub fn feed(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
+        self.failure
+            .clone()
+            .map_or_else(|| self.copy(reader), Err)
+            .inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    fn copy(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
+        let Some(Entry { piece, reading, .. }) = self.next(reader, reader.state.window.decoder.is_idle())?
+        else {
+            return reader.finish().map(|()| None);
+        };
+        if let (Some(reading), Text::Loaded(_, lines)) = (&reading, &piece.text)
+            && reading.reached - piece.start >= recover::context(reader.options())
+            && reader.comments().is_empty()
+        {
+            // Nothing needs the earlier text, and dropping it this way saves counting its lines again.
+            reader.state.machine.link.lines.replace(lines.fork()?);
+            reader.state.window.stand_at(piece.start);
+        }
+        reader.feed(piece.input().from(piece.start))?;
+        self.crew.recycle(piece);
+        reading.map(|reading| reader.accept(reading)).transpose()
+    }
+
+    /// As [`Feeder::feed`], for a text that is read in place.
+    pub(super) fn lend(&mut self, reader: &mut Reader<'t>) -> Result<Option<T>, Error> {
+        reader.state.is_lulled = false;
+        let Some(Entry { piece, reading, .. }) = self.next(reader, true)? else {
+            reader.state.window.is_complete = true;
+            return Ok(None);
+        };
+        if let Text::Lent(text) = piece.text {
+            reader.borrowed = Some(text);
+        }
+        reading.map(|reading| reader.accept(reading)).transpose()
+    }
+
+    /// The next piece, with its reading only if `reader` would have read the same.
+    fn next(&mut self, reader: &Reader<'_>, is_utf8: bool) -> Result<Option<Entry<'t, T>>, Error> {
+        let (machine, end) = (&reader.state.machine, reader.held().end);
+        let rests =
+            is_utf8 && machine.position == end && !machine.is_mid_datum() && !machine.recovery.is_repairing();
+        self.wrong_cuts = if rests { 0 } else { self.wrong_cuts + 1 };
+        self.crew.expect((self.wrong_cuts < PATIENCE).then_some(&machine.mode.syntax));
+        let Some(mut entry) = self.crew.take(rests.then_some(&mut *self.hand))? else { return Ok(None) };
+        entry.reading.take_if(|reading| {
+            let filled = machine.filled.get().saturating_add(reading.filled);
+            !(rests && entry.piece.start == end && reading.first_syntax.is(&machine.mode.syntax))
+                || machine.link.options.limits.check(Limit::Fill, filled).is_err()
+        });
+        Ok(Some(entry))
+    }
+}
+
+impl Reader<'_> {
+    fn accept<T>(&mut self, reading: Reading<T>) -> Result<T, Error> {
+        let machine = &mut self.state.machine;
+        let (mode, filled) = (machine.mode_for(reading.last_syntax)?, machine.filled.get());
+        self.skip_to(reading.reached, mode, filled.saturating_add(reading.filled));
+        Ok(reading.result)
+    }
+}
+
+impl<T> std::fmt::Debug for Feeder<'_, '_, T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Feeder").finish_non_exhaustive()
+    }
+}
