@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 
 use reader_core::{
-    Arena, Datum, Dialect, Document, Encoding, ErrorKind, Feature, Limit, Options, Parallel, Part, Progress, Reader,
-    Writer,
+    Arena, Datum, Dialect, Document, Encoding, ErrorKind, Feature, Limit, Options, Parallel, Part, Progress,
+    Reader, Writer,
 };
 
 use crate::racket;

@@ -27,7 +27,7 @@ pub(crate) use memory::{Class, Frozen, Heap, Immediate, Object, Slot, Stamp, Sto
 use reader_alloc::{Buffer, Map};
 pub(crate) use sharing::Notes;
 pub use sharing::Sharing;
-pub(crate) use symbols::{SHORT_NAME, Symbols};
+pub(crate) use symbols::{Lookup, SHORT_NAME, Symbols};
 pub use uniform::{Element, Number, Uniform};
 pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Uninterned, Value};
 

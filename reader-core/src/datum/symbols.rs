@@ -24,7 +24,51 @@ pub(crate) struct Symbols {
     slots: Pages<u32>,
     /// Entry `id + 1` is the key of the name with that id.
     entries: Pages<Key>,
+    /// 64 less the bits of a slot's index.
+    shift: u32,
     seeds: [u64; 4],
+}
+
+/// The table as it stands, in a form that a loop can keep in registers.
+pub(crate) struct Lookup<'s> {
+    slots: &'s mut [u32],
+    entries: &'s [Key],
+    shift: u32,
+    seeds: [u64; 4],
+}
+
+impl Lookup<'_> {
+    /// The id of the first `length` bytes of `text`, from 1 to [`SHORT_NAME`] of them and none NUL, if it has one.
+    #[inline(always)]
+    pub fn find(&mut self, scanner: impl Scanner, text: &[u8; 32], length: usize) -> Option<u32> {
+        let home = home(scanner.digest(text, length, &self.seeds), self.shift);
+        let index = *self.slots.get(home)?;
+        if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
+            return Some(index - 1);
+        }
+        probe(self.slots, self.entries, home, text, length)
+    }
+}
+
+/// Looks for a short name after its home slot.
+#[cold]
+#[inline(never)]
+fn probe(slots: &mut [u32], entries: &[Key], home: usize, text: &[u8; 32], length: usize) -> Option<u32> {
+    let (key, mut slot) = (short_key(text, length), home);
+    while slots[slot] != 0 {
+        if entries[slots[slot] as usize] == key {
+            // The name in use takes the home slot. The other stays in the same run, so it is still found.
+            slots.swap(slot, home);
+            return Some(slots[home] - 1);
+        }
+        slot = (slot + 1) & (slots.len() - 1);
+    }
+    None
+}
+
+#[inline(always)]
+fn home(digest: u64, shift: u32) -> usize {
+    digest.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_shr(shift) as usize
 }
 
 #[inline(always)]
@@ -61,7 +105,7 @@ fn larger<T: Copy>(
 impl Symbols {
     pub fn new() -> Symbols {
         static SEEDS: LazyLock<[u64; 4]> = LazyLock::new(|| [0u8, 1, 2, 3].map(|n| seeded().hash_one(n)));
-        Symbols { slots: Pages::empty(), entries: Pages::empty(), seeds: *SEEDS }
+        Symbols { slots: Pages::empty(), entries: Pages::empty(), shift: 63, seeds: *SEEDS }
     }
 
     #[inline]
@@ -71,30 +115,15 @@ impl Symbols {
 
     #[inline(always)]
     fn home(&self, digest: u64) -> usize {
-        folded_multiply(digest, 0x9e37_79b9_7f4a_7c15) as usize & self.slots.len().wrapping_sub(1)
+        home(digest, self.shift)
     }
 
-    /// The id of the first `length` bytes of `text`, from 1 to [`SHORT_NAME`] of them and none NUL, if it has one.
     #[inline(always)]
-    pub fn find_short(&mut self, scanner: impl Scanner, text: &[u8; 32], length: usize) -> Option<u32> {
-        let home = self.home(scanner.digest(text, length, &self.seeds));
-        let mut slot = home;
-        loop {
-            let index = *self.slots.get(slot)?;
-            if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
-                if slot != home {
-                    // The name in use takes the home slot. The other stays in the same run, so it is still found.
-                    self.slots.swap(slot, home);
-                }
-                return Some(index - 1);
-            } else if index == 0 {
-                return None;
-            }
-            slot = (slot + 1) & (self.slots.len() - 1);
-        }
+    pub fn lookup(&mut self) -> Lookup<'_> {
+        Lookup { slots: &mut self.slots, entries: &self.entries, shift: self.shift, seeds: self.seeds }
     }
 
-    /// As [`Symbols::find_short`], giving the name an id if it has none.
+    /// As [`Lookup::find`], giving the name an id if it has none.
     #[inline(always)]
     pub fn intern_short(
         &mut self,
@@ -103,7 +132,7 @@ impl Symbols {
         length: usize,
         store: &Store,
     ) -> Result<u32, Full> {
-        match self.find_short(scanner, text, length) {
+        match self.lookup().find(scanner, text, length) {
             Some(id) => Ok(id),
             None => self.find_or_insert(short_key(text, length), &text[..length], store),
         }
@@ -150,6 +179,7 @@ impl Symbols {
             return Ok(());
         }
         self.slots = larger(&self.slots, 128, &[], 0, store)?;
+        self.shift = 64 - self.slots.len().ilog2();
         for index in 1..=count {
             let mut slot = self.home(digest(self.entries[index].0, &self.seeds));
             while self.slots[slot] != 0 {

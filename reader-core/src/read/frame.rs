@@ -114,6 +114,12 @@ impl Frame {
             == u32::from(shape) << 16
     }
 
+    /// As [`Frame::is_bare_list`], but it may hold placeholders.
+    #[inline(always)]
+    pub fn is_list_but_for_holes(&self, shape: u8) -> bool {
+        self.is_collecting_list() && self.shape == shape && self.flags & !Frame::HOLED == 0
+    }
+
     pub fn shape(&self) -> Shape {
         Shape::from_bits(self.shape.into())
     }

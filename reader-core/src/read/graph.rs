@@ -117,11 +117,12 @@ impl Labels {
         }
     }
 
-    /// As [`Labels::refer`], where that changes nothing here. The caller must note a placeholder.
+    /// As [`Labels::refer`], by number. The caller must note a placeholder.
     #[inline(always)]
-    pub fn settled(&self, number: u64) -> Option<Word> {
-        let label = self.defined.get(*self.dense.get(usize::try_from(number).ok()?)? as usize)?;
-        if label.number == number && label.is_settled { Some(label.value) } else { None }
+    pub fn look_up(&mut self, number: u64, heap: &Heap, notes: &Notes) -> Option<Word> {
+        let index = self.find(number)?;
+        let label = self.defined.get(index as usize)?;
+        if label.is_settled { Some(label.value) } else { self.refer(index, heap, notes).ok() }
     }
 
     /// What a reference to the label stands for now. It is marked as shared.

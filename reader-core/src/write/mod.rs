@@ -5,6 +5,7 @@ mod canonical;
 mod labels;
 mod order;
 mod output;
+mod plain;
 mod pretty;
 mod recent;
 mod spell;

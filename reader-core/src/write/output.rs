@@ -6,13 +6,15 @@ use std::ops::Deref;
 use reader_alloc::{Allocator, Buffer, Full};
 
 pub(super) struct Output {
-    bytes: Buffer<u8>,
+    /// The text and then spare bytes, so that a loop can write to a plain slice.
+    pub room: Buffer<u8>,
+    pub length: usize,
     is_short: bool,
 }
 
 impl Output {
     pub fn new(allocator: Allocator) -> Output {
-        Output { bytes: Buffer::new(allocator), is_short: false }
+        Output { room: Buffer::new(allocator), length: 0, is_short: false }
     }
 
     /// Fails if anything has been left out.
@@ -21,17 +23,31 @@ impl Output {
         if self.is_short { Err(Full::System) } else { Ok(()) }
     }
 
+    /// Whether there is room, or it can make room, for so many more bytes.
     #[inline(always)]
-    pub fn push(&mut self, byte: u8) {
-        if self.bytes.try_push(byte).is_err() {
-            self.is_short = true;
-        }
+    pub fn reserve(&mut self, more: usize) -> bool {
+        more <= self.room.len() - self.length || self.grow(more)
     }
 
-    #[inline(always)]
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, more: usize) -> bool {
+        let has_grown = self.room.try_resize(self.length + more + self.length.min(4096), 0).is_ok();
+        self.is_short |= !has_grown;
+        has_grown
+    }
+
+    #[inline]
+    pub fn push(&mut self, byte: u8) {
+        self.put([byte]);
+    }
+
+    #[inline]
     pub fn put(&mut self, text: impl AsRef<[u8]>) {
-        if self.bytes.try_extend(text.as_ref()).is_err() {
-            self.is_short = true;
+        let text = text.as_ref();
+        if self.reserve(text.len()) {
+            self.room[self.length..][..text.len()].copy_from_slice(text);
+            self.length += text.len();
         }
     }
 
@@ -40,7 +56,10 @@ impl Output {
     }
 
     pub fn insert(&mut self, index: usize, byte: u8) {
-        self.is_short |= self.bytes.try_insert(index, byte).is_err();
+        self.push(byte);
+        if !self.is_short {
+            self.room[index..self.length].rotate_right(1);
+        }
     }
 
     /// Makes `write!` work.
@@ -50,18 +69,18 @@ impl Output {
 
     #[inline(always)]
     pub fn truncate(&mut self, length: usize) {
-        self.bytes.truncate(length);
+        self.length = self.length.min(length);
     }
 
     pub fn clear(&mut self) {
-        self.bytes.clear();
-        self.is_short = false;
+        (self.length, self.is_short) = (0, false);
     }
 }
 
 impl fmt::Write for Output {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.bytes.try_extend(text.as_bytes()).map_err(|_| fmt::Error)
+        self.put(text);
+        self.check().map_err(|_| fmt::Error)
     }
 }
 
@@ -70,6 +89,6 @@ impl Deref for Output {
 
     #[inline(always)]
     fn deref(&self) -> &[u8] {
-        &self.bytes
+        &self.room[..self.length]
     }
 }

@@ -1,24 +1,33 @@
-//! The spellings of recently written symbols, so that a name is checked for quoting only once.
+//! The spellings of recently written atoms, so that a name is checked for quoting, or a number converted, only once.
 
 use reader_alloc::{Allocator, Buffer};
 
-use super::output::Output;
+use crate::datum::Word;
 
-const LONGEST: usize = 27;
+/// The room for a spelling and the space after it. The last byte holds their length.
+pub(super) const ROOM: usize = 24;
+/// Longer ones seldom come again.
+const LONGEST_NUMBER: usize = 7;
 const FEW: usize = 16;
-const MANY: usize = 4096;
+const MANY: usize = 8192;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
-struct Spelling {
-    text: [u8; LONGEST],
-    length: u8,
-    /// The symbol's id plus one.
-    key: u32,
+pub(super) struct Spelling {
+    pub text: [u8; ROOM],
+    word: Word,
+}
+
+impl Spelling {
+    /// With the space.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        usize::from(self.text[ROOM - 1]) % 32
+    }
 }
 
 pub(super) struct Recent {
-    /// The serial number of the symbol table that the ids belong to.
+    /// The serial number of the symbol table that the names belong to.
     serial: usize,
     spellings: Buffer<Spelling>,
     misses: usize,
@@ -35,30 +44,34 @@ impl Recent {
         }
     }
 
-    /// Appends the spelling of a symbol, if it is known.
     #[inline(always)]
-    pub fn append(&self, id: u32, out: &mut Output) -> bool {
-        let found = self.spellings.get(id as usize & self.spellings.len().wrapping_sub(1));
-        let Some(spelling) = found.filter(|spelling| spelling.key == id + 1) else { return false };
-        // Copying it all and cutting back saves a branch on the length.
-        let end = out.len() + usize::from(spelling.length);
-        out.put(spelling.text);
-        out.truncate(end);
-        true
+    fn index(&self, word: Word) -> usize {
+        word.scattered() & self.spellings.len().wrapping_sub(1)
     }
 
-    pub fn remember(&mut self, id: u32, text: &[u8]) {
+    #[inline(always)]
+    pub fn find(&self, word: Word) -> Option<&Spelling> {
+        self.spellings.get(self.index(word)).filter(|spelling| spelling.word == word)
+    }
+
+    /// `word` must hold its whole value.
+    #[inline]
+    pub fn remember(&mut self, word: Word, text: &[u8]) {
+        if text.len() > LONGEST_NUMBER && !word.is_named() {
+            return;
+        }
         // The table grows with use, so writing one small datum stays cheap.
-        self.misses += 1;
+        self.misses = self.misses.saturating_add(1);
         if self.misses == FEW || self.misses == MANY / 4 {
             self.spellings.clear();
             // Without the memory, nothing is remembered.
             let _ = self.spellings.try_resize(self.misses * 4, Spelling::default());
         }
-        let index = id as usize & self.spellings.len().wrapping_sub(1);
-        if let Some(spelling) = self.spellings.get_mut(index).filter(|_| text.len() <= LONGEST) {
+        let index = self.index(word);
+        if let Some(spelling) = self.spellings.get_mut(index).filter(|_| text.len() < ROOM - 1) {
+            *spelling = Spelling { text: [b' '; ROOM], word };
             spelling.text[..text.len()].copy_from_slice(text);
-            (spelling.length, spelling.key) = (text.len() as u8, id + 1);
+            spelling.text[ROOM - 1] = text.len() as u8 + 1;
         }
     }
 }

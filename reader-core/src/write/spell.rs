@@ -113,8 +113,22 @@ impl Speller {
         Ok(())
     }
 
+    #[inline]
     pub fn atom(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         let start = out.len();
+        match (datum.word.as_fixnum(), datum.word.as_flonum()) {
+            (Some(integer), _) => push_integer(out, integer),
+            (_, Some(float)) if self.has(Feature::DecimalAsInexact) => push_float(float, false, out),
+            _ => self.other_atom(datum, out)?,
+        }
+        match self.mode.syntax.additions {
+            Some(_) => self.check_prefixes(out.get(start..).unwrap_or_default()),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn other_atom(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         match datum.value() {
             Value::Symbol(symbol) => self.symbol(symbol.name().as_bytes(), out)?,
             Value::Keyword(keyword) => self.keyword(keyword.name().as_bytes(), out)?,
@@ -147,7 +161,7 @@ impl Speller {
             Value::Host(_) | Value::Placeholder => return Err(unwritable(self, "a host's value")),
             _ => super::canonical::atom(datum, out)?,
         }
-        self.check_prefixes(out.get(start..).unwrap_or_default())
+        Ok(())
     }
 
     fn mark_inexact(&self, out: &mut Output) {

@@ -11,12 +11,12 @@ use super::output::Output;
 use super::pretty::{Mark, MarkKind};
 use super::recent::Recent;
 use super::spell::{Speller, push_integer};
-use crate::datum::{Class, Datum, Equality, Immediate, Object, Slot, Value, Word};
+use crate::datum::{Class, Datum, Equality, Object, Slot, Value, Word};
 use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Location, Shape};
 use crate::syntax::Feature;
 
-const FLUSH_AT: usize = 1 << 20;
+pub(super) const FLUSH_AT: usize = 1 << 20;
 /// Wrapping needs the whole text in memory, and a small datum can have a huge one.
 const LONGEST_WRAPPED: usize = 1 << 30;
 
@@ -40,26 +40,26 @@ pub(super) enum Sink<'w> {
 }
 
 /// A container that is being written.
-struct Open<'a> {
-    slots: &'a [Slot],
-    next: u32,
-    class: Class,
+pub(super) struct Open<'a> {
+    pub slots: &'a [Slot],
+    pub next: u32,
+    pub class: Class,
     /// Its brackets, unless it is a box or an abbreviation.
-    shape: Option<Shape>,
+    pub shape: Option<Shape>,
     /// Whether a space comes before its first slot.
-    is_continued: bool,
-    shows_locations: bool,
+    pub is_continued: bool,
+    pub shows_locations: bool,
 }
 
 pub(super) struct Walk<'a, 'w> {
-    root: Datum<'a>,
+    pub root: Datum<'a>,
     style: Style<'w>,
-    out: &'w mut Output,
+    pub out: &'w mut Output,
     sink: Sink<'w>,
-    stack: Small<Open<'a>, 32>,
+    pub stack: Small<Open<'a>, 32>,
     labels: Option<Labels>,
     pub orders: Orders,
-    recent: Option<&'w mut Recent>,
+    pub recent: Option<&'w mut Recent>,
     /// The order of each open table's entries, if it is not the stored one.
     open_orders: Buffer<Option<Order>>,
 }
@@ -105,7 +105,7 @@ impl<'a, 'w> Walk<'a, 'w> {
                     Sink::Prefix(_) => break,
                 }
             }
-            next = match self.write_plain_lists(pause_at)? {
+            next = match self.write_plain_lists()? {
                 Some(word) => Some((word, false)),
                 None => self.advance()?,
             };
@@ -113,49 +113,22 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok(self.out.check()?)
     }
 
-    /// Runs through unshared proper lists, known symbols and small integers, which are most of any program.
-    /// It returns an item that needs more care, or nothing when the top of the stack does.
+    /// Goes through the plain lists on top of the stack. It returns an item that needs more care, or nothing
+    /// when the top of the stack does.
     #[inline]
-    fn write_plain_lists(&mut self, pause_at: usize) -> Result<Option<Word>, Full> {
-        let (Sink::Stream(_), Some(recent)) = (&self.sink, &self.recent) else { return Ok(None) };
-        let (heap, out) = (&self.root.store.heap, &mut *self.out);
-        while let Some(open) =
-            self.stack.last_mut().filter(|open| open.class == Class::LIST && !open.shows_locations)
+    fn write_plain_lists(&mut self) -> Result<Option<Word>, Error> {
+        while let (Sink::Stream(_), Some(_), Some(open)) = (&self.sink, &self.recent, self.stack.last())
+            && open.class == Class::LIST
+            && !open.shows_locations
+            && let Some(rest @ [_, ..]) = open.slots.get(open.next as usize..)
+            && !self.out.is_empty()
         {
-            let mut index = open.next as usize;
-            let inner = loop {
-                let Some(word) = open.slots.get(index).map(Slot::get) else { break None };
-                out.push(b' ');
-                out.truncate(out.len().saturating_sub(usize::from(index == 0 && !open.is_continued)));
-                index += 1;
-                match word.as_fixnum() {
-                    _ if out.len() >= pause_at => break Some(word),
-                    _ if word.is(Immediate::Symbol) && recent.append(word.payload(), out) => {}
-                    Some(integer) => push_integer(out, integer),
-                    None => break Some(word),
-                }
-            };
-            open.next = index as u32;
-            let Some(word) = inner else {
-                out.push(b')');
-                self.stack.pop();
-                continue;
-            };
-            let Some(list) =
-                heap.object(word).filter(|list| list.class() == Class::LIST && list.shared_index().is_none())
-            else {
+            if open.next > 0 || open.is_continued {
+                self.out.push(b' ');
+            }
+            if let Some(word) = self.write_plain_list(rest)? {
                 return Ok(Some(word));
-            };
-            out.push(b'(');
-            let (slots, class) = (list.slots(), Class::LIST);
-            self.stack.try_push(Open {
-                slots,
-                next: 0,
-                class,
-                shape: Some(Shape::Round),
-                is_continued: false,
-                shows_locations: false,
-            })?;
+            }
         }
         Ok(None)
     }
@@ -192,7 +165,7 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     /// Writes an object's label, if it needs one. True if that is all there is to write.
-    fn label(&mut self, object: Object<'_>) -> Result<bool, Error> {
+    pub fn label(&mut self, object: Object<'_>) -> Result<bool, Error> {
         let (number, mark) = match self.labels()?.visit(object.word()) {
             Label::None => return Ok(false),
             Label::Define(number) => (number, b'='),
@@ -205,7 +178,7 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     #[inline]
-    fn is_self_label(&self, datum: Datum<'_>) -> bool {
+    pub fn is_self_label(&self, datum: Datum<'_>) -> bool {
         let speller = self.style.speller.filter(|speller| speller.has(Feature::AcceptGraph));
         speller.and_then(|speller| speller.mode.grammar.lists.self_label).is_some_and(
             |name| matches!(datum.value(), Value::Constant(own) if own.name().as_bytes() == name.as_bytes()),
@@ -311,11 +284,11 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok((slots, Some(Shape::Round)))
     }
 
-    #[inline]
-    fn atom(&mut self, datum: Datum<'a>) -> Result<(), Error> {
+    pub fn atom(&mut self, datum: Datum<'a>) -> Result<(), Error> {
         let (start, word) = (self.out.len(), datum.bare().word);
-        let recent = self.recent.as_mut().filter(|_| word.is(Immediate::Symbol));
-        if recent.as_ref().is_some_and(|recent| recent.append(word.payload(), self.out)) {
+        let recent = self.recent.as_mut().filter(|_| word.is_whole());
+        if let Some(spelling) = recent.as_ref().and_then(|recent| recent.find(word)) {
+            self.out.put(&spelling.text[..spelling.len() - 1]);
             return Ok(());
         }
         match self.style.speller.map(|speller| speller.atom(datum, self.out)) {
@@ -328,7 +301,7 @@ impl<'a, 'w> Walk<'a, 'w> {
         }
         self.out.check()?;
         if let Some(recent) = recent {
-            recent.remember(word.payload(), &self.out[start..]);
+            recent.remember(word, &self.out[start..]);
         }
         Ok(())
     }

@@ -229,6 +229,12 @@ impl Heap {
         if tag == OBJECT && word.0 != 0 || tag >= COMPACT { Some(Object::new(word, self)) } else { None }
     }
 
+    /// The items of a proper list that is not shared.
+    #[inline(always)]
+    pub fn plain_list(&self, word: Word) -> Option<&[Slot]> {
+        self.object(word)?.plain_items()
+    }
+
     /// As [`Heap::object`], but not a compact list.
     #[inline(always)]
     pub fn shareable(&self, word: Word) -> Option<Object<'_>> {

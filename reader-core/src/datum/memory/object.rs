@@ -158,6 +158,21 @@ impl<'a> Object<'a> {
         unsafe { &*self.body(count) }
     }
 
+    /// The items, if it is a proper list that is not shared. It has no branch on whether the list is compact.
+    #[inline(always)]
+    pub fn plain_items(self) -> Option<&'a [Slot]> {
+        let tag = self.word.0 & TAG_MASK;
+        // SAFETY: there is a header here, or else the first item of a compact list.
+        let first = unsafe { &*self.start }.get();
+        let bits = std::hint::select_unpredictable(tag == OBJECT, first, tag.wrapping_sub(COMPACT - 2) << 32);
+        let items = ptr::slice_from_raw_parts(
+            self.start.wrapping_add((tag == OBJECT).into()).cast(),
+            (bits >> 32) as usize,
+        );
+        // SAFETY: a list has as many words as its header or tag says.
+        (bits as u32 & !(CLAIMED as u32) == Class::LIST.0.into()).then(|| unsafe { &*items })
+    }
+
     /// The bytes inside, aligned to 8; none if the object holds words.
     #[inline]
     pub fn bytes(self) -> &'a [u8] {

@@ -83,11 +83,16 @@ impl Word {
         Stamp(self.0 & STAMP_MASK)
     }
 
+    /// Whether the value is in the word itself.
+    #[inline(always)]
+    pub fn is_whole(self) -> bool {
+        matches!(self.0 & TAG_MASK, FIXNUM | FLONUM | IMMEDIATE)
+    }
+
     /// The address, unless the value is in the word itself.
     #[inline(always)]
     pub fn address(self) -> Option<u64> {
-        (self.0 != 0 && !matches!(self.0 & TAG_MASK, FIXNUM | FLONUM | IMMEDIATE))
-            .then_some(self.0 & !TAG_MASK)
+        (self.0 != 0 && !self.is_whole()).then_some(self.0 & !TAG_MASK)
     }
 
     #[inline]
@@ -161,6 +166,12 @@ impl Word {
     #[inline]
     pub fn is(self, kind: Immediate) -> bool {
         self.0 as u8 == Word::immediate(kind, 0).0 as u8
+    }
+
+    /// A hash for a cache, in which names with neighbouring ids are neighbours.
+    #[inline(always)]
+    pub fn scattered(self) -> usize {
+        ((self.0 as u32).wrapping_mul(0x9e37_79b1) >> 16).wrapping_add(self.payload()) as usize
     }
 
     #[inline]

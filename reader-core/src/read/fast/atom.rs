@@ -1,26 +1,28 @@
 //! The ordinary atoms: names, numbers, strings, and those that start with `#`.
 
 use super::Fast;
-use crate::datum::{Class, Immediate, SHORT_NAME, Word};
+use crate::datum::{Class, Heap, Immediate, SHORT_NAME, Word};
 use crate::number::{looks_numeric, quick};
-use crate::scan::{Lead, Scanner};
+use crate::scan::{Lead, ScanTable, Scanner};
 use crate::syntax::Feature;
 
-impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
+impl<S: Scanner> Fast<'_, S> {
     /// The atom at `start`, and its length.
     #[inline(always)]
     pub(super) fn atom(&mut self, lead: Lead, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
         match lead {
             Lead::SYMBOL => self.name(Immediate::Symbol, bytes.first_chunk()?, start),
-            Lead::NUMBER => match self.short_number(bytes) {
-                Some(number) => Some(number),
-                None => self.unusual_number(bytes.first_chunk()?, start),
-            },
-            Lead::STRING => match self.short_string(bytes[1..].first_chunk()?) {
+            Lead::NUMBER => {
+                let length = self.scanner.plain_run(bytes.first_chunk()?);
+                match short_number(self.table, self.numbers, bytes, length) {
+                    Some(number) => Some((number, length)),
+                    None => self.unusual_number(bytes.first_chunk()?, length, start),
+                }
+            }
+            Lead::STRING => match short_string(self.scanner, self.heap, bytes[1..].first_chunk()?) {
                 Some(string) => Some(string),
                 None => self.long_string(start),
             },
-
             Lead::SHARP if !self.table.dispatched.contains(bytes[1]) => self.sharp_atom(bytes, start),
             _ => None,
         }
@@ -31,8 +33,8 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     fn name(&mut self, kind: Immediate, bytes: &[u8; 32], start: usize) -> Option<(Word, usize)> {
         let mut length = self.scanner.plain_run(bytes);
         if length > SHORT_NAME {
-            length = self.long_run(
-                start,
+            length = long_run(
+                self.text.get(start..)?,
                 #[inline(always)]
                 |bytes| self.scanner.plain_run(bytes),
             )?;
@@ -51,8 +53,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
 
     /// A decimal with an exponent, or a symbol that starts like a number.
     #[inline(always)]
-    fn unusual_number(&mut self, bytes: &[u8; 32], start: usize) -> Option<(Word, usize)> {
-        let length = self.scanner.plain_run(bytes);
+    fn unusual_number(&mut self, bytes: &[u8; 32], length: usize, start: usize) -> Option<(Word, usize)> {
         let (token, grammar) = (&bytes[..length], self.mode.grammar);
         if !self.table.delimiters[usize::from(*bytes.get(length)?)] {
             return None;
@@ -71,8 +72,8 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
 
     #[inline(always)]
     fn long_string(&mut self, start: usize) -> Option<(Word, usize)> {
-        let length = self.long_run(
-            start + 1,
+        let length = long_run(
+            self.text.get(start + 1..)?,
             #[inline(always)]
             |bytes| self.scanner.string_run(bytes),
         )?;
@@ -83,7 +84,6 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     #[inline(always)]
     fn sharp_atom(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
         let table = self.table;
-
         match *bytes.first_chunk()? {
             [_, b':', first, _] if table.has_keywords && table.leads[usize::from(first)] == Lead::SYMBOL => {
                 let (keyword, length) =
@@ -93,7 +93,61 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
             [_, b'\\', c, after] if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() => {
                 table.delimiters[usize::from(after)].then_some((Word::char(c.into()), 3))
             }
-            _ => self.boolean(bytes.first_chunk()?),
+            _ => boolean(table, bytes.first_chunk()?),
         }
     }
+}
+
+/// The number in the first `length` bytes, which are plain.
+#[inline(always)]
+pub(super) fn short_number(
+    table: &ScanTable,
+    recent: &mut quick::Recent,
+    bytes: &[u8; 48],
+    length: usize,
+) -> Option<Word> {
+    if length < 32 && table.delimiters[usize::from(bytes[length])] {
+        recent.read(bytes, length)
+    } else {
+        None
+    }
+}
+
+/// `body` starts after the opening quote.
+#[inline(always)]
+pub(super) fn short_string(scanner: impl Scanner, heap: &Heap, body: &[u8; 32]) -> Option<(Word, usize)> {
+    let length = scanner.string_run(body);
+    if *body.get(length)? == b'"' { Some((heap.short_string(body, length)?, length + 2)) } else { None }
+}
+
+#[inline(always)]
+pub(super) fn boolean(table: &ScanTable, &[_, letter, after]: &[u8; 3]) -> Option<(Word, usize)> {
+    let is_boolean = matches!(letter, b't' | b'f')
+        && !table.dispatched.contains(letter)
+        && table.delimiters[usize::from(after)];
+    is_boolean.then_some((Word::boolean(letter == b't'), 2))
+}
+
+/// Counts bytes while `run` accepts them. `None` if they reach the end of the text.
+#[inline(always)]
+fn long_run(text: &[u8], run: impl Fn(&[u8; 32]) -> usize) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        let count = run(text.get(at..)?.first_chunk()?);
+        at += count;
+        if count < 32 {
+            return Some(at);
+        }
+    }
+}
+
+/// The length of the line comment that `text` starts with, if it is ASCII.
+#[inline(always)]
+pub(super) fn comment_length(scanner: impl Scanner, text: &[u8]) -> Option<usize> {
+    let length = 1 + long_run(
+        text.get(1..)?,
+        #[inline(always)]
+        |bytes| scanner.comment_run(bytes),
+    )?;
+    text.get(length)?.is_ascii().then_some(length)
 }

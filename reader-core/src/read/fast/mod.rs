@@ -5,6 +5,7 @@
 //! dispatch reads it.
 
 mod atom;
+mod labelled;
 mod skim;
 mod token;
 
@@ -23,12 +24,13 @@ const WINDOW: usize = 128;
 const PADDING: u8 = 0x80;
 /// Lists up to this long are copied without a loop.
 const SHORT_LIST: usize = 8;
-/// Free values that a block may need: one for each byte, and the slack of a short list's copy.
-const HEADROOM: usize = 64 + SHORT_LIST;
+/// Free values that a token may need, with the slack of a short list's copy.
+const HEADROOM: usize = 2 + SHORT_LIST;
 
-struct Fast<'a, S, const LOCATED: bool> {
+struct Fast<'a, S> {
     scanner: S,
     mode: &'a Mode,
+    is_located: bool,
     table: &'a ScanTable,
     text: &'a [u8],
     /// The offset of `text` in the input. Other offsets here count from `text`.
@@ -51,7 +53,7 @@ impl Parser<'_> {
     /// Reads ordinary tokens, and returns a datum that the general machine must deliver, if any.
     #[inline]
     pub fn run_fast(&mut self) -> Option<Word> {
-        self.machine.values.reserve(2 * HEADROOM, &self.store.heap).ok()?;
+        self.machine.values.reserve(8 * HEADROOM, &self.store.heap).ok()?;
         self.machine.frames.reserve(SHORT_LIST, &self.store.heap).ok()?;
         let mode = self.machine.mode.clone();
         let rest = self.input.from(self.machine.position);
@@ -84,32 +86,21 @@ impl Parser<'_> {
 
     #[inline]
     fn run_with<S: Scanner>(&mut self, scanner: S, text: &[u8], mode: &Mode) -> Option<Word> {
-        if mode.has(Feature::Locations) {
-            scanner.apart(
-                #[inline(always)]
-                || self.run_as::<S, true>(scanner, text, mode),
-            )
-        } else {
-            scanner.apart(
-                #[inline(always)]
-                || self.run_as::<S, false>(scanner, text, mode),
-            )
-        }
+        scanner.apart(
+            #[inline(always)]
+            || self.run_inlined(scanner, text, mode),
+        )
     }
 
     #[inline(always)]
-    fn run_as<S: Scanner, const LOCATED: bool>(
-        &mut self,
-        scanner: S,
-        text: &[u8],
-        mode: &Mode,
-    ) -> Option<Word> {
+    fn run_inlined<S: Scanner>(&mut self, scanner: S, text: &[u8], mode: &Mode) -> Option<Word> {
         let machine = &mut *self.machine;
         let most_frames =
             machine.frames.room.len().min(self.link.options.limits.get(Limit::Nesting).saturating_add(1));
-        let mut fast = Fast::<S, LOCATED> {
+        let mut fast = Fast {
             scanner,
             mode,
+            is_located: mode.has(Feature::Locations),
             table: &mode.scan,
             text,
             base: machine.position,
@@ -134,17 +125,18 @@ impl Parser<'_> {
     }
 }
 
-impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
+impl<S: Scanner> Fast<'_, S> {
     /// Returns where it stopped, and a finished datum that it could not place, with its offset in the input.
     #[inline(always)]
     fn run(&mut self) -> (usize, Option<(Word, usize)>) {
         let mut at = 0;
         loop {
             if self.frames[self.depth].collects() {
-                at = self.scanner.apart(
-                    #[inline(always)]
-                    || self.skim(at),
-                );
+                at = match (self.is_located, self.table.has_labels && !self.labels.is_empty()) {
+                    (true, _) => self.skim::<{ skim::LOCATED }>(at),
+                    (false, true) => self.skim::<{ skim::LABELLED }>(at),
+                    (false, false) => self.skim::<{ skim::PLAIN }>(at),
+                };
             }
             while self.text.get(at).is_some_and(|&byte| self.table.leads[usize::from(byte)] == Lead::SPACE) {
                 at += 1;
@@ -179,7 +171,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     /// `word` with a place that starts at `offset` in the input, if locations are on.
     #[inline(always)]
     fn shaped(&self, word: Word, offset: usize, end: usize, shape: u8) -> Option<Word> {
-        if !LOCATED {
+        if !self.is_located {
             return Some(word);
         }
         self.heap.short_located(
@@ -187,35 +179,5 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
             Span { start: offset, end: self.base + end },
             Shape::from_bits(shape.into()),
         )
-    }
-
-    /// Whether a delimiter ends the name of `length` bytes, and it is no keyword.
-    #[inline(always)]
-    fn ends_symbol(&self, bytes: &[u8], length: usize) -> bool {
-        self.table.delimiters[usize::from(bytes[length])] && bytes[length - 1] != self.table.keyword_suffix
-    }
-
-    /// Counts bytes from `start` while `run` accepts them. `None` if they reach the end of the text.
-    #[inline(always)]
-    fn long_run(&self, start: usize, run: impl Fn(&[u8; 32]) -> usize) -> Option<usize> {
-        let mut at = start;
-        loop {
-            let count = run(self.text.get(at..)?.first_chunk()?);
-            at += count;
-            if count < 32 {
-                return Some(at - start);
-            }
-        }
-    }
-
-    /// The length of the line comment at `start`, if it is ASCII.
-    #[inline(always)]
-    fn comment_length(&self, start: usize) -> Option<usize> {
-        let length = 1 + self.long_run(
-            start + 1,
-            #[inline(always)]
-            |bytes| self.scanner.comment_run(bytes),
-        )?;
-        self.text.get(start + length)?.is_ascii().then_some(length)
     }
 }

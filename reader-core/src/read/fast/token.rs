@@ -1,7 +1,7 @@
 //! One ordinary token: those that the skim leaves, and any where it does not run.
 
 use super::super::frame::{Frame, Kind, State};
-use super::{Fast, HEADROOM, SHORT_LIST};
+use super::{Fast, HEADROOM, SHORT_LIST, atom};
 use crate::datum::{Class, Immediate, Word};
 use crate::number::quick;
 use crate::scan::{Lead, Scanner};
@@ -19,7 +19,7 @@ const fn padded(name: &str) -> ([u8; 32], usize) {
     (bytes, name.len())
 }
 
-impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
+impl<S: Scanner> Fast<'_, S> {
     #[inline(always)]
     pub(super) fn token(&mut self, start: usize) -> Option<Read> {
         let bytes: &[u8; 48] = self.text.get(start..)?.first_chunk()?;
@@ -36,7 +36,9 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
                 return self.open(self.list_frame(lead.shape_bits(), self.top, start)).map(|()| (None, 1));
             }
             _ if lead.is_close() => return Some((Some(self.close(lead.shape_bits(), start + 1)?), 1)),
-            (Lead::COMMENT, _) => return Some((None, self.comment_length(start)?)),
+            (Lead::COMMENT, _) => {
+                return Some((None, atom::comment_length(self.scanner, self.text.get(start..)?)?));
+            }
             (Lead::QUOTE, _) => (&const { padded("quote") }, 1),
             (Lead::QUASIQUOTE, _) => (&const { padded("quasiquote") }, 1),
             (Lead::UNQUOTE, b'@') => (&const { padded("unquote-splicing") }, 2),
@@ -81,7 +83,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     #[inline(always)]
     fn close(&mut self, shape: u8, end: usize) -> Option<Word> {
         let &[parent, frame] = self.frames.get(self.depth.wrapping_sub(1)..)?.first_chunk()?;
-        if !(Frame { flags: frame.flags & !Frame::HOLED, ..frame }).is_bare_list(shape) {
+        if !frame.is_list_but_for_holes(shape) {
             return None;
         }
         let base = frame.base as usize;
@@ -113,7 +115,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
                 let is_private = self.frames[self.depth - 1].is_collecting_list();
                 self.shaped(self.heap.short_list(&[first, word], 2, is_private)?, frame.start, end, 0)?
             }
-            Kind::Label if !LOCATED => {
+            Kind::Label if !self.is_located => {
                 self.labels.define(first.as_fixnum()? as u32, word, self.heap);
                 word
             }
@@ -140,7 +142,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     }
 
     #[inline(always)]
-    pub(super) fn label(&mut self, number: u64, start: usize) -> Option<()> {
+    fn label(&mut self, number: u64, start: usize) -> Option<()> {
         if self.labels.find(number).is_some() || self.depth + 1 >= self.frames.len() {
             return None;
         }
@@ -149,7 +151,7 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
     }
 
     #[inline(always)]
-    pub(super) fn reference(&mut self, number: u64) -> Option<Word> {
+    fn reference(&mut self, number: u64) -> Option<Word> {
         let value = self.labels.refer(self.labels.find(number)?, self.heap, self.notes).ok()?;
         if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
             self.frames[self.depth].flags |= Frame::HOLED;
@@ -159,8 +161,8 @@ impl<S: Scanner, const LOCATED: bool> Fast<'_, S, LOCATED> {
 
     /// The number after `#`, and the length up to and with the byte after it, where labels are read.
     #[inline(always)]
-    pub(super) fn label_token(&self, bytes: &[u8; 48]) -> Option<(u64, usize)> {
+    fn label_token(&self, bytes: &[u8; 48]) -> Option<(u64, usize)> {
         let (number, digits) = quick::leading_digits(bytes, 1);
-        (!LOCATED && self.table.has_labels).then_some((number, digits + 2))
+        (!self.is_located && self.table.has_labels).then_some((number, digits + 2))
     }
 }
