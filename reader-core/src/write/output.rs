@@ -39,7 +39,16 @@ impl Output {
 
     #[inline]
     pub fn push(&mut self, byte: u8) {
-        self.put([byte]);
+        match self.room.get_mut(self.length) {
+            Some(place) => (*place, self.length) = (byte, self.length + 1),
+            None => self.put_apart(&[byte]),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn put_apart(&mut self, text: &[u8]) {
+        self.put(text);
     }
 
     #[inline]

@@ -2,12 +2,16 @@
 
 use super::recent::ROOM;
 use super::walk::{FLUSH_AT, Open, Walk};
-use crate::datum::{Class, Slot, Word};
+use crate::datum::{Class, Immediate, Object, Slot, Word};
 use crate::error::Error;
 use crate::span::Shape;
 
 /// How many lists deep it goes by itself.
 const DEEPEST: usize = 24;
+
+fn is_unshared_atom(object: Object<'_>) -> bool {
+    object.shared_index().is_none() && !object.class().is_container()
+}
 
 impl<'a> Walk<'a, '_> {
     /// Writes the rest of the list that is on top of the stack. It stops at an item that needs more care, and returns
@@ -54,12 +58,11 @@ impl<'a> Walk<'a, '_> {
             let unknown = unknown.or_else(|| rest.split_off_first().map(Slot::get));
             let Some(word) = unknown else { continue };
             let datum = self.root.with(word);
-            match datum.object() {
-                _ if at >= FLUSH_AT => break Some(word),
-                None if !self.is_self_label(datum) => self.atom(datum)?,
-                Some(object) if object.shared_index().is_none() && !object.class().is_container() => {
-                    self.atom(datum)?
-                }
+            let object = if word.is_whole() { None } else { datum.object() };
+            match object {
+                // A constant may be a dialect's name for a label of itself.
+                _ if at >= FLUSH_AT || word.is(Immediate::Constant) => break Some(word),
+                _ if word.is_whole() || object.is_some_and(is_unshared_atom) => self.spell(datum)?,
                 Some(list) if list.class() == Class::LIST && depth < DEEPEST => {
                     if list.shared_index().is_none() || !self.label(list)? {
                         self.out.push(b'(');

@@ -7,7 +7,7 @@ use crate::datum::Word;
 /// The room for a spelling and the space after it. The last byte holds their length.
 pub(super) const ROOM: usize = 24;
 /// Longer ones seldom come again.
-const LONGEST_NUMBER: usize = 7;
+const LONGEST_NUMBER: usize = 6;
 const FEW: usize = 16;
 const MANY: usize = 8192;
 
@@ -54,12 +54,15 @@ impl Recent {
         self.spellings.get(self.index(word)).filter(|spelling| spelling.word == word)
     }
 
-    /// `word` must hold its whole value.
-    #[inline]
+    /// Keeps the spelling if it is short and the value is in the word itself.
+    #[inline(always)]
     pub fn remember(&mut self, word: Word, text: &[u8]) {
-        if text.len() > LONGEST_NUMBER && !word.is_named() {
-            return;
+        if word.is_whole() && (text.len() <= LONGEST_NUMBER || word.is_named()) {
+            self.insert(word, text);
         }
+    }
+
+    fn insert(&mut self, word: Word, text: &[u8]) {
         // The table grows with use, so writing one small datum stays cheap.
         self.misses = self.misses.saturating_add(1);
         if self.misses == FEW || self.misses == MANY / 4 {

@@ -178,7 +178,7 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     #[inline]
-    pub fn is_self_label(&self, datum: Datum<'_>) -> bool {
+    fn is_self_label(&self, datum: Datum<'_>) -> bool {
         let speller = self.style.speller.filter(|speller| speller.has(Feature::AcceptGraph));
         speller.and_then(|speller| speller.mode.grammar.lists.self_label).is_some_and(
             |name| matches!(datum.value(), Value::Constant(own) if own.name().as_bytes() == name.as_bytes()),
@@ -284,13 +284,19 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok((slots, Some(Shape::Round)))
     }
 
-    pub fn atom(&mut self, datum: Datum<'a>) -> Result<(), Error> {
-        let (start, word) = (self.out.len(), datum.bare().word);
-        let recent = self.recent.as_mut().filter(|_| word.is_whole());
-        if let Some(spelling) = recent.as_ref().and_then(|recent| recent.find(word)) {
-            self.out.put(&spelling.text[..spelling.len() - 1]);
-            return Ok(());
+    fn atom(&mut self, datum: Datum<'a>) -> Result<(), Error> {
+        let datum = datum.bare();
+        match self.recent.as_ref().and_then(|recent| recent.find(datum.word)) {
+            Some(spelling) => self.out.put(&spelling.text[..spelling.len() - 1]),
+            None => self.spell(datum)?,
         }
+        Ok(())
+    }
+
+    /// Writes an atom that is not among the recent ones.
+    #[inline(always)]
+    pub fn spell(&mut self, datum: Datum<'a>) -> Result<(), Error> {
+        let start = self.out.len();
         match self.style.speller.map(|speller| speller.atom(datum, self.out)) {
             Some(Err(error)) if !self.style.is_lenient => return Err(error),
             Some(Ok(())) => {}
@@ -300,8 +306,8 @@ impl<'a, 'w> Walk<'a, 'w> {
             }
         }
         self.out.check()?;
-        if let Some(recent) = recent {
-            recent.remember(word, &self.out[start..]);
+        if let Some(recent) = &mut self.recent {
+            recent.remember(datum.word, &self.out[start..]);
         }
         Ok(())
     }
