@@ -1,10 +1,11 @@
 //! Where memory comes from.
 #![allow(unsafe_code)]
 
-use std::alloc::{self, GlobalAlloc, Layout};
-use std::fmt;
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::ptr::NonNull;
+use alloc::alloc::{alloc, dealloc, realloc};
+use core::alloc::{GlobalAlloc, Layout};
+use core::fmt;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::ptr::NonNull;
 
 use allocator_api2::alloc::AllocError;
 
@@ -44,10 +45,10 @@ fn block(start: *mut u8, size: usize) -> Result<NonNull<[u8]>, AllocError> {
 unsafe impl allocator_api2::alloc::Allocator for Allocator {
     fn allocate(&self, layout: Layout) -> Result<NonNull<[u8]>, AllocError> {
         if layout.size() == 0 {
-            return block(std::ptr::without_provenance_mut(layout.align()), 0);
+            return block(core::ptr::without_provenance_mut(layout.align()), 0);
         }
         // SAFETY: the size is not zero.
-        let start = unsafe { self.0.map_or_else(|| alloc::alloc(layout), |source| source.alloc(layout)) };
+        let start = unsafe { self.0.map_or_else(|| alloc(layout), |source| source.alloc(layout)) };
         block(start, layout.size())
     }
 
@@ -57,7 +58,7 @@ unsafe impl allocator_api2::alloc::Allocator for Allocator {
             match self.0 {
                 _ if layout.size() == 0 => {}
                 Some(source) => source.dealloc(start.as_ptr(), layout),
-                None => alloc::dealloc(start.as_ptr(), layout),
+                None => dealloc(start.as_ptr(), layout),
             }
         }
     }
@@ -72,7 +73,7 @@ unsafe impl allocator_api2::alloc::Allocator for Allocator {
         let start = unsafe {
             match self.0 {
                 Some(source) => source.realloc(start.as_ptr(), old, new.size()),
-                None => alloc::realloc(start.as_ptr(), old, new.size()),
+                None => realloc(start.as_ptr(), old, new.size()),
             }
         };
         block(start, new.size())

@@ -1,6 +1,6 @@
 //! The bytes that a read may still take, shared by everything that grows.
 
-use std::cell::Cell;
+use core::cell::Cell;
 
 use crate::Full;
 

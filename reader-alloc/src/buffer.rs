@@ -1,6 +1,6 @@
 //! A vector that has no way to grow but one that can fail.
 
-use std::ops::{Deref, DerefMut, RangeBounds};
+use core::ops::{Deref, DerefMut, RangeBounds};
 
 use allocator_api2::vec::Vec;
 
@@ -131,7 +131,7 @@ impl<T> Buffer<T> {
     /// Moves the items and the memory out.
     #[inline]
     pub fn take(&mut self) -> Buffer<T> {
-        std::mem::replace(self, Buffer::new(self.allocator()))
+        core::mem::replace(self, Buffer::new(self.allocator()))
     }
 
     /// Gives back the memory that the items do not need, if there is memory to move them to.

@@ -1,11 +1,11 @@
 //! `Rc` and `Arc`, which stable Rust can make only with the global allocator and only by aborting on failure.
 #![allow(unsafe_code)]
 
-use std::cell::Cell;
-use std::marker::PhantomData;
-use std::ops::Deref;
-use std::ptr::NonNull;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use core::cell::Cell;
+use core::marker::PhantomData;
+use core::ops::Deref;
+use core::ptr::NonNull;
+use core::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::{Allocator, Boxed, Full, boxed};
 
@@ -110,7 +110,10 @@ impl<T, C: Count> Clone for Counted<T, C> {
     fn clone(&self) -> Self {
         // Only leaked owners can get the count this high, and wrapping would free a value in use.
         if self.inner().owners.increment() > isize::MAX as usize {
+            #[cfg(feature = "std")]
             std::process::abort();
+            #[cfg(not(feature = "std"))]
+            panic!("too many owners");
         }
         Counted(self.0, PhantomData)
     }
@@ -134,8 +137,8 @@ impl<T, C: Count> Deref for Counted<T, C> {
     }
 }
 
-impl<T: std::fmt::Debug, C: Count> std::fmt::Debug for Counted<T, C> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl<T: core::fmt::Debug, C: Count> core::fmt::Debug for Counted<T, C> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         T::fmt(self, f)
     }
 }

@@ -3,6 +3,9 @@
 //! This crate is a part of `reader-core` and `reader-ffi`, and changes with them. Only [`Allocator`],
 //! which `reader-core` exports, is stable.
 #![allow(missing_docs, reason = "most methods are the standard containers', with a `Result`")]
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+
+extern crate alloc;
 
 mod allocator;
 mod budget;
@@ -11,6 +14,7 @@ mod counted;
 mod map;
 mod pages;
 mod small;
+mod sync;
 
 pub use allocator::Allocator;
 pub use budget::Budget;
@@ -19,6 +23,7 @@ pub use counted::{Local, Shared};
 pub use map::{Map, Seeded, seeded};
 pub use pages::{HUGE_PAGE, Pages};
 pub use small::Small;
+pub use sync::{Lazy, Lock};
 
 /// Make one with [`boxed`], and turn it into a `dyn` with [`unsize`].
 pub type Boxed<T> = allocator_api2::boxed::Box<T, Allocator>;
@@ -39,8 +44,8 @@ pub enum Full {
     Header,
 }
 
-impl From<std::collections::TryReserveError> for Full {
-    fn from(_: std::collections::TryReserveError) -> Full {
+impl From<alloc::collections::TryReserveError> for Full {
+    fn from(_: alloc::collections::TryReserveError) -> Full {
         Full::System
     }
 }

@@ -1,23 +1,34 @@
 //! A hash map that has no way to grow but one that can fail.
 
-use std::hash::{BuildHasher, Hash, RandomState};
-use std::sync::OnceLock;
+use core::hash::{BuildHasher, Hash};
 
 use foldhash::SharedSeed;
 use hashbrown::HashMap;
 
-use crate::{Allocator, Budget, Full};
+use crate::{Allocator, Budget, Full, Lazy};
 
 pub type Seeded = foldhash::quality::SeedableRandomState;
 
 /// A hasher with this process's random seed. `foldhash` would allocate to make one of its own.
 pub fn seeded() -> Seeded {
-    static SEEDS: OnceLock<(u64, SharedSeed)> = OnceLock::new();
-    let (own, shared) = SEEDS.get_or_init(|| {
-        let random = RandomState::new();
-        (random.hash_one(0), SharedSeed::from_u64(random.hash_one(1)))
+    static SEEDS: Lazy<(u64, SharedSeed)> = Lazy::new(|| {
+        let [own, shared] = randomness();
+        (own, SharedSeed::from_u64(shared))
     });
-    Seeded::with_seed(*own, shared)
+    Seeded::with_seed(SEEDS.0, &SEEDS.1)
+}
+
+#[cfg(feature = "std")]
+fn randomness() -> [u64; 2] {
+    let random = std::hash::RandomState::new();
+    [random.hash_one(0), random.hash_one(1)]
+}
+
+/// Where the stack and the code are, which is as random as the system makes it.
+#[cfg(not(feature = "std"))]
+fn randomness() -> [u64; 2] {
+    let places = (core::ptr::from_ref(&core::hint::black_box(0u8)).addr(), (randomness as *const ()).addr());
+    [0, 1].map(|seed| foldhash::quality::FixedState::with_seed(seed).hash_one(places))
 }
 
 pub struct Map<K, V>(HashMap<K, V, Seeded, Allocator>);

@@ -3,10 +3,10 @@
 //! The advice outlasts a `free`, so it is given only on mappings of our own and never on an allocator's heap.
 #![allow(unsafe_code)]
 
-use std::alloc::Layout;
-use std::mem::MaybeUninit;
-use std::ops::{Deref, DerefMut};
-use std::ptr::NonNull;
+use core::alloc::Layout;
+use core::mem::MaybeUninit;
+use core::ops::{Deref, DerefMut};
+use core::ptr::NonNull;
 
 use allocator_api2::alloc::Allocator as _;
 
@@ -55,7 +55,7 @@ impl<T: Copy> Pages<T> {
         let (copied, filled) = room.split_at_mut(first.len().min(count));
         copied.iter_mut().zip(first).for_each(|(place, &item)| *place = MaybeUninit::new(item));
         filled.fill(MaybeUninit::new(filler));
-        let Pages { items, layout, allocator } = *std::mem::ManuallyDrop::new(room);
+        let Pages { items, layout, allocator } = *core::mem::ManuallyDrop::new(room);
         Ok(Pages { items: NonNull::slice_from_raw_parts(items.cast(), count), layout, allocator })
     }
 
@@ -98,7 +98,7 @@ impl<T: Copy> Drop for Pages<T> {
 
 #[cfg(all(target_os = "linux", not(miri)))]
 mod mapping {
-    use std::ptr::{NonNull, null_mut};
+    use core::ptr::{NonNull, null_mut};
 
     use super::HUGE_PAGE;
 
@@ -137,7 +137,7 @@ mod mapping {
 
 #[cfg(not(all(target_os = "linux", not(miri))))]
 mod mapping {
-    use std::ptr::NonNull;
+    use core::ptr::NonNull;
 
     pub fn map(_: usize) -> Option<NonNull<u8>> {
         None

@@ -1,6 +1,6 @@
 //! A stack that allocates only once it outgrows its own room.
 
-use std::ops::{Deref, DerefMut};
+use core::ops::{Deref, DerefMut};
 
 use arrayvec::ArrayVec;
 

@@ -1,6 +1,6 @@
 //! A whole input, read and then frozen.
 
-use std::fmt;
+use core::fmt;
 
 use reader_alloc::{Allocator, Buffer};
 
@@ -100,6 +100,7 @@ impl Document {
         draft.finish(&mut reader, end, failure)
     }
 
+    #[cfg(feature = "std")]
     pub(crate) fn is_blank(&self) -> bool {
         self.datums.is_empty() && self.comments.is_empty() && self.errors.is_empty()
     }

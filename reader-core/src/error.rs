@@ -1,7 +1,7 @@
 //! Errors, as plain data.
 
-use std::fmt;
-use std::io;
+use alloc::string::String;
+use core::fmt;
 
 pub(crate) use reader_alloc::Full;
 use reader_alloc::{Allocator, Buffer, Shared};
@@ -80,15 +80,20 @@ named_enum! {
 pub struct Error(Option<Shared<Details>>);
 
 // It cannot be changed through a shared reference, and neither can its `io::Error`.
-impl std::panic::UnwindSafe for Error {}
-impl std::panic::RefUnwindSafe for Error {}
+impl core::panic::UnwindSafe for Error {}
+impl core::panic::RefUnwindSafe for Error {}
 
 struct Details {
     facts: Facts,
     /// UTF-8, and then a NUL.
     message: Buffer<u8>,
-    source: Option<Shared<io::Error>>,
+    source: Option<Shared<Source>>,
 }
+
+#[cfg(feature = "std")]
+type Source = std::io::Error;
+#[cfg(not(feature = "std"))]
+type Source = core::convert::Infallible;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Facts {
@@ -121,7 +126,7 @@ impl Error {
 
     #[cold]
     #[inline(never)]
-    fn make(facts: Facts, text: &str, source: Option<Shared<io::Error>>, allocator: Allocator) -> Error {
+    fn make(facts: Facts, text: &str, source: Option<Shared<Source>>, allocator: Allocator) -> Error {
         let mut message = Buffer::new(allocator);
         let copied = message.try_reserve(text.len() + 1).and_then(|()| message.try_extend(text.as_bytes()));
         let details = copied.and_then(|()| message.try_push(0)).map(|()| Details { facts, message, source });
@@ -235,15 +240,16 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {
-    /// The [`io::Error`] behind an [`ErrorKind::Io`].
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+impl core::error::Error for Error {
+    /// The `io::Error` behind an [`ErrorKind::Io`].
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         Some(&**self.0.as_ref()?.source.as_ref()?)
     }
 }
 
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Error {
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Error {
         let text = message!("{error}");
         Shared::new(error, Allocator::GLOBAL).map_or(Error::OUT_OF_MEMORY, |source| {
             Error::make(Facts::of(ErrorKind::Io), &text, Some(source), Allocator::GLOBAL)

@@ -25,6 +25,9 @@
 //! | keep it, or share it between threads | [`Document`], [`Builder::copy`] |
 //! | extend the syntax | [`Readtable`], [`Macro`], [`Port`] |
 //! | write datums | [`Writer`] |
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+
+extern crate alloc;
 
 #[macro_use]
 mod message;
@@ -55,7 +58,9 @@ pub use error::{Error, ErrorKind};
 pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
 pub use lang::{at_readtable, at_readtable_with};
 pub use message::is_unprintable;
-pub use read::{Comment, CommentKind, Directives, Feeder, Parallel, Part, Progress, Reader, read_all};
+pub use read::{Comment, CommentKind, Directives, Progress, Reader, read_all};
+#[cfg(feature = "std")]
+pub use read::{Feeder, Parallel, Part};
 pub use reader_alloc::Allocator;
 pub use source::{Encoding, Units};
 pub use span::{Location, Shape, Span};

@@ -1,6 +1,6 @@
 //! Wording errors without allocating.
 
-use std::fmt::{self, Write};
+use core::fmt::{self, Write};
 
 use arrayvec::ArrayString;
 
@@ -35,7 +35,7 @@ impl From<&str> for Message {
     }
 }
 
-impl std::ops::Deref for Message {
+impl core::ops::Deref for Message {
     type Target = str;
 
     fn deref(&self) -> &str {

@@ -1,6 +1,6 @@
 //! Describing a dialect of the host's own.
 
-use std::ffi::{c_char, c_int};
+use core::ffi::{c_char, c_int};
 
 use reader_core::Feature;
 

@@ -1,13 +1,13 @@
 //! Statuses, and the one place that trusts what C passes.
 
-use std::ffi::CStr;
-use std::mem::MaybeUninit;
+use core::ffi::CStr;
+use core::mem::MaybeUninit;
 
 use reader_alloc::Full;
 use reader_core::{Builder, Datum, Shape};
 
 use crate::panics;
-use std::ffi::{c_char, c_int};
+use core::ffi::{c_char, c_int};
 
 pub use reader_status_code::*;
 
@@ -169,7 +169,7 @@ pub fn array<'a, T>(start: *const T, count: usize) -> Done<&'a [T]> {
         return Err(READER_ERR_RANGE);
     }
     // SAFETY: the header requires `count` readable elements that stay unchanged while they are borrowed.
-    Ok(unsafe { std::slice::from_raw_parts(start, count) })
+    Ok(unsafe { core::slice::from_raw_parts(start, count) })
 }
 
 pub fn bytes<'a>(start: *const c_char, length: usize) -> Done<&'a [u8]> {

@@ -1,9 +1,9 @@
 //! Looking at datums.
 
-use std::mem::MaybeUninit;
+use core::mem::MaybeUninit;
 
+use core::ffi::{c_char, c_int, c_void};
 use reader_core::{Datum, Items, Value};
-use std::ffi::{c_char, c_int, c_void};
 
 use crate::boundary::*;
 use crate::reader::reader_t;

@@ -1,7 +1,8 @@
 //! `reader_detection`
 
-use std::ffi::{c_char, c_int};
-use std::mem::MaybeUninit;
+use alloc::boxed::Box;
+use core::ffi::{c_char, c_int};
+use core::mem::MaybeUninit;
 
 use reader_core::Detection;
 

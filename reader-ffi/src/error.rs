@@ -1,9 +1,9 @@
 //! `reader_error`
 
-use std::mem::MaybeUninit;
+use core::mem::MaybeUninit;
 
+use core::ffi::{c_char, c_int};
 use reader_core::Error;
-use std::ffi::{c_char, c_int};
 
 use crate::boundary::*;
 use crate::reader::reader_t;

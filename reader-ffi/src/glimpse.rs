@@ -1,7 +1,7 @@
 //! What a walk needs of each datum, in one call.
 
-use std::ffi::c_int;
-use std::mem::MaybeUninit;
+use core::ffi::c_int;
+use core::mem::MaybeUninit;
 
 use reader_core::Value;
 
@@ -32,7 +32,7 @@ pub extern "C" fn reader_datum_glimpse(
     glance(|| {
         let datum = given(reader)?.datum(datum)?;
         let (value, mut seen) =
-            (datum.value(), reader_glimpse { children: std::ptr::null(), count: 0, id: 0, has_tail: false });
+            (datum.value(), reader_glimpse { children: core::ptr::null(), count: 0, id: 0, has_tail: false });
         let kind = kind_of(&value).ok_or(READER_ERR_KIND)?;
         match value {
             Value::Symbol(symbol) => seen.id = symbol.id(),

@@ -1,9 +1,10 @@
 //! The Rust half of a host's macro: it suspends the read, and does what the host says each time it is polled.
 
-use std::cell::{Cell, RefCell};
-use std::future::poll_fn;
-use std::pin::pin;
-use std::task::Poll;
+use alloc::vec::Vec;
+use core::cell::{Cell, RefCell};
+use core::future::poll_fn;
+use core::pin::pin;
+use core::task::Poll;
 
 use reader_alloc::{Allocator, Buffer, Full};
 use reader_core::{Datum, Error, ErrorKind, Found, Macro, Nested, Options, Outcome, Port, Readtable};

@@ -1,10 +1,11 @@
 //! What a host does after `READER_MACRO`.
 
-use std::mem::MaybeUninit;
+use alloc::boxed::Box;
+use core::mem::MaybeUninit;
 
+use core::ffi::{c_char, c_int};
 use reader_alloc::Buffer;
 use reader_core::{Error, ErrorKind, Nested};
-use std::ffi::{c_char, c_int};
 
 use crate::boundary::*;
 use crate::host::{Command, Reply};

@@ -1,9 +1,9 @@
 //! Making datums.
 
-use std::mem::MaybeUninit;
+use core::mem::MaybeUninit;
 
+use core::ffi::{c_char, c_int, c_void};
 use reader_core::{Builder, Datum, Element, Equality, Error, ErrorKind};
-use std::ffi::{c_char, c_int, c_void};
 
 use crate::boundary::*;
 use crate::reader::{reader_t, with_reader};
@@ -344,7 +344,7 @@ pub extern "C" fn reader_make_table(
     make(reader, datum, |m| {
         let mut items = m.datums(items, count.is_multiple_of(2).then_some(count).ok_or(READER_ERR_RANGE)?)?;
         Ok(m.build
-            .table(variant(Equality::ALL, equality)?, std::iter::from_fn(|| items.next().zip(items.next()))))
+            .table(variant(Equality::ALL, equality)?, core::iter::from_fn(|| items.next().zip(items.next()))))
     })
 }
 

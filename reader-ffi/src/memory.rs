@@ -1,8 +1,10 @@
 //! The host's allocator, and the objects that C owns.
 
-use std::alloc::{GlobalAlloc, Layout, alloc};
-use std::ffi::c_void;
-use std::ptr::{NonNull, null_mut};
+use alloc::alloc::alloc;
+use alloc::boxed::Box;
+use core::alloc::{GlobalAlloc, Layout};
+use core::ffi::c_void;
+use core::ptr::{NonNull, null_mut};
 
 use reader_alloc::{Allocator, Boxed, Full, boxed};
 
@@ -24,12 +26,12 @@ pub type reader_allocator = Option<
 const HOST_ALIGNMENT: usize = 8;
 
 #[derive(Clone, Copy)]
-struct Host {
-    function: unsafe extern "C" fn(*mut c_void, *mut c_void, usize, usize) -> *mut c_void,
-    user: *mut c_void,
+pub struct Host {
+    pub function: unsafe extern "C" fn(*mut c_void, *mut c_void, usize, usize) -> *mut c_void,
+    pub user: *mut c_void,
 }
 
-// SAFETY: only one reader uses it, and the header allows that reader one thread at a time.
+// SAFETY: it is the C library's, or only one reader uses it, and the header allows that one thread at a time.
 unsafe impl Sync for Host {}
 
 // SAFETY: the header asks of the host's function what `GlobalAlloc` does, but for alignment above 8.

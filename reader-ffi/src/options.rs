@@ -1,8 +1,9 @@
 //! `reader_options`
 
+use alloc::boxed::Box;
+use core::ffi::{c_char, c_int};
+use core::mem::MaybeUninit;
 use reader_core::{Dialect, Encoding, ErrorKind, Feature, Limit, Options};
-use std::ffi::{c_char, c_int};
-use std::mem::MaybeUninit;
 
 use crate::boundary::*;
 use crate::host::{host_macro, resolver_macro};

@@ -1,6 +1,6 @@
 //! Turns a panic into a status, with nothing printed.
 
-use std::cell::Cell;
+use core::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
@@ -48,7 +48,7 @@ pub fn caught<T>(work: impl FnOnce() -> Done<T>) -> Done<T> {
 }
 
 #[cold]
-fn status_of<T>(panic: Box<dyn std::any::Any + Send>) -> Done<T> {
+fn status_of<T>(panic: Box<dyn core::any::Any + Send>) -> Done<T> {
     // This is how `dashu` reports that it got no memory.
     Err(if panic.downcast_ref() == Some(&"out of memory") { READER_ERR_MEMORY } else { READER_ERR_INTERNAL })
 }

@@ -1,7 +1,7 @@
 //! Reading from the buffers of a host's ports.
 
-use std::ffi::{c_int, c_void};
-use std::mem::MaybeUninit;
+use core::ffi::{c_int, c_void};
+use core::mem::MaybeUninit;
 
 use reader_core::{Directives, ErrorKind, Location, Units};
 

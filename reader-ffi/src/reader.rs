@@ -1,8 +1,8 @@
 //! `reader_t`: giving it input, and reading.
 
-use std::ffi::{c_char, c_void};
-use std::mem::MaybeUninit;
-use std::ptr::{NonNull, null_mut};
+use core::ffi::{c_char, c_void};
+use core::mem::MaybeUninit;
+use core::ptr::{NonNull, null_mut};
 
 use reader_alloc::{Buffer, Full};
 use reader_core::{Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer};

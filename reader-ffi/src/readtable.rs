@@ -1,9 +1,10 @@
 //! `reader_readtable`
 
-use std::mem::MaybeUninit;
+use alloc::boxed::Box;
+use core::mem::MaybeUninit;
 
+use core::ffi::c_int;
 use reader_core::{Macro, Mapping, Options, Readtable, at_readtable, at_readtable_with};
-use std::ffi::c_int;
 
 use crate::boundary::*;
 use crate::host::host_macro;

@@ -1,7 +1,7 @@
 //! Shared objects and cycles.
 
-use std::ffi::c_int;
-use std::mem::MaybeUninit;
+use core::ffi::c_int;
+use core::mem::MaybeUninit;
 
 use crate::boundary::*;
 use crate::reader::{reader_t, with_reader};

@@ -1,9 +1,9 @@
 //! Places in the input, its comments and its language.
 
-use std::mem::MaybeUninit;
+use core::mem::MaybeUninit;
 
+use core::ffi::{c_char, c_int};
 use reader_core::{Location, Span};
-use std::ffi::{c_char, c_int};
 
 use crate::boundary::*;
 use crate::reader::{reader_t, with_reader};

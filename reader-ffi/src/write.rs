@@ -1,11 +1,9 @@
 //! Writing datums.
 
-use std::io;
-use std::mem::MaybeUninit;
+use core::mem::MaybeUninit;
 
-use reader_alloc::Buffer;
+use core::ffi::{c_char, c_int};
 use reader_core::{Error, ErrorKind, Limit, Writer};
-use std::ffi::{c_char, c_int};
 
 use crate::boundary::*;
 use crate::options::reader_options;
@@ -22,28 +20,6 @@ pub enum reader_format {
     READER_FORMAT_CANONICAL = 1,
     /// The same, with the location of each datum that has one in the held text.
     READER_FORMAT_CANONICAL_LOCATED = 2,
-}
-
-/// A buffer that refuses to grow instead of aborting. A small datum can have a huge text.
-struct Bounded {
-    bytes: Buffer<u8>,
-    most: usize,
-    refusal: Option<Error>,
-}
-
-impl io::Write for Bounded {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.refusal = if self.bytes.len() + bytes.len() > self.most {
-            Some(Error::of(ErrorKind::Limit, "the datum's text exceeds the `memory` limit"))
-        } else {
-            self.bytes.try_extend(bytes).err().map(Error::from)
-        };
-        if self.refusal.is_some() { Err(io::ErrorKind::OutOfMemory.into()) } else { Ok(bytes.len()) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// Writes a datum in a `reader_format`. For `READER_FORMAT_SEXP`, `syntax` gives the dialect and
@@ -76,16 +52,16 @@ pub extern "C" fn reader_write(
         let writer = special
             .as_mut()
             .unwrap_or_else(|| reader.writer.get_or_insert_with(|| Writer::new(own).allocator(allocator)));
-        let mut out = Bounded { bytes: reader.text.take(), most: own.limit_of(Limit::Memory), refusal: None };
-        out.bytes.clear();
-        let written = match format {
-            READER_FORMAT_CANONICAL_LOCATED => {
-                writer.write_located(datum, &|at| reader.reader.location(at), &mut out)
-            }
-            _ => writer.write(datum, &mut out),
-        };
-        reader.text = out.bytes;
-        written.map_err(|error| reader.fail(out.refusal.unwrap_or(error)))?;
+        let (out, most, locate) =
+            (&mut reader.text, own.limit_of(Limit::Memory), |at| reader.reader.location(at));
+        out.clear();
+        let locate = (format == READER_FORMAT_CANONICAL_LOCATED).then_some(&locate as _);
+        // A small datum can have a huge text.
+        let written = writer.write_with(datum, locate, &mut |piece| match out.len() + piece.len() > most {
+            true => Err(Error::of(ErrorKind::Limit, "the datum's text exceeds the `memory` limit")),
+            false => Ok(out.try_extend(piece)?),
+        });
+        written.map_err(|error| reader.fail(error))?;
         reader.text.try_push(0)?;
         put_both(Some(text), Some(length), (reader.text.as_ptr().cast(), reader.text.len() - 1))
     })

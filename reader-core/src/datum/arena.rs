@@ -1,7 +1,7 @@
 //! The owner of datums and symbols.
 
-use std::cell::RefCell;
-use std::ops::Deref;
+use core::cell::RefCell;
+use core::ops::Deref;
 
 use reader_alloc::{Allocator, Local};
 
@@ -109,7 +109,7 @@ impl Arena {
     pub(crate) fn freeze(mut self) -> Option<Frozen> {
         let space = Local::get_mut(&mut self.0)?;
         let empty = Store::new(space.allocator());
-        Some(std::mem::replace(&mut space.store, empty).freeze())
+        Some(core::mem::replace(&mut space.store, empty).freeze())
     }
 
     /// The bytes that the datums take, symbols aside.
@@ -161,8 +161,8 @@ impl Arena {
     }
 }
 
-impl std::fmt::Debug for Arena {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for Arena {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Arena").field("bytes_used", &self.bytes_used()).finish_non_exhaustive()
     }
 }

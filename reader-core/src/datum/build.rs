@@ -26,6 +26,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
+    #[inline]
     pub(crate) fn named_word(self, kind: Immediate, name: &[u8]) -> Result<Word, Full> {
         Ok(Word::named(kind, self.store.intern(name)?, self.store.names.stamp()))
     }
@@ -111,7 +112,7 @@ impl<'a> Builder<'a> {
 
     #[inline]
     pub(super) fn check_owner(self, datum: Datum<'_>) -> Result<(), Error> {
-        if !std::ptr::eq(&**self.store, datum.store) {
+        if !core::ptr::eq(&**self.store, datum.store) {
             return Err(Error::of(ErrorKind::Misuse, "the datum belongs to another arena"));
         }
         Ok(())
@@ -129,6 +130,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Takes datums as the children of a new container, marking any that already has a parent.
+    #[inline]
     pub(super) fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
         let mut words = Words::new(self.store.allocator());
         for item in items {
@@ -290,6 +292,7 @@ impl<'a> Builder<'a> {
     }
 
     /// A string.
+    #[inline]
     pub fn string(self, text: impl AsRef<[u8]>) -> Result<Datum<'a>, Error> {
         self.made(self.store.heap.bytes(Class::STRING, text.as_ref()))
     }
@@ -372,7 +375,7 @@ impl<'a> Builder<'a> {
         key: Datum<'d>,
         fields: impl IntoIterator<Item = Datum<'d>>,
     ) -> Result<Datum<'a>, Error> {
-        self.made(self.prefab_word(&mut self.adopt(std::iter::once(key).chain(fields))?, true))
+        self.made(self.prefab_word(&mut self.adopt(core::iter::once(key).chain(fields))?, true))
     }
 
     /// The same datum with a location, in place of any that it had.

@@ -128,7 +128,7 @@ impl<'a> Comparison<'a> {
     fn step(&mut self, [(a, i), (b, j)]: [Cursor; 2]) -> Result<bool, Full> {
         let [left, right] = self.stores;
         let (a, b) = (left.heap.bare(a), right.heap.bare(b));
-        let same_arena = std::ptr::eq(left, right);
+        let same_arena = core::ptr::eq(left, right);
         if same_arena && (a, i) == (b, j) {
             return Ok(true);
         }

@@ -1,6 +1,6 @@
 //! Structural hashes that agree with every equality, in time linear in the graph.
 
-use std::hash::BuildHasher;
+use core::hash::BuildHasher;
 
 use reader_alloc::{Allocator, Map, Seeded, Small, seeded};
 

@@ -1,6 +1,7 @@
 //! Integers beyond 64 bits.
 
-use std::fmt;
+use alloc::vec::Vec;
+use core::fmt;
 
 use dashu_int::{IBig, Sign, UBig};
 

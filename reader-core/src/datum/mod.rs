@@ -16,6 +16,7 @@ mod table;
 mod uniform;
 mod value;
 
+use alloc::vec::Vec;
 pub use arena::Arena;
 pub(crate) use arena::Workspace;
 pub use array::Array;
@@ -24,6 +25,7 @@ pub(crate) use chain::splice_chains;
 pub use integer::BigInteger;
 pub use memory::Plain;
 pub(crate) use memory::{Class, Frozen, Heap, Immediate, Object, Slot, Stamp, Store, Word};
+
 use reader_alloc::{Buffer, Map};
 pub(crate) use sharing::Notes;
 pub use sharing::Sharing;
@@ -81,7 +83,7 @@ impl<'a> Datum<'a> {
 
     /// Whether both are the very same object, or the same small atom.
     pub fn is(self, other: Datum<'_>) -> bool {
-        std::ptr::eq(self.store, other.store) && self.bare().word == other.bare().word
+        core::ptr::eq(self.store, other.store) && self.bare().word == other.bare().word
     }
 
     /// As `==`, but running out of memory is an error and not a panic.
@@ -110,7 +112,7 @@ impl<'a> Datum<'a> {
     /// Whether this is shared, or is a list with a shared tail.
     pub(crate) fn has_shared_spine(self) -> bool {
         let tail = |link: &Datum<'a>| if let Value::List(list) = link.value() { list.tail() } else { None };
-        std::iter::successors(Some(self), tail).any(|link| link.shared_index().is_some())
+        core::iter::successors(Some(self), tail).any(|link| link.shared_index().is_some())
     }
 
     /// The elements, if this is a proper list, following any shared tails.

@@ -1,6 +1,6 @@
 //! Which objects are shared: the record that a read keeps, and the walk that finds them in any datum.
 
-use std::cell::{Cell, RefCell};
+use core::cell::{Cell, RefCell};
 
 use reader_alloc::{Allocator, Buffer, Map};
 
@@ -171,8 +171,8 @@ impl<'a> Sharing<'a> {
     }
 }
 
-impl std::fmt::Debug for Sharing<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for Sharing<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Sharing")
             .field("objects", &self.objects())
             .field("has_cycles", &self.has_cycles)

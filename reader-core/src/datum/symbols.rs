@@ -1,9 +1,8 @@
 //! Finding a name's id by its text.
 
-use std::hash::BuildHasher;
-use std::sync::LazyLock;
+use core::hash::BuildHasher;
 
-use reader_alloc::{HUGE_PAGE, Pages, seeded};
+use reader_alloc::{HUGE_PAGE, Lazy, Pages, seeded};
 
 use super::memory::Store;
 use crate::error::Full;
@@ -104,7 +103,7 @@ fn larger<T: Copy>(
 
 impl Symbols {
     pub fn new() -> Symbols {
-        static SEEDS: LazyLock<[u64; 4]> = LazyLock::new(|| [0u8, 1, 2, 3].map(|n| seeded().hash_one(n)));
+        static SEEDS: Lazy<[u64; 4]> = Lazy::new(|| [0u8, 1, 2, 3].map(|n| seeded().hash_one(n)));
         Symbols { slots: Pages::empty(), entries: Pages::empty(), shift: 63, seeds: *SEEDS }
     }
 

@@ -1,6 +1,6 @@
 //! Vectors of one number type, stored as a plain array.
 
-use std::fmt;
+use core::fmt;
 
 use super::memory::{Class, Object, Plain};
 use super::{Datum, Value};

@@ -1,7 +1,8 @@
 //! What a datum is: the views that callers match on.
 
-use std::borrow::Cow;
-use std::fmt;
+use alloc::borrow::Cow;
+use alloc::string::String;
+use core::fmt;
 
 use super::memory::{Class, Object, Slot};
 use super::memory::{Immediate, Word};

@@ -163,7 +163,7 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
     let (mut lists, mut depth, mut forms) = (ArrayVec::<Open<'_>, DEEPEST>::new(), 0usize, 0);
     let (mut best, mut previous, mut ignored_from) = (None::<Clue>, (Piece::String, Span::default()), None);
     for (piece, span) in (Rough { text, at: from, mode: &mode }) {
-        let (atom, before) = (&text[span.start..span.end], std::mem::replace(&mut previous, (piece, span)));
+        let (atom, before) = (&text[span.start..span.end], core::mem::replace(&mut previous, (piece, span)));
         let is_glued = before.0 == Piece::Atom && before.1.end == span.start;
         let is_known = lists.len() == depth;
         if let Some(list) =

@@ -5,7 +5,7 @@ mod forms;
 mod header;
 mod trial;
 
-use std::fmt;
+use core::fmt;
 
 use clue::{Clue, System};
 use trial::{Systems, Trial};

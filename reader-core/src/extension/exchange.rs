@@ -3,9 +3,9 @@
 //! Each request has a ticket, and an answer goes only to the future that holds it. So a future may be
 //! polled at any time, any number of times, or dropped half way.
 
-use std::cell::{Cell, RefCell};
-use std::future::poll_fn;
-use std::task::Poll;
+use core::cell::{Cell, RefCell};
+use core::future::poll_fn;
+use core::task::Poll;
 
 use reader_alloc::{Allocator, Buffer};
 
@@ -75,10 +75,11 @@ impl Exchange {
         self.request.replace(Some((ticket, request)));
         let withdrawal = Withdrawal(self, ticket);
         let answer = poll_fn(|_| self.collect(ticket).map_or(Poll::Pending, Poll::Ready)).await;
-        std::mem::forget(withdrawal);
+        core::mem::forget(withdrawal);
         answer
     }
 
+    #[inline]
     fn collect(&self, ticket: Ticket) -> Option<Result<Answer, Error>> {
         let mut answers = self.answers.borrow_mut();
         let index = answers.iter().rposition(|answer| answer.0 == ticket)?;

@@ -1,7 +1,7 @@
 //! Lends the input to macros, whose futures outlive any one borrow of it.
 #![allow(unsafe_code)]
 
-use std::cell::Cell;
+use core::cell::Cell;
 
 use crate::source::Input;
 
@@ -22,7 +22,7 @@ impl LentInput {
         let _withdraw = Withdraw(self);
         // SAFETY: the text is withdrawn before this call ends, even by a panic, and `with` is the only
         // way to it and lets no borrow out.
-        self.0.set(unsafe { std::mem::transmute::<Input<'_>, Input<'static>>(input) });
+        self.0.set(unsafe { core::mem::transmute::<Input<'_>, Input<'static>>(input) });
         work()
     }
 

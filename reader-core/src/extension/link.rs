@@ -1,8 +1,9 @@
 //! The state that the machine shares with running macros.
 
-use std::any::Any;
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use alloc::rc::Rc;
+use alloc::string::String;
+use core::any::Any;
+use core::cell::{Cell, RefCell};
 
 use reader_alloc::{Allocator, Buffer, Local};
 

@@ -11,8 +11,9 @@ mod nested;
 mod port;
 mod text;
 
-use std::fmt;
-use std::pin::Pin;
+use alloc::vec::Vec;
+use core::fmt;
+use core::pin::Pin;
 
 pub(crate) use exchange::{Answer, Request, Ticket};
 pub use link::Language;

@@ -1,7 +1,9 @@
 //! A running macro's view of the read.
 
-use std::any::Any;
-use std::rc::Rc;
+use alloc::rc::Rc;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::any::Any;
 
 use reader_alloc::{Buffer, Local};
 

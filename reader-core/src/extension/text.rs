@@ -1,7 +1,8 @@
 //! The methods of a [`Port`] that look at the input and consume it.
 
-use std::future::poll_fn;
-use std::task::Poll;
+use alloc::string::String;
+use core::future::poll_fn;
+use core::task::Poll;
 
 use reader_alloc::Buffer;
 
@@ -89,7 +90,7 @@ impl<'a> Port<'a> {
             #[inline(always)]
             move |input, at| {
                 // Another of this macro's futures may have moved on meanwhile.
-                matched *= usize::from(std::mem::replace(&mut from, at) == at);
+                matched *= usize::from(core::mem::replace(&mut from, at) == at);
                 let found = input
                     .has(at + matched, &text.as_bytes()[matched..])
                     .inspect_err(|_| matched = input.end() - at)?;

@@ -6,6 +6,8 @@ mod scribble;
 mod teaching;
 mod typed;
 
+use alloc::string::String;
+
 use crate::datum::Datum;
 use crate::error::{Error, ErrorKind, Full};
 use crate::extension::{Language, Macro, Nested, Outcome, Port};

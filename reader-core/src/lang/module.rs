@@ -1,5 +1,7 @@
 //! The `module` form that a language's reader returns.
 
+use alloc::vec::Vec;
+
 use reader_alloc::Buffer;
 
 use crate::message::Message;

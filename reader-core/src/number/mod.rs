@@ -1,10 +1,11 @@
 //! The one number reader: `lex` finds the parts, `real` gives each its value, and this joins them.
 
 mod lex;
+mod math;
 pub(crate) mod quick;
 mod real;
 
-use std::cell::Cell;
+use core::cell::Cell;
 
 pub(crate) use real::lowest_terms;
 use real::{Converter, Real};
@@ -134,7 +135,7 @@ impl NumberReader<'_> {
             return Ok((magnitude, Real::zero()));
         }
         let is_single = Real::are_single(&magnitude, &angle);
-        let (sine, cosine) = angle.to_f64().sin_cos();
+        let (sine, cosine) = (math::sin(angle.to_f64()), math::cos(angle.to_f64()));
         let parts = [cosine, sine].map(|factor| magnitude.to_f64() * factor);
         let [real, imaginary] = parts.map(|part| Real::Double(part).inexact(is_single));
         match self.rules.exact_polar {

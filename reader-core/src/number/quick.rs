@@ -77,14 +77,14 @@ fn short(text: &[u8; 48], length: usize) -> Option<Word> {
     let quotient = magnitude as f64 / DIVISORS[count.wrapping_sub(whole) & 7];
     let float = Word::small_flonum(f64::from_bits(quotient.to_bits() | u64::from(negative) << 63));
     let integer = Word::fixnum(if negative { -magnitude } else { magnitude });
-    Some(std::hint::select_unpredictable(has_point, float, integer))
+    Some(core::hint::select_unpredictable(has_point, float, integer))
 }
 
 /// Recent numbers of up to 8 bytes, by their spelling. Data files repeat a few.
 pub(crate) struct Recent([(u64, Word); 64]);
 
 impl Recent {
-    pub const EMPTY: Recent = Recent([(0, Word::ZERO); _]);
+    pub const EMPTY: Recent = Recent([(0, Word::ZERO); 64]);
 
     /// The number in the first `length` bytes of `text`, if it is an integer or a decimal of at most 19 digits.
     ///

@@ -6,7 +6,7 @@ use dashu_int::{IBig, Sign, UBig};
 use reader_alloc::Small;
 
 use super::lex::{Part, Precision};
-use super::{Exactness, NumberReader, bad_number};
+use super::{Exactness, NumberReader, bad_number, math};
 use crate::datum::{Builder, Word};
 use crate::error::{Error, Full};
 use crate::syntax::{Feature, Limit};
@@ -217,7 +217,7 @@ impl Converter<'_> {
     fn inexact(&self, part: &Part<'_>, single: bool) -> Result<f64, Error> {
         let (numerator, denominator, power) = self.quotient(part)?;
         let bits = numerator.bit_len() as f64 - denominator.bit_len() as f64
-            + power as f64 * f64::from(self.radix).log2()
+            + power as f64 * math::log2(self.radix.into())
             + part.binary_exponent as f64;
         Ok(if numerator.is_zero() || bits < -1100.0 {
             0.0

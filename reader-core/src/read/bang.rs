@@ -7,8 +7,8 @@ use crate::error::ErrorKind;
 use crate::message::excerpt;
 use crate::source::More;
 use crate::syntax::Feature::{AcceptLang, AcceptReader, ChickenForms};
-use crate::syntax::grammar::{BangComment, Mark, NameEnd};
-use crate::syntax::{MOST_MARK_BYTES, owners};
+use crate::syntax::grammar::{BangComment, Form, Mark, NameEnd};
+use crate::syntax::{MOST_MARK_BYTES, is_built, owners};
 
 impl Parser<'_> {
     pub fn read_bang(&mut self, token: Token<'_>) -> Flow {
@@ -33,7 +33,8 @@ impl Parser<'_> {
                 row.meaning,
                 if row.spelling.is_empty() { name } else { row.spelling.as_bytes() },
             );
-        } else if rules.names_languages
+        } else if is_built!(Form::Lang)
+            && rules.names_languages
             && next.is_some_and(|byte| byte.is_ascii_alphanumeric() || b"+-_".contains(&byte))
         {
             return self.start_language(token);

@@ -1,6 +1,6 @@
 //! Running reader macros, and the nested reads that they ask for.
 
-use std::task::{Context, Poll, Waker};
+use core::task::{Context, Poll, Waker};
 
 use reader_alloc::{Boxed, Local, boxed};
 
@@ -177,9 +177,9 @@ impl Parser<'_> {
         let puts_labels_aside = nested.has_own_labels && !self.machine.labels.is_empty();
         let allocator = self.link.allocator;
         let mut labels = puts_labels_aside.then(|| boxed(Labels::new(allocator), allocator)).transpose()?;
-        labels.iter_mut().for_each(|aside| std::mem::swap(&mut **aside, &mut self.machine.labels));
+        labels.iter_mut().for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.labels));
         let outer_mode = (!Local::ptr_eq(&mode, &self.machine.mode))
-            .then(|| std::mem::replace(&mut self.machine.mode, mode));
+            .then(|| core::mem::replace(&mut self.machine.mode, mode));
         let notes = &self.link.notes;
         let scope = nested.has_own_labels.then(|| Scope {
             labels,

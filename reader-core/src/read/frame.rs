@@ -1,6 +1,6 @@
 //! The explicit stack: one frame for each construct that is open.
 
-use std::ops::{Deref, DerefMut};
+use core::ops::{Deref, DerefMut};
 
 use reader_alloc::{Allocator, Buffer};
 

@@ -156,7 +156,7 @@ impl Labels {
         }
         let mut alias = Word::immediate(Immediate::Placeholder, index);
         while alias != value && alias.is(Immediate::Placeholder) {
-            alias = std::mem::replace(&mut self.defined[alias.payload() as usize].value, value);
+            alias = core::mem::replace(&mut self.defined[alias.payload() as usize].value, value);
         }
         value
     }
@@ -193,7 +193,7 @@ impl Parser<'_> {
             Some(index) => {
                 let label = &mut self.machine.labels.defined[index as usize];
                 let first = Span::new(label.start, label.start + 1);
-                if !std::mem::take(&mut label.is_awaited) {
+                if !core::mem::take(&mut label.is_awaited) {
                     let error =
                         Error::of(ErrorKind::DuplicateLabel, message!("`#{number}=` is defined twice"));
                     return Err(error.at(self.span_from(token.start)).related_to(first).into());

@@ -17,7 +17,7 @@ pub(super) fn interpolated_string() -> Macro {
         }
         let (mut parts, mut text, mut is_first) = (port.buffer(), port.buffer(), true);
         while port.peek().await.is_some() && !eat_line(port, tag).await {
-            if !std::mem::take(&mut is_first) {
+            if !core::mem::take(&mut is_first) {
                 text.try_push(b'\n')?;
             }
             while let Some(byte) = port.next_byte().await.filter(|&byte| byte != b'\n') {

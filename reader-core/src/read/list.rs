@@ -7,7 +7,8 @@ use crate::datum::{Datum, Equality, Word};
 use crate::error::{Error, ErrorKind};
 use crate::message::char_excerpt;
 use crate::span::{Shape, Span};
-use crate::syntax::{Feature, Features, Mode};
+use crate::syntax::grammar::Form;
+use crate::syntax::{Feature, Features, Mode, is_built};
 
 const ENTRY_FORM: &str = "a hash table's entry must be `(key . value)`";
 
@@ -177,8 +178,8 @@ impl Parser<'_> {
             Kind::List => Ok(self.build.list_word(self.parts())?),
             Kind::Vector => self.build_vector(frame),
             Kind::Uniform => self.build_uniform(),
-            Kind::Array => self.build_array(),
-            Kind::Prefab => {
+            Kind::Array if is_built!(Form::Array) => self.build_array(),
+            Kind::Prefab if is_built!(Form::Prefab) => {
                 // Each use of a shared key would cost the key's whole size.
                 let key = self.store.datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
                 if key.has_shared_spine()
@@ -192,7 +193,7 @@ impl Parser<'_> {
                 let allow_mutable = !self.machine.mode.syntax.features.is_restricted();
                 self.build.prefab_word(&mut self.machine.values[frame.base as usize..], allow_mutable)
             }
-            Kind::Table => {
+            Kind::Table if is_built!(Form::Table(_)) => {
                 let equality = Equality::ALL[self.parts()[0].as_fixnum().unwrap_or(0) as usize];
                 self.build.table_word(equality, &self.parts()[1..])
             }

@@ -1,6 +1,6 @@
 //! The machine's state and its main loop. It can stop between any two bytes and go on later.
 
-use std::cell::Cell;
+use core::cell::Cell;
 
 use reader_alloc::{Allocator, Buffer, Local};
 

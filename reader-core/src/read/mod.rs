@@ -23,6 +23,7 @@ mod lull;
 mod machine;
 mod name;
 mod number;
+#[cfg(feature = "std")]
 mod parallel;
 mod postfix;
 mod reader;
@@ -30,11 +31,14 @@ mod recover;
 mod search;
 mod sharp;
 mod slip;
+#[cfg(feature = "std")]
+mod stream;
 mod string;
 mod symbol;
 mod vector;
 
 pub use comment::{Comment, CommentKind};
 pub use lend::Directives;
+#[cfg(feature = "std")]
 pub use parallel::{Feeder, Parallel, Part};
 pub use reader::{Progress, Reader, read_all};

@@ -46,7 +46,7 @@ impl Quoting {
     #[inline]
     pub fn advance(&mut self, mode: &Mode, c: char) -> bool {
         let rules = &mode.grammar.symbols;
-        let is_in_hex = match std::mem::take(&mut self.escape) {
+        let is_in_hex = match core::mem::take(&mut self.escape) {
             Escaping::No => false,
             Escaping::InHex => true,
             Escaping::AfterBackslash => match rules.backslash {
@@ -89,7 +89,7 @@ pub(super) enum Spelling<'a> {
     Joined(Buffer<u8>),
 }
 
-impl std::ops::Deref for Spelling<'_> {
+impl core::ops::Deref for Spelling<'_> {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {

@@ -46,7 +46,7 @@ impl Parser<'_> {
 
     /// Consumes what follows the `#` of a prefix, if it is one that `prefix` lacks.
     fn eat_prefix(&mut self, token: Token<'_>, at: usize, prefix: &mut Prefix) -> Result<(), Halt> {
-        let before = std::mem::replace(&mut self.machine.position, at);
+        let before = core::mem::replace(&mut self.machine.position, at);
         let count = if token.mode.has(Feature::AnyRadix) { self.eat_count()? } else { None };
         let is_prefix = match (self.input.byte(self.machine.position)?, count) {
             (Some(b'r' | b'R'), Some(count)) if !(2..=36).contains(&count.value) => {

@@ -1,7 +1,8 @@
 //! The public face of the machine: a whole text, or one that is fed in chunks.
 
-use std::any::Any;
-use std::rc::Rc;
+use alloc::rc::Rc;
+use alloc::vec::Vec;
+use core::any::Any;
 
 use reader_alloc::{Allocator, Boxed, Buffer, Local, boxed};
 
@@ -154,7 +155,7 @@ impl State {
         if !link.errors.borrow().is_empty() && !self.holds_back() {
             let mut recovered = link.errors.borrow_mut();
             if self.errors.is_empty() {
-                std::mem::swap(&mut self.errors, &mut recovered);
+                core::mem::swap(&mut self.errors, &mut recovered);
             }
             self.errors.try_reserve(recovered.len())?;
             recovered.drain(..).try_for_each(|error| self.errors.try_push(error))?;
@@ -307,7 +308,7 @@ impl<'t> Reader<'t> {
         if let Some(error) = state.window.decoder.refusal.take() {
             return Err(link.locate(state.window.input(self.borrowed), error));
         }
-        if std::mem::replace(&mut state.era, store.era()) != store.era() && !state.sums_fill {
+        if core::mem::replace(&mut state.era, store.era()) != store.era() && !state.sums_fill {
             state.machine.filled.set(0);
         }
         state.arena_size = store.size();
@@ -357,7 +358,7 @@ impl<'t> Reader<'t> {
         arena: &'a Arena,
     ) -> impl Iterator<Item = Result<Datum<'a>, Error>> + use<'r, 'a, 't> {
         let mut is_stuck = false;
-        std::iter::from_fn(move || {
+        core::iter::from_fn(move || {
             let item = if is_stuck { None } else { self.read(arena).transpose() };
             is_stuck |= matches!(&item, Some(Err(error)) if error.is_fatal()) || self.state.flaw.is_some();
             item
@@ -443,8 +444,8 @@ impl<'t> Reader<'t> {
     }
 }
 
-impl std::fmt::Debug for Reader<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Reader").field("position", &self.position()).finish_non_exhaustive()
     }
 }

@@ -234,8 +234,9 @@ impl Parser<'_> {
             .max(self.machine.recovery.examined_to)
             .max(self.input.base);
         if from < token.start {
-            let form =
-                memchr::memmem::rfind(self.input.slice(from, token.start), b"\n(").map(|at| from + at + 1);
+            let before = self.input.slice(from, token.start);
+            let mut lines = memchr::memrchr_iter(b'\n', before).map(|newline| newline + 1);
+            let form = lines.find(|&line| before.get(line) == Some(&b'(')).map(|line| from + line);
             let start = form.or(self.machine.origin.filter(|&origin| from <= origin && origin < token.start));
             self.machine.recovery.examined_to = token.after;
             if let Some(start) = start

@@ -1,6 +1,6 @@
 //! Finding a token's end. When input runs out, the search keeps its place, so feeding never rescans.
 
-use std::panic::Location;
+use core::panic::Location;
 
 use super::machine::Parser;
 use crate::source::{Input, More};

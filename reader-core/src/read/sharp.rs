@@ -11,7 +11,7 @@ use crate::message::excerpt;
 use crate::source::More;
 use crate::span::{Shape, Span};
 use crate::syntax::grammar::{Form, Grammar, Row, switch};
-use crate::syntax::{Feature, Role, Syntax, grammars, owners};
+use crate::syntax::{Feature, Role, Syntax, grammars, is_built, owners};
 
 /// The digits between `#` and a form's spelling.
 #[derive(Clone, Copy)]
@@ -104,10 +104,16 @@ impl Parser<'_> {
                 self.open_vector(token, shape, length)
             }
             (Form::Uniform(element), _) => self.read_uniform(token, element, spelled, length),
-            (Form::Coercing(element), _) => self.read_coercing(token, element),
-            (Form::Bits { is_delimited }, _) => self.read_bits(token, is_delimited),
-            (Form::Blob, _) => self.read_blob(token),
-            (Form::Array, _) => self.open_array(token, spelled.start, length.unwrap_or(1)),
+            (Form::Coercing(element), _) if is_built!(Form::Coercing(_)) => {
+                self.read_coercing(token, element)
+            }
+            (Form::Bits { is_delimited }, _) if is_built!(Form::Bits { .. }) => {
+                self.read_bits(token, is_delimited)
+            }
+            (Form::Blob, _) if is_built!(Form::Blob) => self.read_blob(token),
+            (Form::Array, _) if is_built!(Form::Array) => {
+                self.open_array(token, spelled.start, length.unwrap_or(1))
+            }
             (Form::Table(equality), _) => match self.eat_opener(token)? {
                 Some(shape) => self.push_frame(
                     Kind::Table,
@@ -133,19 +139,27 @@ impl Parser<'_> {
             (Form::Nil, _) => self.atom(Word::NIL, start),
             (Form::Char, _) => self.read_char(token),
             (Form::Number | Form::Radix, _) => self.read_prefixed_number(token),
-            (Form::ByteString, _) => self.read_byte_string(token),
-            (Form::HereString(rules), _) => self.read_here_string(token, rules),
-            (Form::Regexp { is_perl }, _) => self.read_regexp(token, is_perl),
+            (Form::ByteString, _) if is_built!(Form::ByteString) => self.read_byte_string(token),
+            (Form::HereString(rules), _) if is_built!(Form::HereString(_)) => {
+                self.read_here_string(token, rules)
+            }
+            (Form::Regexp { is_perl }, _) if is_built!(Form::Regexp { .. }) => {
+                self.read_regexp(token, is_perl)
+            }
 
             (Form::Symbol, _) => self.read_sharp_symbol(token),
-            (Form::BraceSymbol, _) => self.read_brace_symbol(token),
+            (Form::BraceSymbol, _) if is_built!(Form::BraceSymbol) => self.read_brace_symbol(token),
             (Form::Keyword, _) => self.read_keyword(token),
-            (Form::Uninterned, _) => self.read_uninterned(token),
-            (Form::UniqueUninterned, _) => self.read_unique_uninterned(token),
+            (Form::Uninterned, _) if is_built!(Form::Uninterned) => self.read_uninterned(token),
+            (Form::UniqueUninterned, _) if is_built!(Form::UniqueUninterned) => {
+                self.read_unique_uninterned(token)
+            }
 
             (Form::Abbreviation(head), _) => self.prefix(Kind::Prefix, head, start),
             (Form::OutputAbbreviation(head), _) => self.prefix(Kind::OutputPrefix, head, start),
-            (Form::Primitive(head), _) => self.read_primitive(token, head, length),
+            (Form::Primitive(head), _) if is_built!(Form::Primitive(_)) => {
+                self.read_primitive(token, head, length)
+            }
             (Form::Numbered(head), Some(count)) => {
                 let number = self.number(
                     token,
@@ -158,18 +172,24 @@ impl Parser<'_> {
             (Form::Hashes(head), _) if self.is_delimited(token.mode, spelled.end)? => {
                 self.headed_list(head, &[Word::ZERO], start)
             }
-            (Form::Verbatim(head), _) => self.read_verbatim(token, head),
-            (Form::FeatureTest, _) => self.start_macro(constructor::feature_test(), '+', start, None),
-            (Form::Constructor, _) => self.start_macro(constructor::constructor(), ',', start, None),
-            (Form::Interpolation, _) => {
+            (Form::Verbatim(head), _) if is_built!(Form::Verbatim(_)) => self.read_verbatim(token, head),
+            (Form::FeatureTest, _) if is_built!(Form::FeatureTest) => {
+                self.start_macro(constructor::feature_test(), '+', start, None)
+            }
+            (Form::Constructor, _) if is_built!(Form::Constructor) => {
+                self.start_macro(constructor::constructor(), ',', start, None)
+            }
+            (Form::Interpolation, _) if is_built!(Form::Interpolation) => {
                 self.start_macro(interpolation::interpolated_string(), '<', start, None)
             }
 
             (Form::BlockComment, _) => self.block_comment(token),
             (Form::Bang, _) => self.read_bang(token),
             (Form::CaseSensitive(is_sensitive), _) => self.switch_case(token, is_sensitive),
-            (Form::Reader, _) => self.start_macro(crate::lang::reader_macro(), token.c, start, None),
-            (Form::Lang, _) if self.eat(b' ')? => self.start_language(token),
+            (Form::Reader, _) if is_built!(Form::Reader) => {
+                self.start_macro(crate::lang::reader_macro(), token.c, start, None)
+            }
+            (Form::Lang, _) if is_built!(Form::Lang) && self.eat(b' ')? => self.start_language(token),
             (Form::Lang, _) => {
                 Err(self.error(ErrorKind::BadLanguage, start, "expected a single space after `#lang`"))
             }
@@ -177,9 +197,7 @@ impl Parser<'_> {
                 self.give_back_opener();
                 Err(self.error(ErrorKind::Unsupported, start, why))
             }
-            (Form::Label | Form::Reference | Form::Numbered(_), None) | (Form::Hashes(_), _) => {
-                self.unknown_form(token, count)
-            }
+            _ => self.unknown_form(token, count),
         }
     }
 

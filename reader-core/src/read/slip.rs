@@ -88,7 +88,7 @@ impl Form {
         let (text, mut counted, mut marks) = (pieces.text, pieces.at, Buffer::<Mark>::new(allocator));
         for (piece, span) in pieces {
             let previous_end = marks.last().map_or(span.start, |last| last.span.end - base);
-            for &byte in &text[std::mem::replace(&mut counted, span.start)..span.start] {
+            for &byte in &text[core::mem::replace(&mut counted, span.start)..span.start] {
                 column = match byte {
                     b'\n' | b'\r' => 0,
                     b'\t' => (column + 1).next_multiple_of(8),
@@ -202,13 +202,18 @@ impl Form {
                 depth += isize::from(matches!(mark.piece, Piece::Open(_)))
                     - isize::from(matches!(mark.piece, Piece::Close(_)));
             }
-            odd_lines.sort_unstable_by_key(|&index| (depth_of[index], self.marks[index].column, index));
+            sort_indexes(odd_lines, &|index| (depth_of[index], self.marks[index].column));
             let mut previous = None;
             odd_lines
                 .retain(|&index| previous.replace((depth_of[index], self.marks[index].column)) != previous);
             odd_lines.truncate(MOST_SUSPECTS);
-            odd_lines.sort_unstable();
+            sort_indexes(odd_lines, &|_| (0, 0));
         }
         Ok(())
     }
+}
+
+/// By their keys and then themselves. Each use of the generic sort would add a few kilobytes of code.
+fn sort_indexes(indexes: &mut [usize], key: &dyn Fn(usize) -> (isize, usize)) {
+    indexes.sort_unstable_by_key(|&index| (key(index), index));
 }

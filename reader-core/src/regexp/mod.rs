@@ -123,19 +123,19 @@ impl Checker<'_> {
                 '(' => {
                     let kind = self.group_kind()?;
                     outer
-                        .try_push(std::mem::replace(&mut group, Group::new(kind, false)))
+                        .try_push(core::mem::replace(&mut group, Group::new(kind, false)))
                         .or(Err(NO_MEMORY))?;
                     if kind == GroupKind::Conditional
                         && let Some(test) = self.condition()?
                     {
                         outer
-                            .try_push(std::mem::replace(&mut group, Group::new(test, true)))
+                            .try_push(core::mem::replace(&mut group, Group::new(test, true)))
                             .or(Err(NO_MEMORY))?;
                     }
                     continue;
                 }
                 ')' => {
-                    let closed = std::mem::replace(&mut group, outer.pop().ok_or("unmatched `)`")?);
+                    let closed = core::mem::replace(&mut group, outer.pop().ok_or("unmatched `)`")?);
                     let width = self.close(&closed)?;
                     if closed.is_test {
                         continue;

@@ -1,7 +1,10 @@
 //! The scanner for x86-64 processors with AVX2.
 #![allow(unsafe_code)]
 
-use std::arch::x86_64::*;
+use core::arch::x86_64::*;
+
+use core_detect::is_x86_feature_detected;
+use reader_alloc::Lazy;
 
 use super::key::prefix_mask;
 use super::{ByteSet, Masks, ScanTable, Scanner};
@@ -13,7 +16,7 @@ pub(crate) struct Vector<'t>(&'t ScanTable);
 impl<'t> Vector<'t> {
     #[inline]
     pub fn detect(table: &'t ScanTable) -> Option<Vector<'t>> {
-        static IS_SUPPORTED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        static IS_SUPPORTED: Lazy<bool> = Lazy::new(|| {
             is_x86_feature_detected!("avx2")
                 && is_x86_feature_detected!("bmi1")
                 && is_x86_feature_detected!("bmi2")

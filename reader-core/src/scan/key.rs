@@ -11,8 +11,11 @@ pub(super) fn prefix_mask(length: usize) -> &'static [u8; 32] {
 #[inline(always)]
 pub(crate) fn masked(text: &[u8; 32], length: usize) -> [u64; 4] {
     let (words, masks) = (text.as_chunks().0, prefix_mask(length).as_chunks().0);
-    let word = |index: usize| u64::from_le_bytes(words[index]) & u64::from_le_bytes(masks[index]);
-    [word(0), word(1), word(2), word(3)]
+    let mut key = [0; 4];
+    for index in 0..4 {
+        key[index] = u64::from_le_bytes(words[index]) & u64::from_le_bytes(masks[index]);
+    }
+    key
 }
 
 /// The NH hash of UMAC. For secret seeds, two keys have one digest with a chance of at most 2^-32.

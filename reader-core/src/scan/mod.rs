@@ -3,9 +3,12 @@
 mod key;
 mod portable;
 mod rough;
-#[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
-#[cfg_attr(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"), path = "neon.rs")]
-#[cfg_attr(all(target_arch = "wasm32", target_feature = "simd128"), path = "simd128.rs")]
+#[cfg_attr(all(feature = "speed", target_arch = "x86_64"), path = "avx2.rs")]
+#[cfg_attr(
+    all(feature = "speed", target_arch = "aarch64", target_endian = "little", target_feature = "neon"),
+    path = "neon.rs"
+)]
+#[cfg_attr(all(feature = "speed", target_arch = "wasm32", target_feature = "simd128"), path = "simd128.rs")]
 mod vector;
 
 pub(crate) use key::{digest, masked};

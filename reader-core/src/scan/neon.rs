@@ -1,7 +1,7 @@
 //! The scanner for little-endian AArch64, where NEON is part of the target.
 #![allow(unsafe_code)]
 
-use std::arch::aarch64::*;
+use core::arch::aarch64::*;
 
 use super::{ByteSet, Masks, ScanTable, Scanner};
 

@@ -1,6 +1,6 @@
 //! The scanner for WebAssembly that is built with `simd128`.
 
-use std::arch::wasm32::*;
+use core::arch::wasm32::*;
 
 use super::{ByteSet, Masks, ScanTable, Scanner};
 

@@ -1,4 +1,4 @@
-//! Stands for the vector scanner on processors that have none.
+//! Stands for the vector scanner on processors that have none, and in builds without it.
 
 use super::{Portable, ScanTable};
 

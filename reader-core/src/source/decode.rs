@@ -3,13 +3,11 @@
 use encoding_rs::DecoderResult;
 use reader_alloc::{Allocator, Buffer};
 
-use super::encoding::{Codec, Encoding};
+use super::encoding::{Codec, Encoding, HAS_LEGACY_ENCODINGS};
 use super::push_char;
 use super::sniff::{Verdict, sniff};
 use crate::error::{Error, Full};
 use crate::span::Span;
-
-const HAS_LEGACY_ENCODINGS: bool = cfg!(feature = "legacy-encodings");
 
 /// Stands in the UTF-8 text for a malformed sequence, so that the error is found at its place.
 const MALFORMED: u8 = 0xff;
@@ -137,7 +135,7 @@ impl Decoder {
                     self.code = self.code << 8 | u32::from(byte);
                     let is_well_formed = run(decoder, &[byte], false, out)?;
                     if out.len() > start
-                        && let Some(c) = encoding.overridden(std::mem::take(&mut self.code))
+                        && let Some(c) = encoding.overridden(core::mem::take(&mut self.code))
                         && is_well_formed
                     {
                         out.truncate(start);

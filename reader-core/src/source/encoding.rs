@@ -5,6 +5,8 @@
 
 use oem_cp::code_table as oem;
 
+pub(super) const HAS_LEGACY_ENCODINGS: bool = cfg!(feature = "legacy-encodings");
+
 /// A character encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
@@ -64,6 +66,9 @@ impl Encoding {
     pub(super) const UTF_8: Encoding = Encoding { name: "UTF-8", codec: Codec::Utf8, overrides: &[] };
     pub(super) const UTF_16LE: Encoding = Encoding::whatwg("UTF-16LE", encoding_rs::UTF_16LE, &[]);
     pub(super) const UTF_16BE: Encoding = Encoding::whatwg("UTF-16BE", encoding_rs::UTF_16BE, &[]);
+    /// Stands for every other name in a build without their tables. The decoder refuses it.
+    const LEFT_OUT: Encoding =
+        Encoding::whatwg("an encoding that is left out", encoding_rs::REPLACEMENT, &[]);
     const LATIN_1: Encoding = Encoding { name: "ISO-8859-1", codec: Codec::Latin1, overrides: &[] };
     const ASCII: Encoding =
         Encoding { name: "US-ASCII", overrides: &[(0x80, 0xff, NONE)], ..Encoding::LATIN_1 };
@@ -92,11 +97,11 @@ impl Encoding {
             "latin1" | "l1" | "iso88591" | "isolatin1" | "csisolatin1" | "iso88591:1987" | "isoir100"
             | "cp819" | "ibm819" => return Some(Encoding::LATIN_1),
             "ascii" | "usascii" | "ansix3.41968" | "iso646us" | "csascii" => return Some(Encoding::ASCII),
+            "utf8" | "utf8sig" => return Some(Encoding::UTF_8),
             "latin9" => "iso-8859-15",
             "utf16le" => "utf-16le",
             "utf16be" => "utf-16be",
             "utf16" => "utf-16",
-            "utf8sig" => "utf-8",
             "macroman" => "macintosh",
             "cp932" => "windows-31j",
             "cp936" => "gbk",
@@ -104,6 +109,9 @@ impl Encoding {
             "eucjp" => "euc-jp",
             _ => name,
         };
+        if !HAS_LEGACY_ENCODINGS {
+            return Some(Encoding::LEFT_OUT);
+        }
         let number = squeezed.strip_prefix("cp").or(squeezed.strip_prefix("ibm"));
         if let Some(&(name, table)) = CODE_PAGES.iter().find(|(name, _)| name.strip_prefix("IBM") == number) {
             return Some(Encoding { name, codec: Codec::Table(table), overrides: &[] });

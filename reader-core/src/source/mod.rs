@@ -12,7 +12,9 @@ pub use encoding::Encoding;
 pub(crate) use lines::Lines;
 use reader_alloc::{Buffer, Full};
 pub use units::Units;
-pub(crate) use window::{Window, end_within_reach};
+pub(crate) use window::Window;
+#[cfg(feature = "std")]
+pub(crate) use window::end_within_reach;
 
 /// The text that the machine can see: a window onto the input, addressed by offsets in the whole.
 #[derive(Clone, Copy, Default)]

@@ -80,7 +80,7 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
         let end = match rest {
             [b';', ..] => memchr::memchr2(b'\n', b'\r', rest),
             [b'#', b'!', b' ' | b'/' | b'\n' | b'\r', ..] => {
-                memchr::memmem::find(rest, b"!#").map(|at| at + 2)
+                rest.windows(2).position(|pair| pair == b"!#").map(|at| at + 2)
             }
             [] | [b'#'] | [b'#', b'!'] => None,
             _ => break,
@@ -94,19 +94,18 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
         }
     }
     let comments = &head[..head.len() - rest.len()];
-    let declaration =
-        memchr::memmem::find_iter(comments, b"coding").find_map(|at| match &comments[at + 6..] {
-            [b':' | b'=', after @ ..] => {
-                let name = after.trim_ascii_start();
-                let length =
-                    name.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-_.:".contains(&b)).count();
-                str::from_utf8(&name[..length])
-                    .ok()
-                    .map(|name| name.trim_end_matches(['.', ':']))
-                    .filter(|name| !name.is_empty())
-            }
-            _ => None,
-        });
+    let declaration = (0..comments.len()).find_map(|at| match comments[at..].strip_prefix(b"coding")? {
+        [b':' | b'=', after @ ..] => {
+            let name = after.trim_ascii_start();
+            let length =
+                name.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-_.:".contains(&b)).count();
+            str::from_utf8(&name[..length])
+                .ok()
+                .map(|name| name.trim_end_matches(['.', ':']))
+                .filter(|name| !name.is_empty())
+        }
+        _ => None,
+    });
     match declaration.map(|name| Encoding::find(name, true).ok_or(name)) {
         // A comment that could be read as ASCII is not in UTF-16.
         Some(Ok(encoding)) if ![Encoding::UTF_16LE, Encoding::UTF_16BE].contains(&encoding) => {

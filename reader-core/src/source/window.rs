@@ -43,6 +43,7 @@ impl Window {
     }
 
     /// Drops the text, and gives an offset to what comes next or is borrowed in its place.
+    #[cfg(any(feature = "std", test))]
     pub fn stand_at(&mut self, base: usize) {
         self.buffer.clear();
         self.base = base;

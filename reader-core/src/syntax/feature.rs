@@ -178,7 +178,7 @@ impl Features {
     }
 
     pub fn iter(self) -> impl Iterator<Item = Feature> + Clone {
-        let rests = std::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
+        let rests = core::iter::successors(Some(self.0), |rest| Some(rest & rest.wrapping_sub(1)));
         rests.map_while(|rest| Feature::ALL.get(rest.trailing_zeros() as usize).copied())
     }
 

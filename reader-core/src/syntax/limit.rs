@@ -42,7 +42,7 @@ pub(crate) struct Limits(pub [usize; Limit::ALL.len()]);
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits(std::array::from_fn(|index| Limit::ALL[index].default_value()))
+        Limits(core::array::from_fn(|index| Limit::ALL[index].default_value()))
     }
 }
 

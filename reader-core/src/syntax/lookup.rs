@@ -20,8 +20,8 @@ pub(crate) struct Syntax {
 /// Picks one of a grammar's tables.
 pub(crate) type Table<Meaning> = fn(&'static Grammar) -> &'static [Row<'static, Meaning>];
 
-impl std::fmt::Debug for Syntax {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for Syntax {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Syntax").field("dialect", &self.dialect).finish_non_exhaustive()
     }
 }
@@ -33,8 +33,8 @@ impl Syntax {
     }
 
     pub fn is(&self, other: &Syntax) -> bool {
-        let additions = |syntax: &Syntax| syntax.additions.as_deref().map(std::ptr::from_ref);
-        std::ptr::eq(self.grammar, other.grammar)
+        let additions = |syntax: &Syntax| syntax.additions.as_deref().map(core::ptr::from_ref);
+        core::ptr::eq(self.grammar, other.grammar)
             && self.features == other.features
             && self.readtable.is(&other.readtable)
             && additions(self) == additions(other)
@@ -63,7 +63,7 @@ impl Syntax {
 
     /// How this differs from `first`: two bits for the grammar, and above them the features.
     pub fn directives_since(&self, first: &Syntax) -> u64 {
-        let grammar = first.enterable().position(|grammar| std::ptr::eq(grammar, self.grammar));
+        let grammar = first.enterable().position(|grammar| core::ptr::eq(grammar, self.grammar));
         grammar.map_or(0, |index| self.features.differences(first.features).pack() << 2 | index as u64)
     }
 

@@ -1,8 +1,7 @@
 //! A dialect, its features and a readtable, compiled to tables by character.
 
-use std::sync::{PoisonError, RwLock};
-
 use arrayvec::ArrayVec;
+use reader_alloc::Lock;
 
 use super::grammar::{
     Backslash, Bars, Form, Grammar, Row, Sharp, is_among, is_r6rs_initial, is_r6rs_subsequent,
@@ -120,22 +119,17 @@ impl Mode {
     /// Compiling takes far longer than reading a small datum. So the first few mixes of a grammar and features
     /// are compiled once for the process, and a readtable then changes only the characters that it has.
     pub fn new(syntax: Syntax) -> Mode {
-        static COMPILED: RwLock<ArrayVec<Mode, 24>> = RwLock::new(ArrayVec::new_const());
+        static COMPILED: Lock<ArrayVec<Mode, 24>> = Lock::new(ArrayVec::new_const());
         if syntax.additions.is_some() || syntax.readtable.unmapped().is_some() {
             return Mode::compile(syntax);
         }
         let features = syntax.features.without(Features::MANNER.with(Feature::KeepComments, false));
         let plain = Syntax { features, readtable: Readtable::new(), additions: None, ..syntax };
-        let compiled = COMPILED.read().unwrap_or_else(PoisonError::into_inner);
+        let compiled = COMPILED.read();
         let Some(known) = compiled.iter().find(|mode| mode.syntax.is(&plain)) else {
             let is_full = compiled.is_full();
             drop(compiled);
-            let kept = !is_full
-                && COMPILED
-                    .write()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .try_push(Mode::compile(plain))
-                    .is_ok();
+            let kept = !is_full && COMPILED.write().try_push(Mode::compile(plain)).is_ok();
             return if kept { Mode::new(syntax) } else { Mode::compile(syntax) };
         };
         let mut mode = Mode { syntax, forms: known.forms.clone(), scan: known.scan.clone(), ..*known };
@@ -163,7 +157,7 @@ impl Mode {
                     .to_ascii_lowercase(),
             )
         };
-        let initials = std::array::from_fn(|index| initial(index).unwrap_or(0));
+        let initials = core::array::from_fn(|index| initial(index).unwrap_or(0));
         let mut mode =
             Mode { grammar: syntax.grammar, syntax, ascii, scan: ScanTable::default(), forms, initials };
         mode.compile_bytes(0..128);

@@ -1,6 +1,7 @@
 //! Everything that a caller can set.
 
-use std::fmt;
+use alloc::vec::Vec;
+use core::fmt;
 
 use reader_alloc::{Allocator, Boxed, Full, Shared, boxed, unsize};
 

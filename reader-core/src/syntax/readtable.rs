@@ -145,7 +145,7 @@ impl Readtable {
     }
 
     pub(crate) fn is(&self, other: &Readtable) -> bool {
-        let address = |table: &Readtable| table.entries.as_deref().map(std::ptr::from_ref);
+        let address = |table: &Readtable| table.entries.as_deref().map(core::ptr::from_ref);
         address(self) == address(other) && self.is_broken == other.is_broken
     }
 }

@@ -1,6 +1,6 @@
 //! The small maps inside readtables and options, which are copied for each change.
 
-use std::borrow::Borrow;
+use core::borrow::Borrow;
 
 use reader_alloc::{Allocator, Buffer, Full, Shared};
 
@@ -67,13 +67,13 @@ impl PartialEq for Name {
 impl Eq for Name {}
 
 impl PartialOrd for Name {
-    fn partial_cmp(&self, other: &Name) -> Option<std::cmp::Ordering> {
+    fn partial_cmp(&self, other: &Name) -> Option<core::cmp::Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl Ord for Name {
-    fn cmp(&self, other: &Name) -> std::cmp::Ordering {
+    fn cmp(&self, other: &Name) -> core::cmp::Ordering {
         self.0[..].cmp(&other.0)
     }
 }

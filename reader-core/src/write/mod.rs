@@ -13,10 +13,13 @@ mod symbol;
 mod text;
 mod walk;
 
-use std::{fmt, io};
+use alloc::string::String;
+use core::fmt;
+#[cfg(feature = "std")]
+use std::io;
 
 use output::Output;
-use reader_alloc::{Allocator, Buffer};
+use reader_alloc::{Allocator, Buffer, Lazy};
 use recent::Recent;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
@@ -77,26 +80,29 @@ impl Writer {
 
     /// Writes one datum, with no newline after it. On an error nothing is written, unless the
     /// datum's text had passed a megabyte.
+    #[cfg(feature = "std")]
     pub fn write(&mut self, datum: Datum<'_>, out: &mut dyn io::Write) -> Result<(), Error> {
-        self.write_styled(datum, None, out)
+        self.write_with(datum, None, &mut |text| Ok(out.write_all(text)?))
     }
 
     /// As [`write`](Writer::write). In the canonical format each datum that has a span is preceded
     /// by its location, which `locate`, usually [`Reader::location`](crate::Reader::location), supplies.
+    #[cfg(feature = "std")]
     pub fn write_located(
         &mut self,
         datum: Datum<'_>,
         locate: &dyn Fn(usize) -> Option<Location>,
         out: &mut dyn io::Write,
     ) -> Result<(), Error> {
-        self.write_styled(datum, Some(locate).filter(|_| self.speller.is_none()), out)
+        self.write_with(datum, Some(locate), &mut |text| Ok(out.write_all(text)?))
     }
 
-    fn write_styled(
+    /// As `write` and `write_located`, giving the text in pieces to `out`, whose error ends it.
+    pub fn write_with(
         &mut self,
         datum: Datum<'_>,
         locate: Option<&dyn Fn(usize) -> Option<Location>>,
-        out: &mut dyn io::Write,
+        out: &mut dyn FnMut(&[u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         if !cfg!(feature = "writer") {
             return Err(Error::left_out("writer"));
@@ -109,6 +115,7 @@ impl Writer {
         {
             return Err(spell::unwritable(speller, "`#!eof` by itself, which would end the input"));
         }
+        let locate = locate.filter(|_| self.speller.is_none());
         let style = Style { speller: self.speller.as_ref(), locate, is_lenient: false };
         let mut marks = Buffer::new(datum.store.allocator());
         let sink = if self.width.is_some() { Sink::Marks(&mut marks) } else { Sink::Stream(out) };
@@ -116,7 +123,7 @@ impl Writer {
         Walk::new(datum, style, &mut self.buffer, sink).with_recent(&mut self.recent).run()?;
         match self.width {
             Some(width) => pretty::lay_out(&self.buffer, &marks, width, out),
-            None => Ok(out.write_all(&self.buffer)?),
+            None => out(&self.buffer),
         }
     }
 }
@@ -130,8 +137,7 @@ impl fmt::Debug for Writer {
 impl Datum<'_> {
     /// The start of the datum's text in Racket's syntax; what Racket lacks is in the canonical format.
     fn text_up_to(self, length: usize) -> Output {
-        static RACKET: std::sync::LazyLock<Speller> =
-            std::sync::LazyLock::new(|| Speller::new(Options::default().syntax));
+        static RACKET: Lazy<Speller> = Lazy::new(|| Speller::new(Options::default().syntax));
         let mut text = Output::new(self.store.allocator());
         if !cfg!(feature = "writer") {
             match self.value() {

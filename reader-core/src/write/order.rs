@@ -66,9 +66,9 @@ impl Orders {
         let style = Style { speller: None, locate: None, is_lenient: false };
         let mut walk = Walk::new(key, style, &mut text, Sink::Prefix(length));
         self.is_sorting = true;
-        std::mem::swap(self, &mut walk.orders);
+        core::mem::swap(self, &mut walk.orders);
         let written = walk.run();
-        std::mem::swap(self, &mut walk.orders);
+        core::mem::swap(self, &mut walk.orders);
         self.is_sorting = false;
         drop(walk);
         text.truncate(length);

@@ -1,7 +1,7 @@
 //! The text being written. Lack of memory is noted and checked now and then, which keeps each push cheap.
 
-use std::fmt;
-use std::ops::Deref;
+use core::fmt;
+use core::ops::Deref;
 
 use reader_alloc::{Allocator, Buffer, Full};
 

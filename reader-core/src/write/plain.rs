@@ -32,7 +32,7 @@ impl<'a> Walk<'a, '_> {
                     break None;
                 };
                 let Some(word) = rest.split_off_first().map(Slot::get) else {
-                    window[..2].copy_from_slice(b") ");
+                    (window[0], window[1]) = (b')', b' ');
                     if depth == 0 {
                         self.out.length = at;
                         self.stack.pop();
@@ -44,7 +44,8 @@ impl<'a> Walk<'a, '_> {
                 };
                 if word.is_whole() {
                     let Some(spelling) = recent.find(word) else { break Some(word) };
-                    window[1..].copy_from_slice(&spelling.text);
+                    let [_, text @ ..] = window;
+                    *text = spelling.text;
                     at += spelling.len();
                 } else if let Some(items) = heap.plain_list(word).filter(|_| depth < DEEPEST) {
                     (window[1], outer[depth]) = (b'(', rest);

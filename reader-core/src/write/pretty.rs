@@ -2,8 +2,6 @@
 //!
 //! A list that fits stays on its line. One that does not is laid out by its [`Style`].
 
-use std::io::Write;
-
 use reader_alloc::Buffer;
 
 use crate::error::Error;
@@ -142,13 +140,13 @@ pub(super) fn lay_out(
     text: &[u8],
     marks: &Buffer<Mark>,
     width: usize,
-    out: &mut dyn Write,
+    out: &mut dyn FnMut(&[u8]) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let mut groups: Buffer<Group> = Buffer::new(marks.allocator());
     // The text from `written` on is still to be written. `here` is the column of the offset `counted`.
     let (mut written, mut counted, mut here) = (0, 0, 0);
     for (index, mark) in marks.iter().enumerate() {
-        here += text[std::mem::replace(&mut counted, mark.at).min(mark.at)..mark.at]
+        here += text[core::mem::replace(&mut counted, mark.at).min(mark.at)..mark.at]
             .iter()
             .filter(|&&byte| byte & 0xc0 != 0x80)
             .count();
@@ -191,8 +189,9 @@ pub(super) fn lay_out(
                 };
                 if !group.keeps(&item, &text[group.item_start..], width) {
                     here = group.indent.min(MOST_INDENT);
-                    out.write_all(&text[written..mark.at])?;
-                    write!(out, "\n{:here$}", "")?;
+                    out(&text[written..mark.at])?;
+                    out(b"\n")?;
+                    out(&[b' '; MOST_INDENT][..here])?;
                     (written, counted) = (mark.at + 1, mark.at + 1);
                 }
                 (group.item_start, group.follows_list) = (mark.at + 1, false);
@@ -200,5 +199,5 @@ pub(super) fn lay_out(
             (MarkKind::Space, _) => {}
         }
     }
-    Ok(out.write_all(&text[written..])?)
+    out(&text[written..])
 }

@@ -62,6 +62,7 @@ impl Recent {
         }
     }
 
+    #[inline(never)]
     fn insert(&mut self, word: Word, text: &[u8]) {
         // The table grows with use, so writing one small datum stays cheap.
         self.misses = self.misses.saturating_add(1);

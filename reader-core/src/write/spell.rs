@@ -60,13 +60,13 @@ impl Speller {
     pub fn new(syntax: Syntax) -> Speller {
         let mode = Mode::new(syntax);
         let only_identifiers = mode.grammar.symbols.writes_only_identifiers;
-        let plain: [bool; 256] = std::array::from_fn(|byte| {
+        let plain: [bool; 256] = core::array::from_fn(|byte| {
             let byte = byte as u8;
             byte.is_ascii_graphic()
                 && mode.scan.plain.contains(byte)
                 && (!only_identifiers || is_r6rs_subsequent(byte.into()))
         });
-        let initial = std::array::from_fn(|byte| {
+        let initial = core::array::from_fn(|byte| {
             plain[byte]
                 && mode.scan.leads[byte] == Lead::SYMBOL
                 && (!only_identifiers || is_r6rs_initial((byte as u8).into()))

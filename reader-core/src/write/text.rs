@@ -1,23 +1,11 @@
 //! Characters and strings in a dialect's own syntax.
 
-use unicode_general_category::{GeneralCategory as Category, get_general_category};
-
 use super::output::Output;
 use super::spell::{Speller, unwritable};
 use crate::error::Error;
 use crate::message::is_unprintable;
-use crate::syntax::grammar::{Chars, Escapes};
+use crate::syntax::grammar::{Chars, Escapes, is_visible};
 use crate::syntax::{Escape, Feature};
-
-fn is_visible(c: char) -> bool {
-    use Category::{
-        Control, Format, LineSeparator, ParagraphSeparator, PrivateUse, SpaceSeparator, Unassigned,
-    };
-    !matches!(
-        get_general_category(c),
-        Control | Format | LineSeparator | ParagraphSeparator | PrivateUse | SpaceSeparator | Unassigned
-    )
-}
 
 impl Speller {
     /// An embedder's name for `c`, or else one of the dialect's that the embedder has left alone.

@@ -1,7 +1,5 @@
 //! Walks a datum with an explicit stack, writing brackets, dots and labels.
 
-use std::io::Write;
-
 use reader_alloc::{Buffer, Small};
 
 use super::canonical;
@@ -32,7 +30,7 @@ pub(super) struct Style<'w> {
 /// What becomes of the text as it grows.
 pub(super) enum Sink<'w> {
     /// It is passed on now and then; the caller writes the rest.
-    Stream(&'w mut dyn Write),
+    Stream(&'w mut dyn FnMut(&[u8]) -> Result<(), Error>),
     /// It is kept, with the places where a line may break.
     Marks(&'w mut Buffer<Mark>),
     /// The walk stops once it is this long.
@@ -94,7 +92,7 @@ impl<'a, 'w> Walk<'a, 'w> {
             self.out.check()?;
             if self.out.len() >= pause_at {
                 match &mut self.sink {
-                    Sink::Stream(stream) => stream.write_all(self.out).map(|()| self.out.clear())?,
+                    Sink::Stream(stream) => stream(self.out).map(|()| self.out.clear())?,
                     Sink::Marks(_) if self.out.len() > LONGEST_WRAPPED => {
                         return Err(Error::of(
                             ErrorKind::Limit,

@@ -1,11 +1,10 @@
 //! Hands out words of memory, each with an address that no other will ever have.
 #![allow(unsafe_code)]
 
-use std::cell::{Cell, UnsafeCell};
-use std::mem::MaybeUninit;
-use std::sync::{Mutex, PoisonError};
+use core::cell::{Cell, UnsafeCell};
+use core::mem::MaybeUninit;
 
-use reader_alloc::{Allocator, Budget, Buffer, Full, Pages};
+use reader_alloc::{Allocator, Budget, Buffer, Full, Lock, Pages};
 
 const LARGEST_BLOCK: usize = 64 << 20;
 
@@ -15,8 +14,8 @@ const SPARE_ADDRESSES: u64 = 64 << 10;
 /// The start of `size` addresses. At 10 GB a second they last for decades.
 fn lease(size: u64) -> Option<u64> {
     // Starting high keeps small numbers and the host's pointers from passing for datums.
-    static NEXT: Mutex<u64> = Mutex::new(1 << 58);
-    let mut next = NEXT.lock().unwrap_or_else(PoisonError::into_inner);
+    static NEXT: Lock<u64> = Lock::new(1 << 58);
+    let mut next = NEXT.write();
     let start = *next;
     *next = start.checked_add(size)?;
     Some(start)
@@ -55,7 +54,7 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(first_size: usize, allocator: Allocator) -> Blocks {
         Blocks {
-            start: Cell::new(std::ptr::null_mut()),
+            start: Cell::new(core::ptr::null_mut()),
             address: Cell::new(0),
             used: Cell::new(0),
             size: Cell::new(0),

@@ -1,8 +1,8 @@
 //! Writing objects, and finding them by their words.
 #![allow(unsafe_code)]
 
-use std::cell::Cell;
-use std::ptr;
+use core::cell::Cell;
+use core::ptr;
 
 use reader_alloc::{Allocator, Budget, Full};
 
@@ -144,7 +144,7 @@ impl Heap {
             pointer.add(headers).cast::<[Word; N]>().write(*items);
         }
         let tag =
-            std::hint::select_unpredictable(is_compact, (length as u64).wrapping_add(COMPACT - 2), OBJECT);
+            core::hint::select_unpredictable(is_compact, (length as u64).wrapping_add(COMPACT - 2), OBJECT);
         Some(Word(address | tag))
     }
 
@@ -174,7 +174,7 @@ impl Heap {
         // SAFETY: the body is fresh and that long, and nothing else can reach it before its word is returned.
         fill(unsafe {
             body.write_bytes(0, length);
-            std::slice::from_raw_parts_mut(body, length)
+            core::slice::from_raw_parts_mut(body, length)
         })?;
         Ok(word)
     }

@@ -1,8 +1,8 @@
 //! The texts of interned names, by id. They never move, so reading can add more while earlier ones are in use.
 #![allow(unsafe_code)]
 
-use std::cell::UnsafeCell;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use core::cell::UnsafeCell;
+use core::sync::atomic::{AtomicUsize, Ordering};
 
 use reader_alloc::{Allocator, Budget, Buffer, Full};
 
@@ -59,7 +59,7 @@ impl Names {
     pub fn get(&self, id: u32) -> Option<&[u8]> {
         let stored = *self.by_id().get(id as usize)?;
         // SAFETY: `add` wrote this in `texts`, which is neither changed nor reset while `self` lives.
-        Some(unsafe { std::slice::from_raw_parts(stored.add(1).cast(), stored.read() as usize) })
+        Some(unsafe { core::slice::from_raw_parts(stored.add(1).cast(), stored.read() as usize) })
     }
 
     /// Gives `name` the next id.

@@ -1,8 +1,8 @@
 //! An object in a heap: a header word, then children or raw bytes.
 #![allow(unsafe_code)]
 
-use std::cell::Cell;
-use std::ptr;
+use core::cell::Cell;
+use core::ptr;
 
 use super::heap::Heap;
 use super::word::{COMPACT, OBJECT, TAG_MASK, Word};
@@ -164,7 +164,8 @@ impl<'a> Object<'a> {
         let tag = self.word.0 & TAG_MASK;
         // SAFETY: there is a header here, or else the first item of a compact list.
         let first = unsafe { &*self.start }.get();
-        let bits = std::hint::select_unpredictable(tag == OBJECT, first, tag.wrapping_sub(COMPACT - 2) << 32);
+        let bits =
+            core::hint::select_unpredictable(tag == OBJECT, first, tag.wrapping_sub(COMPACT - 2) << 32);
         let items = ptr::slice_from_raw_parts(
             self.start.wrapping_add((tag == OBJECT).into()).cast(),
             (bits >> 32) as usize,

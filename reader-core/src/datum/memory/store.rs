@@ -1,7 +1,7 @@
 //! All that a datum needs to be looked at.
 #![allow(unsafe_code)]
 
-use std::ops::Deref;
+use core::ops::Deref;
 
 use reader_alloc::Allocator;
 
@@ -64,8 +64,8 @@ unsafe impl Send for Frozen {}
 // a frozen store has none, or calls `assert_thawed`.
 unsafe impl Sync for Frozen {}
 
-impl std::panic::UnwindSafe for Frozen {}
-impl std::panic::RefUnwindSafe for Frozen {}
+impl core::panic::UnwindSafe for Frozen {}
+impl core::panic::RefUnwindSafe for Frozen {}
 
 impl Deref for Frozen {
     type Target = Store;

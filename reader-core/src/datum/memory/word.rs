@@ -9,7 +9,7 @@ use crate::span::{Shape, Span};
 #[repr(transparent)]
 pub(crate) struct Word(pub(super) u64);
 
-const _: () = assert!(size_of::<Word>() == 8 && !std::mem::needs_drop::<Word>());
+const _: () = assert!(size_of::<Word>() == 8 && !core::mem::needs_drop::<Word>());
 
 pub(super) const TAG_MASK: u64 = 7;
 pub(super) const OBJECT: u64 = 0;

@@ -203,7 +203,7 @@ impl<'a> Bodies<'a, '_> {
         let (start, pieces, text) = (port.position(), self.pieces.len(), self.text.len());
         self.outer.try_reserve(1)?;
         let inner = Open { markers, is_comment: false, form, start, depth: 0, pieces, text, items };
-        Ok(self.outer.try_push(std::mem::replace(&mut self.innermost, inner))?)
+        Ok(self.outer.try_push(core::mem::replace(&mut self.innermost, inner))?)
     }
 
     /// Makes a piece of the items from `from` on: their list, or else the only one.

@@ -1,6 +1,6 @@
 //! From the pieces of a body to its datums, with Scribble's rules for newlines and indentation.
 
-use std::ops::Range;
+use core::ops::Range;
 
 use reader_alloc::Buffer;
 

@@ -6,8 +6,10 @@ mod form;
 mod layout;
 mod markers;
 
+use alloc::vec::Vec;
 pub(super) use comment::comment_reader;
 pub(super) use form::read_until;
+
 use form::{AtSyntax, Forms};
 
 use super::module;

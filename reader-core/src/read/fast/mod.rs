@@ -133,9 +133,10 @@ impl<S: Scanner> Fast<'_, S> {
         loop {
             if self.frames[self.depth].collects() {
                 at = match (self.is_located, self.table.has_labels && !self.labels.is_empty()) {
-                    (true, _) => self.skim::<{ skim::LOCATED }>(at),
-                    (false, true) => self.skim::<{ skim::LABELLED }>(at),
-                    (false, false) => self.skim::<{ skim::PLAIN }>(at),
+                    (true, _) if cfg!(feature = "speed") => self.skim::<{ skim::LOCATED }>(at),
+                    (true, _) => at,
+                    (_, true) if cfg!(feature = "speed") => self.skim::<{ skim::LABELLED }>(at),
+                    _ => self.skim::<{ skim::PLAIN }>(at),
                 };
             }
             while self.text.get(at).is_some_and(|&byte| self.table.leads[usize::from(byte)] == Lead::SPACE) {

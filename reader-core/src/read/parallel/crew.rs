@@ -1,6 +1,6 @@
 //! The threads, and the queue of pieces that they share.
 
-use std::collections::VecDeque;
+use alloc::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use reader_alloc::Allocator;

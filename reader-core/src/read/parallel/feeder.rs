@@ -91,8 +91,8 @@ impl Reader<'_> {
     }
 }
 
-impl<T> std::fmt::Debug for Feeder<'_, '_, T> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl<T> core::fmt::Debug for Feeder<'_, '_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Feeder").finish_non_exhaustive()
     }
 }

@@ -9,8 +9,8 @@ mod feeder;
 mod part;
 mod supply;
 
+use core::num::NonZeroUsize;
 use std::io;
-use std::num::NonZeroUsize;
 
 use reader_alloc::Allocator;
 
@@ -143,7 +143,7 @@ fn documents_of<'t>(
                 let end = reader.position();
                 if let Some(part) = feeder.lend(&mut reader)? {
                     let before =
-                        std::mem::replace(&mut draft, Draft::new(reader.position(), Allocator::GLOBAL)?);
+                        core::mem::replace(&mut draft, Draft::new(reader.position(), Allocator::GLOBAL)?);
                     let before = before.finish(&mut reader, end, None)?;
                     documents.extend([before, part].into_iter().filter(|document| !document.is_blank()));
                 }

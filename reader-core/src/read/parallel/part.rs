@@ -112,8 +112,8 @@ impl Reader<'_> {
     }
 }
 
-impl std::fmt::Debug for Part<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for Part<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Part").field("reached", &self.reached).finish_non_exhaustive()
     }
 }

@@ -10,7 +10,7 @@ mod r7rs;
 mod racket;
 
 use super::Feature;
-use super::grammar::Grammar;
+use super::grammar::{Form, Grammar, Mark, Row};
 use crate::error::Error;
 use crate::message::Message;
 use crate::named::named_enum;
@@ -78,6 +78,49 @@ static GRAMMARS: [Option<&Grammar>; Dialect::ALL.len()] = if_built! {
     "gambit" gambit::GAMBIT
     "mit" mit::MIT
 };
+
+/// The forms of the dialects that are built, and of the grammars that their directives enter, padded with one that all have.
+pub(crate) const BUILT_FORMS: [Form<'static>; 600] = {
+    const fn add(forms: &mut [Form<'static>], count: &mut usize, mut rows: &[Row<'static, Form<'static>>]) {
+        while let [row, rest @ ..] = rows {
+            (forms[*count], rows) = (row.meaning, rest);
+            *count += 1;
+        }
+    }
+    let (mut forms, mut count, mut dialects) = ([Form::Char; 600], 0, GRAMMARS.as_slice());
+    while let [dialect, others @ ..] = dialects {
+        if let Some(grammar) = dialect {
+            add(&mut forms, &mut count, grammar.sharp);
+            add(&mut forms, &mut count, grammar.numbered);
+            let mut marks = grammar.bang.names;
+            while let [mark, rest @ ..] = marks {
+                if let Mark::Enter(entered) = mark.meaning {
+                    add(&mut forms, &mut count, entered.sharp);
+                    add(&mut forms, &mut count, entered.numbered);
+                }
+                marks = rest;
+            }
+        }
+        dialects = others;
+    }
+    forms
+};
+
+/// Whether any dialect that is built has such a [`Form`]. It is a constant, so code that it guards can be left out.
+macro_rules! is_built {
+    ($form:pat) => {
+        const {
+            let mut forms = $crate::syntax::BUILT_FORMS.as_slice();
+            while let [form, rest @ ..] = forms
+                && !matches!(form, $form)
+            {
+                forms = rest;
+            }
+            !forms.is_empty()
+        }
+    };
+}
+pub(crate) use is_built;
 
 pub(crate) fn grammars() -> impl Iterator<Item = &'static Grammar> + Clone {
     GRAMMARS.iter().flatten().copied()

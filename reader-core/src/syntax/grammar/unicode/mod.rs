@@ -1,6 +1,10 @@
 //! Classes of characters, and case folding.
 
-use unicode_general_category::{GeneralCategory as Category, get_general_category};
+mod class;
+mod tables;
+
+use class::Class;
+use tables::class_of;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Spaces {
@@ -28,11 +32,10 @@ pub(crate) enum Folding {
 
 impl Folding {
     pub fn apply(self, c: char) -> arrayvec::ArrayVec<char, 3> {
-        use caseless::Caseless;
         match self {
             _ if c.is_ascii() => [c.to_ascii_lowercase()].into_iter().collect(),
-            Folding::Full => std::iter::once(c).default_case_fold().take(3).collect(),
-            Folding::Lowercase => c.to_lowercase().take(1).collect(),
+            Folding::Full => tables::folded(c),
+            Folding::Lowercase => [tables::lowered(c)].into_iter().collect(),
             Folding::Ascii => [c].into_iter().collect(),
         }
     }
@@ -46,29 +49,10 @@ pub(crate) fn is_among(c: char, set: &str) -> bool {
 
 /// Whether R6RS lets an identifier start with `c`.
 pub(crate) fn is_r6rs_initial(c: char) -> bool {
-    use Category::*;
     if c.is_ascii() {
         return c.is_ascii_alphabetic() || is_among(c, "!$%&*/:<=>?^_~");
     }
-    matches!(
-        get_general_category(c),
-        UppercaseLetter
-            | LowercaseLetter
-            | TitlecaseLetter
-            | ModifierLetter
-            | OtherLetter
-            | NonspacingMark
-            | LetterNumber
-            | OtherNumber
-            | DashPunctuation
-            | ConnectorPunctuation
-            | OtherPunctuation
-            | CurrencySymbol
-            | MathSymbol
-            | ModifierSymbol
-            | OtherSymbol
-            | PrivateUse
-    )
+    matches!(class_of(c), Class::Initial | Class::Private)
 }
 
 /// Whether R6RS lets an identifier go on with `c`.
@@ -76,14 +60,14 @@ pub(crate) fn is_r6rs_subsequent(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_digit() || is_r6rs_initial(c) || is_among(c, "+-.@");
     }
-    is_r6rs_initial(c)
-        || matches!(
-            get_general_category(c),
-            Category::DecimalNumber | Category::SpacingMark | Category::EnclosingMark
-        )
+    matches!(class_of(c), Class::Initial | Class::Private | Class::Subsequent)
 }
 
 /// A tab, or any space that is not a line break.
 pub(crate) fn is_blank(c: char) -> bool {
-    c == '\t' || get_general_category(c) == Category::SpaceSeparator
+    c == '\t' || class_of(c) == Class::Space
+}
+
+pub(crate) fn is_visible(c: char) -> bool {
+    c.is_ascii_graphic() || !matches!(class_of(c), Class::Invisible | Class::Space | Class::Private)
 }
