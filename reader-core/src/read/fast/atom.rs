@@ -10,22 +10,49 @@ impl<S: Scanner> Fast<'_, S> {
     /// The atom at `start`, and its length.
     #[inline(always)]
     pub(super) fn atom(&mut self, lead: Lead, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
-        match lead {
-            Lead::SYMBOL => self.name(Immediate::Symbol, bytes.first_chunk()?, start),
-            Lead::NUMBER => {
+        let table = self.table;
+        // Each kind of name comes to the one copy of `name`, which is large.
+        let (kind, prefix) = match (lead, *bytes.first_chunk::<4>()?) {
+            (Lead::SYMBOL, _) => (Immediate::Symbol, 0),
+            (Lead::NUMBER, _) => {
                 let length = self.scanner.plain_run(bytes.first_chunk()?);
-                match short_number(self.table, self.numbers, bytes, length) {
-                    Some(number) => Some((number, length)),
-                    None => self.unusual_number(bytes.first_chunk()?, length, start),
+                let token = &bytes[..length];
+                if !ends_number(table, bytes, length) {
+                    return None;
                 }
+                if !matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..]) {
+                    if let Some(number) =
+                        self.numbers.read(bytes, length).or_else(|| quick::read_with_exponent(token))
+                    {
+                        return Some((number, length));
+                    } else if self.mode.has(Feature::StrictIdentifiers)
+                        || token == b"."
+                        || looks_numeric(token, &self.mode.grammar.numbers)
+                    {
+                        return None;
+                    }
+                }
+                (Immediate::Symbol, 0)
             }
-            Lead::STRING => match short_string(self.scanner, self.heap, bytes[1..].first_chunk()?) {
-                Some(string) => Some(string),
-                None => self.long_string(start),
-            },
-            Lead::SHARP if !self.table.dispatched.contains(bytes[1]) => self.sharp_atom(bytes, start),
-            _ => None,
-        }
+            (Lead::STRING, _) => {
+                return match short_string(self.scanner, self.heap, bytes[1..].first_chunk()?) {
+                    None => self.long_string(start),
+                    string => string,
+                };
+            }
+            (_, [_, second, ..]) if lead != Lead::SHARP || table.dispatched.contains(second) => return None,
+            (_, [_, b':', first, _])
+                if table.has_keywords && table.leads[usize::from(first)] == Lead::SYMBOL =>
+            {
+                (Immediate::Keyword, 2)
+            }
+            (_, [_, b'\\', c, after]) if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() => {
+                return table.delimiters[usize::from(after)].then_some((Word::char(c.into()), 3));
+            }
+            _ => return boolean(table, bytes.first_chunk()?),
+        };
+        let (name, length) = self.name(kind, bytes[prefix..].first_chunk()?, start + prefix)?;
+        Some((name, prefix + length))
     }
 
     /// The symbol or keyword with the plain name at `start`, and that name's length.
@@ -51,25 +78,6 @@ impl<S: Scanner> Fast<'_, S> {
         Some((Word::named(kind, id.ok()?, self.stamp), length))
     }
 
-    /// A decimal with an exponent, or a symbol that starts like a number.
-    #[inline(always)]
-    fn unusual_number(&mut self, bytes: &[u8; 32], length: usize, start: usize) -> Option<(Word, usize)> {
-        let (token, grammar) = (&bytes[..length], self.mode.grammar);
-        if !self.table.delimiters[usize::from(*bytes.get(length)?)] {
-            return None;
-        } else if !matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..]) {
-            if let Some(value) = quick::read_with_exponent(token) {
-                return Some((value, length));
-            } else if self.mode.has(Feature::StrictIdentifiers)
-                || token == b"."
-                || looks_numeric(token, &grammar.numbers)
-            {
-                return None;
-            }
-        }
-        self.name(Immediate::Symbol, bytes, start)
-    }
-
     #[inline(always)]
     fn long_string(&mut self, start: usize) -> Option<(Word, usize)> {
         let length = long_run(
@@ -80,37 +88,12 @@ impl<S: Scanner> Fast<'_, S> {
         let [body @ .., b'"'] = self.text.get(start + 1..start + length + 2)? else { return None };
         Some((self.heap.bytes(Class::STRING, body).ok()?, length + 2))
     }
-
-    #[inline(always)]
-    fn sharp_atom(&mut self, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
-        let table = self.table;
-        match *bytes.first_chunk()? {
-            [_, b':', first, _] if table.has_keywords && table.leads[usize::from(first)] == Lead::SYMBOL => {
-                let (keyword, length) =
-                    self.name(Immediate::Keyword, bytes[2..].first_chunk()?, start + 2)?;
-                Some((keyword, length + 2))
-            }
-            [_, b'\\', c, after] if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() => {
-                table.delimiters[usize::from(after)].then_some((Word::char(c.into()), 3))
-            }
-            _ => boolean(table, bytes.first_chunk()?),
-        }
-    }
 }
 
-/// The number in the first `length` bytes, which are plain.
+/// Whether a run of plain bytes is short enough for the quick number reader, and a delimiter ends it.
 #[inline(always)]
-pub(super) fn short_number(
-    table: &ScanTable,
-    recent: &mut quick::Recent,
-    bytes: &[u8; 48],
-    length: usize,
-) -> Option<Word> {
-    if length < 32 && table.delimiters[usize::from(bytes[length])] {
-        recent.read(bytes, length)
-    } else {
-        None
-    }
+pub(super) fn ends_number(table: &ScanTable, bytes: &[u8; 48], length: usize) -> bool {
+    length < 32 && table.delimiters[usize::from(bytes[length])]
 }
 
 /// `body` starts after the opening quote.

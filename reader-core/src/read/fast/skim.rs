@@ -115,7 +115,12 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             } else if lead.is_open() {
                 self.open(lead.shape_bits(), at).ok_or(at)?;
             } else if lead.is_number() {
-                let number = atom::short_number(self.table, self.numbers, bytes_at(window, at), run());
+                let bytes = bytes_at(window, at);
+                let number = if atom::ends_number(self.table, bytes, run()) {
+                    self.numbers.read(bytes, run())
+                } else {
+                    None
+                };
                 self.push_atom(number.ok_or(at)?, at, run()).ok_or(at)?;
             } else {
                 let length = self.other(lead, bytes_at(window, at), at).ok_or(at)?;

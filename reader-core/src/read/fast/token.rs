@@ -141,7 +141,7 @@ impl<S: Scanner> Fast<'_, S> {
         Some((None, length))
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn label(&mut self, number: u64, start: usize) -> Option<()> {
         if self.labels.find(number).is_some() || self.depth + 1 >= self.frames.len() {
             return None;
@@ -150,7 +150,7 @@ impl<S: Scanner> Fast<'_, S> {
         self.open_with(Kind::Label, Word::fixnum(index.into()), start)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn reference(&mut self, number: u64) -> Option<Word> {
         let value = self.labels.refer(self.labels.find(number)?, self.heap, self.notes).ok()?;
         if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
