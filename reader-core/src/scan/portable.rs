@@ -15,7 +15,10 @@ impl Portable<'_> {
 
     #[inline(always)]
     fn classes(self, bytes: &[u8; 8]) -> u64 {
-        u64::from_le_bytes(bytes.map(|byte| self.0[usize::from(byte)]))
+        // Spelled out, since a build for size would not unroll a loop.
+        let [a, b, c, d, e, f, g, h] = *bytes;
+        let of = |byte: u8| self.0[usize::from(byte)];
+        u64::from_le_bytes([of(a), of(b), of(c), of(d), of(e), of(f), of(g), of(h)])
     }
 }
 

@@ -60,13 +60,21 @@ impl Labels {
                 stack.pop();
                 continue;
             };
+            if slot.get().is_whole() {
+                size = size.saturating_add(1);
+                continue;
+            }
             let datum = root.with(slot.get());
             let location = repeated_location(datum).filter(|_| style.locate.is_some());
             let Some(object) = location.or_else(|| datum.object()) else {
                 size = size.saturating_add(1);
                 continue;
             };
-            let children = if location.is_some() { &object.slots()[..1] } else { datum.children().slots };
+            let children = match location {
+                Some(_) => &object.slots()[..1],
+                None if object.class().is_container() => object.slots(),
+                None => &[],
+            };
             // The canonical format labels only what has contents, and a structure's key is not one.
             let can_have_label =
                 style.speller.is_some() || children.len() > usize::from(object.class() == Class::PREFAB);
