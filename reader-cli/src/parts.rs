@@ -7,15 +7,15 @@ use reader_core::{Arena, Limit, Options, Parallel, Part};
 use crate::source::{Consumer, RESET_AT, Summary};
 
 /// A part, its datums and their text fit in a core's own cache.
-const PART: usize = 256 << 10;
+const PART: usize = 128 << 10;
 /// A thread is not worth starting for fewer parts.
-const PARTS_EACH: u64 = 2;
+const PARTS_EACH: u64 = 4;
 
 /// `None` where threads would not help, or a part would count against a tight memory limit.
 pub fn plan(threads: NonZeroUsize, file_size: u64, options: &Options) -> Option<Parallel> {
     let useful = usize::try_from(file_size / PART as u64 / PARTS_EACH).unwrap_or(usize::MAX);
     let threads = NonZeroUsize::new(threads.get().min(useful))?;
-    (threads.get() > 1 && options.limit_of(Limit::Memory) >= 256 * PART)
+    (threads.get() > 1 && options.limit_of(Limit::Memory) >= 512 * PART)
         .then(|| Parallel::new(threads).part_size(PART))
 }
 

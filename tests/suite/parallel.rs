@@ -208,6 +208,8 @@ fn a_part_that_could_not_be_fed_is_not_skipped_in_silence() {
         &options,
         || |_: &mut Part<'_>| Some(()),
         |feeder, mut reader| {
+            // The first part is short.
+            assert_eq!(feeder.feed(&mut reader), Ok(None));
             for _ in 0..3 {
                 assert_eq!(feeder.feed(&mut reader).map_err(|error| error.kind()), Err(ErrorKind::Limit));
             }

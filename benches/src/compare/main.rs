@@ -80,7 +80,7 @@ fn print_tables(columns: &[Column], peer_names: &[&str]) {
         print_row(
             label,
             columns.iter().map(|column| match column.ours.rows.iter().find(|row| row.0 == *label) {
-                Some((_, figure)) => format!("{figure:.*}", if *figure < 50.0 { 2 } else { 0 }),
+                Some((_, figure)) => format!("{figure:.*}", if *figure < 20.0 { 2 } else { 0 }),
                 None => "–".into(),
             }),
         );

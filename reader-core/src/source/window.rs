@@ -42,10 +42,16 @@ impl Window {
         (self.base, self.is_complete) = (0, false);
     }
 
-    /// Drops the text, and gives an offset to what comes next or is borrowed in its place.
+    /// Gives an offset to the text that is borrowed in its place.
     #[cfg(any(feature = "std", test))]
     pub fn stand_at(&mut self, base: usize) {
-        self.buffer.clear();
+        self.base = base;
+    }
+
+    /// Trades its text for `text`, which starts at `base`.
+    #[cfg(feature = "std")]
+    pub fn trade(&mut self, text: &mut Buffer<u8>, base: usize) {
+        core::mem::swap(&mut self.buffer, text);
         self.base = base;
     }
 

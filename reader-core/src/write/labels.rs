@@ -5,7 +5,7 @@ use reader_alloc::{Buffer, Map};
 use super::spell::unwritable;
 use super::walk::Style;
 use crate::datum::{Class, Datum, Object, Slot, Word};
-use crate::error::Error;
+use crate::error::{Error, Full};
 use crate::syntax::Feature;
 
 /// How much larger a datum may grow, in nodes and bytes, when its shared parts are written out in full.
@@ -26,9 +26,39 @@ enum Seen {
     Numbered(usize),
 }
 
+/// Each shared object's state, and its size when written out in full.
+struct Sightings {
+    /// By shared index. Objects from different reads may have the same one, and a part of a datum only high ones.
+    dense: Buffer<(Word, (Seen, usize))>,
+    sparse: Map<Word, (Seen, usize)>,
+    count: usize,
+}
+
+impl Sightings {
+    #[inline]
+    fn get_mut(&mut self, object: Object<'_>) -> Option<&mut (Seen, usize)> {
+        match object.shared_index().and_then(|index| self.dense.get_mut(index)) {
+            Some((word, sighting)) if *word == object.word() => Some(sighting),
+            _ => self.sparse.get_mut(&object.word()),
+        }
+    }
+
+    fn enter(&mut self, object: Object<'_>) -> Result<(), Full> {
+        const VACANT: (Word, (Seen, usize)) = (Word::ZERO, (Seen::Entered, 0));
+        self.count += 1;
+        if let Some(index) = object.shared_index().filter(|&index| index < 4 * self.count + 256) {
+            self.dense.try_resize(self.dense.len().max(index + 1), VACANT)?;
+            if self.dense[index].0 == VACANT.0 {
+                self.dense[index].0 = object.word();
+                return Ok(());
+            }
+        }
+        self.sparse.try_insert(object.word(), VACANT.1).map(drop)
+    }
+}
+
 pub(super) struct Labels {
-    /// Each shared object's state, and its size when written out in full.
-    seen: Map<Word, (Seen, usize)>,
+    seen: Sightings,
     next: usize,
 }
 
@@ -44,15 +74,17 @@ pub(super) fn repeated_location(datum: Datum<'_>) -> Option<Object<'_>> {
 impl Labels {
     pub fn count(root: Datum<'_>, style: Style<'_>) -> Result<Labels, Error> {
         let without_labels = style.speller.filter(|speller| !speller.has(Feature::AcceptGraph));
-        let mut labels = Labels { seen: Map::new(root.store.allocator()), next: 0 };
+        let allocator = root.store.allocator();
+        let seen = Sightings { dense: Buffer::new(allocator), sparse: Map::new(allocator), count: 0 };
+        let mut labels = Labels { seen, next: 0 };
         let (mut size, mut repeated) = (0usize, 0usize);
         let root_slot = [Slot::new(root.word)];
         // For each open container: its children to come and, if it is shared, itself and the size before it.
-        let mut stack = Buffer::collect([(&root_slot[..], None)], root.store.allocator())?;
+        let mut stack = Buffer::collect([(&root_slot[..], None)], allocator)?;
         while let Some((slots, owner)) = stack.last_mut() {
             let Some(slot) = slots.split_off_first() else {
-                if let Some((word, before)) = *owner
-                    && let Some((seen, own_size)) = labels.seen.get_mut(&word)
+                if let Some((object, before)) = *owner
+                    && let Some((seen, own_size)) = labels.seen.get_mut(object)
                 {
                     *own_size = size - before;
                     *seen = if let Seen::Entered = seen { Seen::Once } else { *seen };
@@ -80,7 +112,7 @@ impl Labels {
                 style.speller.is_some() || children.len() > usize::from(object.class() == Class::PREFAB);
             let is_tracked = location.is_some() || object.shared_index().is_some() && can_have_label;
             if is_tracked {
-                if let Some((seen, own_size)) = labels.seen.get_mut(&object.word()) {
+                if let Some((seen, own_size)) = labels.seen.get_mut(object) {
                     (size, repeated) = (size.saturating_add(*own_size), repeated.saturating_add(*own_size));
                     match without_labels {
                         Some(speller) if matches!(seen, Seen::Entered) => {
@@ -94,9 +126,9 @@ impl Labels {
                     }
                     continue;
                 }
-                labels.seen.try_insert(object.word(), (Seen::Entered, 0))?;
+                labels.seen.enter(object)?;
             }
-            stack.try_push((children, is_tracked.then_some((object.word(), size))))?;
+            stack.try_push((children, is_tracked.then_some((object, size))))?;
             size = size.saturating_add(1 + object.bytes().len());
         }
         Ok(labels)
@@ -108,12 +140,12 @@ impl Labels {
         self.next - 1
     }
 
-    pub fn is_needed(&self, object: Word) -> bool {
-        matches!(self.seen.get(&object), Some((Seen::Again | Seen::Numbered(_), _)))
+    pub fn is_needed(&mut self, object: Object<'_>) -> bool {
+        matches!(self.seen.get_mut(object), Some((Seen::Again | Seen::Numbered(_), _)))
     }
 
-    pub fn visit(&mut self, object: Word) -> Label {
-        match self.seen.get_mut(&object) {
+    pub fn visit(&mut self, object: Object<'_>) -> Label {
+        match self.seen.get_mut(object) {
             Some((Seen::Numbered(number), _)) => Label::Refer(*number),
             Some((seen @ Seen::Again, _)) => {
                 *seen = Seen::Numbered(self.next);

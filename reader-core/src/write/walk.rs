@@ -155,16 +155,15 @@ impl<'a, 'w> Walk<'a, 'w> {
 
     /// The label of an object that may be shared. References are counted when the first one is met.
     fn labels(&mut self) -> Result<&mut Labels, Error> {
-        let labels = match self.labels.take() {
+        Ok(match &mut self.labels {
             Some(labels) => labels,
-            None => Labels::count(self.root, self.style)?,
-        };
-        Ok(self.labels.insert(labels))
+            vacant => vacant.insert(Labels::count(self.root, self.style)?),
+        })
     }
 
     /// Writes an object's label, if it needs one. True if that is all there is to write.
     pub fn label(&mut self, object: Object<'_>) -> Result<bool, Error> {
-        let (number, mark) = match self.labels()?.visit(object.word()) {
+        let (number, mark) = match self.labels()?.visit(object) {
             Label::None => return Ok(false),
             Label::Define(number) => (number, b'='),
             Label::Refer(number) => (number, b'#'),
@@ -378,7 +377,7 @@ impl<'a, 'w> Walk<'a, 'w> {
         let Some(list) = tail.object().filter(|object| object.class().is_list()) else {
             return Ok(tail.bare().word == Word::EMPTY_LIST);
         };
-        if list.shared_index().is_some() && self.labels()?.is_needed(list.word()) {
+        if list.shared_index().is_some() && self.labels()?.is_needed(list) {
             return Ok(false);
         }
         if let Some(open) = self.stack.last_mut() {

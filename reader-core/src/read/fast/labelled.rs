@@ -39,9 +39,8 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     pub fn close_labelled(&mut self, shape: u8) -> Option<()> {
         let [outer, label, frame] = self.frames.get(self.depth.wrapping_sub(2)..)?.first_chunk()?;
         let (base, length) = (label.base as usize, self.top - frame.base as usize);
-        if !(frame.is_list_but_for_holes(shape) && label.kind == Kind::Label && outer.collects())
-            || !(1..=SHORT_LIST).contains(&length)
-        {
+        let is_labelled = frame.is_list_but_for_holes(shape) && label.kind == Kind::Label && outer.collects();
+        if !is_labelled || !(1..=SHORT_LIST).contains(&length) {
             return None;
         }
         let (place, items) = self.values.get_mut(base..)?.split_first_mut()?;

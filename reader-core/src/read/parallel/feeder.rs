@@ -1,10 +1,12 @@
 //! Giving the main reader its next piece, less the datums that were read ahead.
 
+use std::sync::Arc;
+
 use super::super::reader::Reader;
 use super::super::recover;
 use super::crew::{Crew, Entry, Hand};
 use super::part::Reading;
-use super::supply::Text;
+use super::supply::{Piece, Text};
 use crate::error::Error;
 use crate::syntax::Limit;
 
@@ -35,19 +37,22 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
     }
 
     fn copy(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
-        let Some(Entry { piece, reading, .. }) = self.next(reader, reader.state.window.decoder.is_idle())?
+        let Some(Entry { mut piece, reading, .. }) =
+            self.next(reader, reader.state.window.decoder.is_idle())?
         else {
             return reader.finish().map(|()| None);
         };
-        if let (Some(reading), Text::Loaded(_, lines)) = (&reading, &piece.text)
-            && reading.reached - piece.start >= recover::context(reader.options())
+        if let (Some(reading), Some(Piece { start, text: Text::Loaded(bytes, lines), .. })) =
+            (&reading, Arc::get_mut(&mut piece))
+            && reading.reached - *start >= recover::context(reader.options())
             && reader.comments().is_empty()
         {
-            // Nothing needs the earlier text, and dropping it this way saves counting its lines again.
-            reader.state.machine.link.lines.replace(lines.fork()?);
-            reader.state.window.stand_at(piece.start);
+            // Nothing needs the earlier text, so the reader takes the piece's own buffer, with its lines counted.
+            core::mem::swap(&mut *reader.state.machine.link.lines.borrow_mut(), lines);
+            reader.state.window.trade(bytes, *start);
+        } else {
+            reader.feed(piece.input().from(piece.start))?;
         }
-        reader.feed(piece.input().from(piece.start))?;
         self.crew.recycle(piece);
         reading.map(|reading| reader.accept(reading)).transpose()
     }

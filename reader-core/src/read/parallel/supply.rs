@@ -2,19 +2,21 @@
 
 use std::io::{self, Read};
 
-use reader_alloc::Allocator;
+use memchr::memmem;
+use reader_alloc::{Allocator, Buffer};
 
 use crate::error::{Error, Full};
 use crate::source::{Input, Lines, end_within_reach};
 
 /// A piece with no line that opens a list grows to so many times its size, and is then cut where it can be.
-const MOST_STEPS: usize = 8;
+const MOST_STEPS: usize = 16;
+const STRETCH: usize = 4096;
 
 pub(super) enum Text<'t> {
     /// All of the input up to the piece's end.
     Lent(&'t [u8]),
     /// The piece alone, and where its lines start.
-    Loaded(Vec<u8>, Lines),
+    Loaded(Buffer<u8>, Lines),
 }
 
 pub(super) struct Piece<'t> {
@@ -35,13 +37,13 @@ impl Piece<'_> {
 
 enum Source<'t> {
     Text(&'t [u8]),
-    Stream(Stream<'t>),
+    Stream(Box<Stream<'t>>),
 }
 
 struct Stream<'t> {
     stream: &'t mut (dyn Read + Send),
     /// What has been loaded after the last cut, and its lines.
-    rest: Vec<u8>,
+    rest: Buffer<u8>,
     lines: Lines,
     /// How it ended, once it has.
     end: Option<io::Result<()>>,
@@ -56,28 +58,46 @@ pub(super) struct Supply<'t> {
 
 /// Where to cut text that goes on, or `None` to look at `step` more bytes first.
 fn cut(text: &[u8], step: usize) -> Option<usize> {
-    let fresh = text.len().saturating_sub(step + 1);
-    let mut lines = memchr::memrchr_iter(b'\n', &text[fresh..]).map(|newline| fresh + newline + 1);
-    let last_line = lines.clone().next();
+    // The search is quick only forwards, so it goes back a stretch at a time.
+    let mut stretches = (text.len().saturating_sub(step + 1)..text.len()).step_by(STRETCH).rev();
+    let opener = stretches
+        .find_map(|from| Some(from + memmem::find(&text[from..text.len().min(from + STRETCH + 1)], b"\n(")?));
     let last_character = || (1..text.len()).rev().take(4).find(|&at| text[at] & 0xc0 != 0x80);
-    lines.find(|&line| text.get(line) == Some(&b'(')).or_else(|| {
-        (text.len() / step >= MOST_STEPS).then(|| last_line.or_else(last_character).unwrap_or(text.len()))
-    })
+    match opener {
+        Some(newline) => Some(newline + 1),
+        None if text.len() / step < MOST_STEPS => None,
+        None => memchr::memrchr(b'\n', text)
+            .map(|newline| newline + 1)
+            .or_else(last_character)
+            .or(Some(text.len())),
+    }
 }
 
 impl Stream<'_> {
-    /// Fills `bytes` with the piece at `start`, which is empty at the end.
-    fn load(&mut self, bytes: &mut Vec<u8>, start: usize, step: usize) -> Result<Lines, Error> {
-        bytes.clear();
-        bytes.append(&mut self.rest);
-        while self.end.is_none() {
-            bytes.try_reserve(step).map_err(|_| Full::System)?;
-            match self.stream.take(step as u64).read_to_end(bytes) {
-                Ok(count) if count == step => {}
+    /// Appends `count` bytes, or those that come before the stream's end or error.
+    fn fill(&mut self, bytes: &mut Buffer<u8>, count: usize) -> Result<(), Full> {
+        let mut length = bytes.len();
+        bytes.try_resize(length.saturating_add(count), 0)?;
+        while length < bytes.len() && self.end.is_none() {
+            match self.stream.read(&mut bytes[length..]) {
+                Ok(count @ 1..) => length += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 ended => self.end = Some(ended.map(drop)),
             }
+        }
+        bytes.truncate(length);
+        Ok(())
+    }
+
+    /// Fills `bytes` with the piece at `start`, which is empty at the end.
+    fn load(&mut self, bytes: &mut Buffer<u8>, start: usize, step: usize) -> Result<Lines, Error> {
+        bytes.clear();
+        bytes.try_extend(&self.rest)?;
+        self.rest.clear();
+        while self.end.is_none() {
+            self.fill(bytes, step)?;
             if let Some(cut) = self.end.is_none().then(|| cut(bytes, step)).flatten() {
-                self.rest.extend_from_slice(&bytes[cut..]);
+                self.rest.try_extend(&bytes[cut..])?;
                 bytes.truncate(cut);
                 break;
             }
@@ -98,13 +118,20 @@ impl<'t> Supply<'t> {
     }
 
     pub fn of_stream(stream: &'t mut (dyn Read + Send), piece_size: usize) -> Supply<'t> {
-        let stream = Stream { stream, rest: Vec::new(), lines: Lines::new(Allocator::GLOBAL), end: None };
-        Supply { source: Source::Stream(stream), ..Supply::of_text(&[], piece_size) }
+        let stream = Stream {
+            stream,
+            rest: Buffer::new(Allocator::GLOBAL),
+            lines: Lines::new(Allocator::GLOBAL),
+            end: None,
+        };
+        Supply { source: Source::Stream(Box::new(stream)), ..Supply::of_text(&[], piece_size) }
     }
 
     /// The next piece, which may use the memory of `spare`. A stream's error comes after the text before it.
-    pub fn next(&mut self, mut spare: Vec<u8>) -> Result<Option<Piece<'t>>, Error> {
-        let (start, size) = (self.start, self.piece_size);
+    pub fn next(&mut self, mut spare: Buffer<u8>) -> Result<Option<Piece<'t>>, Error> {
+        // No thread can read the first piece ahead, so it is short.
+        let (start, size) =
+            (self.start, if self.start == 0 { self.piece_size.min(STRETCH) } else { self.piece_size });
         let text = match &mut self.source {
             Source::Text(text) => {
                 let mut ends = (start..text.len()).step_by(size).skip(1);
