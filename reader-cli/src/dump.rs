@@ -188,12 +188,12 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
         let (args, options, spares) = (self.args, self.options.clone(), self.spare_texts.clone());
         Box::new(move || {
             let (mut arena, spares) = (Arena::new(), spares.clone());
-            let mut dump = Dump { has_written: true, ..Dump::new(args, Vec::new()) };
+            let mut dump = Dump { has_written: true, ..Dump::new(args, parts::Output::default()) };
             dump.prepare(options.clone());
             Box::new(move |part| {
-                dump.out.stream = spares.lock().ok()?.pop().unwrap_or_default();
+                dump.out.stream.0 = spares.lock().ok()?.pop().unwrap_or_default();
                 let summary = parts::read(part, &mut arena, &mut dump)?;
-                Some((summary, std::mem::take(&mut dump.out.stream)))
+                Some((summary, std::mem::take(&mut dump.out.stream.0)))
             })
         })
     }

@@ -1,5 +1,6 @@
 //! Reads the parts of a large file on several threads.
 
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
 use reader_core::{Arena, Limit, Options, Parallel, Part};
@@ -10,6 +11,27 @@ use crate::source::{Consumer, RESET_AT, Summary};
 const PART: usize = 128 << 10;
 /// A thread is not worth starting for fewer parts.
 const PARTS_EACH: u64 = 4;
+
+/// A small datum can have a huge text. A part that prints more is left to the main reader, which holds none back.
+const LONGEST_OUTPUT: usize = 16 << 20;
+
+/// What a part prints, held until its turn.
+#[derive(Default)]
+pub struct Output(pub Vec<u8>);
+
+impl Write for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > LONGEST_OUTPUT {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// `None` where threads would not help, or a part would count against a tight memory limit.
 pub fn plan(threads: NonZeroUsize, file_size: u64, options: &Options) -> Option<Parallel> {
@@ -31,4 +53,16 @@ pub fn read<'a>(part: &mut Part<'_>, arena: &mut Arena, consumer: &mut impl Cons
         counted = if used > RESET_AT && arena.reset() { 0 } else { used };
     }
     Some(summary)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parts_output_is_bounded() {
+        let mut output = Output::default();
+        assert!(io::copy(&mut io::repeat(b'a'), &mut output).is_err());
+        assert!((LONGEST_OUTPUT / 2..=LONGEST_OUTPUT).contains(&output.0.len()));
+    }
 }

@@ -265,3 +265,12 @@ fn a_large_file_gives_the_same_output_on_any_number_of_threads() {
         assert!(one == three && one.status == 1, "{arguments}: {} and {}", one.err, three.err);
     }
 }
+
+#[test]
+fn a_part_with_a_huge_output_is_printed_whole_and_in_its_place() {
+    let (lines, name) = ("(a)\n".repeat(150_000), "n".repeat(1000));
+    let text = format!("{lines}(#20000({name}))\n{lines}");
+    let ran = run_among("dump --jobs 2 big.rktd", &[("big.rktd", text.as_bytes())]);
+    let expected = format!("{lines}(#({}))\n{lines}", vec![name; 20_000].join(" "));
+    assert!(ran.status == 0 && ran.out == expected, "{}", ran.err);
+}

@@ -45,7 +45,7 @@ impl Lookup<'_> {
         if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
             return Some(index - 1);
         }
-        probe(self.slots, self.entries, home, text, length)
+        if index == 0 { None } else { probe(self.slots, self.entries, home, text, length) }
     }
 }
 

@@ -30,13 +30,13 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
     /// Feeds `reader` the next part, or finishes its input. If the part's first datums have been read ahead,
     /// `reader` skips them, and this gives what was made of them. They follow any comments that `reader` has.
     pub fn feed(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
-        self.failure
-            .clone()
-            .map_or_else(|| self.copy(reader), Err)
-            .inspect_err(|error| self.failure = Some(error.clone()))
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        self.load(reader).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
-    fn copy(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
+    fn load(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
         let Some(Entry { mut piece, reading, .. }) =
             self.next(reader, reader.state.window.decoder.is_idle())?
         else {

@@ -10,6 +10,7 @@ use crate::source::{Input, Lines, end_within_reach};
 
 /// A piece with no line that opens a list grows to so many times its size, and is then cut where it can be.
 const MOST_STEPS: usize = 16;
+/// How much is searched for a cut at once, and the size of the first piece.
 const STRETCH: usize = 4096;
 
 pub(super) enum Text<'t> {
