@@ -7,12 +7,17 @@ use reader_alloc::{Allocator, Map, Seeded, Small, seeded};
 use super::equal::Relation;
 use super::memory::Word;
 use super::memory::{Class, Object, Slot};
-use super::symbols::folded_multiply;
 use super::{Datum, Store};
 use crate::error::Full;
 
 /// How many nodes of a cyclic datum's endless unfolding go into its hash.
 const UNFOLDING: usize = 200;
+
+#[inline(always)]
+fn folded_multiply(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    product as u64 ^ (product >> 64) as u64
+}
 
 /// The seed, and the hashes of shared objects and tables; `None` for one that reaches a cycle.
 pub(crate) struct HashMemo {

@@ -17,6 +17,9 @@ mod uniform;
 mod value;
 
 use alloc::vec::Vec;
+
+use reader_alloc::{Buffer, Map};
+
 pub use arena::Arena;
 pub(crate) use arena::Workspace;
 pub use array::Array;
@@ -25,8 +28,6 @@ pub(crate) use chain::splice_chains;
 pub use integer::BigInteger;
 pub use memory::Plain;
 pub(crate) use memory::{Class, Frozen, Heap, Immediate, Object, Slot, Stamp, Store, Word};
-
-use reader_alloc::{Buffer, Map};
 pub(crate) use sharing::Notes;
 pub use sharing::Sharing;
 pub(crate) use symbols::{Lookup, SHORT_NAME, Symbols};

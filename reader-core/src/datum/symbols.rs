@@ -71,12 +71,6 @@ fn home(digest: u64, shift: u32) -> usize {
 }
 
 #[inline(always)]
-pub(super) fn folded_multiply(a: u64, b: u64) -> u64 {
-    let product = u128::from(a) * u128::from(b);
-    product as u64 ^ (product >> 64) as u64
-}
-
-#[inline(always)]
 fn short_key(text: &[u8; 32], length: usize) -> Key {
     Key(masked(text, length))
 }

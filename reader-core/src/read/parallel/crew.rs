@@ -115,14 +115,14 @@ impl<'t, T> Crew<'t, T> {
     }
 
     fn help(&self, hand: &mut Hand<'_, T>) {
-        let closer = Closer(self);
+        let _closer = Closer(self);
         loop {
             let is_idle = |queue: &mut Queue<'t, T>| {
                 !(queue.is_closed || queue.syntax.is_some() && self.has_room(queue))
             };
             let queue = self.has_changed.wait_while(lock(&self.queue), is_idle);
             if queue.unwrap_or_else(PoisonError::into_inner).is_closed {
-                return drop(closer);
+                return;
             }
             self.add_piece(Some(hand));
         }
