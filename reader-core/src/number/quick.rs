@@ -62,22 +62,20 @@ fn short(text: &[u8; 48], length: usize) -> Option<Word> {
     let negative = text[0] == b'-';
     let start = usize::from(negative);
     let body = length.wrapping_sub(start);
-    // Integers and decimals alternate unpredictably in data, so both are computed and one is chosen.
     let word = load(text, start);
     let whole = digit_count(word);
+    if whole == body {
+        let magnitude = value(word, whole) as i64;
+        return (whole > 0).then_some(Word::fixnum(if negative { -magnitude } else { magnitude }));
+    }
     let before = !(!0u64 << (4 * whole) << (4 * whole));
     let joined = word & before | word >> 8 & !before;
-    let has_point = whole < body;
-    let count = body - usize::from(has_point);
-    let point = text[start + whole];
-    if (count == 0) | (digit_count(joined) < count) | (has_point & (point != b'.')) {
+    let count = body.wrapping_sub(1);
+    if (count == 0) | (digit_count(joined) < count) | (text[start + whole] != b'.') {
         return None;
     }
-    let magnitude = value(joined, count) as i64;
-    let quotient = magnitude as f64 / DIVISORS[count.wrapping_sub(whole) & 7];
-    let float = Word::small_flonum(f64::from_bits(quotient.to_bits() | u64::from(negative) << 63));
-    let integer = Word::fixnum(if negative { -magnitude } else { magnitude });
-    Some(core::hint::select_unpredictable(has_point, float, integer))
+    let quotient = value(joined, count) as i64 as f64 / DIVISORS[count.wrapping_sub(whole) & 7];
+    Some(Word::small_flonum(f64::from_bits(quotient.to_bits() | u64::from(negative) << 63)))
 }
 
 /// Recent numbers of up to 8 bytes, by their spelling. Data files repeat a few.
