@@ -121,8 +121,15 @@ impl Labels {
     #[inline(always)]
     pub fn look_up(&mut self, number: u64, heap: &Heap, notes: &Notes) -> Option<Word> {
         let index = self.find(number)?;
-        let label = self.defined.get(index as usize)?;
-        if label.is_settled { Some(label.value) } else { self.refer(index, heap, notes).ok() }
+        match self.settled(index) {
+            None => self.refer(index, heap, notes).ok(),
+            value => value,
+        }
+    }
+
+    #[inline(always)]
+    fn settled(&self, index: u32) -> Option<Word> {
+        self.defined.get(index as usize).filter(|label| label.is_settled).map(|label| label.value)
     }
 
     /// What a reference to the label stands for now. It is marked as shared.
@@ -293,7 +300,9 @@ impl Parser<'_> {
         for container in notes.holed.borrow_mut().drain(holed_from..).filter_map(|word| heap.object(word)) {
             let slots = container.slots().iter().enumerate();
             for (index, slot) in slots.filter(|(_, slot)| slot.get().is(Immediate::Placeholder)) {
-                container.set(index, self.machine.labels.refer(slot.get().payload(), heap, notes)?);
+                let (labels, label) = (&mut self.machine.labels, slot.get().payload());
+                container
+                    .set(index, labels.settled(label).map_or_else(|| labels.refer(label, heap, notes), Ok)?);
                 notes.has_cycles.set(true);
             }
         }

@@ -42,6 +42,18 @@ impl Quoting {
         self.likeness != Likeness::No
     }
 
+    /// How many bytes at the start of `text` would go on the token and leave this state as it is.
+    #[inline]
+    fn idle_run(&self, mode: &Mode, text: &[u8]) -> usize {
+        if self.escape != Escaping::No || self.open_bar.is_some() {
+            return 0;
+        }
+        let is_idle = |byte: u8| {
+            self.likeness == Likeness::No || self.likeness == Likeness::Number && byte.is_ascii_alphanumeric()
+        };
+        text.iter().take_while(|&&byte| mode.scan.plain.contains(byte) && is_idle(byte)).count()
+    }
+
     /// Moves over `c`. False if `c` ends the token.
     #[inline]
     pub fn advance(&mut self, mode: &Mode, c: char) -> bool {
@@ -105,6 +117,7 @@ impl<'a> Parser<'a> {
     pub fn skip_token(&mut self, token: Token<'_>, quoting: Quoting, keeps_dots: bool) -> Result<(), Halt> {
         let (end, scan) =
             self.search(self.machine.position, Scan { quoting, ..Scan::default() }, |input, at, scan| {
+                *at += scan.quoting.idle_run(token.mode, input.from(*at));
                 let Some(next) = input.char(*at)? else { return Ok(true) };
                 let goes_on = scan.quoting.advance(token.mode, next.c) || keeps_dots && next.c == '.';
                 *at = if goes_on { next.end } else { *at };

@@ -8,9 +8,32 @@ use super::search::{Likeness, Quoting};
 use crate::datum::{Class, Word};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Prefix, looks_numeric};
+use crate::source::decode_utf8;
 use crate::span::Shape;
 use crate::syntax::grammar::{Bars, Form};
-use crate::syntax::{Feature, Role};
+use crate::syntax::{Feature, Mode, Role};
+
+/// The name of a symbol such as `λ` that `text` starts with, if it is short, stands for itself, and its delimiter is there.
+fn literal_symbol<'t>(mode: &Mode, text: &'t [u8]) -> Option<&'t [u8]> {
+    if !mode.has(Feature::CaseSensitive)
+        || mode.has(Feature::StrictIdentifiers)
+        || mode.grammar.symbols.restricts_unicode
+    {
+        return None;
+    }
+    let (table, mut length) = (&mode.scan, 0);
+    while length < 64 {
+        length += match decode_utf8(text.get(length..).filter(|rest| !rest.is_empty())?)? {
+            (c, 1) if table.plain.contains(c as u8) => 1,
+            (c, 1) => {
+                return (table.delimiters[c as usize] && text[length - 1] != table.keyword_suffix)
+                    .then(|| &text[..length]);
+            }
+            (c, width) => (mode.inner_role(c) == Some(Role::Constituent)).then_some(width)?,
+        };
+    }
+    None
+}
 
 impl Parser<'_> {
     /// Finishes an atom, giving any error the token's place.
@@ -20,11 +43,12 @@ impl Parser<'_> {
 
     pub fn read_symbol_or_number(&mut self, token: Token<'_>) -> Flow {
         let mode = token.mode;
-        if token.after == token.start + 1
-            && let Some(name) = mode
-                .scan
-                .plain_symbol(self.input.from(token.start))
-                .filter(|name| char::from(name[0]) == token.c)
+        let text = self.input.from(token.start);
+        if token.start < token.after
+            && let Some(name) = match u8::try_from(token.c) {
+                Ok(first @ ..128) => mode.scan.plain_symbol(text).filter(|name| name[0] == first),
+                _ => literal_symbol(mode, text),
+            }
         {
             self.machine.position = token.start + name.len();
             return self.atom(self.build.symbol_word(name)?, token.start);

@@ -124,7 +124,7 @@ impl<'a> Object<'a> {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(self, change: impl FnOnce(u64) -> u64) {
         self.heap.assert_thawed();
         self.header().inspect(|header| header.set(change(header.get())));
