@@ -7,6 +7,7 @@ mod cases;
 mod detection;
 mod encodings;
 mod examples;
+mod fast_loops;
 mod feeding;
 #[cfg(feature = "header")]
 mod header;

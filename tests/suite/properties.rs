@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use reader_core::{Arena, Dialect, Error, ErrorKind, Feature, Options, Writer, read_all};
-use reader_tests::{assert_consistent, assert_round_trips, dispatched, varied_options, whole};
+use reader_tests::{assert_consistent, assert_round_trips, varied_options, whole};
 
 #[test]
 fn spliced_and_damaged_cases_read_consistently() {
@@ -75,39 +75,6 @@ fn a_random_cyclic_graph_reads_back_equal_and_equally_shared() {
         assert_consistent(text.as_bytes(), &options, 3);
     }
     assert!(cyclic > 1000);
-}
-
-/// Long lines of nested lists, with labels, and names of every length across the ends of the scanner's blocks.
-fn nested_lists(rng: &mut Rng, tokens: usize) -> String {
-    let (mut text, mut depth, mut labels) = ("(".to_owned(), 1, 0);
-    for _ in 0..tokens {
-        match rng.u8(..20) {
-            0..5 => (text, depth) = (text + "(", depth + 1),
-            5 => (text, depth, labels) = (format!("{text}#{labels}=("), depth + 1, labels + 1),
-            6..11 if depth > 1 => (text, depth) = (text + ")", depth - 1),
-            11 | 12 if labels > 0 => text += &format!("#{}# ", rng.usize(..labels)),
-            13..17 => text += &format!("{} ", "n".repeat(rng.usize(1..80) >> rng.u8(..3) | 1)),
-            _ => {
-                text += rng
-                    .choice(["#t ", "-1.5 ", "12345678901 ", "\"s t\"", "#(v)", "'q ", "#:k ", "... "])
-                    .unwrap()
-            }
-        }
-    }
-    text + &")".repeat(depth)
-}
-
-#[test]
-fn the_fast_loops_read_and_write_long_nested_lists_as_the_general_ones_do() {
-    let (options, mut rng) = (Options::default(), Rng::with_seed(5));
-    for tokens in (0..300).chain([200_000]) {
-        let (text, arena, mut written) = (nested_lists(&mut rng, tokens), Arena::new(), Vec::new());
-        let datum = read_all(&arena, &text, &options).unwrap()[0];
-        Writer::new(&options).write(datum, &mut written).unwrap();
-        // `Display` has no fast loop.
-        assert!(written == datum.to_string().as_bytes(), "{tokens}");
-        assert!(whole(&text, &options) == dispatched(text.as_bytes(), &options), "{tokens}");
-    }
 }
 
 #[test]

@@ -107,6 +107,12 @@ impl Scanner for Vector<'_> {
     }
 
     #[inline(always)]
+    fn prefetch(self, place: *const u8) {
+        // SAFETY: a prefetch reads nothing that the program can see, and never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(place.cast()) }
+    }
+
+    #[inline(always)]
     fn digest(self, text: &[u8; 32], length: usize, seeds: &[u64; 4]) -> u64 {
         // SAFETY: `self` shows that the processor has AVX2, and the load is unaligned and of 32 bytes.
         unsafe {

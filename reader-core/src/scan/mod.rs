@@ -108,7 +108,7 @@ pub(crate) struct ScanTable {
     pub dispatched: ByteSet,
     /// Labels are on, and no digit has a dispatch macro.
     pub has_labels: bool,
-
+    pub has_syntax_quotes: bool,
     /// `#:` starts a keyword.
     pub has_keywords: bool,
     /// The byte that makes a keyword of the symbol that it ends, or one that ends no symbol.
@@ -128,7 +128,7 @@ impl Default for ScanTable {
             plain: ByteSet::default(),
             dispatched: ByteSet::default(),
             has_labels: false,
-
+            has_syntax_quotes: false,
             has_keywords: false,
             keyword_suffix: 0,
             is_usable: false,
@@ -189,6 +189,8 @@ pub(crate) struct Masks {
 
 /// The searches that the fast loop needs. Each `_run` counts leading bytes, from 0 to 32.
 pub(crate) trait Scanner: Copy {
+    const IS_VECTOR: bool = true;
+
     /// Calls `work`, which should be inlined, in a function of its own that may use the scanner's instructions.
     fn apart<R>(self, work: impl FnOnce() -> R) -> R;
     fn classify(self, block: &[u8; 64]) -> Masks;
@@ -198,6 +200,10 @@ pub(crate) trait Scanner: Copy {
     fn string_run(self, bytes: &[u8; 32]) -> usize;
     /// ASCII other than a linefeed and a return.
     fn comment_run(self, bytes: &[u8; 32]) -> usize;
+
+    /// Hints that the memory at `place`, which may be anywhere, will soon be used.
+    #[inline(always)]
+    fn prefetch(self, _place: *const u8) {}
 
     /// The [`digest`] of the [`masked`] text.
     #[inline(always)]

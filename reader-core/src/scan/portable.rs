@@ -51,6 +51,8 @@ fn first_of<const N: usize>(chunk: &[u8; 8], wanted: [u8; N]) -> u64 {
 }
 
 impl Scanner for Portable<'_> {
+    const IS_VECTOR: bool = false;
+
     #[inline(never)]
     fn apart<R>(self, work: impl FnOnce() -> R) -> R {
         work()

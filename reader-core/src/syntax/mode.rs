@@ -162,6 +162,7 @@ impl Mode {
             Mode { grammar: syntax.grammar, syntax, ascii, scan: ScanTable::default(), forms, initials };
         mode.compile_bytes(0..128);
         mode.scan.has_keywords = matches!(mode.form_of(":"), Some(Form::Keyword | Form::KeywordOfDatum));
+        mode.scan.has_syntax_quotes = mode.has(Feature::SyntaxQuotes);
         mode.scan.keyword_suffix = if mode.has(Feature::SuffixKeywords) { b':' } else { 0 };
         mode.scan.is_usable = !mode.has(Feature::Cdot) && !mode.syntax.features.overlaps(Features::NEOTERIC);
         mode

@@ -142,6 +142,11 @@ impl Blocks {
     }
 
     #[inline(always)]
+    pub fn frontier(&self) -> *const u8 {
+        self.start.get().cast::<u8>().wrapping_add(self.used.get())
+    }
+
+    #[inline(always)]
     fn has_room(&self, words: usize) -> bool {
         (self.size.get() - self.used.get()) / 8 >= words
     }

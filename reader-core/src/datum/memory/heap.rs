@@ -55,6 +55,12 @@ impl Heap {
         self.blocks.next_address()
     }
 
+    /// Where the next object is likely to be written, for prefetching.
+    #[inline(always)]
+    pub fn frontier(&self) -> *const u8 {
+        self.blocks.frontier()
+    }
+
     /// Advises that about this many bytes will be needed.
     #[inline]
     pub fn expect(&self, bytes: usize) {

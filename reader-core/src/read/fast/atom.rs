@@ -20,7 +20,7 @@ impl<S: Scanner> Fast<'_, S> {
                 if !ends_number(table, bytes, length) {
                     return None;
                 }
-                if !matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..]) {
+                if !is_peculiar(token) {
                     if let Some(number) =
                         self.numbers.read(bytes, length).or_else(|| quick::read_with_exponent(token))
                     {
@@ -41,11 +41,11 @@ impl<S: Scanner> Fast<'_, S> {
                 };
             }
             (_, [_, second, ..]) if lead != Lead::SHARP || table.dispatched.contains(second) => return None,
-            (_, [_, b':', first, _])
-                if table.has_keywords && table.leads[usize::from(first)] == Lead::SYMBOL =>
-            {
+            // Some dialects read a keyword in a frame, which counts as nesting.
+            (_, [_, b':', ..]) if starts_keyword(table, bytes) && self.depth + 1 < self.frames.len() => {
                 (Immediate::Keyword, 2)
             }
+            (_, [_, b'x', ..]) => return hexadecimal(table, bytes),
             (_, [_, b'\\', c, after]) if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() => {
                 return table.delimiters[usize::from(after)].then_some((Word::char(c.into()), 3));
             }
@@ -71,9 +71,9 @@ impl<S: Scanner> Fast<'_, S> {
             return None;
         }
         let id = if length > SHORT_NAME {
-            self.symbols.intern(text, self.store)
+            self.symbols.intern(text, self.build.store)
         } else {
-            self.symbols.intern_short(self.scanner, bytes, length, self.store)
+            self.symbols.intern_short(self.scanner, bytes, length, self.build.store)
         };
         Some((Word::named(kind, id.ok()?, self.stamp), length))
     }
@@ -94,6 +94,33 @@ impl<S: Scanner> Fast<'_, S> {
 #[inline(always)]
 pub(super) fn ends_number(table: &ScanTable, bytes: &[u8; 48], length: usize) -> bool {
     length < 32 && table.delimiters[usize::from(bytes[length])]
+}
+
+/// Whether `token` starts as a number may, but is a symbol in every dialect.
+#[inline(always)]
+pub(super) fn is_peculiar(token: &[u8]) -> bool {
+    matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..])
+}
+
+/// Whether the `#:` that `bytes` start with is a keyword's, and a plain name follows it.
+#[inline(always)]
+pub(super) fn starts_keyword(table: &ScanTable, bytes: &[u8; 48]) -> bool {
+    table.has_keywords
+        && !table.dispatched.contains(b':')
+        && table.leads[usize::from(bytes[2])] == Lead::SYMBOL
+}
+
+/// `#x` and up to 15 digits, which fit a fixnum.
+#[inline(never)]
+fn hexadecimal(table: &ScanTable, bytes: &[u8; 48]) -> Option<(Word, usize)> {
+    let digits = bytes[2..17]
+        .iter()
+        .map_while(|&byte| char::from(byte).to_digit(16).filter(|_| table.plain.contains(byte)));
+    let (value, length) =
+        digits.fold((0, 2), |(value, length), digit| (value << 4 | i64::from(digit), length + 1));
+    // After a prefix, a dot goes on a number even where it is a delimiter.
+    (length > 2 && bytes[length] != b'.' && ends_number(table, bytes, length))
+        .then_some((Word::fixnum(value), length))
 }
 
 /// `body` starts after the opening quote.

@@ -39,7 +39,7 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     pub fn close_labelled(&mut self, shape: u8) -> Option<()> {
         let [outer, label, frame] = self.frames.get(self.depth.wrapping_sub(2)..)?.first_chunk()?;
         let (base, length) = (label.base as usize, self.top - frame.base as usize);
-        let is_labelled = frame.is_list_but_for_holes(shape) && label.kind == Kind::Label && outer.collects();
+        let is_labelled = frame.is_list_but_for_holes(shape) && outer.collects();
         if !is_labelled || !(1..=SHORT_LIST).contains(&length) {
             return None;
         }

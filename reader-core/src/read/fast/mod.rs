@@ -1,18 +1,19 @@
 //! The fast loop: ordinary tokens, read straight onto the machine's own stacks.
 //!
-//! `skim` and `labelled` read the commonest tokens, and `token` and `atom` the other ordinary ones. None reports an
+//! `skim`, `quote` and `labelled` read the commonest tokens, and `token` and `atom` the other ordinary ones. None reports an
 //! error: at anything unusual they stop before the token, having changed nothing, and the general
 //! dispatch reads it.
 
 mod atom;
 mod labelled;
+mod quote;
 mod skim;
 mod token;
 
 use super::frame::{Frame, Kind, State};
 use super::graph::Labels;
 use super::machine::Parser;
-use crate::datum::{Heap, Notes, Stamp, Store, Symbols, Word};
+use crate::datum::{Builder, Heap, Stamp, Symbols, Word};
 use crate::number::quick::Recent;
 use crate::scan::{Lead, Portable, ScanTable, Scanner, Vector};
 use crate::span::{Shape, Span};
@@ -35,10 +36,9 @@ struct Fast<'a, S> {
     text: &'a [u8],
     /// The offset of `text` in the input. Other offsets here count from `text`.
     base: usize,
-    store: &'a Store,
+    build: Builder<'a>,
     heap: &'a Heap,
     stamp: Stamp,
-    notes: &'a Notes,
     symbols: &'a mut Symbols,
     labels: &'a mut Labels,
     numbers: &'a mut Recent,
@@ -104,10 +104,9 @@ impl Parser<'_> {
             table: &mode.scan,
             text,
             base: machine.position,
-            store: self.store,
+            build: self.build,
             heap: &self.store.heap,
             stamp: self.store.names.stamp(),
-            notes: &self.link.notes,
             symbols: &mut self.store.symbols.borrow_mut(),
             labels: &mut machine.labels,
             numbers: &mut machine.numbers,
@@ -147,7 +146,7 @@ impl<S: Scanner> Fast<'_, S> {
             at += length;
             let Some(mut word) = datum else { continue };
             while !self.frames[self.depth].collects() {
-                let Some(outer) = self.complete(word, at) else {
+                let Some(outer) = self.complete(word, &mut at) else {
                     let start = if self.depth < depth { self.frames[self.depth + 1].start } else { start };
                     return (at, Some((word, start)));
                 };

@@ -1,9 +1,10 @@
-//! The innermost loop: known symbols, brackets, short numbers and short strings, 64 bytes at a time.
+//! The innermost loop: known names, brackets, short numbers and short strings, 64 bytes at a time.
 //!
 //! It makes no calls on its usual paths, so its state stays in registers. Whatever would need one ends it.
 
 use super::super::frame::{Frame, Kind, State};
 use super::super::graph::Labels;
+use super::quote::Head;
 use super::{Fast, SHORT_LIST, WINDOW, atom};
 use crate::datum::{Heap, Immediate, Lookup, Notes, SHORT_NAME, Stamp, Word};
 use crate::number::quick::Recent;
@@ -15,11 +16,14 @@ pub(super) const PLAIN: u8 = 0;
 pub(super) const LOCATED: u8 = 1;
 pub(super) const LABELLED: u8 = 2;
 
+/// How far ahead the text and the heap are prefetched. The processor's own prefetching stops at each page.
+const AHEAD: usize = 1024;
+
 pub(super) struct Skim<'s, S, const MANNER: u8> {
-    scanner: S,
+    pub scanner: S,
     pub table: &'s ScanTable,
-    lookup: Lookup<'s>,
-    stamp: Stamp,
+    pub lookup: Lookup<'s>,
+    pub stamp: Stamp,
     pub heap: &'s Heap,
     pub notes: &'s Notes,
     pub labels: &'s mut Labels,
@@ -34,9 +38,14 @@ pub(super) struct Skim<'s, S, const MANNER: u8> {
 
 /// `N` bytes of the window from `at`, which is inside the block or just past it.
 #[inline(always)]
-fn bytes_at<const N: usize>(window: &[u8; WINDOW], at: usize) -> &[u8; N] {
+pub(super) fn bytes_at<const N: usize>(window: &[u8; WINDOW], at: usize) -> &[u8; N] {
     window[at..].first_chunk().unwrap_or(&[0; N])
 }
+
+/// Marks a path that should give up its registers to the others.
+#[cold]
+#[inline(always)]
+fn rarely() {}
 
 /// The bits of a block from `end` on.
 #[inline(always)]
@@ -57,7 +66,7 @@ impl<S: Scanner> Fast<'_, S> {
                     lookup: self.symbols.lookup(),
                     stamp: self.stamp,
                     heap: self.heap,
-                    notes: self.notes,
+                    notes: self.build.notes,
                     labels: self.labels,
                     numbers: self.numbers,
                     values: self.values,
@@ -75,6 +84,9 @@ impl<S: Scanner> Fast<'_, S> {
 }
 
 impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
+    /// Whether it reads quotes, keywords and peculiar symbols. In its other copies they cost size and registers.
+    const READS_PREFIXES: bool = S::IS_VECTOR && MANNER != LABELLED;
+
     #[inline(always)]
     fn run(&mut self, mut text: &[u8]) {
         while let Some(window) = text.first_chunk() {
@@ -95,6 +107,8 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     /// Reads the tokens that start in a block, and gives their length, or else where the first other token starts.
     #[inline(always)]
     fn block(&mut self, window: &[u8; WINDOW]) -> Result<usize, usize> {
+        self.scanner.prefetch(window.as_ptr().wrapping_add(AHEAD));
+        self.scanner.prefetch(self.heap.frontier().wrapping_add(AHEAD));
         let masks = self.scanner.classify(bytes_at(window, 0));
         // A name that reaches the end starts the next block, so nothing carries over and the masks give every length.
         let (stops, mut end) = (!masks.plain, 64 - masks.plain.leading_ones() as usize);
@@ -102,50 +116,77 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             return Err(0);
         }
         let mut starts = !masks.spaces & !(masks.plain & masks.plain << 1) & !0 >> (64 - end);
+        // Each lead is loaded a token early, so that it is ready when a branch has been mispredicted.
+        let table = self.table;
+        let lead_of = |starts: u64| table.leads[usize::from(window[starts.trailing_zeros() as usize])];
+        let mut next = lead_of(starts);
         while starts != 0 {
-            let at = starts.trailing_zeros() as usize & 63;
+            let (at, lead) = (starts.trailing_zeros() as usize & 63, next);
             starts &= starts - 1;
-            let lead = self.table.leads[usize::from(window[at])];
+            next = lead_of(starts);
             let run = || (stops >> at).trailing_zeros() as usize;
             if lead.is_symbol() {
-                let symbol = self.known_symbol(bytes_at(window, at), run()).ok_or(at)?;
+                let symbol = self.known_name(Immediate::Symbol, bytes_at(window, at), run()).ok_or(at)?;
                 self.push_atom(symbol, at, run()).ok_or(at)?;
             } else if lead.is_close() {
                 self.close(lead.shape_bits(), at).ok_or(at)?;
             } else if lead.is_open() {
                 self.open(lead.shape_bits(), at).ok_or(at)?;
-            } else if lead.is_number() {
-                let bytes = bytes_at(window, at);
-                let number = if atom::ends_number(self.table, bytes, run()) {
-                    self.numbers.read(bytes, run())
-                } else {
-                    None
-                };
-                self.push_atom(number.ok_or(at)?, at, run()).ok_or(at)?;
+            } else if lead.is_number()
+                && atom::ends_number(table, bytes_at(window, at), run())
+                && let Some(number) = self.numbers.read(bytes_at(window, at), run())
+            {
+                self.push_atom(number, at, run()).ok_or(at)?;
             } else {
-                let length = self.other(lead, bytes_at(window, at), at).ok_or(at)?;
+                let length = self.other(lead, window, at).ok_or(at)?;
                 (starts, end) = (starts & after(at + length), end.max(at + length));
+                next = lead_of(starts);
             }
         }
         Ok(end)
     }
 
-    /// Reads a string or a `#` form, and gives its length.
+    /// Reads a rarer token, and gives its length.
     #[inline(always)]
-    fn other(&mut self, lead: Lead, bytes: &[u8; 48], at: usize) -> Option<usize> {
-        let (word, length) = match lead {
-            Lead::SHARP if MANNER == LABELLED && bytes[1].is_ascii_digit() => {
-                return self.label_form(bytes, at);
+    fn other(&mut self, lead: Lead, window: &[u8; WINDOW], at: usize) -> Option<usize> {
+        let bytes: &[u8; 48] = bytes_at(window, at);
+        let (word, length) = match (lead, bytes[1]) {
+            (Lead::STRING, _) => atom::short_string(self.scanner, self.heap, bytes[1..].first_chunk()?)?,
+            (Lead::SHARP, b'0'..=b'9') if MANNER == LABELLED => return self.label_form(bytes, at),
+            (Lead::SHARP, b't' | b'f') => atom::boolean(self.table, bytes.first_chunk()?)?,
+            // A prefix counts as nesting even before a name, and the frames end at the limit.
+            _ if !Self::READS_PREFIXES || self.depth + 2 >= self.frames.len() => return None,
+            (Lead::NUMBER, _) | (Lead::SHARP, b':') => {
+                rarely();
+                self.other_name(lead, bytes)?
             }
-            Lead::SHARP => atom::boolean(self.table, bytes.first_chunk()?)?,
-            Lead::STRING => atom::short_string(self.scanner, self.heap, bytes[1..].first_chunk()?)?,
-            _ => return None,
+            _ => {
+                rarely();
+                return self.quotation(Head::of(self.table, lead, bytes)?, window, at);
+            }
         };
         self.push_atom(word, at, length).map(|()| length)
     }
 
+    /// A known keyword or peculiar symbol, and its length.
     #[inline(always)]
-    fn known_symbol(&mut self, bytes: &[u8; 33], length: usize) -> Option<Word> {
+    fn other_name(&mut self, lead: Lead, bytes: &[u8; 48]) -> Option<(Word, usize)> {
+        let (kind, prefix) =
+            if lead == Lead::SHARP { (Immediate::Keyword, 2) } else { (Immediate::Symbol, 0) };
+        let length = self.scanner.plain_run(bytes[prefix..].first_chunk()?);
+        let is_name = match lead {
+            Lead::SHARP => atom::starts_keyword(self.table, bytes),
+            _ => atom::is_peculiar(bytes.get(..length)?),
+        };
+        if is_name {
+            Some((self.known_name(kind, bytes[prefix..].first_chunk()?, length)?, prefix + length))
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    pub fn known_name(&mut self, kind: Immediate, bytes: &[u8; 33], length: usize) -> Option<Word> {
         if length.wrapping_sub(1) >= SHORT_NAME
             || !self.table.delimiters[usize::from(bytes[length])]
             || bytes[length - 1] == self.table.keyword_suffix
@@ -153,7 +194,7 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             return None;
         }
         let id = self.lookup.find(self.scanner, bytes.first_chunk()?, length)?;
-        Some(Word::named(Immediate::Symbol, id, self.stamp))
+        Some(Word::named(kind, id, self.stamp))
     }
 
     #[inline(always)]
@@ -164,9 +205,19 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     }
 
     #[inline(always)]
-    fn push_atom(&mut self, word: Word, at: usize, length: usize) -> Option<()> {
-        let span = Span { start: self.offset + at, end: self.offset + at + length };
-        self.push(if MANNER == LOCATED { self.heap.short_located(word, span, Shape::Round)? } else { word })
+    pub fn push_atom(&mut self, word: Word, at: usize, length: usize) -> Option<()> {
+        self.push(self.placed(word, self.offset + at, at + length, 0)?)
+    }
+
+    /// `word` with a place from `offset` in the input to `end` in the block, if locations are on.
+    #[inline(always)]
+    pub fn placed(&self, word: Word, offset: usize, end: usize, shape: u8) -> Option<Word> {
+        let span = Span { start: offset, end: self.offset + end };
+        if MANNER == LOCATED {
+            self.heap.short_located(word, span, Shape::from_bits(shape.into()))
+        } else {
+            Some(word)
+        }
     }
 
     #[inline(always)]
@@ -182,22 +233,21 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     fn close(&mut self, shape: u8, at: usize) -> Option<()> {
         let (frame, parent) = (self.frames.get(self.depth)?, self.frames.get(self.depth.wrapping_sub(1))?);
         if !(frame.is_bare_list(shape) && parent.is_collecting_list()) {
-            return if MANNER == LABELLED { self.close_labelled(shape) } else { None };
+            rarely();
+            return match parent.kind {
+                Kind::Label if MANNER == LABELLED => self.close_labelled(shape),
+                Kind::Prefix if Self::READS_PREFIXES => self.close_quoted(shape, at),
+                _ => None,
+            };
         }
         let (base, length) = (frame.base as usize, self.top.wrapping_sub(frame.base as usize));
-        let items: &mut [Word; SHORT_LIST] =
-            self.values.get_mut(base..base + SHORT_LIST)?.first_chunk_mut()?;
+        let items: &[Word; SHORT_LIST] = self.values.get(base..base + SHORT_LIST)?.first_chunk()?;
         let list = match length {
             1..=SHORT_LIST => self.heap.short_list(items, length, true)?,
             0 => Word::EMPTY_LIST,
             _ => return None,
         };
-        items[0] = if MANNER == LOCATED {
-            let span = Span { start: frame.start, end: self.offset + at + 1 };
-            self.heap.short_located(list, span, Shape::from_bits(shape.into()))?
-        } else {
-            list
-        };
+        self.values[base] = self.placed(list, frame.start, at + 1, shape)?;
         (self.top, self.depth) = (base + 1, self.depth - 1);
         Some(())
     }

@@ -1,6 +1,7 @@
 //! One ordinary token: those that the skim leaves, and any where it does not run.
 
 use super::super::frame::{Frame, Kind, State};
+use super::quote::Head;
 use super::{Fast, HEADROOM, SHORT_LIST, atom};
 use crate::datum::{Class, Immediate, Word};
 use crate::number::quick;
@@ -13,12 +14,6 @@ const TOKEN_WORDS: usize = 16;
 /// A token's datum, unless it is an opener, a prefix or a comment, and its length.
 type Read = (Option<Word>, usize);
 
-const fn padded(name: &str) -> ([u8; 32], usize) {
-    let mut bytes = [0; 32];
-    bytes.split_at_mut(name.len()).0.copy_from_slice(name.as_bytes());
-    (bytes, name.len())
-}
-
 impl<S: Scanner> Fast<'_, S> {
     #[inline(always)]
     pub(super) fn token(&mut self, start: usize) -> Option<Read> {
@@ -28,40 +23,38 @@ impl<S: Scanner> Fast<'_, S> {
         }
         let lead = self.table.leads[usize::from(bytes[0])];
         self.heap.reserve(TOKEN_WORDS).ok()?;
-        let has_quotes = lead == Lead::SHARP
-            && self.mode.has(Feature::SyntaxQuotes)
-            && !self.table.dispatched.contains(bytes[1]);
-        let (head, length) = match (lead, bytes[1]) {
+        match (lead, bytes[1]) {
             _ if lead.is_open() => {
-                return self.open(self.list_frame(lead.shape_bits(), self.top, start)).map(|()| (None, 1));
+                self.open(self.list_frame(lead.shape_bits(), self.top, start)).map(|()| (None, 1))
             }
-            _ if lead.is_close() => return Some((Some(self.close(lead.shape_bits(), start + 1)?), 1)),
-            (Lead::COMMENT, _) => {
-                return Some((None, atom::comment_length(self.scanner, self.text.get(start..)?)?));
-            }
-            (Lead::QUOTE, _) => (&const { padded("quote") }, 1),
-            (Lead::QUASIQUOTE, _) => (&const { padded("quasiquote") }, 1),
-            (Lead::UNQUOTE, b'@') => (&const { padded("unquote-splicing") }, 2),
-            (Lead::UNQUOTE, ..128) => (&const { padded("unquote") }, 1),
-            (_, b'\'') if has_quotes => (&const { padded("syntax") }, 2),
-            (_, b'`') if has_quotes => (&const { padded("quasisyntax") }, 2),
-            (_, b',') if has_quotes && bytes[2] != b'@' && bytes[2].is_ascii() => {
-                (&const { padded("unsyntax") }, 2)
+            _ if lead.is_close() => Some((Some(self.close(lead.shape_bits(), start + 1)?), 1)),
+            (Lead::COMMENT, _) => Some((None, atom::comment_length(self.scanner, self.text.get(start..)?)?)),
+            (Lead::NUMBER, after) if bytes[0] == b'.' && self.table.delimiters[usize::from(after)] => {
+                self.dot().map(|()| (None, 1))
             }
             (Lead::SHARP, b'0'..=b'9') => {
                 let (number, length) = self.label_token(bytes)?;
-                return match bytes[length - 1] {
+                match bytes[length - 1] {
                     b'#' => Some((Some(self.reference(number)?), length)),
                     b'=' => self.label(number, start).map(|()| (None, length)),
                     _ => None,
-                };
+                }
             }
-            _ => {
-                let (atom, length) = self.atom(lead, bytes, start)?;
-                return Some((Some(self.located(atom, start, start + length)?), length));
-            }
-        };
-        self.prefix(head, start, length)
+            _ => match Head::of(self.table, lead, bytes) {
+                Some(head) => self.prefix(head, start),
+                None => {
+                    let (atom, length) = self.atom(lead, bytes, start)?;
+                    Some((Some(self.located(atom, start, start + length)?), length))
+                }
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn dot(&mut self) -> Option<()> {
+        let frame = &mut self.frames[self.depth];
+        let is_due = frame.is_collecting_list() && self.top > frame.base as usize;
+        (is_due && self.mode.has(Feature::AcceptDot)).then(|| frame.state = State::AfterDot)
     }
 
     #[inline(always)]
@@ -97,23 +90,35 @@ impl<S: Scanner> Fast<'_, S> {
             _ => self.heap.words(Class::LIST, &self.values[base..self.top]).ok()?,
         };
         if frame.flags != 0 {
-            self.notes.holed.borrow_mut().try_push(list).ok()?;
+            self.build.notes.holed.borrow_mut().try_push(list).ok()?;
         }
         let list = self.shaped(list, frame.start, end, shape)?;
         (self.top, self.depth) = (base, self.depth - 1);
         Some(list)
     }
 
-    /// Finishes the quote or label that waits for `word`.
+    /// Finishes the quote or label that waits for `word`, or the dotted list whose closer is at `end`, which then moves on.
     #[inline(always)]
-    pub(super) fn complete(&mut self, word: Word, end: usize) -> Option<Word> {
+    pub(super) fn complete(&mut self, word: Word, end: &mut usize) -> Option<Word> {
         let frame = self.frames[self.depth];
         let first = self.values[frame.base as usize];
         let outer = match frame.kind {
             _ if word.is(Immediate::Placeholder) => return None,
             Kind::Prefix => {
                 let is_private = self.frames[self.depth - 1].is_collecting_list();
-                self.shaped(self.heap.short_list(&[first, word], 2, is_private)?, frame.start, end, 0)?
+                self.shaped(self.heap.short_list(&[first, word], 2, is_private)?, frame.start, *end, 0)?
+            }
+            Kind::List
+                if frame.state == State::AfterDot && frame.flags == 0 && self.top > frame.base as usize =>
+            {
+                if self.table.leads[usize::from(*self.text.get(*end)?)] != Lead::close(frame.shape()) {
+                    return None;
+                }
+                self.values[self.top] = word;
+                let list = self.build.dotted_word(&self.values[frame.base as usize..=self.top]).ok()?;
+                let list = self.shaped(list, frame.start, *end + 1, frame.shape)?;
+                *end += 1;
+                list
             }
             Kind::Label if !self.is_located => {
                 self.labels.define(first.as_fixnum()? as u32, word, self.heap);
@@ -126,19 +131,12 @@ impl<S: Scanner> Fast<'_, S> {
     }
 
     #[inline(always)]
-    fn prefix(
-        &mut self,
-        (name, name_length): &([u8; 32], usize),
-        start: usize,
-        length: usize,
-    ) -> Option<Read> {
-        let head = Word::named(
-            Immediate::Symbol,
-            self.symbols.intern_short(self.scanner, name, *name_length, self.store).ok()?,
-            self.stamp,
-        );
-        self.open_with(Kind::Prefix, self.located(head, start, start + length)?, start)?;
-        Some((None, length))
+    fn prefix(&mut self, head: &Head, start: usize) -> Option<Read> {
+        let id =
+            self.symbols.intern_short(self.scanner, &head.name, head.name_length, self.build.store).ok()?;
+        let first =
+            self.located(Word::named(Immediate::Symbol, id, self.stamp), start, start + head.length)?;
+        self.open_with(Kind::Prefix, first, start).map(|()| (None, head.length))
     }
 
     #[inline(never)]
@@ -152,7 +150,7 @@ impl<S: Scanner> Fast<'_, S> {
 
     #[inline(never)]
     fn reference(&mut self, number: u64) -> Option<Word> {
-        let value = self.labels.refer(self.labels.find(number)?, self.heap, self.notes).ok()?;
+        let value = self.labels.refer(self.labels.find(number)?, self.heap, self.build.notes).ok()?;
         if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
             self.frames[self.depth].flags |= Frame::HOLED;
         }

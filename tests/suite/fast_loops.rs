@@ -1,0 +1,104 @@
+//! The fast loops against the general dispatch, on text long and ordinary enough to reach them.
+
+use fastrand::Rng;
+use reader_core::{Arena, Dialect, Feature, Limit, Options, Readtable, Writer, read_all};
+use reader_tests::{assert_consistent, dispatched, options, varied_options, whole};
+
+/// Long lines of nested lists, with labels, and names of every length across the ends of the scanner's blocks.
+fn nested_lists(rng: &mut Rng, tokens: usize) -> String {
+    let (mut text, mut depth, mut labels) = ("(".to_owned(), 1, 0);
+    for _ in 0..tokens {
+        match rng.u8(..20) {
+            0..5 => (text, depth) = (text + "(", depth + 1),
+            5 => (text, depth, labels) = (format!("{text}#{labels}=("), depth + 1, labels + 1),
+            6..11 if depth > 1 => (text, depth) = (text + ")", depth - 1),
+            11 | 12 if labels > 0 => text += &format!("#{}# ", rng.usize(..labels)),
+            13..17 => text += &format!("{} ", "n".repeat(rng.usize(1..80) >> rng.u8(..3) | 1)),
+            _ => {
+                text += rng
+                    .choice(["#t ", "-1.5 ", "12345678901 ", "\"s t\"", "#(v)", "'q ", "#:k ", "... "])
+                    .unwrap()
+            }
+        }
+    }
+    text + &")".repeat(depth)
+}
+
+#[test]
+fn the_fast_loops_read_and_write_long_nested_lists_as_the_general_ones_do() {
+    let (options, mut rng) = (Options::default(), Rng::with_seed(5));
+    for tokens in (0..300).chain([200_000]) {
+        let (text, arena, mut written) = (nested_lists(&mut rng, tokens), Arena::new(), Vec::new());
+        let datum = read_all(&arena, &text, &options).unwrap()[0];
+        Writer::new(&options).write(datum, &mut written).unwrap();
+        // `Display` has no fast loop.
+        assert!(written == datum.to_string().as_bytes(), "{tokens}");
+        assert!(whole(&text, &options) == dispatched(text.as_bytes(), &options), "{tokens}");
+    }
+}
+
+/// Code whose few names soon become known, with each prefix before each kind of datum.
+fn code(rng: &mut Rng, depth: usize, out: &mut String) {
+    const PREFIXES: [&str; 10] = ["'", "'", "`", ",", ",@", "#'", "#`", "#,", "#,@", "' "];
+    const ATOMS: &str = "a a b quote key: :key Up a|b a#b a'b + - ... -> ->x +a -1 1.5 .5 1. #:a #:key: #: #t #fa \
+        #x0 #xfF #x #xg #x-1 #x1/2 #x1.8 #x1#t #xfffffffffffffff #x1000000000000000 λ λx aλ λ: λ|a| \"s\"";
+    while rng.u8(..5) == 0 {
+        *out += rng.choice(PREFIXES).unwrap();
+    }
+    if depth == 0 || rng.u8(..3) == 0 {
+        let atoms: Vec<&str> = ATOMS.split(' ').collect();
+        // Half of the atoms are good in every dialect, so that errors leave some lists whole.
+        return *out += atoms[if rng.bool() { rng.usize(..4) } else { rng.usize(..atoms.len()) }];
+    }
+    let (opener, closer) = rng
+        .choice([("(", ")"); 8].into_iter().chain([("[", "]"), ("#(", ")"), ("(", "]")]).collect::<Vec<_>>())
+        .unwrap();
+    *out += opener;
+    *out += if rng.u8(..40) == 0 { ". " } else { "" };
+    for left in (0..rng.usize(..12) >> rng.u8(..3)).rev() {
+        code(rng, depth - 1, out);
+        *out += match (left, rng.u8(..24)) {
+            (1, ..8) | (_, 8) => " . ",
+            (_, 9) => " ; note\n",
+            (0, 12..) | (_, 10) => "",
+            _ => " ",
+        };
+    }
+    *out += closer;
+}
+
+#[test]
+fn quotes_dots_keywords_and_hexadecimals_read_alike_at_every_speed() {
+    let mut rng = Rng::with_seed(6);
+    for round in 0..1500 {
+        let mut text = String::new();
+        while text.len() < 400 {
+            code(&mut rng, 3, &mut text);
+            text.push('\n');
+        }
+        let options = varied_options([rng.u8(..), rng.u8(..) & rng.u8(..), rng.u8(..), rng.u8(..)]);
+        let options = if round % 4 == 0 { options.limit(Limit::Nesting, rng.usize(1..7)) } else { options };
+        assert_consistent(text.as_bytes(), &options, rng.usize(1..200));
+    }
+}
+
+#[test]
+fn a_name_outside_ascii_reads_as_it_does_with_no_delimiter_after_it() {
+    for &dialect in Dialect::ALL {
+        for folds in [false, true] {
+            let options = options(dialect).feature(Feature::CaseSensitive, !folds);
+            for name in
+                ["λ", "Λx", "λX", "λ:", "λ|a|", "λ\\x41;", "λ\u{a0}b", "λ\u{2028}b", "λ«", "λ#t", "λ'a", "٣"]
+            {
+                let (ended, delimited) = (whole(name, &options), whole(format!("{name} "), &options));
+                assert_eq!(delimited.canonical, ended.canonical, "{dialect:?}: {name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_dot_that_delimits_still_goes_on_a_hexadecimal() {
+    let options = Options::default().readtable(Readtable::new().with_like('.', ' ', &Readtable::new()));
+    assert_eq!(whole("(#x1.8)", &options).canonical, whole("(1.5)", &Options::default()).canonical);
+}
