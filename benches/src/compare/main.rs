@@ -21,6 +21,14 @@ fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
+/// The pair of times, each pair from one round, with the median ratio.
+/// Two least times may come from spells when the machine ran at different speeds.
+fn median_pair(pairs: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
+    let mut pairs: Vec<_> = pairs.collect();
+    pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    pairs[pairs.len() / 2]
+}
+
 struct Column {
     name: &'static str,
     megabytes: f64,

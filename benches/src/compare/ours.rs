@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use reader_benches::{dialect_options, idle_readtable_options, read_fed, read_whole};
 use reader_core::{Arena, Dialect, Feature, Options, Parallel, Reader};
 
-use crate::seconds;
+use crate::{median_pair, seconds};
 
 const ROUNDS: usize = 15;
 
@@ -53,7 +53,7 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
     };
 
     // The manners take turns, so that a noisy spell on the machine falls on all of them alike.
-    let (mut least, mut rounds) = (vec![f64::MAX; variants.len() + 10], Vec::new());
+    let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
         let mut round = vec![seconds(|| read_whole(text, &plain)), seconds(|| read_fed(text, &plain))];
         round.extend([tenth, &tenfold].map(|part| seconds(|| read_whole(part, &plain))));
@@ -64,37 +64,32 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         let check = || run("check", "1", Stdio::null());
         round.push(seconds(|| std::thread::scope(|scope| drop((scope.spawn(check), check())))));
         round.extend(variants.iter().map(|(_, options)| seconds(|| read_whole(text, options))));
-        least.iter_mut().zip(&round).for_each(|(least, &taken)| *least = least.min(taken));
         rounds.push(round);
     }
-    // Two cores are seldom both at their best, so their least time is not one to set beside one core's.
-    let gain = |serial: usize, parallel: usize| {
-        let mut ratios: Vec<_> = rounds.iter().map(|round| round[serial] / round[parallel]).collect();
-        ratios.sort_by(f64::total_cmp);
-        ratios[ratios.len() / 2]
+    let least = |index: usize| rounds.iter().map(|round| round[index]).fold(f64::MAX, f64::min);
+    let ratio = |above: usize, below: usize| {
+        let (above, below) = median_pair(rounds.iter().map(|round| (round[above], round[below])));
+        above / below
     };
-    let ((datums, arena), whole) = (read_whole(text, &plain), least[0]);
+    let ((datums, arena), whole) = (read_whole(text, &plain), least(0));
     let [small, large] = [tenth, &tenfold].map(|part| read_whole(part, &plain).1.bytes_used() as f64);
     let mut rows = vec![
         ("arena bytes per input byte".to_owned(), arena.bytes_used() as f64 / text.len() as f64),
-        ("10× the input: time".to_owned(), least[3] / least[2]),
+        ("10× the input: time".to_owned(), ratio(3, 2)),
         ("10× the input: arena".to_owned(), large / small),
-        ("time, fed in 64 kB chunks".to_owned(), least[1] / whole),
-        ("`Parallel::read`, times as fast on two threads".to_owned(), gain(0, 8)),
+        ("time, fed in 64 kB chunks".to_owned(), ratio(1, 0)),
+        ("`Parallel::read`, times as fast on two threads".to_owned(), ratio(0, 8)),
     ];
     rows.extend(
-        variants
-            .iter()
-            .zip(&least[10..])
-            .map(|((manner, _), taken)| (format!("time, {manner}"), taken / whole)),
+        variants.iter().zip(10..).map(|((manner, _), index)| (format!("time, {manner}"), ratio(index, 0))),
     );
     if let Some(written) = run("dump", "1", Stdio::piped()) {
-        rows.push(("time, `check --jobs 1`".to_owned(), least[4] / whole));
-        rows.push(("`check`, times as fast with two jobs".to_owned(), gain(4, 6)));
-        rows.push(("the same for two separate `check` processes".to_owned(), 2.0 * gain(4, 9)));
-        rows.push(("`dump --jobs 1`, MB/s written".to_owned(), written as f64 / 1e6 / least[5]));
-        rows.push(("`dump`, times as fast with two jobs".to_owned(), gain(5, 7)));
-        rows.push(("`dump --jobs 2`, MB/s written".to_owned(), written as f64 / 1e6 / least[7]));
+        rows.push(("time, `check --jobs 1`".to_owned(), ratio(4, 0)));
+        rows.push(("`check`, times as fast with two jobs".to_owned(), ratio(4, 6)));
+        rows.push(("the same for two separate `check` processes".to_owned(), 2.0 * ratio(4, 9)));
+        rows.push(("`dump --jobs 1`, MB/s written".to_owned(), written as f64 / 1e6 / least(5)));
+        rows.push(("`dump`, times as fast with two jobs".to_owned(), ratio(5, 7)));
+        rows.push(("`dump --jobs 2`, MB/s written".to_owned(), written as f64 / 1e6 / least(7)));
     }
     eprintln!(
         "{name}: {:.1} MB, {datums} datums, {:.0} MB/s",

@@ -6,32 +6,31 @@ use reader_benches::{read_again, read_on_small_pages};
 use reader_core::{Allocator, Arena, Options, Reader};
 
 use crate::peers::{self, Outcome};
-use crate::seconds;
+use crate::{median_pair, seconds};
 
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 15;
 /// As many as the peer's program makes.
 const RUNS: usize = 3;
 
-/// Our least time and simdjson's, with memory that is used again and then with fresh memory.
+/// Our time and simdjson's in the median round, with memory that is used again and then with fresh memory.
 pub fn measure(text: &str, file: &Path, datums: usize) -> Result<[(f64, f64); 2], Outcome> {
     let (simdjson, options, allocator) =
         (peers::simdjson(text, file)?, Options::default(), Allocator::new(&std::alloc::System));
-    let mut least = [(f64::MAX, f64::MAX); 2];
+    let mut pairs = [Vec::new(), Vec::new()];
     let (mut reader, mut arena) =
         (Reader::new("", &options), Arena::new_in(allocator).expect("there is memory"));
     for _ in 0..ROUNDS {
-        for ((ours, theirs), is_warm) in least.iter_mut().zip([true, false]) {
-            for _ in 0..RUNS {
-                *ours = ours.min(match is_warm {
-                    true => seconds(|| read_again(text, &mut reader, &mut arena)),
-                    false => seconds(|| read_on_small_pages(text, &options)),
-                });
-            }
+        for (pairs, is_warm) in pairs.iter_mut().zip([true, false]) {
+            let ours = (0..RUNS).map(|_| match is_warm {
+                true => seconds(|| read_again(text, &mut reader, &mut arena)),
+                false => seconds(|| read_on_small_pages(text, &options)),
+            });
+            let ours = ours.fold(f64::MAX, f64::min);
             match simdjson(is_warm) {
-                Outcome::Read { datums: found, seconds } if found == datums => *theirs = theirs.min(seconds),
+                Outcome::Read { datums: found, seconds } if found == datums => pairs.push((ours, seconds)),
                 _ => return Err(Outcome::Crashed),
             }
         }
     }
-    Ok(least)
+    Ok(pairs.map(|pairs| median_pair(pairs.into_iter())))
 }
