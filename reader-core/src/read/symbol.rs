@@ -13,7 +13,7 @@ use crate::span::Shape;
 use crate::syntax::grammar::{Bars, Form};
 use crate::syntax::{Feature, Mode, Role};
 
-/// The name of a symbol such as `λ` that `text` starts with, if it is short, stands for itself, and its delimiter is there.
+/// The name of a symbol such as `λ` that `text` starts with, if it is short, literal and delimited.
 fn literal_symbol<'t>(mode: &Mode, text: &'t [u8]) -> Option<&'t [u8]> {
     if !mode.has(Feature::CaseSensitive)
         || mode.has(Feature::StrictIdentifiers)

@@ -1,8 +1,8 @@
 //! The fast loop: ordinary tokens, read straight onto the machine's own stacks.
 //!
-//! `skim`, `quote` and `labelled` read the commonest tokens, and `token` and `atom` the other ordinary ones. None reports an
-//! error: at anything unusual they stop before the token, having changed nothing, and the general
-//! dispatch reads it.
+//! `skim`, `quote` and `labelled` read the commonest tokens, and `token` and `atom` the other ordinary ones.
+//! None reports an error: at anything unusual they stop before the token, having changed nothing, and the
+//! general dispatch reads it.
 
 mod atom;
 mod labelled;

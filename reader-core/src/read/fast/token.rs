@@ -97,7 +97,7 @@ impl<S: Scanner> Fast<'_, S> {
         Some(list)
     }
 
-    /// Finishes the quote or label that waits for `word`, or the dotted list whose closer is at `end`, which then moves on.
+    /// Finishes the quote or label that waits for `word`; or its dotted list, moving `end` past the closer.
     #[inline(always)]
     pub(super) fn complete(&mut self, word: Word, end: &mut usize) -> Option<Word> {
         let frame = self.frames[self.depth];
