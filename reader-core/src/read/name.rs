@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Full};
 use crate::message::{Message, char_excerpt, excerpt};
 use crate::number::looks_numeric;
 use crate::source::{decode_utf8, push_char};
-use crate::syntax::grammar::{Backslash, Bars, is_among, is_r6rs_initial, is_r6rs_subsequent};
+use crate::syntax::grammar::{Backslash, Bars, is_among, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Mode, Role, owners};
 
 impl Quoting {
@@ -261,7 +261,7 @@ fn check_identifier(mode: &Mode, raw: &[u8], c: char, is_first: bool) -> Result<
     if !is_strict && (c.is_ascii() || !mode.grammar.symbols.restricts_unicode) {
         return Ok(());
     }
-    let is_initial = is_first && is_strict && !matches!(raw, b"+" | b"-" | b"..." | [b'-', b'>', ..]);
+    let is_initial = is_first && is_strict && !is_peculiar(raw);
     if if is_initial { is_r6rs_initial(c) } else { is_r6rs_subsequent(c) } {
         return Ok(());
     }

@@ -23,7 +23,7 @@ fn literal_symbol<'t>(mode: &Mode, text: &'t [u8]) -> Option<&'t [u8]> {
     }
     let (table, mut length) = (&mode.scan, 0);
     while length < 64 {
-        length += match decode_utf8(text.get(length..).filter(|rest| !rest.is_empty())?)? {
+        length += match decode_utf8(&text[length..])? {
             (c, 1) if table.plain.contains(c as u8) => 1,
             (c, 1) => {
                 return (table.delimiters[c as usize] && text[length - 1] != table.keyword_suffix)

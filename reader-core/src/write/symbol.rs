@@ -6,7 +6,7 @@ use crate::datum::Uninterned;
 use crate::error::Error;
 use crate::message::is_unprintable;
 use crate::number::looks_numeric;
-use crate::syntax::grammar::{Backslash, Bars, Form, Mark, is_r6rs_initial, is_r6rs_subsequent};
+use crate::syntax::grammar::{Backslash, Bars, Form, Mark, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Role};
 
 /// Whether the grammar of R7RS has `name` for an identifier, numbers aside.
@@ -105,7 +105,7 @@ impl Speller {
             [b':', _, ..] if self.has(Feature::PrefixKeywords) => false,
             b"." => false,
             _ if mode.grammar.symbols.writes_only_identifiers && !is_r7rs_identifier(text) => false,
-            b"+" | b"-" | b"..." | [b'-', b'>', ..] => {
+            _ if is_peculiar(name) => {
                 matches!(mode.role(first), Role::Constituent | Role::Dot)
             }
             _ if self.has(Feature::StrictIdentifiers) && !is_r6rs_initial(first) => false,

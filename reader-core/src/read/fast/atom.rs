@@ -5,6 +5,7 @@ use crate::datum::{Class, Heap, Immediate, SHORT_NAME, Word};
 use crate::number::{looks_numeric, quick};
 use crate::scan::{Lead, ScanTable, Scanner};
 use crate::syntax::Feature;
+use crate::syntax::grammar::is_peculiar;
 
 impl<S: Scanner> Fast<'_, S> {
     /// The atom at `start`, and its length.
@@ -94,12 +95,6 @@ impl<S: Scanner> Fast<'_, S> {
 #[inline(always)]
 pub(super) fn ends_number(table: &ScanTable, bytes: &[u8; 48], length: usize) -> bool {
     length < 32 && table.delimiters[usize::from(bytes[length])]
-}
-
-/// Whether `token` starts as a number may, but is a symbol in every dialect.
-#[inline(always)]
-pub(super) fn is_peculiar(token: &[u8]) -> bool {
-    matches!(token, b"+" | b"-" | b"..." | [b'-', b'>', ..])
 }
 
 /// Whether the `#:` that `bytes` start with is a keyword's, and a plain name follows it.

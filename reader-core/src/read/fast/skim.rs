@@ -10,6 +10,7 @@ use crate::datum::{Heap, Immediate, Lookup, Notes, SHORT_NAME, Stamp, Word};
 use crate::number::quick::Recent;
 use crate::scan::{Lead, ScanTable, Scanner};
 use crate::span::{Shape, Span};
+use crate::syntax::grammar::is_peculiar;
 
 /// The skim is compiled for each of these, so that none pays for another.
 pub(super) const PLAIN: u8 = 0;
@@ -176,7 +177,7 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         let length = self.scanner.plain_run(bytes[prefix..].first_chunk()?);
         let is_name = match lead {
             Lead::SHARP => atom::starts_keyword(self.table, bytes),
-            _ => atom::is_peculiar(bytes.get(..length)?),
+            _ => is_peculiar(bytes.get(..length)?),
         };
         if is_name {
             Some((self.known_name(kind, bytes[prefix..].first_chunk()?, length)?, prefix + length))

@@ -78,3 +78,9 @@ impl Lists {
         self_label: None,
     };
 }
+
+/// Whether `name` starts as a number may, but is a symbol in every dialect: R6RS's peculiar identifiers.
+#[inline(always)]
+pub(crate) fn is_peculiar(name: &[u8]) -> bool {
+    matches!(name, b"+" | b"-" | b"..." | [b'-', b'>', ..])
+}
