@@ -12,13 +12,17 @@
  * Ownership  What a _new function gives, or one that returns a readtable, is yours to _free.
  *            Arguments are copied or only borrowed for the call. All else belongs to the reader.
  * Lifetime   A datum, and any pointer into one, is valid with the reader that made it, until
- *            reader_reset, reader_trim or reader_free. A datum is always checked: using it later, or
- *            with another reader, is READER_ERR_STALE, unless it still means the same there, as a
- *            small number does. Pointers are not checked, nor is a number that was never a datum.
+ *            reader_reset, reader_trim or reader_free. Using a datum later, or with another reader,
+ *            is READER_ERR_STALE, unless it still means the same there, as a small number does.
+ *            One case escapes the check: a symbol, keyword or constant whose table is a multiple of
+ *            2^24 tables older may pass for another name. Each reader makes a table, and so does
+ *            forgetting symbols. Pointers are not checked, nor is a number that was never a datum.
  *            Symbol ids and names last until reader_free, or until reader_trim forgets them.
  * Threads    Use a reader from one thread at a time. It may change threads between any two calls, even
  *            inside a datum or a macro. Readtables, and options that are no longer being set, may be
  *            shared freely. No reader affects another, and the locale is not used.
+ * Fork       The library waits on no process-wide lock, on any processor with 64-bit atomics. A
+ *            forked child can use any reader that no other thread was using, and make new ones.
  * Control    The library calls nothing of the host's but its allocator, never unwinds into it, and
  *            prints nothing. A host's macro is a status that reader_read returns, so the host may
  *            longjmp or throw whenever it has control.
@@ -539,6 +543,8 @@ typedef struct reader_glimpse {
   uint32_t id;
   // Whether a list's last child is its tail.
   bool has_tail;
+  // Whether it is a shared object, for which `reader_datum_shared_index` gives an index.
+  bool is_shared;
 } reader_glimpse;
 
 // A host's allocator. With a NULL `block` it gives a new one of `new_size` bytes; with a `new_size` of 0
@@ -828,6 +834,14 @@ reader_status reader_macro_splice(struct reader_t *reader, const reader_datum *d
 // Ends the macro as a special comment, which is skipped wherever a comment may stand.
 reader_status reader_macro_comment(struct reader_t *reader);
 
+// Ends the macro as a special comment that has a value, like Racket's `make-special-comment`.
+reader_status reader_macro_comment_with(struct reader_t *reader, reader_datum value);
+
+// After a nested read gave `READER_COMMENT`, gives the value that another macro made the comment with. It returns
+// `READER_END` if the comment has none.
+reader_status reader_macro_comment_value(const struct reader_t *reader,
+                                         reader_datum *value);
+
 // Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:
 // its own argument, or another in its place. For any other macro it is out of order.
 reader_status reader_macro_pass(struct reader_t *reader, reader_datum path);
@@ -1043,7 +1057,7 @@ reader_status reader_options_add_constructor(struct reader_options *options, con
 //
 // The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
 // exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
-// the next read, unless `reader_take_back` removes it. After `reader_finish` or `reader_set_text`, or
+// the next read, unless `reader_take_back` removes it, and `reader_directives` carries it. After `reader_finish` or `reader_set_text`, or
 // after feeding text that is transcoded, the call is out of order.
 reader_status reader_read_lent(struct reader_t *reader,
                                int unit,
@@ -1057,13 +1071,25 @@ reader_status reader_read_lent(struct reader_t *reader,
 // changed ports. Later places are counted on from there. A line or position of 0 is out of range.
 reader_status reader_set_location(struct reader_t *reader, struct reader_location location);
 
-// Gives a number for what the directives read so far, such as `#!fold-case`, have changed. It is below 2^60,
-// and 0 if they have changed nothing. Keep it with the port, and not between runs.
-reader_status reader_directives(const struct reader_t *reader, uint64_t *directives);
+// Gives the number to keep with a port after a read, for `reader_switch_port`. It is below 2^60, and is not to be
+// kept between runs.
+//
+// The number says what directives such as `#!fold-case` have changed. After `reader_read_lent` it also carries any
+// text that was consumed but not yet read, and whether the port is past its start where that could matter. So ask
+// for it after any `reader_take_back`. It is 0 if there is nothing to remember.
+reader_status reader_directives(const struct reader_t *reader,
+                                uint64_t *directives);
 
-// As `reader_restart` and then `reader_reset`, for another port: with `directives` in force, which a reader of
-// the same dialect gave, and with the next character at `location`, if that is not NULL. A bad number
-// or location is an invalid argument, and leaves the reader restarted.
+// Turns to a port, and frees every datum. Any unfinished datum is dropped. `directives` is the number that the
+// port's last read left, or 0 for a new port. `location`, unless NULL, is the place of its next character.
+// A byte-order mark or a first line of `#!/` is skipped only at the start of a port.
+//
+// Any reader of the same dialect can take the number, if it carries at most five bytes of text. Recovery can look
+// further ahead. That text stays in the reader that consumed it, which keeps it for the latest 256 such ports,
+// within a quarter of its memory limit. Datums that a macro spliced in are kept only until another port is read.
+// If something was not kept, this call is an invalid argument and the next read is `READER_ERR_STATE`.
+//
+// A bad number or location is an invalid argument too, and leaves the reader restarted.
 reader_status reader_switch_port(struct reader_t *reader,
                                  uint64_t directives,
                                  const struct reader_location *location);
@@ -1135,6 +1161,10 @@ reader_status reader_symbol_name(const struct reader_t *reader,
                                  const char **name,
                                  size_t *length);
 
+// Makes the default readtable, which changes nothing and is Racket's `#f`. Use it where NULL would mean no
+// readtable at all, as for the `first_table` of `reader_macro_nest`.
+reader_status reader_readtable_new(struct reader_readtable **table);
+
 // Derives a readtable in which `c` fires the host's macro `id`, in the way that `kind`, a
 // `reader_macro_kind`, says. The id is any number that the host chooses.
 reader_status reader_readtable_with_macro(const struct reader_readtable *base,
@@ -1204,7 +1234,8 @@ reader_status reader_held(const struct reader_t *reader, struct reader_span *spa
 // Gives the line and column of an offset in the held text.
 reader_status reader_locate(const struct reader_t *reader, size_t offset, struct reader_location *location);
 
-// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed.
+// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed, and may
+// itself be given to the reader as input.
 reader_status reader_spelling(const struct reader_t *reader,
                               struct reader_span span,
                               const char **text,

@@ -2,6 +2,7 @@
 
 pub mod c_abi;
 pub mod calls;
+pub mod instructions;
 pub mod workloads;
 
 use reader_core::{Allocator, Arena, Dialect, Feature, Macro, Options, Progress, Reader, Readtable};

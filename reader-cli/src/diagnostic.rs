@@ -125,7 +125,7 @@ impl Diagnostic {
         Diagnostic { place: Place::of(language.span, reader), group, ..warning }
     }
 
-    /// One line, if the dialect is in doubt. `text` is as much of the file as was needed to tell.
+    /// One line, if the dialect is in doubt. `text` is the start of the file, where any evidence is.
     pub fn of_detection(
         path: &Path,
         found: &Detection,
@@ -151,8 +151,10 @@ impl Diagnostic {
             _ => return None,
         };
         let place = found.span().filter(|_| found.confidence() != Confidence::Unreadable);
-        let place = place.and_then(|span| Place::of(span, &Reader::new(text, options)));
-        let place = place.map(|place| Place { excerpt: String::new(), ..place });
+        let place = place.and_then(|span| {
+            let start = found.location().or_else(|| Reader::new(text, options).location(span.start))?;
+            Some(Place { span, start, excerpt: String::new(), marked: 0..0 })
+        });
         Some(Diagnostic { place, group: Some(group), ..Diagnostic::plain(path, severity, code, message) })
     }
 

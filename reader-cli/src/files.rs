@@ -23,6 +23,12 @@ pub fn is_scheme_file(path: &Path, further: &[String]) -> bool {
         .any(ends_with)
 }
 
+/// Inside a repository, git obeys no `.gitignore` above the root. Outside any, `check` obeys them all.
+fn is_in_repository(folder: &Path) -> bool {
+    let Ok(folder) = folder.canonicalize() else { return false };
+    folder.ancestors().any(|ancestor| ancestor.join(".git").exists())
+}
+
 #[derive(Default)]
 pub struct Found {
     pub files: Vec<PathBuf>,
@@ -35,7 +41,7 @@ pub struct Found {
 impl Found {
     fn add_folder(&mut self, folder: &Path, further: &[String], obeys_gitignore: bool) {
         let mut walk = WalkBuilder::new(folder);
-        walk.standard_filters(false).sort_by_file_name(Ord::cmp).require_git(false);
+        walk.standard_filters(false).sort_by_file_name(Ord::cmp).require_git(is_in_repository(folder));
         walk.parents(obeys_gitignore).git_ignore(obeys_gitignore).git_exclude(obeys_gitignore);
         walk.filter_entry(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
         for entry in walk.build() {

@@ -1,17 +1,17 @@
 //! Opens an input, and finds out its dialect if none is given.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use reader_core::{Confidence, Detection, Dialect, Feature, Limit, Options};
+use reader_core::{Confidence, Detection, Dialect, Feature, Options};
 
 use crate::args::Reading;
 use crate::diagnostic::Diagnostic;
 use crate::neighbours::Neighbours;
 
 /// A longer file that is written to a standard is taken at its word, and not read twice to make sure.
-const LONGEST_VERIFIED: usize = 256 << 10;
+const LONGEST_VERIFIED: u64 = 256 << 10;
 
 pub struct Source {
     pub stream: Box<dyn Read + Send>,
@@ -59,22 +59,30 @@ fn detect_file(
     if let Some(own) = own.clone().filter(is_sure) {
         return Ok(own);
     }
-    let (around, is_standard) =
-        (neighbours.of(path), own.as_ref().is_some_and(|own| own.confidence() == Confidence::Standard));
-    let is_unsupported = own.as_ref().is_some_and(|own| own.unsupported().is_some());
-    if is_standard || is_unsupported || !around.as_ref().is_some_and(is_sure) {
-        let most = if is_standard {
-            LONGEST_VERIFIED
-        } else {
-            reading.adjust(Options::default()).limit_of(Limit::Memory)
-        };
-        file.take(most as u64).read_to_end(head)?;
+    let (around, metadata) = (neighbours.of(path), file.metadata()?);
+    let adjust = |options| reading.adjust(options);
+    let standard = own.as_ref().filter(|own| own.confidence() == Confidence::Standard);
+    let is_in_doubt = standard.is_some()
+        || own.as_ref().is_some_and(|own| own.unsupported().is_some())
+        || !around.as_ref().is_some_and(is_sure);
+    let mut size = metadata.len();
+    if is_in_doubt && !metadata.is_file() {
+        // A pipe cannot be read twice, so what is to be tried must be kept.
+        let most = if standard.is_some() { LONGEST_VERIFIED } else { u64::MAX };
+        file.take(most).read_to_end(head)?;
+        size = head.len() as u64;
     }
-    match own {
-        Some(own) if is_standard && head.len() > LONGEST_VERIFIED => Ok(own),
-        _ => Detection::among(&name, head, around.as_ref(), &|options| reading.adjust(options))
-            .map_err(io::Error::other),
+    if let Some(standard) = standard.filter(|_| size > LONGEST_VERIFIED) {
+        return Ok(standard.clone());
     }
+    let found = if is_in_doubt && size > head.len() as u64 {
+        let found = Detection::among_file(&name, file, around.as_ref(), &adjust);
+        file.seek(SeekFrom::Start(head.len() as u64))?;
+        found
+    } else {
+        Detection::among(&name, head, around.as_ref(), &adjust)
+    };
+    found.map_err(io::Error::other)
 }
 
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use reader_alloc::{Allocator, Buffer};
+use crate::allocation::{Allocator, PlainBuffer};
 
 use crate::datum::{Arena, Datum, Frozen, Symbol, Word};
 use crate::error::{Error, ErrorKind};
@@ -29,12 +29,12 @@ use crate::syntax::{Feature, Options};
 /// ```
 pub struct Document {
     store: Frozen,
-    datums: Buffer<Word>,
-    comments: Buffer<Comment>,
-    errors: Buffer<Error>,
+    datums: PlainBuffer<Word>,
+    comments: PlainBuffer<Comment>,
+    errors: PlainBuffer<Error>,
     language: Option<Language>,
     /// The text from `held.start` on, if any span needs it.
-    text: Buffer<u8>,
+    text: PlainBuffer<u8>,
     held: Span,
     lines: Lines,
 }
@@ -42,14 +42,14 @@ pub struct Document {
 /// A document that is being read.
 pub(crate) struct Draft {
     pub arena: Arena,
-    pub datums: Buffer<Word>,
+    pub datums: PlainBuffer<Word>,
     /// Where its text starts.
     start: usize,
 }
 
 impl Draft {
     pub fn new(start: usize, allocator: Allocator) -> Result<Draft, Error> {
-        Ok(Draft { arena: Arena::new_in(allocator)?, datums: Buffer::new(allocator), start })
+        Ok(Draft { arena: Arena::new_in(allocator)?, datums: PlainBuffer::new(&allocator), start })
     }
 
     /// Takes the reader's comments and errors, and its text up to `end`.
@@ -60,15 +60,15 @@ impl Draft {
         failure: Option<Error>,
     ) -> Result<Document, Error> {
         let (Draft { arena, datums, start }, allocator) = (self, reader.allocator());
-        let errors = Buffer::collect(reader.errors().iter().cloned().chain(failure), allocator)?;
-        let comments = Buffer::collect(reader.comments().iter().copied(), allocator)?;
+        let errors = PlainBuffer::collect(reader.errors().iter().cloned().chain(failure), &allocator)?;
+        let comments = PlainBuffer::collect(reader.comments().iter().copied(), &allocator)?;
         let has_spans =
             reader.options().has(Feature::Locations) || !comments.is_empty() || !errors.is_empty();
         reader.clear_findings();
         let start =
             errors.iter().map(|error| error.span().start).fold(start, usize::min).max(reader.held().start);
         let held = if has_spans { Span::new(start, end) } else { Span::default() };
-        let mut text = Buffer::new(allocator);
+        let mut text = PlainBuffer::new(&allocator);
         text.try_extend(reader.text(held).unwrap_or_default())?;
         let mut lines = if has_spans { reader.lines_from(start)? } else { Lines::new(allocator) };
         lines.mark_up_to(Input { bytes: &text, base: held.start, is_complete: true }, held.end);

@@ -3,8 +3,8 @@
 use alloc::string::String;
 use core::fmt;
 
-pub(crate) use reader_alloc::Full;
-use reader_alloc::{Allocator, Buffer, Shared};
+pub(crate) use crate::allocation::Full;
+use crate::allocation::{Allocator, PlainBuffer, Shared};
 
 use crate::named::named_enum;
 use crate::span::{Location, Span};
@@ -86,7 +86,7 @@ impl core::panic::RefUnwindSafe for Error {}
 struct Details {
     facts: Facts,
     /// UTF-8, and then a NUL.
-    message: Buffer<u8>,
+    message: PlainBuffer<u8>,
     source: Option<Shared<Source>>,
 }
 
@@ -127,7 +127,7 @@ impl Error {
     #[cold]
     #[inline(never)]
     fn make(facts: Facts, text: &str, source: Option<Shared<Source>>, allocator: Allocator) -> Error {
-        let mut message = Buffer::new(allocator);
+        let mut message = PlainBuffer::new(&allocator);
         let copied = message.try_reserve(text.len() + 1).and_then(|()| message.try_extend(text.as_bytes()));
         let details = copied.and_then(|()| message.try_push(0)).map(|()| Details { facts, message, source });
         Error(details.and_then(|details| Shared::new(details, allocator)).ok())
@@ -139,6 +139,12 @@ impl Error {
         Some(Error::make(self.facts(), self.message(), source, allocator))
             .filter(|copy| copy.0.is_some())
             .ok_or(Full::System)
+    }
+
+    /// About how many bytes it holds.
+    pub(crate) fn size(&self) -> usize {
+        const OVERHEAD: usize = 64;
+        size_of::<Details>() + self.message().len() + OVERHEAD
     }
 
     fn facts(&self) -> Facts {
@@ -262,7 +268,7 @@ impl From<Full> for Error {
     fn from(full: Full) -> Error {
         match full {
             Full::System => Error::OUT_OF_MEMORY,
-            Full::Budget => Error::of(ErrorKind::Limit, "the `memory` limit is reached"),
+            Full::Limit => Error::of(ErrorKind::Limit, "the `memory` limit is reached"),
             Full::Header => Error::of(
                 ErrorKind::Limit,
                 "a datum is limited to 4,294,967,295 elements or bytes and 16,777,215 shared objects",

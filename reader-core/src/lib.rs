@@ -32,6 +32,7 @@ extern crate alloc;
 #[macro_use]
 mod message;
 
+mod allocation;
 mod datum;
 mod detect;
 mod document;
@@ -48,6 +49,7 @@ mod span;
 mod syntax;
 mod write;
 
+pub use allocation::Allocator;
 pub use datum::{
     Arena, Array, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Sharing,
     Symbol, Table, Text, Uniform, Uninterned, Value,
@@ -61,8 +63,13 @@ pub use message::is_unprintable;
 pub use read::{Comment, CommentKind, Directives, Progress, Reader, read_all};
 #[cfg(feature = "std")]
 pub use read::{Feeder, Parallel, Part};
-pub use reader_alloc::Allocator;
 pub use source::{Encoding, Units};
 pub use span::{Location, Shape, Span};
 pub use syntax::{Dialect, Feature, Limit, Mapping, Options, Readtable};
 pub use write::Writer;
+
+/// The containers that `reader-ffi` shares with this crate. They are no part of the API, and change without notice.
+#[doc(hidden)]
+pub mod for_bindings {
+    pub use crate::allocation::{Allocator, Boxed, Full, PlainBuffer as Buffer, boxed};
+}

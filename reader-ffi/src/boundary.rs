@@ -3,7 +3,7 @@
 use core::ffi::CStr;
 use core::mem::MaybeUninit;
 
-use reader_alloc::Full;
+use reader_core::for_bindings::Full;
 use reader_core::{Builder, Datum, Shape};
 
 use crate::panics;

@@ -1,4 +1,5 @@
 //! `reader_error`
+#![allow(clippy::non_minimal_cfg, reason = "see `reader_error`")]
 
 use core::mem::MaybeUninit;
 
@@ -10,6 +11,7 @@ use crate::reader::reader_t;
 use crate::source::{reader_location, reader_span};
 
 /// An error's code, message and place. It belongs to the reader.
+#[cfg_attr(all(), repr(transparent))] // Written so that cbindgen still declares an opaque struct.
 pub struct reader_error(pub(crate) Error);
 
 /// The error behind the latest `READER_ERR_DATA`, `READER_ERR_LIMIT` or `READER_ERR_MEMORY`, or NULL.
@@ -27,7 +29,7 @@ pub extern "C" fn reader_recovered_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(count, given(reader)?.recovered.len()))
+    glance(|| put(count, given(reader)?.recovered().len()))
 }
 
 /// Gives one of those errors. It is valid until the next `reader_read`, `reader_trim` or new input.
@@ -37,7 +39,10 @@ pub extern "C" fn reader_recovered(
     index: usize,
     error: Option<&mut MaybeUninit<*const reader_error>>,
 ) -> reader_status {
-    glance(|| put(error, given(reader)?.recovered.get(index).ok_or(READER_ERR_RANGE)?))
+    glance(|| {
+        let found = given(reader)?.recovered().get(index).ok_or(READER_ERR_RANGE)?;
+        put(error, core::ptr::from_ref(found).cast())
+    })
 }
 
 /// Returns the error's `reader_error_kind`, or a failure.

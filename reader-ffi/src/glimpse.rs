@@ -9,6 +9,9 @@ use crate::boundary::*;
 use crate::datum::kind_of;
 use crate::reader::reader_t;
 
+// Hosts allocate this struct, so it must keep the size that it was released with.
+const _: () = assert!(size_of::<reader_glimpse>() == 2 * size_of::<usize>() + 8);
+
 /// What `reader_datum_glimpse` sees. A field that does not apply is zero.
 #[repr(C)]
 pub struct reader_glimpse {
@@ -20,6 +23,8 @@ pub struct reader_glimpse {
     pub id: u32,
     /// Whether a list's last child is its tail.
     pub has_tail: bool,
+    /// Whether it is a shared object, for which `reader_datum_shared_index` gives an index.
+    pub is_shared: bool,
 }
 
 /// As `reader_datum_kind`, and also gives a container's children or a symbol's id, which saves a walk a call.
@@ -31,8 +36,16 @@ pub extern "C" fn reader_datum_glimpse(
 ) -> c_int {
     glance(|| {
         let datum = given(reader)?.datum(datum)?;
-        let (value, mut seen) =
-            (datum.value(), reader_glimpse { children: core::ptr::null(), count: 0, id: 0, has_tail: false });
+        let (value, mut seen) = (
+            datum.value(),
+            reader_glimpse {
+                children: core::ptr::null(),
+                count: 0,
+                id: 0,
+                has_tail: false,
+                is_shared: false,
+            },
+        );
         let kind = kind_of(&value).ok_or(READER_ERR_KIND)?;
         match value {
             Value::Symbol(symbol) => seen.id = symbol.id(),
@@ -46,6 +59,7 @@ pub extern "C" fn reader_datum_glimpse(
             }
             _ => {}
         }
+        seen.is_shared = datum.shared_index().is_some();
         put(glimpse, seen).map(|()| kind)
     })
 }

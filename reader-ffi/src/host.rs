@@ -6,7 +6,7 @@ use core::future::poll_fn;
 use core::pin::pin;
 use core::task::Poll;
 
-use reader_alloc::{Allocator, Buffer, Full};
+use reader_core::for_bindings::{Allocator, Buffer, Full};
 use reader_core::{Datum, Error, ErrorKind, Found, Macro, Nested, Options, Outcome, Port, Readtable};
 
 use crate::boundary::*;
@@ -21,6 +21,7 @@ pub enum Command {
     Return(reader_datum),
     Splice(Buffer<reader_datum>),
     Comment,
+    CommentWith(reader_datum),
     Pass(reader_datum),
     Decline,
     Fail(Error),
@@ -39,6 +40,8 @@ pub struct Running {
     pub c: char,
     pub start: usize,
     pub argument: reader_datum,
+    /// The value of the comment that its latest nested read stopped at.
+    pub comment_value: Option<reader_datum>,
     pub readtable: Readtable,
     /// For a resolver's macro, the position at which it has consumed nothing.
     pub passes_at: Option<usize>,
@@ -57,7 +60,7 @@ pub struct Mailbox {
 
 impl Mailbox {
     pub fn new(allocator: Allocator) -> Mailbox {
-        Mailbox { command: Cell::new(None), reply: Cell::new(None), running: Buffer::new(allocator).into() }
+        Mailbox { command: Cell::new(None), reply: Cell::new(None), running: Buffer::new(&allocator).into() }
     }
 
     #[inline]
@@ -72,15 +75,11 @@ impl Mailbox {
 
     pub fn send(&self, command: Command) -> Done {
         self.current()?;
-        self.set_listening(false);
+        if let Some(running) = self.running.borrow_mut().last_mut() {
+            running.is_listening = false;
+        }
         self.command.set(Some(command));
         Ok(())
-    }
-
-    fn set_listening(&self, is_listening: bool) {
-        if let Some(running) = self.running.borrow_mut().last_mut() {
-            running.is_listening = is_listening;
-        }
     }
 }
 
@@ -131,6 +130,7 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
         c: port.char(),
         start: port.start(),
         argument,
+        comment_value: None,
         readtable,
         passes_at: is_resolver.then(|| port.position()),
         declines_at: port.may_decline().then(|| port.position()),
@@ -140,7 +140,10 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
     let datum = |handle| datum_in(port.build(), handle).map_err(|_| lost());
     let mut reply = Reply::Status(READER_MACRO);
     loop {
-        mailbox.set_listening(true);
+        if let Some(running) = mailbox.running.borrow_mut().last_mut() {
+            running.is_listening = true;
+            running.comment_value = port.comment_value().map(Datum::to_raw);
+        }
         mailbox.reply.set(Some(reply));
         port.suspend().await;
         // There is no command only if there was no memory to suspend with.
@@ -171,6 +174,7 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
                 return Ok(Outcome::Splice(datums));
             }
             Command::Comment => return Ok(Outcome::Comment),
+            Command::CommentWith(value) => return datum(value).map(Outcome::CommentWith),
             Command::Pass(path) => return datum(path).map(Outcome::Pass),
             Command::Decline => return Ok(Outcome::Decline),
             Command::Fail(error) => return Err(error),

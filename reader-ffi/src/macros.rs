@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use core::mem::MaybeUninit;
 
 use core::ffi::{c_char, c_int};
-use reader_alloc::Buffer;
+use reader_core::for_bindings::Buffer;
 use reader_core::{Error, ErrorKind, Nested};
 
 use crate::boundary::*;
@@ -202,7 +202,7 @@ pub extern "C" fn reader_macro_splice(
     leave(reader, |reader| {
         let handles = array(datums, count)?;
         handles.iter().try_for_each(|&handle| reader.datum(handle).map(drop))?;
-        Ok(Command::Splice(Buffer::collect(handles.iter().copied(), reader.anchor.allocator())?))
+        Ok(Command::Splice(Buffer::collect(handles.iter().copied(), &reader.anchor.allocator())?))
     })
 }
 
@@ -210,6 +210,25 @@ pub extern "C" fn reader_macro_splice(
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_macro_comment(reader: Option<&mut reader_t>) -> reader_status {
     leave(reader, |_| Ok(Command::Comment))
+}
+
+/// Ends the macro as a special comment that has a value, like Racket's `make-special-comment`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_comment_with(
+    reader: Option<&mut reader_t>,
+    value: reader_datum,
+) -> reader_status {
+    leave(reader, |reader| reader.datum(value).map(|_| Command::CommentWith(value)))
+}
+
+/// After a nested read gave `READER_COMMENT`, gives the value that another macro made the comment with. It returns
+/// `READER_END` if the comment has none.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_macro_comment_value(
+    reader: Option<&reader_t>,
+    value: Option<&mut MaybeUninit<reader_datum>>,
+) -> reader_status {
+    guard(|| put_if_any(value, given(reader)?.mailbox().current()?.comment_value))
 }
 
 /// Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:

@@ -6,7 +6,7 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::ffi::c_void;
 use core::ptr::{NonNull, null_mut};
 
-use reader_alloc::{Allocator, Boxed, Full, boxed};
+use reader_core::for_bindings::{Allocator, Boxed, Full, boxed};
 
 /// A host's allocator. With a NULL `block` it gives a new one of `new_size` bytes; with a `new_size` of 0
 /// it frees `block`; otherwise it resizes it, as `realloc` does. `old_size` is the size that the block was
@@ -136,7 +136,7 @@ impl<T> Drop for Anchor<T> {
 }
 
 pub fn leak<T>(value: T, allocator: Allocator) -> Result<NonNull<T>, Full> {
-    boxed(value, allocator).map(|value| NonNull::from(Boxed::leak(value)))
+    boxed(value, &allocator).map(|value| NonNull::from(Boxed::leak(value)))
 }
 
 /// Frees the block and gives the value that was in it.

@@ -1,6 +1,7 @@
 //! Turns a panic into a status, with nothing printed.
 
 use core::cell::Cell;
+use core::sync::atomic::{AtomicBool, Ordering};
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
@@ -11,12 +12,15 @@ type Hook = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
 /// A host that is itself in Rust may share our runtime, and keeps its own hook for its own panics.
 static HOSTS_HOOK: OnceLock<Hook> = OnceLock::new();
 
+/// Only the thread that sets this installs our hook. The others do not wait, so a fork cannot strand them.
+static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+
 thread_local!(static IS_INSIDE: Cell<bool> = const { Cell::new(false) });
 
 #[cold]
 fn install_hook() {
     // The hook cannot be changed by a thread that is unwinding.
-    if std::thread::panicking() {
+    if std::thread::panicking() || IS_CLAIMED.swap(true, Ordering::Relaxed) {
         return;
     }
     HOSTS_HOOK.get_or_init(|| {
@@ -31,7 +35,7 @@ fn install_hook() {
 /// Runs work that may allocate.
 #[inline]
 pub fn quietly<T>(work: impl FnOnce() -> Done<T>) -> Done<T> {
-    if HOSTS_HOOK.get().is_none() {
+    if !IS_CLAIMED.load(Ordering::Relaxed) {
         install_hook();
     }
     IS_INSIDE.with(|is_inside| {

@@ -45,7 +45,7 @@ fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> Done<Units<'
 ///
 /// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
 /// exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
-/// the next read, unless `reader_take_back` removes it. After `reader_finish` or `reader_set_text`, or
+/// the next read, unless `reader_take_back` removes it, and `reader_directives` carries it. After `reader_finish` or `reader_set_text`, or
 /// after feeding text that is transcoded, the call is out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_read_lent(
@@ -58,7 +58,14 @@ pub extern "C" fn reader_read_lent(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (units, consumed) = (units_of(unit, units, count)?, given(consumed)?);
+        let (mut units, consumed) = (units_of(unit, units, count)?, given(consumed)?);
+        let copy;
+        if let Units::Utf8(bytes) | Units::Latin1(bytes) = &mut units
+            && reader.reader.owns_text(bytes)
+        {
+            copy = reader.copy_of(bytes)?;
+            *bytes = &copy;
+        }
         reader.read(datum, |reader, arena| {
             let (progress, count) = reader.poll_lent(arena, units, is_last);
             if !progress.as_ref().is_err_and(|error| error.kind() == ErrorKind::Misuse && count == 0) {
@@ -87,8 +94,12 @@ fn misuse_as(status: reader_status_code, instead: reader_status_code) -> reader_
     if status == READER_ERR_STATE { instead } else { status }
 }
 
-/// Gives a number for what the directives read so far, such as `#!fold-case`, have changed. It is below 2^60,
-/// and 0 if they have changed nothing. Keep it with the port, and not between runs.
+/// Gives the number to keep with a port after a read, for `reader_switch_port`. It is below 2^60, and is not to be
+/// kept between runs.
+///
+/// The number says what directives such as `#!fold-case` have changed. After `reader_read_lent` it also carries any
+/// text that was consumed but not yet read, and whether the port is past its start where that could matter. So ask
+/// for it after any `reader_take_back`. It is 0 if there is nothing to remember.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_directives(
     reader: Option<&reader_t>,
@@ -97,9 +108,16 @@ pub extern "C" fn reader_directives(
     glance(|| put(directives, given(reader)?.reader.directives().to_bits()))
 }
 
-/// As `reader_restart` and then `reader_reset`, for another port: with `directives` in force, which a reader of
-/// the same dialect gave, and with the next character at `location`, if that is not NULL. A bad number
-/// or location is an invalid argument, and leaves the reader restarted.
+/// Turns to a port, and frees every datum. Any unfinished datum is dropped. `directives` is the number that the
+/// port's last read left, or 0 for a new port. `location`, unless NULL, is the place of its next character.
+/// A byte-order mark or a first line of `#!/` is skipped only at the start of a port.
+///
+/// Any reader of the same dialect can take the number, if it carries at most five bytes of text. Recovery can look
+/// further ahead. That text stays in the reader that consumed it, which keeps it for the latest 256 such ports,
+/// within a quarter of its memory limit. Datums that a macro spliced in are kept only until another port is read.
+/// If something was not kept, this call is an invalid argument and the next read is `READER_ERR_STATE`.
+///
+/// A bad number or location is an invalid argument too, and leaves the reader restarted.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_switch_port(
     reader: Option<&mut reader_t>,
@@ -107,16 +125,10 @@ pub extern "C" fn reader_switch_port(
     location: Option<&reader_location>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        reader.restart();
+        let location = location.map(|at| Location::new(at.line, at.column, at.position));
+        let set = reader.reader.switch_port(Directives::from_bits(directives), location);
+        reader.forget_findings();
         reader.arena.reset();
-        let mut set = if directives == 0 {
-            Ok(())
-        } else {
-            reader.reader.set_directives(Directives::from_bits(directives))
-        };
-        if let Some(&reader_location { line, column, position }) = location {
-            set = set.and_then(|()| reader.reader.set_location(Location::new(line, column, position)));
-        }
         set.map_err(|error| misuse_as(reader.fail(error), READER_ERR_ARGUMENT))
     })
 }

@@ -4,7 +4,7 @@ use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
 use core::ptr::{NonNull, null_mut};
 
-use reader_alloc::{Buffer, Full};
+use reader_core::for_bindings::{Buffer, Full};
 use reader_core::{Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer};
 
 use crate::boundary::*;
@@ -20,8 +20,8 @@ pub struct reader_t {
     pub(crate) reader: Reader<'static>,
     pub(crate) arena: Arena,
     pub(crate) error: Option<reader_error>,
-    pub(crate) recovered: Buffer<reader_error>,
-    pub(crate) comments: Buffer<Comment>,
+    /// Whether the comments and recovered errors in `reader` are those of the last read, for the host to see.
+    shows_findings: bool,
     pub(crate) writer: Option<Writer>,
     /// The last text that was made for the host.
     pub(crate) text: Buffer<u8>,
@@ -105,8 +105,9 @@ impl reader_t {
         if self.mailbox().is_listening() {
             return Err(READER_ERR_STATE);
         }
+        self.drop_shown_findings();
         let reply = self.advance_by(poll);
-        self.collect_findings()?;
+        self.shows_findings = !self.reader.comments().is_empty() || !self.reader.errors().is_empty();
         match reply {
             Reply::Datum(handle) => put(Some(datum), handle).map(|()| READER_OK),
             Reply::Status(status) => Ok(status),
@@ -131,34 +132,40 @@ impl reader_t {
     }
 
     #[inline]
-    fn forget_findings(&mut self) {
+    pub(crate) fn forget_findings(&mut self) {
         self.mailbox().command.take();
         self.error = None;
-        self.recovered.clear();
-        self.comments.clear();
+        self.drop_shown_findings();
     }
 
     #[inline]
-    fn collect_findings(&mut self) -> Done {
-        let is_quiet = self.recovered.is_empty() && self.comments.is_empty();
-        if is_quiet && self.reader.comments().is_empty() && self.reader.errors().is_empty() {
-            Ok(())
-        } else {
-            self.replace_findings()
+    fn drop_shown_findings(&mut self) {
+        if self.shows_findings {
+            self.shows_findings = false;
+            self.reader.clear_findings();
         }
     }
 
-    #[inline(never)]
-    fn replace_findings(&mut self) -> Done {
-        self.recovered.clear();
-        self.comments.clear();
-        let (comments, errors) = (self.reader.comments(), self.reader.errors());
-        if !comments.is_empty() || !errors.is_empty() {
-            self.comments.try_extend(comments)?;
-            errors.iter().try_for_each(|error| self.recovered.try_push(reader_error(error.clone())))?;
-            self.reader.clear_findings();
-        }
-        Ok(())
+    /// The comments that the last read found.
+    pub(crate) fn comments(&self) -> &[Comment] {
+        if self.shows_findings { self.reader.comments() } else { &[] }
+    }
+
+    /// The errors that the last read recovered from.
+    pub(crate) fn recovered(&self) -> &[Error] {
+        if self.shows_findings { self.reader.errors() } else { &[] }
+    }
+
+    /// Copies text that the host got from `reader_spelling`, since giving it back as input would move it.
+    #[cold]
+    pub(crate) fn copy_of(&self, text: &[u8]) -> Done<Buffer<u8>> {
+        let mut copy = Buffer::new(&self.anchor.allocator());
+        copy.try_extend(text)?;
+        Ok(copy)
+    }
+
+    fn feed(&mut self, chunk: &[u8]) -> Done {
+        self.reader.feed(chunk).map_err(|error| self.fail(error))
     }
 
     /// Empties the arena in the way that `empty` does.
@@ -197,9 +204,8 @@ pub extern "C" fn reader_new_with_allocator(
         let mut reader = Reader::new_in(options, allocator).or(Err(READER_ERR_MEMORY))?;
         reader.set_static_context(anchor.value());
         let arena = Arena::new_in(allocator).or(Err(READER_ERR_MEMORY))?;
-        let (recovered, comments, text) =
-            (Buffer::new(allocator), Buffer::new(allocator), Buffer::new(allocator));
-        let new = reader_t { reader, arena, error: None, recovered, comments, writer: None, text, anchor };
+        let text = Buffer::new(&allocator);
+        let new = reader_t { reader, arena, error: None, shows_findings: false, writer: None, text, anchor };
         put(Some(out), leak(new, allocator)?)
     })
 }
@@ -224,7 +230,14 @@ pub extern "C" fn reader_set_text(
     length: usize,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        reader.reader.set_text(bytes(text, length)?);
+        let text = bytes(text, length)?;
+        if reader.reader.owns_text(text) {
+            let copy = reader.copy_of(text)?;
+            reader.restart();
+            reader.feed(&copy)?;
+            return reader.reader.finish().map_err(|error| reader.fail(error));
+        }
+        reader.reader.set_text(text);
         reader.forget_findings();
         Ok(())
     })
@@ -248,7 +261,12 @@ pub extern "C" fn reader_feed(
     length: usize,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        reader.reader.feed(bytes(chunk, length)?).map_err(|error| reader.fail(error))
+        let chunk = bytes(chunk, length)?;
+        if reader.reader.owns_text(chunk) {
+            let copy = reader.copy_of(chunk)?;
+            return reader.feed(&copy);
+        }
+        reader.feed(chunk)
     })
 }
 
@@ -317,10 +335,11 @@ pub extern "C" fn reader_reset(reader: Option<&mut reader_t>) -> reader_status {
 pub extern "C" fn reader_trim(reader: Option<&mut reader_t>, forget_symbols: bool) -> reader_status {
     with_reader(reader, |reader| {
         reader.reset(if forget_symbols { Arena::clear } else { Arena::trim })?;
+        reader.drop_shown_findings();
         reader.reader.trim();
         reader.mailbox().running.borrow_mut().trim();
         reader.writer = None;
-        drop((reader.recovered.take(), reader.comments.take(), reader.text.take()));
+        drop(reader.text.take());
         Ok(())
     })
 }

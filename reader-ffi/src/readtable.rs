@@ -48,6 +48,15 @@ pub fn put_table(out: Option<&mut MaybeUninit<Box<reader_readtable>>>, table: Re
     put(Some(out), try_box(reader_readtable(table))?)
 }
 
+/// Makes the default readtable, which changes nothing and is Racket's `#f`. Use it where NULL would mean no
+/// readtable at all, as for the `first_table` of `reader_macro_nest`.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_new(
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    guard(|| put_table(table, Readtable::new()))
+}
+
 /// Derives a readtable in which `c` fires the host's macro `id`, in the way that `kind`, a
 /// `reader_macro_kind`, says. The id is any number that the host chooses.
 #[unsafe(no_mangle)]

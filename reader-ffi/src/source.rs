@@ -78,7 +78,8 @@ pub extern "C" fn reader_locate(
     glance(|| put(location, given(reader)?.reader.location(offset).ok_or(READER_ERR_RANGE)?.into()))
 }
 
-/// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed.
+/// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed, and may
+/// itself be given to the reader as input.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_spelling(
     reader: Option<&reader_t>,
@@ -96,7 +97,7 @@ pub extern "C" fn reader_comment_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(count, given(reader)?.comments.len()))
+    glance(|| put(count, given(reader)?.comments().len()))
 }
 
 /// Gives one of those comments: its `reader_comment_kind` and its span.
@@ -108,7 +109,7 @@ pub extern "C" fn reader_comment(
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
     glance(|| {
-        let comment = given(reader)?.comments.get(index).ok_or(READER_ERR_RANGE)?;
+        let comment = given(reader)?.comments().get(index).ok_or(READER_ERR_RANGE)?;
         put_both(kind, span, (comment.kind as c_int, comment.span.into()))
     })
 }

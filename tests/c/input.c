@@ -98,11 +98,29 @@ static void limits_and_languages(void) {
     reader_free(r);
 }
 
+/* Feeding may move or drop the text that the reader holds, which is where a spelling points. */
+static void the_readers_own_text_can_be_fed_to_it(void) {
+    reader_t *r = reader_for(READER_DIALECT_RACKET, -1);
+    reader_datum d;
+    const char *text;
+    OK(reader_feed(r, "(a b) ", 6));
+    for (size_t length = 6, start = 0; length < 1 << 20; length *= 2) {
+        reader_span held = {start, start + length};
+        OK(reader_spelling(r, held, &text));
+        OK(reader_feed(r, text, length));
+    }
+    size_t count = 0;
+    for (; reader_read(r, &d) == READER_OK; count++) CHECK(count % 1000 != 0 || prints(r, d, "(a b)"));
+    CHECK(count == 1 << 18);
+    reader_free(r);
+}
+
 int main(void) {
     feeding_says_what_was_consumed();
     an_error_has_a_code_a_message_and_places();
     recovery_locations_and_comments();
     limits_and_languages();
+    the_readers_own_text_can_be_fed_to_it();
     puts("ok");
     return 0;
 }

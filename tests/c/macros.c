@@ -175,6 +175,44 @@ static void the_at_syntax_takes_another_character(void) {
     reader_readtable_free(table);
 }
 
+/* In `?%a`, the macro of `?` stops at the comment that `%` makes of `a`, and returns its value. */
+static void a_special_comment_has_a_value(void) {
+    reader_readtable *plain, *one, *both;
+    reader_options *options;
+    reader_t *r;
+    reader_datum datum, value;
+    OK(reader_readtable_new(&plain));
+    OK(reader_readtable_with_macro(plain, '?', READER_MACRO_TERMINATING, 0, &one));
+    OK(reader_readtable_with_macro(one, '%', READER_MACRO_TERMINATING, 1, &both));
+    OK(reader_options_new(READER_DIALECT_RACKET, &options));
+    OK(reader_options_set_readtable(options, both));
+    OK(reader_new(options, &r));
+
+    set_text(r, "?%?a");
+    CHECK(reader_read(r, &datum) == READER_MACRO);
+    OK(reader_macro_nest(r, READER_NO_CHAR, NULL, NULL, READER_NEST_STOP_AT_COMMENTS));
+    CHECK(reader_read(r, &datum) == READER_MACRO);
+    /* Under the default readtable, `?a` is a symbol. */
+    OK(reader_macro_nest(r, READER_NO_CHAR, plain, NULL, 0));
+    OK(reader_read(r, &datum));
+    OK(reader_macro_comment_with(r, datum));
+    CHECK(reader_read(r, &datum) == READER_COMMENT);
+    OK(reader_macro_comment_value(r, &value));
+    OK(reader_macro_return(r, value));
+    CHECK(reader_read(r, &datum) == READER_OK && prints(r, datum, "?a"));
+
+    set_text(r, "?; plain\n");
+    CHECK(reader_read(r, &datum) == READER_MACRO);
+    OK(reader_macro_nest(r, READER_NO_CHAR, NULL, NULL, READER_NEST_STOP_AT_COMMENTS));
+    CHECK(reader_read(r, &datum) == READER_COMMENT && reader_macro_comment_value(r, &value) == READER_END);
+
+    reader_free(r);
+    reader_options_free(options);
+    reader_readtable_free(both);
+    reader_readtable_free(one);
+    reader_readtable_free(plain);
+}
+
 int main(void) {
     reader_readtable *table = make_table();
     reader_options *options;
@@ -198,6 +236,7 @@ int main(void) {
     an_abandoned_read_does_no_harm(r);
     reader_free(r);
     chicken_marks_and_constructors();
+    a_special_comment_has_a_value();
     the_at_syntax_takes_another_character();
     reader_options_free(folding);
     puts("ok");

@@ -1,4 +1,4 @@
-/* Lent buffers, switching ports, the edge of a caller's text, and reader_walk.h. */
+/* Lent buffers, switching ports, and the edge of a caller's text. */
 #define _DEFAULT_SOURCE
 #include "check.h"
 
@@ -6,69 +6,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 #endif
-
-struct node {
-    int kind;
-    size_t count;
-    struct node *children[4];
-};
-
-struct heap {
-    struct node nodes[16];
-    size_t used;
-};
-
-#define READER_WALK_VALUE struct node *
-#define READER_WALK_HOST struct heap
-#include <reader_walk.h>
-
-static struct node *reader_walk_atom(struct heap *heap, reader_datum datum, int kind) {
-    (void)datum;
-    CHECK(heap->used < 16);
-    heap->nodes[heap->used].kind = kind;
-    return &heap->nodes[heap->used++];
-}
-
-static struct node *reader_walk_shell(struct heap *heap, reader_datum datum, int kind, size_t count) {
-    (void)count;
-    return reader_walk_atom(heap, datum, kind);
-}
-
-static struct node *reader_walk_container(struct heap *heap, reader_datum datum, int kind, struct node *const *children,
-                                          size_t count, struct node *shell) {
-    if (!shell) shell = reader_walk_atom(heap, datum, kind);
-    CHECK(count <= 4);
-    memcpy(shell->children, children, count * sizeof *children);
-    shell->count = count;
-    return shell;
-}
-
-static void *reader_walk_resize(struct heap *heap, void *block, size_t old_size, size_t new_size) {
-    (void)heap, (void)old_size;
-    if (new_size > 0) return realloc(block, new_size);
-    free(block);
-    return NULL;
-}
-
-static void the_walk_makes_each_symbol_and_shared_object_once(reader_t *r) {
-    static struct heap heap;
-    static reader_walk walk;
-    struct node empty;
-    struct node *ring = reader_walk_build(&walk, &heap, r, parse(r, "#0=(a #(a #1=\"s\" #1# #()) (()) . #0#)"), &empty);
-    struct node *vector = ring->children[1], *list = ring->children[2];
-    CHECK(heap.used == 7 && ring->count == 4 && ring->children[3] == ring);
-    CHECK(vector->children[0] == ring->children[0] && vector->children[1] == vector->children[2]);
-    CHECK(vector->children[3]->kind == READER_KIND_VECTOR && vector->children[3]->count == 0);
-    CHECK(list->count == 2 && list->children[0]->kind == READER_KIND_LIST && list->children[1] == &empty);
-    CHECK(reader_walk_build(&walk, &heap, r, parse(r, "a"), &empty) == ring->children[0]);
-    reader_walk_forget(&walk);
-    CHECK(reader_walk_build(&walk, &heap, r, parse(r, "a"), &empty) != ring->children[0]);
-    reader_walk_free(&walk, &heap);
-    reader_glimpse seen;
-    CHECK(reader_datum_glimpse(r, parse(r, "1"), &seen) == READER_KIND_INTEGER && !seen.children && seen.count == 0);
-    CHECK(reader_datum_glimpse(r, parse(r, "(1 . 2)"), &seen) == READER_KIND_LIST && seen.has_tail && seen.count == 2);
-    CHECK(reader_datum_glimpse(r, 0, &seen) == READER_ERR_NULL);
-}
 
 static void one_reader_serves_ports_with_their_own_places_and_directives(void) {
     static const uint32_t wide[] = {0xc9, ' ', ')'};
@@ -139,7 +76,6 @@ static void nothing_outside_the_callers_text_is_read(reader_t *r) {
 int main(void) {
     reader_t *r;
     OK(reader_new(NULL, &r));
-    the_walk_makes_each_symbol_and_shared_object_once(r);
     one_reader_serves_ports_with_their_own_places_and_directives();
     nothing_outside_the_callers_text_is_read(r);
     reader_free(r);

@@ -53,6 +53,7 @@ programs! {
     datums_are_read_built_and_written "datums.c"
     input_errors_and_places_are_reported "input.c"
     a_host_lends_its_ports_buffers "ports.c"
+    the_walk_builds_a_hosts_objects "walk.c"
     a_host_describes_its_dialect "dialects.c"
     the_hosts_macros_run "macros.c"
     misuse_gives_an_error_code "misuse.c"
@@ -68,6 +69,13 @@ programs! {
 #[cfg(target_os = "linux")]
 fn the_host_survives_running_out_of_memory() {
     assert_eq!(succeed(&mut Command::new(compile(&source("memory.c")))), "ok\n");
+}
+
+/// Not under the wrapper, which would make each fork slow.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_forked_child_can_read() {
+    assert_eq!(succeed(&mut Command::new(compile(&source("fork.c")))), "ok\n");
 }
 
 #[test]

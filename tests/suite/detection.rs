@@ -2,7 +2,7 @@
 
 use reader_core::Confidence::{self, *};
 use reader_core::Dialect::{self, *};
-use reader_core::{Detection, Feature};
+use reader_core::{Detection, Feature, Limit};
 
 use crate::{assert_reads, racket, show};
 
@@ -147,4 +147,39 @@ fn pollen_is_read_through_the_at_syntax_and_other_syntaxes_are_refused() {
             ("#lang datalog/sexp a", "(module case datalog/sexp/lang (#%module-begin a))"),
         ],
     );
+}
+
+/// A low limit on digits turns the digest off, so that the text itself is read in each dialect.
+fn by_reading_it_all(text: &[u8]) -> Detection {
+    Detection::among("", text, None, &|options| options.limit(Limit::Digits, 1000)).unwrap()
+}
+
+fn verdict(found: &Detection) -> impl PartialEq + std::fmt::Debug + use<> {
+    (found.dialect(), found.confidence(), found.reason().to_owned(), found.span(), found.location())
+}
+
+#[test]
+fn the_digest_of_a_text_is_judged_like_the_text() {
+    let inputs = Vec::from_iter(crate::cases::cases().into_iter().map(|case| case.input));
+    let mut rng = fastrand::Rng::with_seed(1);
+    for input in inputs.iter().filter(|input| input.len() < 200) {
+        let other = &inputs[rng.usize(..inputs.len())];
+        for text in [input.clone(), format!("(a 'b \"c\" 1.5)\n(d {input}\n)\n(e {other:.200}\n)")] {
+            let expected = by_reading_it_all(text.as_bytes());
+            assert_eq!(verdict(&of("", &text)), verdict(&expected), "{text:?}");
+        }
+    }
+}
+
+#[test]
+fn a_large_file_is_judged_whole_in_little_memory_and_under_any_limit() {
+    for ending in ["", "(f key: 1)", "(f #:key 1)", "(f #;x |a b| Name)", "(f #wat)"] {
+        let text = "(f \"some text\" (1 2.5))\n".repeat(60_000) + ending;
+        let adjust = |options: reader_core::Options| options.limit(Limit::Memory, 1 << 20);
+        let (found, ledger) = crate::ledger::watch((0, 0), || {
+            Detection::among_file("", &mut std::io::Cursor::new(&text), None, &adjust).unwrap()
+        });
+        assert_eq!(verdict(&found), verdict(&by_reading_it_all(text.as_bytes())), "{ending}");
+        assert!((ledger.most as usize) < text.len() / 2, "{ending}: {} bytes", ledger.most);
+    }
 }

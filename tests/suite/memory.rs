@@ -2,57 +2,16 @@
 #![expect(unsafe_code, reason = "an allocator and calls into the C ABI cannot be written without it")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 
 use reader_core::*;
 
 use crate::cases::cases;
+use crate::ledger::{Watched, watch};
 use crate::racket;
 
 extern crate reader;
-
-/// What this thread has asked of the global allocator, and which of its requests are refused.
-#[derive(Clone, Copy)]
-struct Ledger {
-    requests: usize,
-    refused: (usize, usize),
-    held: isize,
-    most: isize,
-}
-
-const BLANK: Ledger = Ledger { requests: 0, refused: (0, 0), held: 0, most: 0 };
-
-thread_local!(static LEDGER: Cell<Ledger> = const { Cell::new(BLANK) });
-
-struct Watched;
-
-// SAFETY: every request is refused, or passed on to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Watched {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let Ledger { requests, refused, held, most } = LEDGER.get();
-        let is_refused = (refused.0..refused.1).contains(&requests);
-        let held = held + if is_refused { 0 } else { layout.size() as isize };
-        LEDGER.set(Ledger { requests: requests + 1, refused, held, most: most.max(held) });
-        // SAFETY: the caller's promises about `layout` are the ones that `System` needs.
-        if is_refused { null_mut() } else { unsafe { System.alloc(layout) } }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        LEDGER.set(Ledger { held: LEDGER.get().held - layout.size() as isize, ..LEDGER.get() });
-        // SAFETY: `block` came from `alloc` above, and so from `System`, with this layout.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Watched = Watched;
-
-fn watch<T>(refused: (usize, usize), work: impl FnOnce() -> T) -> (T, Ledger) {
-    LEDGER.set(Ledger { refused, ..BLANK });
-    (work(), LEDGER.replace(BLANK))
-}
 
 type Opaque = *mut c_void;
 type Allocate = unsafe extern "C" fn(Opaque, Opaque, usize, usize) -> Opaque;
@@ -235,11 +194,12 @@ fn a_warm_reader_allocates_nothing_and_symbol_ids_outlive_resets() {
     {
         let (mut arena, mut reader) = (Arena::new(), Reader::new("", &options));
         let allocations = [(); 4].map(|()| {
-            let before = LEDGER.get().requests;
+            let ((), ledger) = watch((0, 0), || {
             assert!(arena.reset());
             reader.set_text(text.as_bytes());
             assert_eq!(reader.datums(&arena).flatten().count(), 2000);
-            LEDGER.get().requests - before
+            });
+            ledger.requests
         });
         assert!(allocations[0] > 0 && allocations[2..] == [0, 0], "{allocations:?}");
         assert_eq!(arena.symbol(0).unwrap().name().to_str(), Some("define"));

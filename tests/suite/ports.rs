@@ -5,6 +5,9 @@ use reader_core::{
     Readtable, Units,
 };
 
+use reader_tests::port::{HostPort, expected_of_port};
+
+use crate::cases::{Case, cases};
 use crate::racket;
 
 /// What one call gives, as text, and how many units it consumed.
@@ -113,4 +116,66 @@ fn directives_go_with_their_port_to_any_reader_of_the_dialect() {
         assert_ne!(lend(&mut other, &arena, Units::Utf8(text.as_bytes()), true).0, shown);
         assert!(other.set_directives(Directives::from_bits(u64::MAX)).is_err());
     }
+}
+
+/// Reads `text` through a port for each buffer size, all taking turns on one reader.
+fn assert_ports_read_like_the_whole(text: &str, options: &Options, buffer_sizes: &[usize]) {
+    let expected = expected_of_port(text.as_bytes(), options);
+    let mut reader = Reader::incremental(options);
+    let mut ports = Vec::from_iter(buffer_sizes.iter().map(|&size| HostPort::new(text.as_bytes(), size)));
+    for (index, result) in expected.iter().enumerate() {
+        for port in &mut ports {
+            let found = port.read(&mut reader);
+            assert_eq!(found.as_ref(), Some(result), "read {index} of {text:?}, buffers of {buffer_sizes:?}");
+        }
+    }
+    if !expected.last().is_some_and(|last| last.starts_with("!limit")) {
+        assert!(ports.iter_mut().all(|port| port.read(&mut reader).is_none()), "{text:?} goes on");
+    }
+}
+
+#[test]
+fn the_manuals_loop_reads_every_case_like_the_whole() {
+    for Case { input, options, .. } in cases() {
+        let options = options.encoding(reader_core::Encoding::from_name("utf-8").unwrap());
+        for recovers in [false, true] {
+            let options = options.clone().feature(Feature::Recover, recovers);
+            for buffer_sizes in [&[1][..], &[2], &[3], &[4], &[4096], &[1, 3], &[2, 4]] {
+                assert_ports_read_like_the_whole(&input, &options, buffer_sizes);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_port_keeps_its_lookahead_and_starts_only_once() {
+    for (dialect, text) in [
+        (Dialect::R6rs, "12#t x"),
+        (Dialect::Guile, "#trux #fals #false"),
+        (Dialect::Racket, "abc\u{a0}def\u{2003}g"),
+        (Dialect::Racket, "(let ([a 1)) a) (b) (c)\n(d"),
+        (Dialect::Racket, "(define (f)\n  (g (h)\n(define (i) j)\n(k)"),
+        (Dialect::R7rs, "(a)#!/x (kept)\nb"),
+        (Dialect::R7rs, "#!fold-case A(B)C#!no-fold-case D"),
+        (Dialect::Racket, "\u{feff}(a)\u{feff}b"),
+    ] {
+        for recovers in [false, true] {
+            let options = Options::new(dialect).feature(Feature::Recover, recovers);
+            for size in [1, 2, 3, 4, 5, 4096] {
+                assert_ports_read_like_the_whole(text, &options, &[size]);
+                assert_ports_read_like_the_whole(text, &options, &[size, size + 1]);
+            }
+        }
+    }
+}
+
+#[test]
+fn text_that_another_reader_kept_for_a_port_is_an_error_and_not_a_loss() {
+    let options = racket().feature(Feature::Recover, true);
+    let (arena, mut first) = (Arena::new(), Reader::incremental(&options));
+    lend(&mut first, &arena, Units::Utf8(b"(let ([a 1)) a) (b) (c) (d)"), false);
+    lend(&mut first, &arena, Units::Utf8(b""), true);
+    let mut other = Reader::incremental(&options);
+    assert_eq!(other.switch_port(first.directives(), None).unwrap_err().kind(), ErrorKind::Misuse);
+    assert!(other.poll_lent(&arena, Units::Utf8(b""), true).0.is_err());
 }

@@ -1,5 +1,6 @@
 //! What the test suite and the fuzzers share: transcripts of a read, and the properties that must hold of any input.
 
+pub mod port;
 pub mod unruly;
 mod writable;
 

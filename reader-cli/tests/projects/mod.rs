@@ -103,6 +103,18 @@ fn check_groups_notes_and_sums_up_on_request() {
 }
 
 #[test]
+fn a_gitignore_above_the_repository_hides_nothing() {
+    let ignored = [(".gitignore", &b"*.rkt\n"[..]), ("project/src/broken.rkt", b")")];
+    let in_repository = [&ignored[..], &[("project/.git/HEAD", b"")]].concat();
+    for folder in ["project", "project/src"] {
+        let arguments = format!("check --gitignore {folder}");
+        assert!(run_among(&arguments, &in_repository).err.contains("unexpected `)`"), "{folder}");
+    }
+    let inside = [&in_repository[..], &[("project/.gitignore", b"broken.rkt\n")]].concat();
+    assert!(!run_among("check --gitignore project/src", &inside).err.contains("unexpected"));
+}
+
+#[test]
 fn another_schemes_file_gets_one_error_that_names_it() {
     let ran = run_among("check a.scm", &[("a.scm", b"(select-module a) #/b/ #[c] #?=d")]);
     assert!(

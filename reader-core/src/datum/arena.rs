@@ -3,11 +3,11 @@
 use core::cell::RefCell;
 use core::ops::Deref;
 
-use reader_alloc::{Allocator, Local};
+use crate::allocation::{Allocator, Local, Metered};
 
 use super::Datum;
 use super::build::Builder;
-use super::memory::{Frozen, Heap, Store};
+use super::memory::{Frozen, Store};
 use super::sharing::Notes;
 use super::symbols::Symbols;
 use super::value::Symbol;
@@ -30,15 +30,9 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    fn new(allocator: Allocator) -> Workspace {
-        let store = Store::new(allocator);
-        Workspace { store, symbols: Symbols::new().into(), notes: Notes::new(false, allocator), resets: 0 }
-    }
-
-    /// The bytes that it holds.
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.store.size() + self.symbols.borrow().size()
+    fn new(allocator: Metered) -> Workspace {
+        let notes = Notes::new(false, &allocator);
+        Workspace { store: Store::new(allocator), symbols: Symbols::new().into(), notes, resets: 0 }
     }
 
     #[inline]
@@ -76,7 +70,8 @@ impl Arena {
 
     /// An empty arena that takes its memory from `allocator`.
     pub fn new_in(allocator: Allocator) -> Result<Arena, Error> {
-        Ok(Arena(Local::new(Workspace::new(allocator), allocator)?))
+        let space = Workspace::new(Metered::new(allocator, usize::MAX)?);
+        Ok(Arena(Local::new(space, allocator)?))
     }
 
     /// Frees every datum and keeps the memory.
@@ -95,20 +90,24 @@ impl Arena {
     /// As [`reset`](Arena::reset), but gives the datums' memory back.
     pub fn trim(&mut self) -> bool {
         let Some(space) = Local::get_mut(&mut self.0) else { return false };
-        space.store.heap = Heap::new(space.allocator());
+        space.store.heap.free();
         space.notes = Notes::new(false, space.allocator());
         self.reset()
     }
 
     /// As [`trim`](Arena::trim), and forgets the symbols too. Their ids then start from 0 again.
     pub fn clear(&mut self) -> bool {
-        Local::get_mut(&mut self.0).map(|space| *space = Workspace::new(space.allocator())).is_some()
+        let Some(space) = Local::get_mut(&mut self.0) else { return false };
+        let allocator = space.allocator().clone();
+        *space = Workspace::new(allocator.clone());
+        allocator.refund(allocator.held());
+        true
     }
 
     /// The datums and names, unless a reader is waiting for the rest of one.
     pub(crate) fn freeze(mut self) -> Option<Frozen> {
         let space = Local::get_mut(&mut self.0)?;
-        let empty = Store::new(space.allocator());
+        let empty = Store::new(space.allocator().clone());
         Some(core::mem::replace(&mut space.store, empty).freeze())
     }
 

@@ -1,6 +1,6 @@
 //! Arrays of any rank, kept as their type, their bounds and their rows.
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::memory::{Class, Word};
 use super::{Builder, Datum, Element, Items, Value};

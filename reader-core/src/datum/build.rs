@@ -1,7 +1,7 @@
 //! Making datums. The `_word` methods serve the machine; the public ones also check their arguments.
 
+use crate::allocation::SmallBuffer;
 use dashu_int::{IBig, Sign, UBig};
-use reader_alloc::Small;
 
 use super::memory::{Class, Immediate, Object, Word};
 use super::sharing::Notes;
@@ -12,7 +12,7 @@ use crate::span::{Shape, Span};
 /// A tail of at most this many items is spliced at once; longer ones wait, to keep the work linear.
 const SHORT_TAIL: usize = 16;
 
-pub(crate) type Words = Small<Word, 16>;
+pub(crate) type Words<'a> = SmallBuffer<'a, Word, 16>;
 
 /// Makes datums in an arena. It comes from [`Arena::builder`](crate::Arena::builder) or, in a
 /// reader macro, from [`Port::build`](crate::Port::build).
@@ -47,7 +47,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(crate) fn gather(self, words: impl IntoIterator<Item = Word>) -> Result<Words, Full> {
+    pub(crate) fn gather(self, words: impl IntoIterator<Item = Word>) -> Result<Words<'a>, Full> {
         Words::collect(words, self.store.allocator())
     }
 
@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
 
     /// Takes datums as the children of a new container, marking any that already has a parent.
     #[inline]
-    pub(super) fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words, Error> {
+    pub(super) fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words<'a>, Error> {
         let mut words = Words::new(self.store.allocator());
         for item in items {
             words.try_push(self.own(item)?)?;

@@ -1,6 +1,6 @@
 //! Turns `(a . (b . (c …)))` into one list, once it is known which tails are shared.
 
-use reader_alloc::{Buffer, Map};
+use crate::allocation::{Buffer, Map};
 
 use super::Builder;
 use super::memory::{Class, Object, Word};

@@ -1,6 +1,6 @@
 //! Copying a datum into an arena.
 
-use reader_alloc::{Buffer, Map};
+use crate::allocation::{Buffer, Map};
 
 use super::memory::{Class, Immediate, Object, Word};
 use super::{Builder, Datum};

@@ -1,6 +1,6 @@
 //! Equality that ends on cycles and stays fast on shared structure.
 
-use reader_alloc::{Map, Small};
+use crate::allocation::{Map, SmallBuffer};
 
 use super::hash::HashMemo;
 use super::memory::Word;
@@ -68,7 +68,8 @@ pub(super) fn rest_of(list: Object<'_>, index: usize) -> Cursor {
 }
 
 pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> Result<bool, Full> {
-    let [mut left, mut right] = [a, b].map(|datum| HashMemo::new(datum.store.allocator()));
+    let mut left = HashMemo::new(a.store.allocator());
+    let mut right = left.twin(b.store.allocator());
     Comparison::new([a.store, b.store], Relation::Structure, &mut left, Some(&mut right))
         .equal(a.word, b.word)
 }
@@ -78,7 +79,7 @@ pub(super) struct Comparison<'a> {
     relation: Relation,
     memo: &'a mut HashMemo,
     right_memo: Option<&'a mut HashMemo>,
-    pending: Small<[Cursor; 2], 16>,
+    pending: SmallBuffer<'a, [Cursor; 2], 16>,
     /// A union-find forest of the parts assumed equal so far. It stays true across successful calls.
     assumed: Map<Cursor, Cursor>,
     pub steps: usize,
@@ -96,7 +97,7 @@ impl<'a> Comparison<'a> {
             relation,
             memo,
             right_memo,
-            pending: Small::new(stores[0].allocator()),
+            pending: SmallBuffer::new(stores[0].allocator()),
             assumed: Map::new(stores[0].allocator()),
             steps: 0,
         }
@@ -165,7 +166,7 @@ impl<'a> Comparison<'a> {
 
     /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
     fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
-        let mut sorted = self.stores.map(|store| reader_alloc::Buffer::new(store.allocator()));
+        let mut sorted = self.stores.map(|store| crate::allocation::Buffer::new(store.allocator()));
         for (side, table) in [x, y].into_iter().enumerate() {
             for [key, value] in table.slots().as_chunks().0 {
                 let identity = self.relation.key_identity(x.class(), self.stores[side].datum(key.get()));

@@ -2,7 +2,7 @@
 
 use core::hash::BuildHasher;
 
-use reader_alloc::{Allocator, Map, Seeded, Small, seeded};
+use crate::allocation::{Map, Metered, Seeded, SmallBuffer, seeded};
 
 use super::equal::Relation;
 use super::memory::Word;
@@ -37,8 +37,13 @@ struct Visit<'a> {
 }
 
 impl HashMemo {
-    pub fn new(allocator: Allocator) -> HashMemo {
+    pub fn new(allocator: &Metered) -> HashMemo {
         HashMemo { seed: seeded(), known: Map::new(allocator), wasted_steps: 0 }
+    }
+
+    /// An empty memo that gives the same hashes as this one, for the datums of another store.
+    pub fn twin(&self, allocator: &Metered) -> HashMemo {
+        HashMemo { seed: self.seed.clone(), ..HashMemo::new(allocator) }
     }
 
     #[inline]
@@ -81,7 +86,7 @@ impl HashMemo {
         let store = root.store;
         let is_remembered =
             |object: &Object<'_>| object.shared_index().is_some() || object.class().is_table();
-        let mut path = Small::<Visit<'_>, 8>::new(store.allocator());
+        let mut path = SmallBuffer::<Visit<'_>, 8>::new(store.allocator());
         let mut next = root.word;
         loop {
             let word = store.heap.bare(next);
@@ -140,7 +145,7 @@ impl HashMemo {
 
     /// The hash of the first nodes of a cyclic datum, breadth first, as if it were written out in pairs.
     fn unfolded(&mut self, root: Datum<'_>, relation: Relation) -> Result<u64, Full> {
-        let mut queue = Small::<_, 64>::collect([(root.word, 0)], root.store.allocator())?;
+        let mut queue = SmallBuffer::<_, 64>::collect([(root.word, 0)], root.store.allocator())?;
         let mut hash = self.seed.hash_one(0u8);
         for step in 0..UNFOLDING {
             let Some(&(word, index)) = queue.get(step) else { break };

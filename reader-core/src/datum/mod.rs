@@ -18,7 +18,7 @@ mod value;
 
 use alloc::vec::Vec;
 
-use reader_alloc::{Buffer, Map};
+use crate::allocation::{Buffer, Map};
 
 pub use arena::Arena;
 pub(crate) use arena::Workspace;
@@ -118,7 +118,8 @@ impl<'a> Datum<'a> {
 
     /// The elements, if this is a proper list, following any shared tails.
     pub fn to_vec(self) -> Option<Vec<Datum<'a>>> {
-        Some(self.elements().expect("there is memory for the elements")?.to_vec())
+        let elements = self.store.allocator().ignoring_limit(|| self.elements());
+        Some(elements.expect("there is memory for the elements")?.to_vec())
     }
 
     /// As [`to_vec`](Datum::to_vec), where running out of memory must not panic.
@@ -148,7 +149,8 @@ impl<'a> Datum<'a> {
 
 impl<'b> PartialEq<Datum<'b>> for Datum<'_> {
     fn eq(&self, other: &Datum<'b>) -> bool {
-        self.try_eq(*other).expect("there is memory to compare the datums")
+        let compare = || other.store.allocator().ignoring_limit(|| self.try_eq(*other));
+        self.store.allocator().ignoring_limit(compare).expect("there is memory to compare the datums")
     }
 }
 

@@ -3,7 +3,7 @@
 //! A key is a name, or a list of levels from the structure up through its ancestors. A level is
 //! `name [field-count] [(auto-count auto-value)] [#(mutable-index …)]`.
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::memory::Class;
 use super::memory::Word;

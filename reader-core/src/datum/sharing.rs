@@ -2,7 +2,7 @@
 
 use core::cell::{Cell, RefCell};
 
-use reader_alloc::{Allocator, Buffer, Map};
+use crate::allocation::{Buffer, Map, Metered};
 
 use super::Datum;
 use super::hash::HashMemo;
@@ -37,14 +37,14 @@ pub(crate) struct Keys {
 }
 
 impl Keys {
-    fn new(allocator: Allocator) -> Keys {
+    fn new(allocator: &Metered) -> Keys {
         let hashes = HashMemo::new(allocator);
         Keys { hashes, index_by_hash: Map::new(allocator), kept_entries: Buffer::new(allocator) }
     }
 }
 
 impl Notes {
-    pub fn new(is_read_syntax: bool, allocator: Allocator) -> Notes {
+    pub fn new(is_read_syntax: bool, allocator: &Metered) -> Notes {
         Notes {
             is_read_syntax,
             shared: Buffer::new(allocator).into(),

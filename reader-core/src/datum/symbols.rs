@@ -2,7 +2,7 @@
 
 use core::hash::BuildHasher;
 
-use reader_alloc::{HUGE_PAGE, Lazy, Pages, seeded};
+use crate::allocation::{HUGE_PAGE, Limited, Pages, Seeded, seeded};
 
 use super::memory::Store;
 use crate::error::Full;
@@ -25,7 +25,10 @@ pub(crate) struct Symbols {
     entries: Pages<Key>,
     /// 64 less the bits of a slot's index.
     shift: u32,
+    /// The secret of the hash of short names.
     seeds: [u64; 4],
+    /// Hashes the other names.
+    hasher: Seeded,
 }
 
 /// The table as it stands, in a form that a loop can keep in registers.
@@ -84,26 +87,22 @@ fn larger<T: Copy>(
     store: &Store,
 ) -> Result<Pages<T>, Full> {
     const AMPLE: usize = 32 * HUGE_PAGE;
-    let budget = store.heap.budget();
-    let factor = if budget.remaining() >= AMPLE { (HUGE_PAGE / table.size().max(1)).clamp(2, 8) } else { 2 };
+    let meter = store.allocator();
+    let factor = if meter.remaining() >= AMPLE { (HUGE_PAGE / table.size().max(1)).clamp(2, 8) } else { 2 };
     let count = table.len().checked_mul(factor).ok_or(Full::System)?.max(least);
     let size = count.checked_mul(size_of::<T>()).ok_or(Full::System)?;
-    budget.allowance(size, size)?;
-    let larger = Pages::new(count, kept, filler, store.allocator())?;
-    budget.spend(size);
-    budget.refund(table.size());
+    meter.allowance(size, size)?;
+    let larger = Pages::new(count, kept, filler, meter.source())?;
+    meter.charge(size);
+    meter.refund(table.size());
     Ok(larger)
 }
 
 impl Symbols {
     pub fn new() -> Symbols {
-        static SEEDS: Lazy<[u64; 4]> = Lazy::new(|| [0u8, 1, 2, 3].map(|n| seeded().hash_one(n)));
-        Symbols { slots: Pages::empty(), entries: Pages::empty(), shift: 63, seeds: *SEEDS }
-    }
-
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.slots.size() + self.entries.size()
+        let hasher = seeded();
+        let seeds = [0u8, 1, 2, 3].map(|n| hasher.hash_one(n));
+        Symbols { slots: Pages::empty(), entries: Pages::empty(), shift: 63, seeds, hasher }
     }
 
     #[inline(always)]
@@ -137,7 +136,7 @@ impl Symbols {
             padded[..name.len()].copy_from_slice(name);
             short_key(&padded, name.len())
         } else {
-            Key([0, name.len() as u64, seeded().hash_one(name), 1])
+            Key([0, name.len() as u64, self.hasher.hash_one(name), 1])
         };
         self.find_or_insert(key, name, store)
     }
@@ -157,7 +156,7 @@ impl Symbols {
             self.grow(store)?;
             return self.find_or_insert(key, name, store);
         }
-        let id = store.names.add(name, store.heap.budget())?;
+        let id = store.names.add(name, store.allocator())?;
         self.entries[id as usize + 1] = key;
         self.slots[slot] = id + 1;
         self.slots.swap(slot, home);

@@ -58,6 +58,7 @@ impl Builder<'_> {
             }
             kept.try_push(entry)?;
         }
+        drop(comparison);
         memo.wasted_steps = wasted;
         kept.as_flattened().iter().enumerate().for_each(|(index, &word)| table.set(index, word));
         table.truncate(kept.len() * 2);

@@ -1,18 +1,22 @@
 //! Which dialect a text is in, why, and how surely.
 
 mod clue;
+mod digest;
 mod forms;
 mod header;
+mod samples;
+mod text;
 mod trial;
 
 use core::fmt;
 
 use clue::{Clue, System};
-use trial::{Systems, Trial};
+use text::Text;
+use trial::{Difference, Rival, Systems, Trial};
 
 use crate::message::{Message, excerpt};
 use crate::named::named_enum;
-use crate::{Dialect, Error, Feature, Options, Span};
+use crate::{Dialect, Error, Feature, Location, Options, Span};
 
 named_enum! {
     /// How sure a [`Detection`] is.
@@ -71,6 +75,7 @@ pub struct Detection {
     confidence: Confidence,
     reason: Message,
     span: Option<Span>,
+    location: Option<Location>,
     rival: Option<Dialect>,
     /// It has `#!r7rs`, which the report itself lacks.
     has_r7rs_directive: bool,
@@ -81,7 +86,15 @@ impl Detection {
     pub const REACH: usize = 64 << 10;
 
     fn new(system: System, confidence: Confidence, reason: Message) -> Detection {
-        Detection { system, confidence, reason, span: None, rival: None, has_r7rs_directive: false }
+        Detection {
+            system,
+            confidence,
+            reason,
+            span: None,
+            location: None,
+            rival: None,
+            has_r7rs_directive: false,
+        }
     }
 
     fn from_clue(Clue { system, confidence, how, span }: Clue, text: &[u8]) -> Detection {
@@ -189,19 +202,51 @@ impl Detection {
         neighbours: Option<&Detection>,
         adjust: &dyn Fn(Options) -> Options,
     ) -> Result<Detection, Error> {
-        let (own, trial) = (Detection::from_evidence(name, text), Trial { text, adjust });
+        let own = Detection::from_evidence(name, text);
+        Detection::settle(name, own, neighbours, &Trial::new(Text::InMemory(text), text, adjust))
+    }
+
+    /// As [`among`](Detection::among), for a file of any size. It holds only a little of the file at a time, and
+    /// leaves it at any position. It also fails if the file cannot be read.
+    #[cfg(feature = "std")]
+    pub fn among_file(
+        name: &str,
+        file: &mut (impl std::io::Read + std::io::Seek),
+        neighbours: Option<&Detection>,
+        adjust: &dyn Fn(Options) -> Options,
+    ) -> Result<Detection, Error> {
+        let file = core::cell::RefCell::new(file);
+        let fetch = |offset, room: &mut [u8]| Ok(text::read_at(&mut **file.borrow_mut(), offset, room)?);
+        let mut room = crate::allocation::PlainBuffer::new(&crate::Allocator::GLOBAL);
+        let start = Text::InFile(&fetch).chunk(0, &mut room)?;
+        let text = if start.len() < text::CHUNK { Text::InMemory(start) } else { Text::InFile(&fetch) };
+        Detection::settle(
+            name,
+            Detection::from_evidence(name, start),
+            neighbours,
+            &Trial::new(text, start, adjust),
+        )
+    }
+
+    /// Weighs a text's `own` evidence and that of its neighbours, and tries the text where they leave a doubt.
+    fn settle(
+        name: &str,
+        own: Option<Detection>,
+        neighbours: Option<&Detection>,
+        trial: &Trial<'_>,
+    ) -> Result<Detection, Error> {
         let host = neighbours.filter(|host| host.confidence == Confidence::Implied);
         let standard = own.as_ref().filter(|own| own.confidence == Confidence::Standard);
         let sure =
             own.as_ref().filter(|own| matches!(own.confidence, Confidence::Declared | Confidence::Implied));
         match (sure.or(host.filter(|_| standard.is_none())), standard) {
             (Some(found), _) if found.system.unsupported.is_none() => return Ok(found.clone()),
-            (Some(found), _) => return found.as_unsupported(&trial),
+            (Some(found), _) => return found.as_unsupported(trial),
             (_, Some(standard)) => {
                 if let Some(found) = standard.as_standard(
                     name,
                     host.filter(|host| host.system.unsupported.is_none()),
-                    &trial,
+                    trial,
                 )? {
                     return Ok(found);
                 }
@@ -210,10 +255,10 @@ impl Detection {
         }
         let leaning = own.as_ref().into_iter().chain(neighbours);
         match own.as_ref().filter(|own| own.system.unsupported.is_some()) {
-            Some(own) => own.as_unsupported(&trial),
+            Some(own) => own.as_unsupported(trial),
             None => Detection::by_trial(
                 leaning.map(|found| found.system).filter(|system| system.unsupported.is_none()),
-                &trial,
+                trial,
             ),
         }
     }
@@ -249,12 +294,13 @@ impl Detection {
         })
     }
 
-    fn ambiguous(chosen: System, rival: System, trial: &Trial<'_>) -> Result<Detection, Error> {
-        let (span, reason) = trial.difference([chosen, rival])?;
+    fn ambiguous(chosen: System, rival: Rival, trial: &Trial<'_>) -> Result<Detection, Error> {
+        let Difference { span, location, description } = trial.difference(chosen, &rival)?;
         Ok(Detection {
             span,
-            rival: Some(rival.dialect),
-            ..Detection::new(chosen, Confidence::Ambiguous, reason)
+            location,
+            rival: Some(rival.system.dialect),
+            ..Detection::new(chosen, Confidence::Ambiguous, description)
         })
     }
 
@@ -316,6 +362,11 @@ impl Detection {
     /// Where the evidence, the ambiguous construct or the first error is.
     pub fn span(&self) -> Option<Span> {
         self.span
+    }
+
+    /// The line and column of the ambiguous construct, if the text is ambiguous.
+    pub fn location(&self) -> Option<Location> {
+        self.location
     }
 
     /// The other dialect that an ambiguous text could be in.

@@ -1,11 +1,16 @@
 //! Reading a text in several dialects, to see which accept it and where they differ.
 
+use core::cell::OnceCell;
+
 use arrayvec::ArrayVec;
-use reader_alloc::Allocator;
 
 use super::clue::System;
+use super::digest::{self, Digest, NOT_THE_START};
+use super::text::{Passage, PassageReader, Text};
+use crate::allocation::Allocator;
 use crate::message::{Message, excerpt};
-use crate::{Arena, Datum, Error, ErrorKind, Feature, Limit, Options, Reader, Span, Value};
+use crate::syntax::Features;
+use crate::{Arena, Datum, Error, ErrorKind, Feature, Limit, Location, Options, Span, Value};
 
 pub(super) type Systems = ArrayVec<System, 12>;
 
@@ -17,14 +22,33 @@ const BYTES_AN_ERROR: usize = 16;
 const DEEPEST: usize = 200;
 
 pub(super) struct Trial<'t> {
-    pub text: &'t [u8],
-    pub adjust: &'t dyn Fn(Options) -> Options,
+    text: Text<'t>,
+    /// The first bytes of the text.
+    start: &'t [u8],
+    adjust: &'t dyn Fn(Options) -> Options,
+    /// It is made when it is first needed.
+    digest: OnceCell<Digest>,
 }
 
-/// Passes on a lack of memory, and makes any other error a `None`.
+/// A dialect that reads other datums than the chosen one.
+pub(super) struct Rival {
+    pub system: System,
+    /// The offset of a top-level form, before which the two read alike.
+    pub differs_from: usize,
+}
+
+/// The first construct that two dialects read differently.
+pub(super) struct Difference {
+    pub span: Option<Span>,
+    pub location: Option<Location>,
+    /// What each dialect makes of it.
+    pub description: Message,
+}
+
+/// Passes on a lack of memory or a failure to read the file, and makes any other error a `None`.
 fn unless_bad<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
     match result {
-        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(error),
+        Err(error) if matches!(error.kind(), ErrorKind::OutOfMemory | ErrorKind::Io) => Err(error),
         result => Ok(result.ok()),
     }
 }
@@ -52,7 +76,59 @@ fn describe(datum: Option<Datum<'_>>) -> Message {
     }
 }
 
+/// Goes down into two datums that differ, as far as both have a first child that differs.
+fn innermost_difference(mut pair: [Option<Datum<'_>>; 2]) -> Result<[Option<Datum<'_>>; 2], Error> {
+    'deeper: for _ in 0..DEEPEST {
+        let [Some(a), Some(b)] = pair else { break };
+        let (a, b) = (a.children(), b.children());
+        if a.is_empty() || b.is_empty() {
+            break;
+        }
+        for index in 0..a.len().max(b.len()) {
+            if differ([a.get(index), b.get(index)])? {
+                pair = [a.get(index), b.get(index)];
+                continue 'deeper;
+            }
+        }
+        break;
+    }
+    Ok(pair)
+}
+
+fn differ(pair: [Option<Datum<'_>>; 2]) -> Result<bool, Error> {
+    match pair {
+        [Some(a), Some(b)] => Ok(!a.try_eq(b)?),
+        [a, b] => Ok(a.is_some() != b.is_some()),
+    }
+}
+
 impl<'t> Trial<'t> {
+    pub fn new(text: Text<'t>, start: &'t [u8], adjust: &'t dyn Fn(Options) -> Options) -> Trial<'t> {
+        Trial { text, start, adjust, digest: OnceCell::new() }
+    }
+
+    /// Whether what the digest takes for granted holds: the text is UTF-8, and the caller has changed no syntax.
+    fn can_be_digested(&self) -> bool {
+        let is_unchanged = |system: &System| {
+            let (plain, adjusted) = (system.options(), (self.adjust)(system.options()));
+            let mut syntax = adjusted.syntax.clone();
+            syntax.features = syntax.features.without(Features::MANNER);
+            syntax.is(&plain.syntax)
+                && adjusted.encoding.is_none()
+                && adjusted.limit_of(Limit::Nesting).min(adjusted.limit_of(Limit::Digits))
+                    > 4 * digest::DEEPEST
+        };
+        crate::source::is_plain_utf8(self.start) && super::TRIAL_ORDER.iter().all(is_unchanged)
+    }
+
+    fn digest(&self) -> Result<&Digest, Error> {
+        if let Some(digest) = self.digest.get() {
+            return Ok(digest);
+        }
+        let digest = if self.can_be_digested() { Digest::of(self.text)? } else { Digest::empty() };
+        Ok(self.digest.get_or_init(|| digest))
+    }
+
     /// A byte that is not UTF-8 is no evidence, and a `#lang` would have been seen already.
     fn options(&self, system: System) -> Options {
         let options = (self.adjust)(system.options())
@@ -61,14 +137,20 @@ impl<'t> Trial<'t> {
         options.feature(Feature::Recover, false).feature(Feature::KeepComments, false)
     }
 
-    fn reader(&self, options: &Options) -> Result<Reader<'t>, Error> {
-        let mut reader = Reader::new_in(options, Allocator::GLOBAL)?.with_text(self.text);
-        reader.sum_fill_across_resets();
-        Ok(reader)
+    /// A reader of the digest, and then of any text that it does not stand for.
+    fn reader(&self, system: System) -> Result<PassageReader<'_>, Error> {
+        let digest = self.digest()?;
+        let passage = Passage { opening: &digest.samples, text: self.text, rest: digest.rest };
+        PassageReader::new(passage, &self.options(system))
+    }
+
+    /// The text as it is, from the top-level form at `offset` on.
+    fn passage_from(&self, offset: usize) -> Passage<'t> {
+        Passage { opening: if offset > 0 { NOT_THE_START } else { b"" }, text: self.text, rest: Some(offset) }
     }
 
     /// Reads on to the end, and says whether it got there.
-    fn finish(reader: &mut Reader<'_>) -> Result<bool, Error> {
+    fn finish(reader: &mut PassageReader<'_>) -> Result<bool, Error> {
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
         loop {
             match unless_bad(reader.read(&arena))? {
@@ -79,15 +161,15 @@ impl<'t> Trial<'t> {
     }
 
     pub fn accepts(&self, system: System) -> Result<bool, Error> {
-        Trial::finish(&mut self.reader(&self.options(system))?)
+        Trial::finish(&mut self.reader(system)?)
     }
 
     /// The first of `others` that accepts the text and reads other datums than `chosen`, which accepts it.
-    pub fn rival(&self, chosen: System, others: &[System]) -> Result<Option<System>, Error> {
-        let (mut arena, mut own) = (Arena::new_in(Allocator::GLOBAL)?, self.reader(&self.options(chosen))?);
+    pub fn rival(&self, chosen: System, others: &[System]) -> Result<Option<Rival>, Error> {
+        let (mut arena, mut own) = (Arena::new_in(Allocator::GLOBAL)?, self.reader(chosen)?);
         let mut readers = ArrayVec::<_, 12>::new();
         for &system in others {
-            readers.push((system, Some(self.reader(&self.options(system))?)));
+            readers.push((system, Some(self.reader(system)?)));
         }
         while readers.iter().any(|(_, reader)| reader.is_some()) {
             arena.reset();
@@ -97,8 +179,13 @@ impl<'t> Trial<'t> {
                 match (unless_bad(reader.read(&arena))?, datum) {
                     (Some(Some(other)), Some(datum)) if other.try_eq(datum)? => continue,
                     (None, _) | (Some(None), None) => {}
-                    _ if Trial::finish(reader)? => return Ok(Some(*system)),
-                    _ => {}
+                    _ => {
+                        let end = own.reader.position().min(reader.reader.position());
+                        if Trial::finish(reader)? {
+                            let differs_from = self.digest()?.form_ending_at(end);
+                            return Ok(Some(Rival { system: *system, differs_from }));
+                        }
+                    }
                 }
                 *slot = None;
             }
@@ -106,45 +193,38 @@ impl<'t> Trial<'t> {
         Ok(None)
     }
 
-    /// The first construct that two dialects read differently: where it is, and what each makes of it.
-    pub fn difference(&self, systems: [System; 2]) -> Result<(Option<Span>, Message), Error> {
-        let located = |system| {
-            self.options(system).feature(Feature::Locations, true).feature(Feature::SyntaxRestrictions, false)
+    /// The first construct that `chosen` and its rival read differently.
+    pub fn difference(&self, chosen: System, rival: &Rival) -> Result<Difference, Error> {
+        let passage = self.passage_from(rival.differs_from);
+        let reader = |system| {
+            let located = self.options(system).feature(Feature::Locations, true);
+            PassageReader::new(passage, &located.feature(Feature::SyntaxRestrictions, false))
         };
-        let (mut first, mut second) =
-            (self.reader(&located(systems[0]))?, self.reader(&located(systems[1]))?);
+        let (mut first, mut second) = (reader(chosen)?, reader(rival.system)?);
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
-        let differ = |pair: [Option<Datum<'_>>; 2]| match pair {
-            [Some(a), Some(b)] => a.try_eq(b).map(|is_equal| !is_equal),
-            [a, b] => Ok(a.is_some() != b.is_some()),
-        };
         loop {
             arena.reset();
-            let mut pair =
+            let pair =
                 [unless_bad(first.read(&arena))?.flatten(), unless_bad(second.read(&arena))?.flatten()];
             if !differ(pair)? && pair[0].is_some() {
                 continue;
             }
-            for _ in 0..DEEPEST {
-                let [Some(a), Some(b)] = pair else { break };
-                let (a, b, mut inner) = (a.children(), b.children(), None);
-                for index in (0..a.len().max(b.len())).take_while(|_| !a.is_empty() && !b.is_empty()) {
-                    if differ([a.get(index), b.get(index)])? {
-                        inner = Some([a.get(index), b.get(index)]);
-                        break;
-                    }
-                }
-                let Some(inner) = inner else { break };
-                pair = inner;
-            }
-            let span = pair
-                .iter()
-                .flatten()
-                .filter_map(|datum| datum.span())
-                .reduce(|a, b| Span::new(a.start.min(b.start), a.end.max(b.end)));
-            let spelling = excerpt(span.and_then(|span| first.text(span)).unwrap_or_default());
-            let ([own, other], [a, b]) = (systems.map(|system| system.dialect.title()), pair.map(describe));
-            return Ok((span, message!("`{spelling}` is {a} in {own}, but {b} in {other}; read as {own}")));
+            let pair = innermost_difference(pair)?;
+            let spans = pair.iter().flatten().filter_map(|datum| datum.span());
+            let span = spans.reduce(|a, b| Span::new(a.start.min(b.start), a.end.max(b.end)));
+            let spelled = |span| first.reader.text(span).or(second.reader.text(span));
+            let spelling = excerpt(span.and_then(spelled).unwrap_or_default());
+            let (own, other) = (chosen.dialect.title(), rival.system.dialect.title());
+            let [a, b] = pair.map(describe);
+            let description = message!("`{spelling}` is {a} in {own}, but {b} in {other}; read as {own}");
+            let in_text = |offset: usize| offset - passage.opening.len() + rival.differs_from;
+            let location = match span {
+                Some(span) if rival.differs_from > 0 => self.text.location_of(in_text(span.start))?,
+                Some(span) => first.reader.location(span.start).or(second.reader.location(span.start)),
+                None => None,
+            };
+            let span = span.map(|span| Span::new(in_text(span.start), in_text(span.end)));
+            return Ok(Difference { span, location, description });
         }
     }
 
@@ -154,8 +234,9 @@ impl<'t> Trial<'t> {
         for &system in systems {
             let options =
                 self.options(system).feature(Feature::Recover, true).limit(Limit::Errors, MOST_ERRORS);
-            let mut reader = self.reader(&options)?;
-            let has_finished = Trial::finish(&mut reader)?;
+            let mut passage = PassageReader::new(self.passage_from(0), &options)?;
+            let has_finished = Trial::finish(&mut passage)?;
+            let reader = &mut passage.reader;
             reader.abandon();
             let swallowed = |error: &Error| match error.is_incomplete() && error.related().is_none() {
                 true => (error.span().end - error.span().start) / BYTES_AN_ERROR,

@@ -7,7 +7,7 @@ use core::cell::{Cell, RefCell};
 use core::future::poll_fn;
 use core::task::Poll;
 
-use reader_alloc::{Allocator, Buffer};
+use crate::allocation::{Buffer, Metered};
 
 use super::{Macro, Nested};
 use crate::datum::Word;
@@ -23,7 +23,8 @@ pub(crate) enum Request {
 /// The result of a macro or a nested read.
 pub(crate) enum Answer {
     Datum(Word),
-    Comment,
+    /// A comment, with its value if it is a special comment that has one.
+    Comment(Option<Word>),
     Splice(Buffer<Word>),
     Pass(Word),
     Decline,
@@ -52,7 +53,7 @@ impl Drop for Withdrawal<'_> {
 }
 
 impl Exchange {
-    pub fn new(allocator: Allocator) -> Exchange {
+    pub fn new(allocator: &Metered) -> Exchange {
         let answers = Buffer::new(allocator).into();
         Exchange { latest: Cell::default(), request: None.into(), answers, wants_input: Cell::new(false) }
     }

@@ -5,8 +5,9 @@ use alloc::string::String;
 use core::any::Any;
 use core::cell::{Cell, RefCell};
 
-use reader_alloc::{Allocator, Buffer, Local};
+use crate::allocation::{Buffer, Local, Metered};
 
+use super::error_log::ErrorLog;
 use super::exchange::Exchange;
 use super::lent::LentInput;
 use crate::datum::{Notes, Word};
@@ -29,14 +30,12 @@ pub struct Language {
 
 pub(crate) struct Link {
     pub options: Options,
-    pub allocator: Allocator,
+    pub allocator: Metered,
     pub notes: Notes,
     pub lines: RefCell<Lines>,
     /// The encoding that the text was turned into UTF-8 from.
     pub transcoded: Cell<Option<Encoding>>,
-    /// The errors recovered from in the unfinished datum.
-    pub errors: RefCell<Buffer<Error>>,
-    pub error_count: Cell<usize>,
+    pub errors: RefCell<ErrorLog>,
     /// A `#lang` that has been read since the reader last looked.
     pub language: RefCell<Option<Language>>,
     pub context: RefCell<Option<Rc<dyn Any>>>,
@@ -59,15 +58,13 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    pub fn new(options: Options, allocator: Allocator) -> Link {
+    pub fn new(options: Options, allocator: &Metered) -> Link {
         Link {
             notes: Notes::new(options.syntax.features.is_restricted(), allocator),
-            options,
-            allocator,
-            lines: Lines::new(allocator).into(),
+            allocator: allocator.clone(),
+            lines: Lines::new(allocator.source()).with_room(options.limits.get(Limit::Memory) / 16).into(),
             transcoded: Cell::default(),
-            errors: Buffer::new(allocator).into(),
-            error_count: Cell::default(),
+            errors: ErrorLog::new(allocator).into(),
             language: RefCell::default(),
             context: RefCell::default(),
             static_context: Cell::default(),
@@ -80,6 +77,7 @@ impl Link {
             first_modes: RefCell::default(),
             exchange: Exchange::new(allocator),
             input: LentInput::default(),
+            options,
         }
     }
 
@@ -94,9 +92,7 @@ impl Link {
         if !self.options.has(Feature::Recover) || error.is_fatal() {
             return Err(error);
         }
-        self.error_count.set(self.error_count.get() + 1);
-        self.options.limits.check(Limit::Errors, self.error_count.get())?;
-        Ok(self.errors.borrow_mut().try_push(error.copy_in(self.allocator)?)?)
+        self.errors.borrow_mut().push(&error, &self.options.limits)
     }
 
     /// The error for a byte that is not UTF-8, unless such bytes are to be read as U+FFFD.

@@ -4,6 +4,7 @@
 //! or for a host. The machine polls it from its own loop, so there is no runtime to set up, nesting
 //! through macros costs no native stack, and a macro is never run twice over the same text.
 
+mod error_log;
 mod exchange;
 mod lent;
 mod link;
@@ -12,15 +13,17 @@ mod port;
 mod text;
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::fmt;
 use core::pin::Pin;
 
+use crate::allocation::{Allocator, Boxed, Buffer, Local, Metered, Shared, boxed, unsize_box};
+pub(crate) use error_log::ErrorLog;
 pub(crate) use exchange::{Answer, Request, Ticket};
 pub use link::Language;
 pub(crate) use link::Link;
 pub use nested::Nested;
 pub use port::{Found, Port};
-use reader_alloc::{Allocator, Boxed, Buffer, Local, Shared, boxed, unsize};
 
 use crate::datum::{Datum, Word, Workspace};
 use crate::error::{Error, Full};
@@ -51,18 +54,21 @@ pub enum Outcome<'a> {
     Pass(Datum<'a>),
     /// From a `#` macro that has only looked, and consumed nothing: read on as if there were no macro.
     Decline,
+    /// A special comment with a value, like Racket's `make-special-comment`. A macro whose nested read stops at the
+    /// comment gets the value from [`Port::comment_value`].
+    CommentWith(Datum<'a>),
 }
 
-type Running<'a, T> = Pin<Boxed<dyn Future<Output = Result<T, Error>> + 'a>>;
+type Running<'a, T> = Pin<Boxed<dyn Future<Output = Result<T, Error>> + 'a, Metered>>;
 
 /// A running macro.
 pub(crate) type Task = Running<'static, Answer>;
 
 fn pinned<'a, T>(
     future: impl Future<Output = Result<T, Error>> + 'a,
-    allocator: Allocator,
+    allocator: &Metered,
 ) -> Result<Running<'a, T>, Full> {
-    Ok(Boxed::into_pin(unsize!(boxed(future, allocator)?)))
+    Ok(Boxed::into_pin(unsize_box!(boxed(future, allocator)?)))
 }
 
 trait Action: Send + Sync {
@@ -74,7 +80,7 @@ where
     F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync,
 {
     fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, Full> {
-        pinned(self(port), port.link.allocator)
+        pinned(self(port), &port.link.allocator)
     }
 }
 
@@ -95,7 +101,8 @@ impl Macro {
     where
         F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync + 'static,
     {
-        let action = boxed(action, Allocator::GLOBAL).map(|action| -> Boxed<dyn Action> { unsize!(action) });
+        let action =
+            boxed(action, &Allocator::GLOBAL).map(|action| -> Boxed<dyn Action> { unsize_box!(action) });
         Macro { action: action.and_then(|action| Shared::new(action, Allocator::GLOBAL)).ok(), tag: None }
     }
 
@@ -118,16 +125,18 @@ impl Macro {
 impl Call {
     /// The task holds the arena, which is neither reset nor freed under it.
     pub fn start(self, link: Local<Link>, store: Local<Workspace>) -> Result<Task, Full> {
-        let allocator = link.allocator;
+        let allocator = link.allocator.clone();
         let task = async move {
-            let port = Port { link: &link, store: &store, call: &self };
+            let comment_value = Cell::new(None);
+            let port = Port { link: &link, store: &store, call: &self, comment_value: &comment_value };
             let build = port.build();
             Ok(match self.action.action.as_ref().ok_or(Full::System)?.run(port)?.await? {
                 Outcome::Datum(datum) => Answer::Datum(build.own(datum)?),
-                Outcome::Comment => Answer::Comment,
+                Outcome::Comment => Answer::Comment(None),
+                Outcome::CommentWith(value) => Answer::Comment(Some(build.own(value)?)),
                 Outcome::Decline => Answer::Decline,
                 Outcome::Splice(datums) => {
-                    let mut words = Buffer::new(allocator);
+                    let mut words = Buffer::new(&link.allocator);
                     for datum in datums {
                         words.try_push(build.own(datum)?)?;
                     }
@@ -136,7 +145,7 @@ impl Call {
                 Outcome::Pass(path) => Answer::Pass(build.own(path)?),
             })
         };
-        pinned(task, allocator)
+        pinned(task, &allocator)
     }
 }
 

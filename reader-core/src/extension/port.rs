@@ -4,11 +4,12 @@ use alloc::rc::Rc;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::any::Any;
+use core::cell::Cell;
 
-use reader_alloc::{Buffer, Local};
+use crate::allocation::{Buffer, Local};
 
 use super::{Answer, Call, Link, Macro, Nested, Outcome, Request};
-use crate::datum::{Builder, Datum, Workspace};
+use crate::datum::{Builder, Datum, Word, Workspace};
 use crate::error::{Error, ErrorKind, Full};
 use crate::span::{Location, Shape, Span};
 use crate::syntax::{Feature, Limit, Readtable};
@@ -33,6 +34,8 @@ pub struct Port<'a> {
     pub(crate) link: &'a Link,
     pub(super) store: &'a Workspace,
     pub(super) call: &'a Call,
+    /// The value of the comment that the macro's latest nested read stopped at.
+    pub(super) comment_value: &'a Cell<Option<Word>>,
 }
 
 impl<'a> Port<'a> {
@@ -117,7 +120,7 @@ impl<'a> Port<'a> {
     }
 
     pub(crate) fn buffer<T>(self) -> Buffer<T> {
-        Buffer::new(self.link.allocator)
+        Buffer::new(&self.link.allocator)
     }
 
     /// Makes datums.
@@ -169,14 +172,24 @@ impl<'a> Port<'a> {
 
     /// Reads the next datum with other settings.
     pub async fn read_with(self, nested: &Nested) -> Result<Found<'a>, Error> {
+        self.comment_value.set(None);
         if let Some(symbol) = self.read_plain_symbol(nested)? {
             return Ok(Found::Datum(symbol));
         }
         Ok(match self.link.exchange.ask(Request::Read(nested.clone())).await? {
             Answer::Datum(word) => Found::Datum(self.store.datum(word)),
-            Answer::Comment => Found::Comment,
+            Answer::Comment(value) => {
+                self.comment_value.set(value);
+                Found::Comment
+            }
             _ => Found::End,
         })
+    }
+
+    /// The value of the comment that this macro's latest nested read stopped at, like Racket's
+    /// `special-comment-value`. Only a comment that another macro made with [`Outcome::CommentWith`] has one.
+    pub fn comment_value(self) -> Option<Datum<'a>> {
+        self.comment_value.get().map(|word| self.store.datum(word))
     }
 
     /// As [`read_with`](Port::read_with), with no trip through the machine, if a plain symbol comes next.
@@ -226,6 +239,7 @@ impl<'a> Port<'a> {
             }
             Answer::Pass(word) => Outcome::Pass(self.store.datum(word)),
             Answer::Decline => Outcome::Decline,
+            Answer::Comment(Some(word)) => Outcome::CommentWith(self.store.datum(word)),
             _ => Outcome::Comment,
         })
     }

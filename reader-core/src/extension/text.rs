@@ -4,7 +4,7 @@ use alloc::string::String;
 use core::future::poll_fn;
 use core::task::Poll;
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::Port;
 use crate::error::{Error, Full};

@@ -3,7 +3,7 @@
 use super::{module, scribble, teaching, typed};
 use crate::error::Full;
 use crate::message::Message;
-use crate::{Datum, Dialect, Error, ErrorKind, Feature, Macro, Nested};
+use crate::{Datum, Dialect, Error, ErrorKind, Feature, Found, Macro, Nested, Outcome};
 
 /// S-expression languages whose module has the language's own name.
 const SELF_NAMED: &str = "racket racket/base racket/gui racket/kernel racket/load scheme scheme/base scheme/gui \
@@ -35,6 +35,10 @@ const RENAMED: &[(&str, &str)] = &[
 const OTHER_SYNTAXES: &str = "rhombus shrubbery brag ragg sweet-exp datalog racklog algol60 honu 2d pyret profj \
     dssl2 rash linea riposte lindenmayer punct markdown lua python";
 
+/// Modules that provide Racket's own `read`, and so can follow `#reader`.
+const PROVIDING_READ: &str =
+    "racket racket/base racket/gui racket/kernel scheme scheme/base scheme/gui mzscheme";
+
 const TYPED: &str =
     "typed/racket typed/racket/base typed/racket/gui typed/scheme typed/scheme/base typed-scheme";
 const TYPED_VARIANTS: [&str; 4] = ["/no-check", "/deep", "/shallow", "/optional"];
@@ -52,6 +56,7 @@ pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, Full> {
 fn named_reader(name: &str) -> Option<Macro> {
     match name {
         _ if !cfg!(feature = "languages") => Some(refusal(Error::left_out("languages").message().into())),
+        _ if PROVIDING_READ.split(' ').any(|known| known == name) => Some(plain_reader()),
         "scribble/reader" => Some(scribble::expression_reader()),
         "scribble/comment-reader" => Some(scribble::comment_reader()),
         "wxme/read" => Some(refusal(
@@ -59,6 +64,15 @@ fn named_reader(name: &str) -> Option<Macro> {
         )),
         _ => teaching::header_reader(name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
     }
+}
+
+/// A reader that reads the next datum as a top-level one.
+fn plain_reader() -> Macro {
+    Macro::new(async |port| match port.read_with(&Nested::new().own_labels()).await? {
+        Found::Datum(datum) => Ok(Outcome::Datum(datum)),
+        _ => Err(port
+            .fail(ErrorKind::UnexpectedEnd, "expected a datum after the reader's name, but the input ended")),
+    })
 }
 
 /// A reader that gives one error for the whole of the rest of the input.

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use crate::message::Message;
 use crate::{Datum, Error, ErrorKind, Feature, Found, Macro, Nested, Outcome, Port, Span};

@@ -1,15 +1,18 @@
 //! The value of a real number: exact and reduced, or correctly rounded.
 
+use crate::allocation::{Limited, SmallBuffer};
 use arrayvec::ArrayVec;
 use dashu_int::ops::{BitTest, DivRem, Gcd};
 use dashu_int::{IBig, Sign, UBig};
-use reader_alloc::Small;
 
 use super::lex::{Part, Precision};
 use super::{Exactness, NumberReader, bad_number, math};
 use crate::datum::{Builder, Word};
 use crate::error::{Error, Full};
 use crate::syntax::{Feature, Limit};
+
+/// A bound on the memory that converting an exact number takes, for each of its digits.
+const BYTES_PER_DIGIT: usize = 6;
 
 pub(super) const NOT_EXACT: &str = "it has no exact value";
 
@@ -168,7 +171,10 @@ impl Converter<'_> {
 
     fn integer(&self, pieces: [&[u8]; 2]) -> Result<UBig, Error> {
         self.reader.limits.check(Limit::Digits, pieces[0].len() + pieces[1].len())?;
-        let digits = Small::<u8, 64>::collect(
+        // The bignum library allocates for itself, so the memory limit is asked about its working space first.
+        let working_space = (pieces[0].len() + pieces[1].len()).saturating_mul(BYTES_PER_DIGIT);
+        self.reader.build.store.allocator().allowance(working_space, 0)?;
+        let digits = SmallBuffer::<u8, 64>::collect(
             pieces.into_iter().flatten().copied(),
             self.reader.build.store.allocator(),
         )?;

@@ -15,7 +15,8 @@ impl Parser<'_> {
         let (mode, from) = (token.mode, self.machine.position);
         let (rules, next) = (mode.grammar.bang, self.input.byte(from)?);
         let is_script = matches!(next, Some(b'/' | b' '));
-        let is_first_line = is_script && self.machine.origin == Some(token.start);
+        let is_first_line =
+            is_script && self.machine.origin == Some(token.start) && !self.machine.is_continuation;
         match rules.comment {
             BangComment::ContinuedLine if is_script => return self.shebang(token, true),
             BangComment::Line if is_script || next.is_some_and(|byte| byte.is_ascii_whitespace()) => {

@@ -2,7 +2,7 @@
 
 use core::task::{Context, Poll, Waker};
 
-use reader_alloc::{Boxed, Local, boxed};
+use crate::allocation::{Boxed, Local, Metered, boxed};
 
 use super::comment::CommentKind;
 use super::dispatch::Token;
@@ -19,6 +19,8 @@ use crate::syntax::{Limit, Mode, Syntax};
 /// A running macro. Each has a frame of kind [`Kind::Macro`].
 pub(super) struct Invocation {
     task: Task,
+    /// How many frames there are up to and with its own.
+    pub depth: usize,
     /// Whether the macro below called it, and so gets its result as it is.
     is_called: bool,
     /// For a `#` macro, how to read its token again if it declines.
@@ -43,7 +45,7 @@ struct Retreat {
 
 /// The outer labels, put aside during a read that has its own.
 pub(super) struct Scope {
-    labels: Option<Boxed<Labels>>,
+    labels: Option<Boxed<Labels, Metered>>,
     had_placeholders: bool,
     holed: usize,
     tables: usize,
@@ -93,6 +95,7 @@ impl Parser<'_> {
         let earlier = self.link.exchange.latest();
         self.machine.invocations.try_push(Invocation {
             task,
+            depth: self.machine.frames.len,
             earlier,
             ticket: earlier,
             is_called,
@@ -175,7 +178,7 @@ impl Parser<'_> {
         let may_be_comment =
             next.is_none_or(|lead| matches!(lead, Lead::OTHER | Lead::SPACE | Lead::COMMENT | Lead::SHARP));
         let puts_labels_aside = nested.has_own_labels && !self.machine.labels.is_empty();
-        let allocator = self.link.allocator;
+        let allocator = &self.link.allocator;
         let mut labels = puts_labels_aside.then(|| boxed(Labels::new(allocator), allocator)).transpose()?;
         labels.iter_mut().for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.labels));
         let outer_mode = (!Local::ptr_eq(&mode, &self.machine.mode))
@@ -221,12 +224,12 @@ impl Parser<'_> {
     }
 
     /// Tells a macro that asked to hear of comments that one has gone by.
-    pub fn skipped_comment(&mut self) -> Flow {
+    pub fn skipped_comment(&mut self, value: Option<Word>) -> Flow {
         let frame = self.top();
         let is_wanted =
             self.machine.invocations.last().is_some_and(|invocation| invocation.stops_at_comments);
         if frame.kind == Kind::Macro && (is_wanted || frame.state == State::Runnable) {
-            self.answer(Ok(Answer::Comment));
+            self.answer(Ok(Answer::Comment(value)));
         }
         Ok(None)
     }
@@ -252,7 +255,7 @@ impl Parser<'_> {
             self.splice(&self.link.sequel_datums.borrow_mut().take())?;
         }
         if is_called {
-            if matches!(result, Ok(Answer::Comment)) {
+            if matches!(result, Ok(Answer::Comment(_))) {
                 self.keep_comment(CommentKind::Special, start)?;
             }
             self.answer(result);
@@ -262,7 +265,11 @@ impl Parser<'_> {
             Answer::Datum(word) if self.store.datum(word).span().is_some() => Ok(Some(word)),
             Answer::Datum(word) => self.atom(word, start),
             Answer::Splice(words) => Ok(self.splice(&words).map(|()| None)?),
-            Answer::Comment | Answer::End => self.comment(CommentKind::Special, start),
+            Answer::Comment(value) => {
+                self.keep_comment(CommentKind::Special, start)?;
+                self.skipped_comment(value)
+            }
+            Answer::End => self.comment(CommentKind::Special, start),
             Answer::Decline => match retreat.filter(|retreat| retreat.after_char == self.machine.position) {
                 Some(Retreat { injected, after_sharp, .. }) => {
                     (self.machine.position, self.machine.injected) = (start, injected);

@@ -51,7 +51,7 @@ impl Parser<'_> {
     /// Finishes a comment that started at `start` and ends here.
     pub(super) fn comment(&mut self, kind: CommentKind, start: usize) -> Flow {
         self.keep_comment(kind, start)?;
-        self.skipped_comment()
+        self.skipped_comment(None)
     }
 
     pub(super) fn line_comment(&mut self, token: Token<'_>) -> Flow {

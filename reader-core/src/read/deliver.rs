@@ -87,7 +87,7 @@ impl Parser<'_> {
                 self.machine.labels.clear();
                 if self.link.has_ended.get() { Err(Halt::End) } else { Ok(None) }
             }
-            Kind::Macro => self.skipped_comment(),
+            Kind::Macro => self.skipped_comment(None),
             Kind::DatumComment => {
                 self.pop_frame();
                 Ok(None)

@@ -26,7 +26,10 @@ impl Parser<'_> {
     #[inline(never)]
     pub fn read_token(&mut self) -> Flow {
         if self.machine.origin.is_none() {
-            if self.machine.position == 0 && self.input.has(0, BYTE_ORDER_MARK)? {
+            if self.machine.position == 0
+                && !self.machine.is_continuation
+                && self.input.has(0, BYTE_ORDER_MARK)?
+            {
                 self.machine.position = BYTE_ORDER_MARK.len();
             }
             self.machine.origin = Some(self.machine.position);

@@ -1,6 +1,6 @@
 //! Turns the text between quotes into what it stands for, by a dialect's [`Escapes`].
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::machine::Parser;
 use crate::error::{Error, ErrorKind};

@@ -2,8 +2,6 @@
 
 use alloc::vec::Vec;
 
-use reader_alloc::Budget;
-
 use super::reader::{Reader, misuse};
 use crate::error::{Error, Full};
 use crate::source::Input;
@@ -29,6 +27,13 @@ impl<'t> Reader<'t> {
         self.state.window.is_complete = true;
     }
 
+    /// Whether `bytes` lie in the reader's own copy of its input. Only a binding can then pass them back to it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn owns_text(&self, bytes: &[u8]) -> bool {
+        self.state.window.overlaps(bytes)
+    }
+
     #[inline]
     pub(super) fn input(&self) -> Input<'_> {
         self.state.window.input(self.borrowed)
@@ -37,9 +42,10 @@ impl<'t> Reader<'t> {
     #[inline]
     fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         let state = &mut *self.state;
-        // An arena that no datum is pinned to may have been emptied since it was measured.
-        state.arena_size = state.pinned.as_ref().map_or(0, |store| store.size());
-        state.window.append(chunk, is_last, &Budget::of(state.memory_left()))?;
+        // An arena counts only while a datum is pinned to it, since otherwise the next read may use another.
+        let allocator = &state.machine.link.allocator;
+        let _joined = state.pinned.as_ref().map(|store| allocator.join(store.allocator()));
+        state.window.append(chunk, is_last)?;
         if !state.window.decoder.is_idle() {
             state.machine.link.transcoded.set(state.window.decoder.foreign());
         }

@@ -2,9 +2,8 @@
 
 use core::ops::{Deref, DerefMut};
 
-use reader_alloc::{Allocator, Buffer};
+use crate::allocation::{Buffer, Metered};
 
-use crate::datum::Heap;
 use crate::error::Full;
 use crate::span::{Shape, Span};
 
@@ -154,7 +153,7 @@ pub(super) struct Stack<T> {
 }
 
 impl<T: Copy + Default> Stack<T> {
-    pub fn new(allocator: Allocator) -> Stack<T> {
+    pub fn new(allocator: &Metered) -> Stack<T> {
         Stack { room: Buffer::new(allocator), len: 0 }
     }
 
@@ -164,20 +163,20 @@ impl<T: Copy + Default> Stack<T> {
     }
 
     #[inline]
-    pub fn reserve(&mut self, more: usize, heap: &Heap) -> Result<(), Full> {
-        if self.len + more > self.room.len() { self.grow(more, heap) } else { Ok(()) }
+    pub fn reserve(&mut self, more: usize) -> Result<(), Full> {
+        if self.len + more > self.room.len() { self.grow(more) } else { Ok(()) }
     }
 
     #[cold]
-    fn grow(&mut self, more: usize, heap: &Heap) -> Result<(), Full> {
+    fn grow(&mut self, more: usize) -> Result<(), Full> {
         u32::try_from(self.len + more).map_err(|_| Full::Header)?;
-        self.room.reserve_within(self.len + more - self.room.len(), heap.budget())?;
+        self.room.try_reserve(self.len + more - self.room.len())?;
         self.room.try_resize((self.room.size() / size_of::<T>()).min(u32::MAX as usize), T::default())
     }
 
     #[inline]
-    pub fn push(&mut self, item: T, heap: &Heap) -> Result<(), Full> {
-        self.reserve(1, heap)?;
+    pub fn push(&mut self, item: T) -> Result<(), Full> {
+        self.reserve(1)?;
         self.room[self.len] = item;
         self.len += 1;
         Ok(())

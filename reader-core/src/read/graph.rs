@@ -3,7 +3,7 @@
 //! A reference to a finished datum is that datum. One to a datum still being read is a placeholder,
 //! patched when the outermost datum ends. So is one that comes before its label, where that is allowed.
 
-use reader_alloc::{Allocator, Budget, Buffer, Map};
+use crate::allocation::{Buffer, Map, Metered};
 
 use super::dispatch::Token;
 use super::frame::{Kind, State};
@@ -37,18 +37,13 @@ pub(super) struct Labels {
 }
 
 impl Labels {
-    pub fn new(allocator: Allocator) -> Labels {
+    pub fn new(allocator: &Metered) -> Labels {
         Labels {
             defined: Buffer::new(allocator),
             dense: Buffer::new(allocator),
             sparse: Map::new(allocator),
             has_looked_ahead: false,
         }
-    }
-
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.defined.size() + self.sparse.size()
     }
 
     #[inline]
@@ -79,12 +74,12 @@ impl Labels {
     }
 
     #[inline(always)]
-    pub fn declare(&mut self, number: u64, start: usize, budget: &Budget) -> Result<u32, Full> {
-        self.defined.reserve_within(1, budget)?;
+    pub fn declare(&mut self, number: u64, start: usize) -> Result<u32, Full> {
+        self.defined.try_reserve(1)?;
         let index = u32::try_from(self.defined.len()).map_err(|_| Full::Header)?;
         match self.dense.get_mut(usize::try_from(number).unwrap_or(usize::MAX)) {
             Some(entry) => *entry = index,
-            None => self.declare_beyond(number, index, budget)?,
+            None => self.declare_beyond(number, index)?,
         }
         self.defined.try_push(Label {
             number,
@@ -97,12 +92,12 @@ impl Labels {
     }
 
     #[cold]
-    fn declare_beyond(&mut self, number: u64, index: u32, budget: &Budget) -> Result<(), Full> {
+    fn declare_beyond(&mut self, number: u64, index: u32) -> Result<(), Full> {
         if number < DENSE as u64 {
             self.dense.try_resize((number as usize + 1).next_power_of_two(), 0)?;
             self.dense[number as usize] = index;
         } else {
-            self.sparse.insert_within(number, index, budget)?;
+            self.sparse.try_insert(number, index)?;
         }
         Ok(())
     }
@@ -208,7 +203,7 @@ impl Parser<'_> {
                 label.start = token.start;
                 index
             }
-            None => self.machine.labels.declare(number, token.start, self.store.heap.budget())?,
+            None => self.machine.labels.declare(number, token.start)?,
         };
         self.push_frame(Kind::Label, State::Due, Shape::Round, token.start, &[Word::fixnum(index.into())])
     }
@@ -219,7 +214,7 @@ impl Parser<'_> {
         let index = match labels.find(number) {
             Some(index) => index,
             None if token.mode.grammar.lists.forward_references => {
-                let index = labels.declare(number, token.start, self.store.heap.budget())?;
+                let index = labels.declare(number, token.start)?;
                 (labels.defined[index as usize].is_awaited, labels.has_looked_ahead) = (true, true);
                 index
             }

@@ -1,8 +1,7 @@
-//! Reading from a buffer that belongs to a host's port, and what one reader needs to serve many ports.
-
-use reader_alloc::{Budget, Local};
+//! Reading from a buffer that belongs to a host's port.
 
 use super::reader::{Progress, Reader, misuse};
+use super::switch::LentRead;
 use crate::datum::Arena;
 use crate::error::Error;
 use crate::source::Units;
@@ -10,23 +9,6 @@ use crate::span::Location;
 
 /// The most units that are drawn before the reader has shown that it needs them.
 const MOST_APPETITE: usize = 2048;
-
-/// What directives such as `#!fold-case` have changed. The default is nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Directives(u64);
-
-impl Directives {
-    /// A number for a host to keep with its port. It is below 2^60, is zero for the default, and is not
-    /// to be stored between runs.
-    pub fn to_bits(self) -> u64 {
-        self.0
-    }
-
-    /// The directives that such a number stands for.
-    pub fn from_bits(bits: u64) -> Directives {
-        Directives(bits)
-    }
-}
 
 impl Reader<'_> {
     /// As [`poll`](Reader::poll), taking input from `units`, which are borrowed for this call alone. `is_last`
@@ -36,7 +18,8 @@ impl Reader<'_> {
     ///
     /// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it.
     /// The exception is what it had to look at, past the end of a datum, in units of an earlier call:
-    /// that starts the next read, unless it is [taken back](Reader::take_back).
+    /// that starts the next read, unless it is [taken back](Reader::take_back). If the reader turns to another port
+    /// meanwhile, [`directives`](Reader::directives) carries it.
     ///
     /// ```
     /// use reader_core::{Arena, Options, Progress, Reader, Units};
@@ -58,16 +41,18 @@ impl Reader<'_> {
         if state.window.is_complete || !state.window.decoder.assume_utf8() {
             return (Err(misuse("text can be lent only to an unfinished input that is not transcoded")), 0);
         }
+        state.last_lent = None;
         let (start, mut drawn, mut most) = (state.window.input(None).end(), 0, state.appetite + 8);
         let progress = loop {
             let state = &mut *self.state;
-            let mut budget = Budget::default();
-            if !state.window.has_room(4 * most + 128) {
+            let drawing = if state.window.has_room(4 * most + 128) {
+                state.window.draw(units, drawn, most)
+            } else {
                 state.drop_used_text(false);
-                state.arena_size = arena.0.size();
-                budget = Budget::of(state.memory_left());
-            }
-            match state.window.draw(units, drawn, most, &budget) {
+                let _joined = state.machine.link.allocator.join(arena.0.allocator());
+                state.window.draw(units, drawn, most)
+            };
+            match drawing {
                 Ok(index) => drawn = index,
                 Err(error) => return (Err(error), drawn),
             }
@@ -86,6 +71,12 @@ impl Reader<'_> {
         state.machine.lull = Default::default();
         state.machine.link.lines.borrow_mut().forget_after(end);
         state.machine.link.has_ended.set(false);
+        let may_look_like_a_start = match units.first_byte_at(consumed) {
+            Some(next) => matches!(next, b'#' | 0xef),
+            None => !is_last,
+        };
+        let has_ended = matches!(progress, Ok(Progress::End));
+        state.last_lent = Some(LentRead::new(may_look_like_a_start, has_ended));
         state.appetite = (state.appetite / 2 + consumed).min(MOST_APPETITE);
         (progress, consumed)
     }
@@ -99,33 +90,5 @@ impl Reader<'_> {
             return Err(misuse("lines and positions count from 1, and must leave room to count on"));
         }
         Ok(self.state.machine.link.lines.borrow_mut().set(self.position(), location)?)
-    }
-
-    /// What the directives read so far have changed, between datums. A change that a macro made, as `#lang`
-    /// may, is not among them.
-    #[inline]
-    pub fn directives(&self) -> Directives {
-        let machine = &self.state.machine;
-        if Local::ptr_eq(&machine.mode, &machine.first_mode) {
-            return Directives::default();
-        }
-        Directives(machine.mode.syntax.directives_since(&machine.first_mode.syntax))
-    }
-
-    /// Puts [`directives`](Reader::directives) from a reader of the same dialect in force, in place of any
-    /// others. It fails inside an unfinished datum.
-    #[inline]
-    pub fn set_directives(&mut self, directives: Directives) -> Result<(), Error> {
-        let machine = &mut self.state.machine;
-        if machine.is_mid_datum() {
-            return Err(misuse("directives can be set only between datums"));
-        } else if directives == Directives::default() {
-            machine.mode = machine.first_mode.clone();
-            return Ok(());
-        }
-        let syntax = machine.first_mode.syntax.with_directives(directives.0);
-        machine.mode =
-            machine.mode_for(syntax.ok_or_else(|| misuse("these are no directives of this dialect"))?)?;
-        Ok(())
     }
 }

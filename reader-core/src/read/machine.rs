@@ -2,7 +2,7 @@
 
 use core::cell::Cell;
 
-use reader_alloc::{Allocator, Buffer, Local};
+use crate::allocation::{Buffer, Local, Metered};
 
 use super::call::Invocation;
 use super::comment::Comment;
@@ -56,6 +56,8 @@ pub(super) struct Machine {
     pub position: usize,
     /// Where the text starts after any byte-order mark, once that is known.
     pub origin: Option<usize>,
+    /// Whether the input is the rest of a port, and so does not begin where a file begins.
+    pub is_continuation: bool,
     pub values: Stack<Word>,
     /// Never empty during a read: the root is at the bottom.
     pub frames: Stack<Frame>,
@@ -87,14 +89,17 @@ pub(super) struct Machine {
 }
 
 impl Machine {
-    pub fn new(options: &Options, allocator: Allocator) -> Result<Machine, Full> {
-        let mode = Local::new(Mode::new(options.syntax.clone()), allocator)?;
+    pub fn new(options: &Options, allocator: &Metered) -> Result<Machine, Full> {
+        let mode = Local::new(Mode::new(options.syntax.clone()), allocator.source())?;
+        // A reader can be made under any limit, so that its first read can report a limit that is too low.
+        let root_only = allocator.ignoring_limit(|| Buffer::collect([Frame::default()], allocator))?;
         Ok(Machine {
-            link: Local::new(Link::new(options.clone(), allocator), allocator)?,
+            link: Local::new(Link::new(options.clone(), allocator), allocator.source())?,
             position: 0,
             origin: None,
+            is_continuation: false,
             values: Stack::new(allocator),
-            frames: Stack { room: Buffer::collect([Frame::default()], allocator)?, len: 1 },
+            frames: Stack { room: root_only, len: 1 },
             first_mode: mode.clone(),
             mode,
             saved_modes: Buffer::new(allocator),
@@ -117,18 +122,12 @@ impl Machine {
         })
     }
 
-    /// The bytes of it that count towards [`Limit::Memory`].
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.values.room.size() + self.frames.room.size() + self.labels.size() + self.text.size()
-    }
-
     /// Gives back the memory that it is not using.
     pub fn trim(&mut self) {
         self.values.trim();
         self.frames.trim();
         if !self.is_mid_datum() {
-            self.labels = Labels::new(self.link.allocator);
+            self.labels = Labels::new(&self.link.allocator);
             self.link.notes.begin(0);
         }
         self.saved_modes.trim();
@@ -187,6 +186,7 @@ impl Machine {
         self.abandon();
         self.lull = Lull::default();
         (self.position, self.origin) = (0, None);
+        self.is_continuation = false;
         if !Local::ptr_eq(&self.mode, &self.first_mode) {
             self.mode = self.first_mode.clone();
         }
@@ -194,8 +194,7 @@ impl Machine {
         self.comments.clear();
         self.recovery = Recovery::default();
         self.link.lines.borrow_mut().restart();
-        self.link.errors.borrow_mut().clear();
-        self.link.error_count.set(0);
+        self.link.errors.borrow_mut().restart();
         if self.link.language.borrow().is_some() {
             self.link.language.take();
         }
@@ -223,7 +222,7 @@ impl Machine {
             self.known_modes.remove(0);
         }
         syntax.readtable.check()?;
-        let mode = Local::new(Mode::new(syntax), self.link.allocator)?;
+        let mode = Local::new(Mode::new(syntax), self.link.allocator.source())?;
         self.known_modes.try_push(mode.clone())?;
         Ok(mode)
     }
@@ -341,7 +340,7 @@ impl Parser<'_> {
 
     /// How many frames there are up to and with the innermost macro, or the root.
     pub fn scope_depth(&self) -> usize {
-        self.machine.frames.iter().rposition(|frame| frame.kind == Kind::Macro).unwrap_or(0) + 1
+        self.machine.invocations.last().map_or(1, |invocation| invocation.depth)
     }
 
     /// Drops the frames above `depth`, none of which may be a macro's.
@@ -376,7 +375,7 @@ impl Parser<'_> {
         if word.is(crate::datum::Immediate::Placeholder) {
             self.top_mut().flags |= Frame::HOLED;
         }
-        self.machine.values.push(word, &self.store.heap)
+        self.machine.values.push(word)
     }
 
     /// Opens a frame with its first values.
@@ -392,10 +391,8 @@ impl Parser<'_> {
         limits
             .check(Limit::Nesting, self.machine.frames.len)
             .map_err(|error| error.at(self.span_from(start)))?;
-        self.machine.values.reserve(values.len(), &self.store.heap)?;
-        self.machine
-            .frames
-            .push(Frame::new(kind, state, shape as u8, self.machine.values.len, start), &self.store.heap)?;
+        self.machine.values.reserve(values.len())?;
+        self.machine.frames.push(Frame::new(kind, state, shape as u8, self.machine.values.len, start))?;
         values.iter().try_for_each(|&word| self.push_value(word))?;
         Ok(None)
     }

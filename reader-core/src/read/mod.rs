@@ -10,6 +10,7 @@ mod char;
 mod comment;
 mod constructor;
 mod deliver;
+mod directives;
 mod dispatch;
 mod escape;
 mod fast;
@@ -34,11 +35,13 @@ mod slip;
 #[cfg(feature = "std")]
 mod stream;
 mod string;
+mod switch;
 mod symbol;
 mod vector;
 
 pub use comment::{Comment, CommentKind};
-pub use lend::Directives;
+pub use directives::Directives;
 #[cfg(feature = "std")]
 pub use parallel::{Feeder, Parallel, Part};
+pub(crate) use reader::needs_caller;
 pub use reader::{Progress, Reader, read_all};

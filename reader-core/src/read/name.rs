@@ -1,6 +1,6 @@
 //! The text of a token that runs up to a delimiter: where it ends, and the name that it spells.
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::dispatch::Token;
 use super::escape::{Target, hex_scalar};
@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
         if token.start < token.after {
             return Ok(Spelling::Written(self.input.slice(token.start, self.machine.position)));
         }
-        let mut text = Buffer::new(self.link.allocator);
+        let mut text = Buffer::new(&self.link.allocator);
         push_char(&mut text, token.c)?;
         text.try_extend(self.input.slice(token.after, self.machine.position))?;
         Ok(Spelling::Joined(text))
@@ -154,7 +154,7 @@ impl<'a> Parser<'a> {
     pub fn unquote(&mut self, mode: &Mode, raw: &[u8], state: Quoting) -> Result<Quoted, Error> {
         let mut out = self.machine.text.take();
         out.clear();
-        out.reserve_within(raw.len(), self.store.heap.budget())?;
+        out.try_reserve(raw.len())?;
         let folds = !mode.has(Feature::CaseSensitive);
         let quoted = self.spell_out(mode, raw, state, folds, &mut out)?;
         if folds && quoted.any && mode.grammar.symbols.quoting_stops_folding {

@@ -4,14 +4,15 @@ use alloc::rc::Rc;
 use alloc::vec::Vec;
 use core::any::Any;
 
-use reader_alloc::{Allocator, Boxed, Buffer, Local, boxed};
+use crate::allocation::{Allocator, Boxed, Buffer, Local, Metered, PlainBuffer, boxed};
 
 use super::comment::Comment;
 use super::machine::{Halt, Machine, Parser};
 use super::recover;
+use super::switch::{LentRead, Parked};
 use crate::datum::{Arena, Builder, Datum, Workspace};
 use crate::error::{Error, ErrorKind, Full};
-use crate::extension::Language;
+use crate::extension::{ErrorLog, Language};
 use crate::source::{Decoder, Lines, Window};
 use crate::span::{Location, Span};
 use crate::syntax::{Feature, Limit, Options};
@@ -75,43 +76,43 @@ pub(super) struct State {
     pub(super) settled: usize,
     /// The arena of an unfinished datum, which this keeps from being reset or freed.
     pub(super) pinned: Option<Local<Workspace>>,
-    /// The arena's era and size at the last poll.
+    /// The arena's era at the last poll.
     era: (usize, usize),
-    pub(super) arena_size: usize,
     sums_fill: bool,
     /// Whether the last poll ran out of input.
     pub(super) is_starved: bool,
     /// Whether it did so where [`Machine::must_wait`] can tell when there is enough.
     pub(super) is_lulled: bool,
-    pub(super) errors: Buffer<Error>,
+    pub(super) errors: ErrorLog,
     pub(super) language: Option<Language>,
-    pub(super) chunk: Buffer<u8>,
+    pub(super) chunk: PlainBuffer<u8>,
     /// How many lent units to draw at first: about as many as the last datum took.
     pub(super) appetite: usize,
+    /// How the latest read left its port, if the input is lent.
+    pub(super) last_lent: Option<LentRead>,
+    /// The inputs of other ports that had more lookahead than their numbers can carry, oldest first.
+    pub(super) parked: Buffer<Parked>,
 }
 
 pub(super) fn misuse(message: &str) -> Error {
     Error::of(ErrorKind::Misuse, message)
 }
 
-pub(super) fn needs_caller() -> Error {
+pub(crate) fn needs_caller() -> Error {
     misuse("the read cannot go on without the caller; use `poll`")
 }
 
-/// The machine at work. However that ends, the arena loses the reader's limit; and if a macro
-/// panics, the unfinished datum is dropped.
+/// The machine at work. If a macro panics, the unfinished datum is dropped.
 struct Run<'r> {
     machine: &'r mut Machine,
     pinned: &'r mut Option<Local<Workspace>>,
     store: &'r Local<Workspace>,
-    outer_budget: usize,
     has_returned: bool,
 }
 
 impl Drop for Run<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.store.heap.budget().replace(self.outer_budget);
         if !self.has_returned {
             self.machine.drop_datum();
             self.machine.abandon();
@@ -123,13 +124,6 @@ impl Drop for Run<'_> {
 }
 
 impl State {
-    /// What [`Limit::Memory`] leaves.
-    #[inline]
-    pub(super) fn memory_left(&self) -> usize {
-        let held = self.arena_size + self.window.size() + self.machine.size();
-        self.machine.link.options.limits.get(Limit::Memory).saturating_sub(held)
-    }
-
     /// An unfinished datum may be read again or turn out to be a comment, so its findings wait.
     #[inline]
     fn holds_back(&self) -> bool {
@@ -153,12 +147,7 @@ impl State {
             self.language = link.language.take();
         }
         if !link.errors.borrow().is_empty() && !self.holds_back() {
-            let mut recovered = link.errors.borrow_mut();
-            if self.errors.is_empty() {
-                core::mem::swap(&mut self.errors, &mut recovered);
-            }
-            self.errors.try_reserve(recovered.len())?;
-            recovered.drain(..).try_for_each(|error| self.errors.try_push(error))?;
+            link.errors.borrow_mut().move_to(&mut self.errors)?;
         }
         Ok(())
     }
@@ -194,23 +183,25 @@ impl<'t> Reader<'t> {
 
     fn unchecked(options: &Options, allocator: Allocator) -> Result<Reader<'static>, Full> {
         let decoder = Decoder::new(options.encoding, options.syntax.grammar.coding_comments, allocator);
+        let metered = Metered::new(allocator, options.limits.get(Limit::Memory))?;
         let state = State {
-            machine: Machine::new(options, allocator)?,
-            window: Window::new(decoder, allocator),
+            machine: Machine::new(options, &metered)?,
+            window: Window::new(decoder, &metered),
             flaw: options.check().and_then(|()| options.dialect().check()).err(),
             settled: 0,
             pinned: None,
             era: (0, 0),
-            arena_size: 0,
             sums_fill: false,
             is_starved: false,
             is_lulled: false,
-            errors: Buffer::new(allocator),
+            errors: ErrorLog::new(&metered),
             language: None,
-            chunk: Buffer::new(allocator),
+            chunk: PlainBuffer::new(&allocator),
             appetite: 0,
+            last_lent: None,
+            parked: Buffer::new(&metered),
         };
-        Ok(Reader { state: boxed(state, allocator)?, borrowed: None })
+        Ok(Reader { state: boxed(state, &allocator)?, borrowed: None })
     }
 
     /// The options that it was made with.
@@ -219,7 +210,7 @@ impl<'t> Reader<'t> {
     }
 
     pub(crate) fn allocator(&self) -> Allocator {
-        self.state.machine.link.allocator
+        self.state.machine.link.allocator.source()
     }
 
     /// The lines of the text from `start` on, which must be held.
@@ -231,6 +222,11 @@ impl<'t> Reader<'t> {
     #[inline]
     pub fn restart(&mut self) {
         let state = &mut *self.state;
+        if let Some(ticket) = state.ticket() {
+            // If there is no memory to keep the input, its port gets an error when it is read again.
+            let _ = state.park(ticket);
+        }
+        state.last_lent = None;
         state.machine.restart();
         state.window.restart();
         state.errors.clear();
@@ -257,7 +253,6 @@ impl<'t> Reader<'t> {
         state.machine.trim();
         state.errors.trim();
         state.chunk.take();
-        state.arena_size = 0;
     }
 
     /// Makes [`Limit::Fill`] a bound on each whole input. Otherwise a reset of the arena renews it.
@@ -311,15 +306,14 @@ impl<'t> Reader<'t> {
         if core::mem::replace(&mut state.era, store.era()) != store.era() && !state.sums_fill {
             state.machine.filled.set(0);
         }
-        state.arena_size = store.size();
-        let outer_budget = store.heap.budget().replace(state.memory_left());
+        let _joined = link.allocator.join(store.allocator());
         let input = state.window.input(self.borrowed);
         if state.machine.position == 0 {
             let bytes_per_byte = if link.options.has(Feature::Locations) { 4 } else { 2 };
             store.heap.expect(input.bytes.len().saturating_mul(bytes_per_byte));
         }
         let (machine, pinned) = (&mut state.machine, &mut state.pinned);
-        let mut run = Run { machine, pinned, store, outer_budget, has_returned: false };
+        let mut run = Run { machine, pinned, store, has_returned: false };
         let build = Builder { store, notes: &link.notes };
         let result = Parser { machine: run.machine, link: &link, store, build, input }.run();
         run.has_returned = true;
@@ -419,8 +413,11 @@ impl<'t> Reader<'t> {
 
     /// Removes and gives the [`errors`](Reader::errors).
     pub fn take_errors(&mut self) -> Vec<Error> {
-        let count = self.errors().len();
-        if count == 0 { Vec::new() } else { self.state.errors.drain(..count).collect() }
+        let errors = self.errors().to_vec();
+        if !errors.is_empty() {
+            self.state.errors.clear();
+        }
+        errors
     }
 
     /// The input's `#lang`, once it has been read.

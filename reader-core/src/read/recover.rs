@@ -11,7 +11,7 @@ use super::machine::{Flow, Halt, Parser};
 use super::search::Scan;
 use super::slip::{Form, Slip};
 use crate::datum::Word;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Full};
 use crate::message::char_excerpt;
 use crate::scan::Rough;
 use crate::span::{Location, Shape, Span};
@@ -49,6 +49,12 @@ impl Recovery {
     #[inline]
     pub fn is_repairing(&self) -> bool {
         self.missing > 0 || self.planned.is_some()
+    }
+
+    /// Whether it knows something about the text after `position`, which a later read would need.
+    #[inline]
+    pub fn looks_past(&self, position: usize) -> bool {
+        self.is_repairing() || self.examined_to > position
     }
 
     /// Has the frames that are open at `end` closed with no further error.
@@ -111,11 +117,8 @@ impl Parser<'_> {
         self.unwind_to(floor);
         self.end_commented_labels();
         (self.machine.position, self.machine.recovery.code_end) = (start, start);
-        self.machine.comments.retain(|comment| comment.span.start < start);
-        let mut errors = self.link.errors.borrow_mut();
-        let before = errors.len();
-        errors.retain(|error| error.span().start < start);
-        self.link.error_count.set(self.link.error_count.get() - (before - errors.len()));
+        while self.machine.comments.pop_if(|comment| comment.span.start >= start).is_some() {}
+        self.link.errors.borrow_mut().withdraw_from(start);
     }
 
     /// Once for each input.
@@ -135,8 +138,12 @@ impl Parser<'_> {
         self.machine.recovery.examined_to = end;
         let pieces = Rough { text: self.input.slice(start, end), at: 0, mode: &self.machine.mode };
         let column = self.location(start).map_or(0, |location| location.column);
-        let form = Form::of(pieces, start, column, self.link.allocator)?;
-        Ok(form.map_or(Ok(None), |mut form| form.diagnose(noticed))?)
+        let form = Form::of(pieces, start, column, &self.link.allocator);
+        match form.and_then(|form| form.map_or(Ok(None), |mut form| form.diagnose(noticed))) {
+            // A diagnosis only improves the error, so the plain one will do.
+            Err(Full::Limit) => Ok(None),
+            diagnosis => Ok(diagnosis?),
+        }
     }
 
     /// Where the open top-level form starts, if it is worth searching for a slip.

@@ -2,7 +2,7 @@
 //!
 //! Each edit that could mend the form is tried, and the one under which the indentation looks most usual wins.
 
-use reader_alloc::{Allocator, Buffer, Full};
+use crate::allocation::{Buffer, Full, Metered};
 
 use crate::scan::{Piece, Rough};
 use crate::span::{Shape, Span};
@@ -83,7 +83,7 @@ impl Form {
         pieces: Rough<'_>,
         base: usize,
         mut column: usize,
-        allocator: Allocator,
+        allocator: &Metered,
     ) -> Result<Option<Form>, Full> {
         let (text, mut counted, mut marks) = (pieces.text, pieces.at, Buffer::<Mark>::new(allocator));
         for (piece, span) in pieces {

@@ -54,7 +54,7 @@ impl Parser<'_> {
         }
         let mut out = self.machine.text.take();
         out.clear();
-        out.reserve_within(raw.len(), self.store.heap.budget())?;
+        out.try_reserve(raw.len())?;
         self.unescape(mode, raw, from, target, &mut out)?;
         self.machine.text = out;
         Ok(None)

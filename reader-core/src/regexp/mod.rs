@@ -2,7 +2,7 @@
 
 mod class;
 
-use reader_alloc::{Allocator, Full, Small};
+use crate::allocation::{Full, Metered, SmallBuffer};
 
 type Checked<T = ()> = Result<T, &'static str>;
 
@@ -57,23 +57,28 @@ struct Checker<'a> {
     perl: bool,
     is_bytes: bool,
     /// For each group opened so far, whether it is nonempty, once it has closed.
-    captures: Small<Option<bool>, 64>,
+    captures: SmallBuffer<'a, Option<bool>, 64>,
     highest_reference: usize,
-    must_be_nonempty: Small<usize, 8>,
-    allocator: Allocator,
+    must_be_nonempty: SmallBuffer<'a, usize, 8>,
+    allocator: &'a Metered,
 }
 
-/// Stands among the reasons for a lack of memory.
-const NO_MEMORY: &str = "";
+// These two stand among the reasons why a pattern is bad, but are no fault of the pattern.
+const NO_MEMORY: &str = "no memory";
+const OVER_LIMIT: &str = "over the memory limit";
+
+fn reason_for(full: Full) -> &'static str {
+    if full == Full::Limit { OVER_LIMIT } else { NO_MEMORY }
+}
 
 /// Why the pattern is bad, if it is.
 pub(crate) fn check(
     pattern: &[u8],
     perl: bool,
     is_bytes: bool,
-    allocator: Allocator,
+    allocator: &Metered,
 ) -> Result<Checked, Full> {
-    let (captures, must_be_nonempty) = (Small::new(allocator), Small::new(allocator));
+    let (captures, must_be_nonempty) = (SmallBuffer::new(allocator), SmallBuffer::new(allocator));
     match (Checker {
         rest: pattern,
         perl,
@@ -86,6 +91,7 @@ pub(crate) fn check(
     .run()
     {
         Err(NO_MEMORY) => Err(Full::System),
+        Err(OVER_LIMIT) => Err(Full::Limit),
         checked => Ok(checked),
     }
 }
@@ -116,7 +122,7 @@ impl Checker<'_> {
     }
 
     fn run(mut self) -> Checked {
-        let mut outer = Small::<Group, 8>::new(self.allocator);
+        let mut outer = SmallBuffer::<Group, 8>::new(self.allocator);
         let mut group = Group::new(GroupKind::Plain, false);
         while let Some(c) = self.next() {
             let atom = match c {
@@ -124,13 +130,13 @@ impl Checker<'_> {
                     let kind = self.group_kind()?;
                     outer
                         .try_push(core::mem::replace(&mut group, Group::new(kind, false)))
-                        .or(Err(NO_MEMORY))?;
+                        .map_err(reason_for)?;
                     if kind == GroupKind::Conditional
                         && let Some(test) = self.condition()?
                     {
                         outer
                             .try_push(core::mem::replace(&mut group, Group::new(test, true)))
-                            .or(Err(NO_MEMORY))?;
+                            .map_err(reason_for)?;
                     }
                     continue;
                 }
@@ -186,7 +192,7 @@ impl Checker<'_> {
 
     fn group_kind(&mut self) -> Checked<GroupKind> {
         if !self.eat("?") {
-            self.captures.try_push(None).or(Err(NO_MEMORY))?;
+            self.captures.try_push(None).map_err(reason_for)?;
             return Ok(GroupKind::Capture(self.captures.len() - 1));
         } else if let Some(look) = self.look() {
             return Ok(look);
@@ -254,7 +260,7 @@ impl Checker<'_> {
         if !atom.nonempty {
             return Err(EMPTY_OPERAND);
         }
-        atom.leans_on.map_or(Ok(()), |group| self.must_be_nonempty.try_push(group)).or(Err(NO_MEMORY))?;
+        atom.leans_on.map_or(Ok(()), |group| self.must_be_nonempty.try_push(group)).map_err(reason_for)?;
         Ok(Width { nonempty: least > 0, unbounded: atom.unbounded || most.is_none(), leans_on: None })
     }
 }

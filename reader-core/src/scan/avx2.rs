@@ -2,9 +2,9 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
+use core::sync::atomic::{AtomicU8, Ordering};
 
 use core_detect::is_x86_feature_detected;
-use reader_alloc::Lazy;
 
 use super::key::prefix_mask;
 use super::{ByteSet, Masks, ScanTable, Scanner};
@@ -13,16 +13,31 @@ use super::{ByteSet, Masks, ScanTable, Scanner};
 #[derive(Clone, Copy)]
 pub(crate) struct Vector<'t>(&'t ScanTable);
 
+/// Whether the processor has the features. Threads that race to find out all store the same answer.
+#[inline]
+fn is_supported() -> bool {
+    const UNKNOWN: u8 = 2;
+    static ANSWER: AtomicU8 = AtomicU8::new(UNKNOWN);
+    #[cold]
+    fn find_out() -> bool {
+        let has_all = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt");
+        ANSWER.store(has_all.into(), Ordering::Relaxed);
+        has_all
+    }
+    match ANSWER.load(Ordering::Relaxed) {
+        1 => true,
+        UNKNOWN => find_out(),
+        _ => false,
+    }
+}
+
 impl<'t> Vector<'t> {
     #[inline]
     pub fn detect(table: &'t ScanTable) -> Option<Vector<'t>> {
-        static IS_SUPPORTED: Lazy<bool> = Lazy::new(|| {
-            is_x86_feature_detected!("avx2")
-                && is_x86_feature_detected!("bmi1")
-                && is_x86_feature_detected!("bmi2")
-                && is_x86_feature_detected!("lzcnt")
-        });
-        IS_SUPPORTED.then_some(Vector(table))
+        is_supported().then_some(Vector(table))
     }
 
     #[inline(always)]

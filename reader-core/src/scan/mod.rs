@@ -171,6 +171,18 @@ impl ScanTable {
         whole + text[whole..].iter().take_while(|&&byte| set.contains(byte)).count()
     }
 
+    /// Finds the blanks and the plain bytes of a block, with the best scanner that there is.
+    #[inline]
+    pub fn classify(&self, block: &[u8; 64]) -> Masks {
+        match Vector::detect(self) {
+            Some(scanner) => scanner.apart(
+                #[inline(always)]
+                || scanner.classify(block),
+            ),
+            None => Portable::new(self).classify(block),
+        }
+    }
+
     /// Says what an ASCII byte does.
     pub fn set(&mut self, byte: u8, lead: Lead, is_plain: bool, is_delimiter: bool) {
         (self.leads[usize::from(byte)], self.delimiters[usize::from(byte)]) = (lead, is_delimiter);

@@ -1,23 +1,26 @@
 //! Transcoding to UTF-8, in chunks.
 
+use crate::allocation::{Allocator, Metered, PlainBuffer};
 use encoding_rs::DecoderResult;
-use reader_alloc::{Allocator, Buffer};
 
 use super::encoding::{Codec, Encoding, HAS_LEGACY_ENCODINGS};
 use super::push_char;
-use super::sniff::{Verdict, sniff};
+use super::sniff::{CODING_REACH, Verdict, sniff};
 use crate::error::{Error, Full};
 use crate::span::Span;
 
 /// Stands in the UTF-8 text for a malformed sequence, so that the error is found at its place.
 const MALFORMED: u8 = 0xff;
 
+/// The first chunk is transcoded this many bytes at a time, so that little room is reserved in vain.
+const STEP: usize = 16 << 10;
+
 /// Finds an input's encoding from its first bytes, then turns its chunks into UTF-8.
 pub(crate) struct Decoder {
     declared: Option<Encoding>,
     obeys_coding_comment: bool,
     /// The first bytes, while they do not yet show the encoding.
-    held: Buffer<u8>,
+    held: PlainBuffer<u8>,
     chosen: Option<Encoding>,
     state: Option<encoding_rs::Decoder>,
     /// The bytes so far of a character that may be overridden.
@@ -29,8 +32,13 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     pub fn new(declared: Option<Encoding>, obeys_coding_comment: bool, allocator: Allocator) -> Decoder {
-        let (held, chosen, state, refusal) = (Buffer::new(allocator), None, None, None);
+        let (held, chosen, state, refusal) = (PlainBuffer::new(&allocator), None, None, None);
         Decoder { declared, obeys_coding_comment, held, chosen, state, code: 0, refusal, is_refused: false }
+    }
+
+    /// A decoder with the same settings, for another input.
+    pub fn fresh(&self) -> Decoder {
+        Decoder::new(self.declared, self.obeys_coding_comment, *self.held.allocator())
     }
 
     /// Makes ready for another input.
@@ -68,48 +76,63 @@ impl Decoder {
     }
 
     /// The first bytes, if they have not shown the encoding yet.
-    pub fn held(&mut self) -> &mut Buffer<u8> {
+    pub fn held(&mut self) -> &mut PlainBuffer<u8> {
         &mut self.held
     }
 
     /// If it fails, it has taken nothing of `chunk`.
-    pub fn decode(&mut self, chunk: &[u8], is_last: bool, out: &mut Buffer<u8>) -> Result<(), Full> {
+    pub fn decode(
+        &mut self,
+        chunk: &[u8],
+        is_last: bool,
+        out: &mut PlainBuffer<u8>,
+        meter: &Metered,
+    ) -> Result<(), Full> {
         if self.is_refused {
             return Ok(());
-        } else if let Some(encoding) = self.chosen {
-            return self.transcode(encoding, chunk, is_last, out);
         }
-        let before = self.held.len();
-        if before > 0 {
-            self.held.try_extend(chunk)?;
+        if let Some(encoding) = self.chosen {
+            return self.transcode(encoding, chunk, is_last, out, meter);
         }
-        let held = self.held.take();
-        let start = if before > 0 { &held } else { chunk };
-        let verdict = match sniff(start, is_last, self.declared, self.obeys_coding_comment) {
-            Verdict::Is(Encoding { codec: Codec::Whatwg(_), .. }) if !HAS_LEGACY_ENCODINGS => {
-                Verdict::Refused(Error::left_out("legacy-encodings").at(Span::default()))
-            }
-            verdict => verdict,
-        };
-        let decoded = match verdict {
-            Verdict::Undecided if before > 0 => {
-                self.held = held;
-                return Ok(());
-            }
-            Verdict::Undecided => return self.held.try_extend(chunk),
-            Verdict::Refused(error) => {
-                (self.refusal, self.is_refused) = (Some(error), true);
-                Ok(())
-            }
-            Verdict::Is(encoding) => {
-                self.transcode(encoding, start, is_last, out).map(|()| self.chosen = Some(encoding))
-            }
-        };
-        if decoded.is_err() {
-            self.held = held;
-            self.held.truncate(before);
+        // The verdict never needs more than `CODING_REACH` bytes, so no more are copied.
+        let held_before = self.held.len();
+        let (head, tail) = chunk.split_at(chunk.len().min(CODING_REACH));
+        self.held.try_extend(head)?;
+        let encoding =
+            match sniff(&self.held, is_last && tail.is_empty(), self.declared, self.obeys_coding_comment) {
+                Verdict::Undecided => return Ok(()),
+                Verdict::Refused(error) => return self.refuse(error),
+                Verdict::Is(Encoding { codec: Codec::Whatwg(_), .. }) if !HAS_LEGACY_ENCODINGS => {
+                    return self.refuse(Error::left_out("legacy-encodings").at(Span::default()));
+                }
+                Verdict::Is(encoding) => encoding,
+            };
+        let (held, out_before) = (self.held.take(), out.len());
+        let mut decoded = core::iter::once(&held[..])
+            .chain(tail.chunks(STEP))
+            .try_for_each(|piece| self.transcode(encoding, piece, false, out, meter));
+        if is_last && decoded.is_ok() {
+            decoded = self.transcode(encoding, &[], true, out, meter);
+        }
+        self.held = held;
+        if decoded.is_ok() {
+            self.chosen = Some(encoding);
+            self.held.clear();
+        } else {
+            // Nothing had been decoded before, so a new decoder is as this one was.
+            self.state = None;
+            self.code = 0;
+            self.held.truncate(held_before);
+            out.truncate(out_before);
         }
         decoded
+    }
+
+    fn refuse(&mut self, error: Error) -> Result<(), Full> {
+        self.refusal = Some(error);
+        self.is_refused = true;
+        self.held.clear();
+        Ok(())
     }
 
     fn transcode(
@@ -117,13 +140,15 @@ impl Decoder {
         encoding: Encoding,
         chunk: &[u8],
         is_last: bool,
-        out: &mut Buffer<u8>,
+        out: &mut PlainBuffer<u8>,
+        meter: &Metered,
     ) -> Result<(), Full> {
         if matches!(encoding.codec, Codec::Utf8) {
+            out.reserve_within(chunk.len(), meter)?;
             return out.try_extend(chunk);
         }
         // With room for the worst case, the decoder's state never runs ahead of the text.
-        out.try_reserve(chunk.len().saturating_mul(3).saturating_add(16))?;
+        out.reserve_within(chunk.len().saturating_mul(3).saturating_add(16), meter)?;
         let upper_half = match encoding.codec {
             Codec::Whatwg(codec) if HAS_LEGACY_ENCODINGS => {
                 let decoder = self.state.get_or_insert_with(|| codec.new_decoder_without_bom_handling());
@@ -159,7 +184,7 @@ impl Decoder {
     }
 }
 
-pub(super) fn push_decoded(out: &mut Buffer<u8>, c: Option<char>) -> Result<(), Full> {
+pub(super) fn push_decoded(out: &mut PlainBuffer<u8>, c: Option<char>) -> Result<(), Full> {
     match c {
         Some(c) => push_char(out, c),
         None => out.try_push(MALFORMED),
@@ -171,7 +196,7 @@ fn run(
     decoder: &mut encoding_rs::Decoder,
     mut chunk: &[u8],
     is_last: bool,
-    out: &mut Buffer<u8>,
+    out: &mut PlainBuffer<u8>,
 ) -> Result<bool, Full> {
     let (mut piece, mut is_well_formed) = ([0; 256], true);
     loop {

@@ -1,11 +1,11 @@
 //! Derives lines, columns and positions from byte offsets, on demand.
 
-use reader_alloc::{Allocator, Buffer, Full};
+use crate::allocation::{Allocator, Full, PlainBuffer};
 
 use super::{Input, decode_utf8};
 use crate::span::Location;
 
-/// Bytes between the marks that a lookup starts from.
+/// The bytes between the marks that a lookup starts from, unless memory is short.
 const STRIDE: usize = 128;
 
 /// About how many bytes of whole lines are counted at once, if they are all UTF-8.
@@ -92,10 +92,15 @@ impl Mark {
 pub(crate) struct Lines {
     /// The start of that text.
     first: Mark,
-    /// Entry `i` is at most `(i + 1) * STRIDE` bytes after `first`.
-    marks: Buffer<Mark>,
+    /// Entry `i` is at most `(i + 1) * stride` bytes after `first`.
+    marks: PlainBuffer<Mark>,
+    /// The bytes between two marks. It doubles whenever there would be more than `most_marks`.
+    stride: usize,
+    most_marks: usize,
+    /// Where the latest long move forward began, since a lookup that goes back seldom goes further.
+    before_leap: Mark,
     /// The places that the host has set, in order.
-    jumps: Buffer<Mark>,
+    jumps: PlainBuffer<Mark>,
     /// The last answer, since lookups tend to move forward by a little.
     latest: Mark,
     /// The furthest that `latest` has been.
@@ -108,12 +113,20 @@ impl Lines {
     pub fn new(allocator: Allocator) -> Lines {
         Lines {
             first: Mark::default(),
-            marks: Buffer::new(allocator),
-            jumps: Buffer::new(allocator),
+            marks: PlainBuffer::new(&allocator),
+            stride: STRIDE,
+            most_marks: usize::MAX,
+            before_leap: Mark::default(),
+            jumps: PlainBuffer::new(&allocator),
             latest: Mark::default(),
             frontier: 0,
             leaps: 0,
         }
+    }
+
+    /// Keeps the marks within about `bytes`.
+    pub fn with_room(self, bytes: usize) -> Lines {
+        Lines { most_marks: (bytes / size_of::<Mark>()).max(16), ..self }
     }
 
     pub fn trim(&mut self) {
@@ -123,8 +136,16 @@ impl Lines {
 
     /// A copy without the marks.
     pub fn fork(&self) -> Result<Lines, Full> {
-        let jumps = Buffer::collect(self.jumps.iter().copied(), self.marks.allocator())?;
-        Ok(Lines { first: self.first, latest: self.latest, jumps, ..Lines::new(self.marks.allocator()) })
+        let jumps = PlainBuffer::collect(self.jumps.iter().copied(), self.marks.allocator())?;
+        let Lines { first, latest, most_marks, .. } = *self;
+        Ok(Lines {
+            first,
+            latest,
+            before_leap: latest,
+            jumps,
+            most_marks,
+            ..Lines::new(*self.marks.allocator())
+        })
     }
 
     /// A copy for the text from `offset` on, which is between characters.
@@ -162,7 +183,7 @@ impl Lines {
     }
 
     fn strides(&self, input: Input<'_>, offset: usize) -> Option<usize> {
-        Some(offset.checked_sub(self.first.offset).filter(|_| offset <= input.end())? / STRIDE)
+        Some(offset.checked_sub(self.first.offset).filter(|_| offset <= input.end())? / self.stride)
     }
 
     /// As [`Lines::locate`], with the marks that there are.
@@ -174,13 +195,18 @@ impl Lines {
     pub fn restart(&mut self) {
         self.jumps.clear();
         self.marks.clear();
-        (self.first, self.latest, self.frontier, self.leaps) = Default::default();
+        (self.first, self.latest, self.before_leap, self.frontier, self.leaps) = Default::default();
+        self.stride = STRIDE;
     }
 
     /// Without a mark that there is no memory for, the answers are the same, only slower.
     pub fn mark_up_to(&mut self, input: Input<'_>, offset: usize) {
         while self.marks.len() < self.strides(input, offset).unwrap_or(0) {
-            let target = self.first.offset + (self.marks.len() + 1) * STRIDE;
+            if self.marks.len() >= self.most_marks {
+                self.drop_every_other_mark();
+                continue;
+            }
+            let target = self.first.offset + (self.marks.len() + 1) * self.stride;
             let mark = self.advanced(self.mark_before(usize::MAX), input, target);
             if self.marks.try_push(mark).is_err() {
                 break;
@@ -188,20 +214,35 @@ impl Lines {
         }
     }
 
+    fn drop_every_other_mark(&mut self) {
+        let mut is_kept = true;
+        self.marks.retain(|_| {
+            is_kept = !is_kept;
+            is_kept
+        });
+        self.stride *= 2;
+    }
+
     pub fn locate(&mut self, input: Input<'_>, offset: usize) -> Option<Location> {
         let strides = self.strides(input, offset)?;
         self.latest = self.jumped(self.latest, offset);
         if !(self.latest.offset..self.latest.offset + STRIDE / 4).contains(&offset) {
+            let is_far_from_marks = strides > self.marks.len() + LEAP / self.stride;
             if (self.frontier..=offset).contains(&self.latest.offset) {
                 // Lookups that only move forward need no marks.
-                self.latest.leap(input, offset);
-            } else if strides > self.marks.len() + LEAP / STRIDE && self.leaps < MOST_LEAPS {
+                self.leap_from(self.latest, input, offset);
+            } else if is_far_from_marks && self.leaps < MOST_LEAPS {
                 // Nor are a few errors in a long text worth them.
-                (self.latest, self.leaps) = (self.jumped(self.mark_before(strides), offset), self.leaps + 1);
-                self.latest.leap(input, offset);
-            } else if !(self.latest.offset..self.latest.offset + STRIDE).contains(&offset) {
+                let start = if self.before_leap.offset <= offset {
+                    self.before_leap
+                } else {
+                    self.mark_before(strides)
+                };
+                self.leaps += 1;
+                self.leap_from(self.jumped(start, offset), input, offset);
+            } else if !(self.latest.offset..self.latest.offset + self.stride).contains(&offset) {
                 self.mark_up_to(input, offset);
-                self.latest = self.mark_before(strides);
+                self.latest = self.mark_before(self.strides(input, offset)?);
             }
         }
         self.latest = self.advanced(self.latest, input, offset);
@@ -209,10 +250,19 @@ impl Lines {
         Some(self.latest.location)
     }
 
+    fn leap_from(&mut self, start: Mark, input: Input<'_>, offset: usize) {
+        self.before_leap = start;
+        self.latest = start;
+        self.latest.leap(input, offset);
+    }
+
     /// Notes that the text from `offset` on may be replaced.
     #[inline]
     pub fn forget_after(&mut self, offset: usize) {
-        self.marks.truncate(offset.saturating_sub(self.first.offset) / STRIDE);
+        self.marks.truncate(offset.saturating_sub(self.first.offset) / self.stride);
+        if self.before_leap.offset > offset {
+            self.before_leap = self.first;
+        }
         if self.latest.offset > offset {
             self.latest = self.first;
         }
@@ -225,6 +275,7 @@ impl Lines {
         self.first.leap(input, offset);
         self.jumps.retain(|jump| jump.offset > offset);
         self.latest = self.first;
+        self.before_leap = self.first;
         self.marks.clear();
     }
 }

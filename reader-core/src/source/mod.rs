@@ -7,10 +7,11 @@ mod sniff;
 mod units;
 mod window;
 
+use crate::allocation::{Buffer, Full, Limited};
 pub(crate) use decode::Decoder;
 pub use encoding::Encoding;
 pub(crate) use lines::Lines;
-use reader_alloc::{Buffer, Full};
+pub(crate) use sniff::is_plain_utf8;
 pub use units::Units;
 pub(crate) use window::Window;
 #[cfg(feature = "std")]
@@ -50,7 +51,7 @@ pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
 }
 
 #[inline]
-pub(crate) fn push_char(out: &mut Buffer<u8>, c: char) -> Result<(), Full> {
+pub(crate) fn push_char(out: &mut Buffer<u8, impl Limited>, c: char) -> Result<(), Full> {
     if c.is_ascii() { out.try_push(c as u8) } else { out.try_extend(c.encode_utf8(&mut [0; 4]).as_bytes()) }
 }
 

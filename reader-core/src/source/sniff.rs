@@ -12,7 +12,7 @@ pub(super) enum Verdict {
 }
 
 /// Guile looks this far for a `coding:` comment.
-const CODING_REACH: usize = 500;
+pub(super) const CODING_REACH: usize = 500;
 
 /// Signatures of what is not UTF-8 text. `?` is any byte but NUL.
 const NOT_TEXT: &[(&[u8], &str)] = &[
@@ -69,6 +69,11 @@ pub(super) fn sniff(
         None if obeys_comment => coding_comment(start, is_whole),
         None => Verdict::Is(Encoding::UTF_8),
     }
+}
+
+/// Whether every dialect takes an input with this start for UTF-8. `start` must have `CODING_REACH` bytes, or be all of it.
+pub(crate) fn is_plain_utf8(start: &[u8]) -> bool {
+    matches!(sniff(start, true, None, true), Verdict::Is(encoding) if encoding == Encoding::UTF_8)
 }
 
 /// Looks for `coding: NAME` in the comments that come before any code.

@@ -1,6 +1,6 @@
 //! The text in a port's buffer, as runtimes keep it.
 
-use reader_alloc::{Buffer, Full};
+use crate::allocation::{Full, PlainBuffer};
 
 use super::decode::push_decoded;
 
@@ -30,9 +30,32 @@ impl Units<'_> {
         }
     }
 
+    /// The first byte of the unit at `index`, as UTF-8.
+    #[inline]
+    pub(crate) fn first_byte_at(self, index: usize) -> Option<u8> {
+        let code = match self {
+            Units::Utf8(bytes) => return bytes.get(index).copied(),
+            Units::Latin1(bytes) => u32::from(*bytes.get(index)?),
+            Units::Utf32(codes) => *codes.get(index)?,
+            Units::TaggedUtf32(codes) => *codes.get(index)? >> 8,
+        };
+        let c = char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER);
+        Some(c.encode_utf8(&mut [0; 4]).as_bytes()[0])
+    }
+
+    /// The most bytes that [`Units::draw`] appends for these arguments.
+    #[inline]
+    pub(crate) fn most_bytes(self, from: usize, most: usize) -> usize {
+        let count = most.next_multiple_of(STEP).min(self.len() - from);
+        match self {
+            Units::Utf8(_) => count,
+            _ => 4 * count,
+        }
+    }
+
     /// Appends about `most` units from `from` on as UTF-8, and gives the index after them.
     #[inline]
-    pub(crate) fn draw(self, from: usize, most: usize, out: &mut Buffer<u8>) -> Result<usize, Full> {
+    pub(crate) fn draw(self, from: usize, most: usize, out: &mut PlainBuffer<u8>) -> Result<usize, Full> {
         let range = from..self.len().min(from.saturating_add(most.next_multiple_of(STEP)));
         let end = range.end;
         match self {
@@ -55,7 +78,7 @@ impl Units<'_> {
 }
 
 #[inline(always)]
-fn narrow<T: Copy>(units: &[T], out: &mut Buffer<u8>, code: impl Fn(T) -> u32) -> Result<(), Full> {
+fn narrow<T: Copy>(units: &[T], out: &mut PlainBuffer<u8>, code: impl Fn(T) -> u32) -> Result<(), Full> {
     for block in units.chunks(256) {
         if block.iter().fold(0, |all, &unit| all | code(unit)) >= 128 {
             block.iter().try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit))))?;

@@ -1,6 +1,6 @@
 //! The part of a fed input that is still held, as UTF-8.
 
-use reader_alloc::{Allocator, Budget, Buffer};
+use crate::allocation::{Metered, PlainBuffer};
 
 use super::{Decoder, Input, Lines, Units};
 use crate::error::{Error, ErrorKind, Full};
@@ -10,7 +10,9 @@ const CONTEXT: usize = 256;
 
 pub(crate) struct Window {
     pub decoder: Decoder,
-    buffer: Buffer<u8>,
+    /// It is not on the reader's own allocator because threads trade it. `meter` is charged for its size.
+    buffer: PlainBuffer<u8>,
+    meter: Metered,
     /// The offset of the buffer in the input.
     base: usize,
     pub is_complete: bool,
@@ -30,9 +32,21 @@ pub(crate) fn end_within_reach(start: usize, length: usize) -> Result<usize, Err
     start.checked_add(length).filter(|&end| end <= usize::MAX - 8192).ok_or_else(too_long)
 }
 
+impl Drop for Window {
+    fn drop(&mut self) {
+        self.meter.refund(self.buffer.size());
+    }
+}
+
 impl Window {
-    pub fn new(decoder: Decoder, allocator: Allocator) -> Window {
-        Window { decoder, buffer: Buffer::new(allocator), base: 0, is_complete: false }
+    pub fn new(decoder: Decoder, meter: &Metered) -> Window {
+        Window {
+            decoder,
+            buffer: PlainBuffer::new(&meter.source()),
+            meter: meter.clone(),
+            base: 0,
+            is_complete: false,
+        }
     }
 
     #[inline]
@@ -50,8 +64,10 @@ impl Window {
 
     /// Trades its text for `text`, which starts at `base`.
     #[cfg(feature = "std")]
-    pub fn trade(&mut self, text: &mut Buffer<u8>, base: usize) {
+    pub fn trade(&mut self, text: &mut PlainBuffer<u8>, base: usize) {
+        self.meter.refund(self.buffer.size());
         core::mem::swap(&mut self.buffer, text);
+        self.meter.charge(self.buffer.size());
         self.base = base;
     }
 
@@ -61,13 +77,27 @@ impl Window {
         Input { bytes: borrowed.unwrap_or(&self.buffer), base: self.base, is_complete: self.is_complete }
     }
 
-    #[inline]
+    /// The bytes that it holds.
     pub fn size(&self) -> usize {
         self.buffer.size()
     }
 
+    /// Moves the text out, and leaves a window that is ready for another input.
+    pub fn take(&mut self) -> Window {
+        let empty = Window::new(self.decoder.fresh(), &self.meter);
+        core::mem::replace(self, empty)
+    }
+
+    /// Whether `bytes` lie in its memory, which adding to the text may move.
+    pub fn overlaps(&self, bytes: &[u8]) -> bool {
+        let start = self.buffer.as_ptr().addr();
+        (start..start + self.buffer.size()).contains(&bytes.as_ptr().addr())
+    }
+
     pub fn trim(&mut self) {
+        self.meter.refund(self.buffer.size());
         self.buffer.trim();
+        self.meter.charge(self.buffer.size());
     }
 
     /// Whether so many more bytes fit in the memory that it has, and in an offset.
@@ -90,37 +120,31 @@ impl Window {
 
     /// If it fails, it has taken nothing of `chunk`.
     #[inline]
-    pub fn append(&mut self, chunk: &[u8], is_last: bool, budget: &Budget) -> Result<(), Error> {
+    pub fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         if self.is_complete {
             return Err(Error::of(ErrorKind::Misuse, "the input is already finished"));
         }
-        self.reserve(chunk.len(), budget)?;
+        self.reserve(chunk.len())?;
         if self.decoder.is_idle() {
             self.buffer.try_extend(chunk)?;
         } else {
-            self.decoder.decode(chunk, is_last, &mut self.buffer)?;
+            self.decoder.decode(chunk, is_last, &mut self.buffer, &self.meter)?;
         }
         self.is_complete = is_last;
         Ok(())
     }
 
     #[inline]
-    fn reserve(&mut self, units: usize, budget: &Budget) -> Result<(), Error> {
+    fn reserve(&mut self, units: usize) -> Result<(), Error> {
         // A unit becomes at most four bytes.
         end_within_reach(self.base + self.buffer.len(), units.saturating_mul(4))?;
-        Ok(self.buffer.reserve_within(units, budget)?)
+        Ok(self.buffer.reserve_within(units, &self.meter)?)
     }
 
     /// As [`Units::draw`].
     #[inline]
-    pub fn draw(
-        &mut self,
-        units: Units<'_>,
-        from: usize,
-        most: usize,
-        budget: &Budget,
-    ) -> Result<usize, Error> {
-        self.reserve(most.min(units.len() - from), budget)?;
+    pub fn draw(&mut self, units: Units<'_>, from: usize, most: usize) -> Result<usize, Error> {
+        self.reserve(units.most_bytes(from, most))?;
         let length = self.buffer.len();
         Ok(units.draw(from, most, &mut self.buffer).inspect_err(|_| self.buffer.truncate(length))?)
     }
@@ -174,12 +198,14 @@ impl Window {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Allocator;
 
     #[test]
     fn a_stream_beyond_the_reach_of_an_offset_gets_an_error() {
-        let mut window = Window::new(Decoder::new(None, false, Allocator::GLOBAL), Allocator::GLOBAL);
+        let mut window =
+            Window::new(Decoder::new(None, false, Allocator::GLOBAL), &Metered::uncounted(Allocator::GLOBAL));
         window.stand_at(usize::MAX - 100_000);
-        let failure = (0..1000).find_map(|_| window.append(&[b' '; 1000], false, &Budget::default()).err());
+        let failure = (0..1000).find_map(|_| window.append(&[b' '; 1000], false).err());
         assert_eq!(failure.map(|error| error.kind()), Some(ErrorKind::Limit));
         assert!(!window.append_in_place(b" ") && window.input(None).end() > usize::MAX - 20_000);
     }

@@ -1,6 +1,6 @@
 //! What an embedder adds to a built-in dialect, and the methods of [`Options`] that add it.
 
-use reader_alloc::{Allocator, Full, Shared};
+use crate::allocation::{Allocator, Full, Shared};
 
 use super::grammar::{Digits, Mark};
 use super::sorted::{Name, Sorted};

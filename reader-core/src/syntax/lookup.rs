@@ -1,6 +1,6 @@
 //! All that decides what a piece of text means, and finding a row in its tables.
 
-use reader_alloc::Shared;
+use crate::allocation::Shared;
 
 use super::grammar::{Case, Form, Grammar, Mark, Row, row};
 use super::sorted::Name;

@@ -1,7 +1,7 @@
 //! A dialect, its features and a readtable, compiled to tables by character.
 
+use crate::allocation::OnceCache;
 use arrayvec::ArrayVec;
-use reader_alloc::Lock;
 
 use super::grammar::{
     Backslash, Bars, Form, Grammar, Row, Sharp, is_among, is_r6rs_initial, is_r6rs_subsequent,
@@ -119,19 +119,14 @@ impl Mode {
     /// Compiling takes far longer than reading a small datum. So the first few mixes of a grammar and features
     /// are compiled once for the process, and a readtable then changes only the characters that it has.
     pub fn new(syntax: Syntax) -> Mode {
-        static COMPILED: Lock<ArrayVec<Mode, 24>> = Lock::new(ArrayVec::new_const());
+        static COMPILED: OnceCache<Mode, 24> = OnceCache::new();
         if syntax.additions.is_some() || syntax.readtable.unmapped().is_some() {
             return Mode::compile(syntax);
         }
         let features = syntax.features.without(Features::MANNER.with(Feature::KeepComments, false));
         let plain = Syntax { features, readtable: Readtable::new(), additions: None, ..syntax };
-        let compiled = COMPILED.read();
-        let Some(known) = compiled.iter().find(|mode| mode.syntax.is(&plain)) else {
-            let is_full = compiled.is_full();
-            drop(compiled);
-            let kept = !is_full && COMPILED.write().try_push(Mode::compile(plain)).is_ok();
-            return if kept { Mode::new(syntax) } else { Mode::compile(syntax) };
-        };
+        let known = COMPILED.find_or_insert(|mode| mode.syntax.is(&plain), || Mode::compile(plain.clone()));
+        let Some(known) = known else { return Mode::compile(syntax) };
         let mut mode = Mode { syntax, forms: known.forms.clone(), scan: known.scan.clone(), ..*known };
         if !mode.syntax.readtable.is(&plain.readtable) {
             let table = mode.syntax.readtable.clone();

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use reader_alloc::{Allocator, Boxed, Full, Shared, boxed, unsize};
+use crate::allocation::{Allocator, Boxed, Full, Shared, boxed, unsize_box};
 
 use super::sorted::{Name, Sorted};
 use super::{Dialect, Feature, Limit, Limits, Readtable, Syntax};
@@ -171,7 +171,7 @@ impl Options {
         mut self,
         resolver: impl Fn(Datum<'_>) -> Option<Macro> + Send + Sync + 'static,
     ) -> Options {
-        let resolver = boxed(resolver, Allocator::GLOBAL).map(|own| -> Boxed<Resolver> { unsize!(own) });
+        let resolver = boxed(resolver, &Allocator::GLOBAL).map(|own| -> Boxed<Resolver> { unsize_box!(own) });
         self.resolver = self.kept(resolver.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
         self
     }
@@ -183,7 +183,7 @@ impl Options {
         mut self,
         guard: impl for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> + Send + Sync + 'static,
     ) -> Options {
-        let guard = boxed(guard, Allocator::GLOBAL).map(|own| -> Boxed<Guard> { unsize!(own) });
+        let guard = boxed(guard, &Allocator::GLOBAL).map(|own| -> Boxed<Guard> { unsize_box!(own) });
         self.guard = self.kept(guard.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
         self
     }

@@ -1,6 +1,6 @@
 //! Readtables: what each character does.
 
-use reader_alloc::{Allocator, Full, Shared};
+use crate::allocation::{Allocator, Full, Shared};
 
 use super::sorted::Sorted;
 use crate::extension::Macro;

@@ -2,20 +2,20 @@
 
 use core::borrow::Borrow;
 
-use reader_alloc::{Allocator, Buffer, Full, Shared};
+use crate::allocation::{Allocator, Full, PlainBuffer, Shared};
 
 #[derive(Debug)]
-pub(crate) struct Sorted<K, V>(Buffer<(K, V)>);
+pub(crate) struct Sorted<K, V>(PlainBuffer<(K, V)>);
 
 impl<K, V> Default for Sorted<K, V> {
     fn default() -> Self {
-        Sorted(Buffer::new(Allocator::GLOBAL))
+        Sorted(PlainBuffer::new(&Allocator::GLOBAL))
     }
 }
 
 impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
     pub fn try_clone(&self) -> Result<Self, Full> {
-        Buffer::collect(self.0.iter().cloned(), Allocator::GLOBAL).map(Sorted)
+        PlainBuffer::collect(self.0.iter().cloned(), &Allocator::GLOBAL).map(Sorted)
     }
 
     pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&V>
@@ -40,11 +40,11 @@ impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
 
 /// A text that is cheap to clone.
 #[derive(Clone, Debug)]
-pub(crate) struct Name(Shared<Buffer<u8>>);
+pub(crate) struct Name(Shared<PlainBuffer<u8>>);
 
 impl Name {
     pub fn new(text: &str) -> Result<Name, Full> {
-        Shared::new(Buffer::collect(text.bytes(), Allocator::GLOBAL)?, Allocator::GLOBAL).map(Name)
+        Shared::new(PlainBuffer::collect(text.bytes(), &Allocator::GLOBAL)?, Allocator::GLOBAL).map(Name)
     }
 
     pub fn as_str(&self) -> &str {

@@ -1,7 +1,8 @@
 //! Which objects need labels: those that the datum being written really reaches twice.
 
-use reader_alloc::{Buffer, Map};
+use crate::allocation::{Buffer, Map};
 
+use super::order::Orders;
 use super::spell::unwritable;
 use super::walk::Style;
 use crate::datum::{Class, Datum, Object, Slot, Word};
@@ -72,7 +73,7 @@ pub(super) fn repeated_location(datum: Datum<'_>) -> Option<Object<'_>> {
 }
 
 impl Labels {
-    pub fn count(root: Datum<'_>, style: Style<'_>) -> Result<Labels, Error> {
+    pub fn count(root: Datum<'_>, style: Style<'_>, orders: &Orders) -> Result<Labels, Error> {
         let without_labels = style.speller.filter(|speller| !speller.has(Feature::AcceptGraph));
         let allocator = root.store.allocator();
         let seen = Sightings { dense: Buffer::new(allocator), sparse: Map::new(allocator), count: 0 };
@@ -112,6 +113,9 @@ impl Labels {
                 style.speller.is_some() || children.len() > usize::from(object.class() == Class::PREFAB);
             let is_tracked = location.is_some() || object.shared_index().is_some() && can_have_label;
             if is_tracked {
+                if orders.leaves_out(object) {
+                    continue;
+                }
                 if let Some((seen, own_size)) = labels.seen.get_mut(object) {
                     (size, repeated) = (size.saturating_add(*own_size), repeated.saturating_add(*own_size));
                     match without_labels {

@@ -2,6 +2,7 @@
 
 mod brackets;
 mod canonical;
+mod cycles;
 mod labels;
 mod order;
 mod output;
@@ -18,8 +19,8 @@ use core::fmt;
 #[cfg(feature = "std")]
 use std::io;
 
+use crate::allocation::{Allocator, Buffer, OnceCache};
 use output::Output;
-use reader_alloc::{Allocator, Buffer, Lazy};
 use recent::Recent;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
@@ -137,8 +138,8 @@ impl fmt::Debug for Writer {
 impl Datum<'_> {
     /// The start of the datum's text in Racket's syntax; what Racket lacks is in the canonical format.
     fn text_up_to(self, length: usize) -> Output {
-        static RACKET: Lazy<Speller> = Lazy::new(|| Speller::new(Options::default().syntax));
-        let mut text = Output::new(self.store.allocator());
+        static RACKET: OnceCache<Speller, 1> = OnceCache::new();
+        let mut text = Output::new(self.store.allocator().source());
         if !cfg!(feature = "writer") {
             match self.value() {
                 Value::Symbol(symbol) => text.put(symbol.name().as_bytes()),
@@ -147,7 +148,10 @@ impl Datum<'_> {
             }
             return text;
         }
-        let style = Style { speller: Some(&RACKET), locate: None, is_lenient: true };
+        let make = || Speller::new(Options::default().syntax);
+        let mut uncached = None;
+        let speller = RACKET.find_or_insert(|_| true, make).unwrap_or_else(|| uncached.insert(make()));
+        let style = Style { speller: Some(speller), locate: None, is_lenient: true };
         // A lenient walk fails only for lack of memory, and what it has written by then still helps.
         let _ = Walk::new(self, style, &mut text, Sink::Prefix(length)).run();
         text

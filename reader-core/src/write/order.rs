@@ -1,10 +1,10 @@
 //! The canonical order of a table's entries: by the bytes of each key's own canonical text.
 
-use reader_alloc::{Allocator, Buffer, Local, Map};
-
+use super::cycles::Cycles;
 use super::output::Output;
 use super::walk::{Sink, Style, Walk};
-use crate::datum::{Datum, Word};
+use crate::allocation::{Buffer, Local, Map, Metered};
+use crate::datum::{Datum, Object, Word};
 use crate::error::Error;
 
 /// Keys are told apart by prefixes of their texts, from this long, so a huge key costs little.
@@ -15,9 +15,34 @@ pub(super) type Order = Local<Buffer<u32>>;
 
 pub(super) struct Orders {
     known: Map<Word, Order>,
-    explored: Map<Word, ()>,
+    cycles: Cycles,
     /// While a key's text is being made, a table with no order yet is one that the key's own table is inside.
     is_sorting: bool,
+    /// The large cycle, if any, that the table being sorted is part of.
+    own_cycle: Option<usize>,
+}
+
+/// How much of a key's text to make.
+#[derive(Clone, Copy)]
+struct Extent {
+    length: usize,
+    /// Whether to go past the first shared object. Its label depends on all that the key reaches, which may be vast.
+    passes_sharing: bool,
+}
+
+/// The start of one key's text.
+struct KeyText {
+    text: Output,
+    /// What it would take to get more of the text, or `None` if this is all of it.
+    more: Option<Extent>,
+    entry: u32,
+}
+
+impl KeyText {
+    /// What it is sorted by. Keys that print alike stay in the order in which they were written.
+    fn rank(&self) -> (&[u8], bool, u32) {
+        (&self.text, self.more.is_some(), self.entry)
+    }
 }
 
 fn needs_sorting(datum: Datum<'_>) -> bool {
@@ -25,8 +50,13 @@ fn needs_sorting(datum: Datum<'_>) -> bool {
 }
 
 impl Orders {
-    pub fn new(allocator: Allocator) -> Orders {
-        Orders { known: Map::new(allocator), explored: Map::new(allocator), is_sorting: false }
+    pub fn new(allocator: &Metered) -> Orders {
+        Orders {
+            known: Map::new(allocator),
+            cycles: Cycles::new(allocator),
+            is_sorting: false,
+            own_cycle: None,
+        }
     }
 
     pub fn of(&mut self, table: Datum<'_>) -> Result<Option<Order>, Error> {
@@ -39,61 +69,79 @@ impl Orders {
 
     /// Sorts every table under `root`, the innermost first, so that no sort waits on another.
     fn sort_within(&mut self, root: Datum<'_>) -> Result<(), Error> {
-        let mut stack = Buffer::collect([(root, root.children().slots)], root.store.allocator())?;
-        self.explored.try_insert(root.bare().word, ())?;
-        while let Some((container, slots)) = stack.last_mut() {
-            if let Some(slot) = slots.split_off_first() {
-                let child = root.with(slot.get());
-                if !child.children().is_empty()
-                    && (child.shared_index().is_none()
-                        || self.explored.try_insert(child.bare().word, ())?.is_none())
-                {
-                    stack.try_push((child, child.children().slots))?;
-                }
-                continue;
-            }
-            if needs_sorting(*container) {
-                let order = self.sort(*container)?;
-                self.known.try_insert(container.bare().word, order)?;
-            }
-            stack.pop();
+        for table in self.cycles.explore(root, needs_sorting)? {
+            self.own_cycle = self.cycles.large_cycle_of(table.bare().word);
+            let order = self.sort(table);
+            self.own_cycle = None;
+            self.known.try_insert(table.bare().word, order?)?;
         }
         Ok(())
     }
 
-    fn key_text(&mut self, key: Datum<'_>, length: usize) -> Result<Output, Error> {
-        let mut text = Output::new(key.store.allocator());
+    /// Whether a key's text leaves out `object`, because it leads back to the key's table through a large cycle.
+    ///
+    /// The format allows any order for such keys, and writing the cycle for each of them would take quadratic time.
+    pub fn leaves_out(&self, object: Object<'_>) -> bool {
+        self.own_cycle.is_some() && self.cycles.large_cycle_of(object.word()) == self.own_cycle
+    }
+
+    fn key_text(&mut self, table: Datum<'_>, entry: u32, extent: Extent) -> Result<KeyText, Error> {
+        let key = table.with(table.children().slots[2 * entry as usize].get());
+        let mut text = Output::new(key.store.allocator().source());
         let style = Style { speller: None, locate: None, is_lenient: false };
-        let mut walk = Walk::new(key, style, &mut text, Sink::Prefix(length));
+        let mut walk = Walk::new(key, style, &mut text, Sink::Prefix(extent.length));
+        walk.stops_at_sharing = !extent.passes_sharing;
         self.is_sorting = true;
         core::mem::swap(self, &mut walk.orders);
         let written = walk.run();
         core::mem::swap(self, &mut walk.orders);
         self.is_sorting = false;
+        let stopped_at = walk.stopped_at;
         drop(walk);
-        text.truncate(length);
-        written.map(|()| text)
+        written?;
+        let more = match stopped_at {
+            Some(length) if length < extent.length => {
+                text.truncate(length);
+                Some(Extent { passes_sharing: true, ..extent })
+            }
+            _ if text.len() >= extent.length => {
+                text.truncate(extent.length);
+                Some(Extent { length: 4 * extent.length, ..extent })
+            }
+            _ => None,
+        };
+        Ok(KeyText { text, more, entry })
     }
 
     fn sort(&mut self, table: Datum<'_>) -> Result<Order, Error> {
-        let slots = table.children().slots;
         let allocator = table.store.allocator();
-        let entries = (0..slots.len() as u32 / 2).map(|entry| (Output::new(allocator), entry));
-        let mut entries = Buffer::collect(entries, allocator)?;
-        let mut unsorted = Buffer::collect([(0..entries.len(), FIRST_PREFIX)], allocator)?;
-        while let Some((range, length)) = unsorted.pop() {
-            for (text, entry) in &mut entries[range.clone()] {
-                *text = self.key_text(table.with(slots[2 * *entry as usize].get()), length)?;
+        let count = table.children().len() / 2;
+        let blank = |entry| KeyText { text: Output::new(allocator.source()), more: None, entry };
+        let mut keys = Buffer::collect((0..count as u32).map(blank), allocator)?;
+        let first_extent = Extent { length: FIRST_PREFIX, passes_sharing: false };
+        let mut unsorted = Buffer::collect([(0..count, first_extent)], allocator)?;
+        while let Some((range, extent)) = unsorted.pop() {
+            for key in &mut keys[range.clone()] {
+                *key = self.key_text(table, key.entry, extent)?;
             }
-            entries[range.clone()].sort_unstable_by(|a, b| (&*a.0, a.1).cmp(&(&*b.0, b.1)));
+            keys[range.clone()].sort_unstable_by(|a, b| a.rank().cmp(&b.rank()));
+            // A text that is cut short says nothing of its order among those that start with it.
             let mut start = range.start;
-            for ties in entries[range].chunk_by(|a, b| *a.0 == *b.0) {
-                if ties.len() > 1 && ties[0].0.len() == length {
-                    unsorted.try_push((start..start + ties.len(), length * 4))?;
+            while start < range.end {
+                let (first, mut end) = (&keys[start], start + 1);
+                if let Some(more) = first.more {
+                    end += keys[end..range.end]
+                        .iter()
+                        .take_while(|key| key.text.starts_with(&first.text))
+                        .count();
+                    if end - start > 1 {
+                        unsorted.try_push((start..end, more))?;
+                    }
                 }
-                start += ties.len();
+                start = end;
             }
         }
-        Ok(Local::new(Buffer::collect(entries.into_iter().map(|(_, entry)| entry), allocator)?, allocator)?)
+        let order = Buffer::collect(keys.iter().map(|key| key.entry), allocator)?;
+        Ok(Local::new(order, allocator.source())?)
     }
 }

@@ -3,18 +3,18 @@
 use core::fmt;
 use core::ops::Deref;
 
-use reader_alloc::{Allocator, Buffer, Full};
+use crate::allocation::{Allocator, Full, PlainBuffer};
 
 pub(super) struct Output {
     /// The text and then spare bytes, so that a loop can write to a plain slice.
-    pub room: Buffer<u8>,
+    pub room: PlainBuffer<u8>,
     pub length: usize,
     is_short: bool,
 }
 
 impl Output {
     pub fn new(allocator: Allocator) -> Output {
-        Output { room: Buffer::new(allocator), length: 0, is_short: false }
+        Output { room: PlainBuffer::new(&allocator), length: 0, is_short: false }
     }
 
     /// Fails if anything has been left out.

@@ -2,7 +2,7 @@
 //!
 //! A list that fits stays on its line. One that does not is laid out by its [`Style`].
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use crate::error::Error;
 

@@ -1,6 +1,6 @@
 //! The spellings of recently written atoms, so that a name is checked for quoting, or a number converted, only once.
 
-use reader_alloc::{Allocator, Buffer};
+use crate::allocation::{Allocator, PlainBuffer};
 
 use crate::datum::Word;
 
@@ -29,18 +29,18 @@ impl Spelling {
 pub(super) struct Recent {
     /// The serial number of the symbol table that the names belong to.
     serial: usize,
-    spellings: Buffer<Spelling>,
+    spellings: PlainBuffer<Spelling>,
     misses: usize,
 }
 
 impl Recent {
     pub fn new(allocator: Allocator) -> Recent {
-        Recent { serial: 0, spellings: Buffer::new(allocator), misses: 0 }
+        Recent { serial: 0, spellings: PlainBuffer::new(&allocator), misses: 0 }
     }
 
     pub fn use_table(&mut self, serial: usize) {
         if self.serial != serial {
-            *self = Recent { serial, ..Recent::new(self.spellings.allocator()) };
+            *self = Recent { serial, ..Recent::new(*self.spellings.allocator()) };
         }
     }
 

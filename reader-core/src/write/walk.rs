@@ -1,6 +1,6 @@
 //! Walks a datum with an explicit stack, writing brackets, dots and labels.
 
-use reader_alloc::{Buffer, Small};
+use crate::allocation::{Buffer, SmallBuffer};
 
 use super::canonical;
 use super::labels::{Label, Labels};
@@ -54,12 +54,16 @@ pub(super) struct Walk<'a, 'w> {
     style: Style<'w>,
     pub out: &'w mut Output,
     sink: Sink<'w>,
-    pub stack: Small<Open<'a>, 32>,
+    pub stack: SmallBuffer<'a, Open<'a>, 32>,
     labels: Option<Labels>,
     pub orders: Orders,
     pub recent: Option<&'w mut Recent>,
     /// The order of each open table's entries, if it is not the stored one.
     open_orders: Buffer<Option<Order>>,
+    /// Whether to stop at the first shared object, and so never to count labels.
+    pub stops_at_sharing: bool,
+    /// The length of the text when it stopped there. Anything after that is not to be used.
+    pub stopped_at: Option<usize>,
 }
 
 impl<'a, 'w> Walk<'a, 'w> {
@@ -69,10 +73,12 @@ impl<'a, 'w> Walk<'a, 'w> {
             style,
             out,
             sink,
-            stack: Small::new(root.store.allocator()),
+            stack: SmallBuffer::new(root.store.allocator()),
             labels: None,
             orders: Orders::new(root.store.allocator()),
             recent: None,
+            stops_at_sharing: false,
+            stopped_at: None,
             open_orders: Buffer::new(root.store.allocator()),
         }
     }
@@ -90,6 +96,9 @@ impl<'a, 'w> Walk<'a, 'w> {
         while let Some((word, shows_locations)) = next {
             self.begin(self.root.with(word), shows_locations)?;
             self.out.check()?;
+            if self.stopped_at.is_some() {
+                break;
+            }
             if self.out.len() >= pause_at {
                 match &mut self.sink {
                     Sink::Stream(stream) => stream(self.out).map(|()| self.out.clear())?,
@@ -157,12 +166,20 @@ impl<'a, 'w> Walk<'a, 'w> {
     fn labels(&mut self) -> Result<&mut Labels, Error> {
         Ok(match &mut self.labels {
             Some(labels) => labels,
-            vacant => vacant.insert(Labels::count(self.root, self.style)?),
+            vacant => vacant.insert(Labels::count(self.root, self.style, &self.orders)?),
         })
     }
 
     /// Writes an object's label, if it needs one. True if that is all there is to write.
     pub fn label(&mut self, object: Object<'_>) -> Result<bool, Error> {
+        if self.stops_at_sharing {
+            self.stopped_at.get_or_insert(self.out.len());
+            return Ok(true);
+        }
+        if self.orders.leaves_out(object) {
+            self.out.put(b"#0#");
+            return Ok(true);
+        }
         let (number, mark) = match self.labels()?.visit(object) {
             Label::None => return Ok(false),
             Label::Define(number) => (number, b'='),
@@ -377,8 +394,14 @@ impl<'a, 'w> Walk<'a, 'w> {
         let Some(list) = tail.object().filter(|object| object.class().is_list()) else {
             return Ok(tail.bare().word == Word::EMPTY_LIST);
         };
-        if list.shared_index().is_some() && self.labels()?.is_needed(list) {
-            return Ok(false);
+        if list.shared_index().is_some() {
+            if self.stops_at_sharing {
+                self.stopped_at.get_or_insert(self.out.len());
+                return Ok(false);
+            }
+            if self.orders.leaves_out(list) || self.labels()?.is_needed(list) {
+                return Ok(false);
+            }
         }
         if let Some(open) = self.stack.last_mut() {
             (open.slots, open.class, open.next, open.is_continued) = (list.slots(), list.class(), 0, true);

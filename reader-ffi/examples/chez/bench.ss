@@ -9,5 +9,5 @@
   (define open-file-port open-input-file)
   (define (file-text name) (call-with-input-file name get-string-all))
   (define (workload name) (format "~a/host-~a.scm" (getenv "WORKLOADS") name))
-  (include "../bench.scm")
+  (include "../timing.scm")
   (bench))

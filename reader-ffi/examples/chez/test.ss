@@ -40,10 +40,21 @@
     (check "an error has its place" wanted (substring message (- (string-length message) (string-length wanted)) (string-length message))))
   (check "reading goes on after it" 'b (fast-read port)))
 
-(let* ((source (open-input-string kinds))
-       (trickle (make-custom-textual-input-port
-                 "trickle" (lambda (text start count) (let ((got (get-string-n! source text start 1))) (if (eof-object? got) 0 got))) #f #f #f)))
-  (check "a character at a time" (from kinds) (read-all fast-read trickle)))
+(define (trickle text)
+  (let ((source (open-input-string text)))
+    (define (read! buffer start count)
+      (let ((got (get-string-n! source buffer start 1)))
+        (if (eof-object? got) 0 got)))
+    (make-custom-textual-input-port "trickle" read! #f #f #f)))
+
+(check "a character at a time" (from kinds) (read-all fast-read (trickle kinds)))
+
+;; The reader has to consume each `#` to know that the number before it has ended.
+(let* ((text "#!r6rs 12#t 3#\\a (b)#!r6rs c") (one (trickle text)) (two (trickle text)) (expected (from text)))
+  (check "ports that take turns lose nothing"
+         (map (lambda (datum) (list datum datum)) expected)
+         (reverse (fold-left (lambda (pairs _) (let* ((a (fast-read one)) (b (fast-read two))) (cons (list a b) pairs)))
+                             '() expected))))
 
 (check "symbols outlast a collection" '(moved moved)
        (let* ((before (from "moved")) (after (begin (collect (collect-maximum-generation)) (from "moved")))) (append before after)))

@@ -9,5 +9,5 @@
 (define open-file-port open-input-file)
 (define (file-text name) (call-with-input-file name (lambda (port) (read-string #f port))))
 (define (workload name) (string-append (get-environment-variable "WORKLOADS") "/host-" name ".scm"))
-(include "../bench.scm")
+(include "../timing.scm")
 (bench)

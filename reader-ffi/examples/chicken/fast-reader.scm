@@ -4,26 +4,28 @@
 ;;; for longer than one call and never allocates one. The library reads first; Scheme then walks the result.
 (module fast-reader (make-fast-reader fast-read fast-read-string after-each-object)
   (import scheme (chicken base) (chicken blob) (chicken condition) (chicken fixnum) (chicken foreign)
-          (chicken gc) (chicken keyword) srfi-4)
+          (chicken gc) (chicken keyword) (chicken locative) srfi-4)
 
   (foreign-declare "#include \"glue.h\"")
 
   (define-record-type fast-reader
-    (new-fast-reader host symbols)
+    (new-fast-reader host symbols ports)
     fast-reader?
     (host fast-reader-host)
-    (symbols fast-reader-symbols fast-reader-symbols-set!))
+    (symbols fast-reader-symbols fast-reader-symbols-set!)
+    ;; Each port whose number from the library is not 0, as a pair of a weak locative of it and that number.
+    (ports fast-reader-ports fast-reader-ports-set!))
 
   ;; A slot is the address of a datum, as a fixnum.
   (define-syntax define-glue
     (syntax-rules ()
       ((_ (name c-name type ...) result) (define name (foreign-lambda result c-name c-pointer type ...)))))
   (define-glue (host-free "host_free") void)
-  (define-glue (host-begin "host_begin" scheme-object) void)
+  (define-glue (host-begin "host_begin" scheme-object scheme-object) void)
   (define-glue (host-lend-string "host_lend_string" scheme-pointer size_t size_t bool) int)
   (define-glue (host-lend-stream "host_lend_stream" scheme-object) int)
   (define-glue (host-consumed "host_consumed") scheme-object)
-  (define-glue (host-end "host_end" scheme-object) void)
+  (define-glue (host-end "host_end" scheme-object) scheme-object)
   (define-glue (host-message "host_message") c-string)
   (define-glue (host-root "host_root") scheme-object)
   (define-glue (host-shared-count "host_shared_count") int)
@@ -43,7 +45,7 @@
   (define (make-fast-reader)
     (let ((host ((foreign-lambda c-pointer "host_new"))))
       (unless host (error 'make-fast-reader "out of memory"))
-      (new-fast-reader (set-finalizer! host host-free) (make-vector 256 #f))))
+      (new-fast-reader (set-finalizer! host host-free) (make-vector 256 #f) '())))
 
   (define (text-of host)
     (let ((text (make-string (host-count host))))
@@ -136,15 +138,31 @@
          (when (fx> (host-consumed host) 0) (read-char port))
          status))))
 
+  ;; Gives the number that the library left for a port, and forgets it. The number carries the port's
+  ;; directives, and any text that was consumed to find the end of the last datum.
+  (define (take-directives! reader port)
+    (let loop ((entries (fast-reader-ports reader)) (kept '()) (directives 0))
+      (if (null? entries)
+          (begin (fast-reader-ports-set! reader kept) directives)
+          (let ((owner (locative->object (caar entries))))
+            (cond ((eq? owner port) (loop (cdr entries) kept (cdar entries)))
+                  ((and owner (not (port-closed? owner))) (loop (cdr entries) (cons (car entries) kept) directives))
+                  (else (loop (cdr entries) kept directives)))))))
+
+  (define (keep-directives! reader port directives)
+    (unless (eq? directives 0)
+      (let ((entry (cons (##core#inline_allocate ("C_a_i_make_locative" 5) 0 port 0 #t) directives)))
+        (fast-reader-ports-set! reader (cons entry (fast-reader-ports reader))))))
+
   ;; Reads one datum from a port, which is left right after it. One reader serves any number of ports.
   (define (fast-read reader port)
     (##sys#check-input-port port #t 'fast-read)
     (let ((host (fast-reader-host reader)))
-      (host-begin host port)
+      (host-begin host port (take-directives! reader port))
       (let loop ((status (lend host port)))
         (cond ((fx= status (constant "READER_NEED_MORE")) (loop (lend host port)))
               (else
-               (host-end host port)
+               (keep-directives! reader port (host-end host port))
                (cond ((fx= status (constant "READER_OK")) (build reader))
                      ((fx= status (constant "READER_END")) #!eof)
                      (else (fail reader))))))))

@@ -36,19 +36,29 @@ static void host_free(void *host) {
     free(host);
 }
 
-/* Slots 4 and 5 of a port are its line, from 1, and its column. */
-static void host_begin(void *host, C_word port) {
-    reader_location at = {(size_t)C_unfix(C_block_item(port, 4)), (size_t)C_unfix(C_block_item(port, 5)), 1};
-    reader_switch_port(HOST->reader, 0, &at);
+/* These slots of a CHICKEN port hold its line, which counts from 1, and its column. */
+enum { PORT_LINE = 4, PORT_COLUMN = 5 };
+
+/* Turns to a port. `directives` is the fixnum that host_end gave after the port's last read, or 0. */
+static void host_begin(void *host, C_word port, C_word directives) {
+    size_t line = (size_t)C_unfix(C_block_item(port, PORT_LINE));
+    size_t column = (size_t)C_unfix(C_block_item(port, PORT_COLUMN));
+    reader_location at = {line, column, 1};
+    reader_switch_port(HOST->reader, (uint64_t)C_unfix(directives), &at);
 }
 
-static void host_end(void *host, C_word port) {
+/* Brings the port's line and column up to date, and gives the fixnum to keep for its next read. */
+static C_word host_end(void *host, C_word port) {
     size_t position = 0;
     reader_location at;
     reader_position(HOST->reader, &position);
-    if (reader_locate(HOST->reader, position, &at) != READER_OK) return;
-    C_set_block_item(port, 4, C_fix(at.line));
-    C_set_block_item(port, 5, C_fix(at.column));
+    if (reader_locate(HOST->reader, position, &at) == READER_OK) {
+        C_set_block_item(port, PORT_LINE, C_fix(at.line));
+        C_set_block_item(port, PORT_COLUMN, C_fix(at.column));
+    }
+    uint64_t directives = 0;
+    reader_directives(HOST->reader, &directives);
+    return C_fix(directives);
 }
 
 /* A string may move once this returns, which is no matter, as it is lent only for the call. */

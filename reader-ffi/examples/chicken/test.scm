@@ -53,6 +53,19 @@
        (custom (make-input-port (lambda () (read-char source)) (lambda () #t) void)))
   (check "a port that only peeks" (equal? (read-by-port custom) '((a "λ") 12 b))))
 
+;; Such a port's text is consumed a byte at a time, so the reader has to keep what it has looked ahead at.
+(define (peeking-port text)
+  (let ((source (open-input-string text)))
+    (make-input-port (lambda () (read-char source)) (lambda () #t) void)))
+
+(let* ((text "#!eo #true(a)#!/x b\n#<<E\nc\nE\nd") (one (peeking-port text)) (two (peeking-port text)))
+  (define (next port) (condition-case (fast-read reader port) ((exn syntax) 'error)))
+  (define (all port) (read-list port next))
+  (let ((expected (all (open-input-string text))))
+    (check "ports that take turns lose nothing"
+           (equal? (map (lambda (datum) (list datum datum)) expected)
+                   (map (lambda (_) (let* ((a (next one)) (b (next two))) (gc #t) (list a b))) expected)))))
+
 (let ((port (open-input-string "skipped\n(a\n  #\\bad)")))
   (read-line port)
   (check "an error's place counts what the host read itself"

@@ -8,7 +8,7 @@
 (define (open-file-port name) (open-input-file name #:encoding "UTF-8"))
 (define (file-text name) (call-with-port (open-file-port name) get-string-all))
 (define (workload name) (string-append (getenv "WORKLOADS") "/host-" name ".scm"))
-(include "../bench.scm")
+(include "../timing.scm")
 
 (read-disable 'positions)
 (bench)

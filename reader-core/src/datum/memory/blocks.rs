@@ -1,28 +1,40 @@
 //! Hands out words of memory, each with an address that no other will ever have.
 #![allow(unsafe_code)]
 
+use core::alloc::Layout;
 use core::cell::{Cell, UnsafeCell};
 use core::mem::MaybeUninit;
 
-use reader_alloc::{Allocator, Budget, Buffer, Full, Lock, Pages};
+use bumpalo::Bump;
+use portable_atomic::{AtomicU64, Ordering};
+
+use crate::allocation::{Allocator, Full, HUGE_PAGE, Limited, Metered, Pages, PlainBuffer};
 
 const LARGEST_BLOCK: usize = 64 << 20;
 
-/// The addresses that a reset takes beyond its block's size, so that few resets need the lock.
+/// The addresses that a reset takes beyond its block's size, so that few resets touch the shared counter.
 const SPARE_ADDRESSES: u64 = 64 << 10;
 
-/// The start of `size` addresses. At 10 GB a second they last for decades.
+/// Takes `size` addresses that nothing in the process has had, and gives the first. At 10 GB a second they last for
+/// decades.
 fn lease(size: u64) -> Option<u64> {
     // Starting high keeps small numbers and the host's pointers from passing for datums.
-    static NEXT: Lock<u64> = Lock::new(1 << 58);
-    let mut next = NEXT.write();
-    let start = *next;
-    *next = start.checked_add(size)?;
-    Some(start)
+    static NEXT: AtomicU64 = AtomicU64::new(1 << 58);
+    NEXT.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |next| next.checked_add(size)).ok()
+}
+
+/// A stretch of words.
+struct Memory {
+    start: *mut u64,
+    /// Its length in bytes.
+    size: usize,
+    /// What frees it, unless it belongs to the [`Bump`].
+    _pages: Option<Pages<MaybeUninit<u64>>>,
 }
 
 struct Block {
-    memory: Pages<MaybeUninit<u64>>,
+    memory: Memory,
+    /// The address of its first word.
     address: u64,
 }
 
@@ -42,9 +54,13 @@ pub(super) struct Blocks {
     /// Where the addresses that the last block may move on to end.
     lease_end: Cell<u64>,
     /// In order of address. No borrow of it outlives a method.
-    all: UnsafeCell<Buffer<Block>>,
+    all: UnsafeCell<PlainBuffer<Block>>,
+    /// The source of ordinary blocks. A host's allocator, or a mapping for a large block, takes its place.
+    bump: Bump,
+    /// The bytes used in the blocks before the last.
     earlier_used: Cell<usize>,
-    earlier_size: Cell<usize>,
+    /// The bytes that all the blocks take, which is what the meter has been charged.
+    held: Cell<usize>,
     /// The least size for the next block.
     expected: Cell<usize>,
     first_size: usize,
@@ -59,9 +75,10 @@ impl Blocks {
             used: Cell::new(0),
             size: Cell::new(0),
             lease_end: Cell::new(0),
-            all: UnsafeCell::new(Buffer::new(allocator)),
+            all: UnsafeCell::new(PlainBuffer::new(&allocator)),
+            bump: Bump::new(),
             earlier_used: Cell::new(0),
-            earlier_size: Cell::new(0),
+            held: Cell::new(0),
             expected: Cell::new(0),
             first_size,
             is_frozen: false,
@@ -69,14 +86,14 @@ impl Blocks {
     }
 
     #[inline]
-    fn all(&self) -> &Buffer<Block> {
+    fn all(&self) -> &PlainBuffer<Block> {
         // SAFETY: only `add_block` changes the list, and no caller holds this borrow across a call of it.
         unsafe { &*self.all.get() }
     }
 
     #[inline]
     pub fn allocator(&self) -> Allocator {
-        self.all().allocator()
+        *self.all().allocator()
     }
 
     #[inline]
@@ -86,7 +103,7 @@ impl Blocks {
 
     #[inline]
     pub fn size(&self) -> usize {
-        self.earlier_size.get() + self.size.get()
+        self.held.get()
     }
 
     /// Whatever is claimed from now on has this address or a greater one.
@@ -115,10 +132,10 @@ impl Blocks {
 
     /// Retires every address. Several blocks are traded for one, so the same work then allocates nothing.
     #[inline]
-    pub fn reset(&mut self) {
-        let (used, size) = (self.used(), self.size());
-        if self.earlier_size.get() > 0 || self.move_on().is_none() {
-            self.free();
+    pub fn reset(&mut self, meter: &Metered) {
+        if self.all().len() > 1 || self.move_on().is_none() {
+            let (used, size) = (self.used(), self.size());
+            self.free(meter);
             self.expected.set((used + used / 4).min(size));
         }
     }
@@ -137,7 +154,8 @@ impl Blocks {
         Some(())
     }
 
-    pub fn free(&mut self) {
+    pub fn free(&mut self, meter: &Metered) {
+        meter.refund(self.size());
         *self = Blocks::new(self.first_size, self.allocator());
     }
 
@@ -153,8 +171,8 @@ impl Blocks {
 
     /// Makes sure that the last block has `words` free words.
     #[inline(always)]
-    pub fn reserve(&self, words: usize, budget: &Budget) -> Result<(), Full> {
-        if self.has_room(words) { Ok(()) } else { self.add_block(words, budget) }
+    pub fn reserve(&self, words: usize, meter: &Metered) -> Result<(), Full> {
+        if self.has_room(words) { Ok(()) } else { self.add_block(words, meter) }
     }
 
     /// Claims `words` words, if `writable` words from there, at least one and no fewer, are in the last block.
@@ -172,31 +190,62 @@ impl Blocks {
 
     #[cold]
     #[inline(never)]
-    fn add_block(&self, words: usize, budget: &Budget) -> Result<(), Full> {
+    fn add_block(&self, words: usize, meter: &Metered) -> Result<(), Full> {
         self.assert_thawed();
         let needed = words.checked_mul(8).ok_or(Full::System)?;
         let wanted = self.size().clamp(self.first_size, LARGEST_BLOCK).max(self.expected.take());
-        let allowed = budget.allowance(needed, wanted)? / 8;
-        let memory = Pages::uninit(allowed, self.allocator());
-        let least = words.max(self.first_size / 8);
-        let memory = if allowed > least {
-            memory.or_else(|_| Pages::uninit(least, self.allocator()))
-        } else {
-            memory
-        }?;
-        let (start, size) = (memory.start(), memory.size());
-        let address = lease(size as u64).ok_or(Full::System)?;
         // SAFETY: no borrow from `all` is live, and a heap that is not frozen is on one thread.
-        unsafe { &mut *self.all.get() }.try_push(Block { memory, address })?;
-        budget.spend(size);
+        unsafe { &mut *self.all.get() }.try_reserve(1)?;
+        let memory = self.obtain(needed, wanted, meter)?;
+        let address = lease(memory.size as u64).ok_or(Full::System)?;
         self.earlier_used.set(self.used());
-        self.earlier_size.set(self.size());
-        self.start.set(start);
+        self.start.set(memory.start);
         self.address.set(address);
         self.used.set(0);
-        self.size.set(size);
-        self.lease_end.set(address + size as u64);
-        Ok(())
+        self.size.set(memory.size);
+        self.lease_end.set(address + memory.size as u64);
+        // SAFETY: as above. The room is reserved, so the block is kept.
+        unsafe { &mut *self.all.get() }.try_push(Block { memory, address })
+    }
+
+    /// Gets from `needed` to about `wanted` bytes, and charges `meter` for them.
+    fn obtain(&self, needed: usize, wanted: usize, meter: &Metered) -> Result<Memory, Full> {
+        // The rest of the bump allocator's chunk has been paid for already.
+        let rest_of_chunk = self.bump.chunk_capacity();
+        if rest_of_chunk >= needed.max(8) {
+            return self.obtain_from_bump(rest_of_chunk, meter).ok_or(Full::System);
+        }
+        let allowed = meter.allowance(needed, wanted)?;
+        if self.allocator().is_global()
+            && allowed < HUGE_PAGE
+            && let Some(memory) = self.obtain_from_bump(allowed, meter)
+        {
+            return Ok(memory);
+        }
+        // If the allocator refuses the size that we would like, a smaller block may still do.
+        let least = needed.max(self.first_size);
+        let mut pages = Pages::uninit(allowed / 8, self.allocator());
+        if pages.is_err() && least < allowed {
+            pages = Pages::uninit(least / 8, self.allocator());
+        }
+        let pages = pages?;
+        self.charge(pages.size(), meter);
+        Ok(Memory { start: pages.start(), size: pages.size(), _pages: Some(pages) })
+    }
+
+    /// It gives `None` if the bump allocator's next chunk is refused, or would pass the limit.
+    fn obtain_from_bump(&self, size: usize, meter: &Metered) -> Option<Memory> {
+        let layout = Layout::array::<u64>(size / 8).ok()?;
+        let before = self.bump.allocated_bytes();
+        self.bump.set_allocation_limit(Some(before.saturating_add(meter.remaining())));
+        let start = self.bump.try_alloc_layout(layout).ok()?;
+        self.charge(self.bump.allocated_bytes() - before, meter);
+        Some(Memory { start: start.as_ptr().cast(), size: layout.size(), _pages: None })
+    }
+
+    fn charge(&self, bytes: usize, meter: &Metered) {
+        self.held.set(self.held.get() + bytes);
+        meter.charge(bytes);
     }
 
     /// Where an address is, if it is in one of these blocks as they stand.
@@ -214,6 +263,6 @@ impl Blocks {
         let (_, earlier) = self.all().split_last()?;
         let block = &earlier[earlier.partition_point(|block| block.address <= address).checked_sub(1)?];
         let offset = address - block.address;
-        (offset < block.memory.size() as u64).then(|| block.memory.start().wrapping_byte_add(offset as usize))
+        (offset < block.memory.size as u64).then(|| block.memory.start.wrapping_byte_add(offset as usize))
     }
 }

@@ -4,7 +4,7 @@
 use core::cell::Cell;
 use core::ptr;
 
-use reader_alloc::{Allocator, Budget, Full};
+use crate::allocation::{Full, Metered};
 
 use super::blocks::{Blocks, Claim};
 use super::object::{Class, Object, Slot, header};
@@ -15,28 +15,34 @@ const FIRST_BLOCK: usize = 2048;
 
 pub(crate) struct Heap {
     pub(super) blocks: Blocks,
-    budget: Budget,
+    /// The arena's allocator. Once the heap is frozen it counts nothing, since threads share it.
+    allocator: Metered,
     has_sharing: Cell<bool>,
 }
 
 impl Heap {
-    pub fn new(allocator: Allocator) -> Heap {
+    pub fn new(allocator: Metered) -> Heap {
         Heap {
-            blocks: Blocks::new(FIRST_BLOCK, allocator),
-            budget: Budget::default(),
+            blocks: Blocks::new(FIRST_BLOCK, allocator.source()),
+            allocator,
             has_sharing: Cell::new(false),
         }
     }
 
     #[inline]
-    pub fn allocator(&self) -> Allocator {
-        self.blocks.allocator()
+    pub fn allocator(&self) -> &Metered {
+        &self.allocator
     }
 
-    #[inline]
-    pub fn budget(&self) -> &Budget {
-        self.assert_thawed();
-        &self.budget
+    /// Makes every later write fail, and lets go of all that belongs to this thread.
+    pub(super) fn freeze(&mut self) {
+        self.blocks.freeze();
+        self.allocator = Metered::uncounted(self.allocator.source());
+    }
+
+    /// Forgets every object, and gives the memory back.
+    pub fn free(&mut self) {
+        self.blocks.free(&self.allocator);
     }
 
     #[inline(always)]
@@ -70,7 +76,7 @@ impl Heap {
     /// Forgets every object, and keeps the memory.
     #[inline]
     pub fn reset(&mut self) {
-        self.blocks.reset();
+        self.blocks.reset(&self.allocator);
         self.has_sharing.set(false);
     }
 
@@ -89,7 +95,7 @@ impl Heap {
     /// Makes sure that the block has `words` free words.
     #[inline(always)]
     pub fn reserve(&self, words: usize) -> Result<(), Full> {
-        self.blocks.reserve(words, &self.budget)
+        self.blocks.reserve(words, &self.allocator)
     }
 
     /// Writes a header and returns the object's word and its uninitialised body.

@@ -4,7 +4,7 @@
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use reader_alloc::{Allocator, Budget, Buffer, Full};
+use crate::allocation::{Allocator, Full, Metered, PlainBuffer};
 
 use super::blocks::Blocks;
 use super::word::Stamp;
@@ -14,7 +14,7 @@ const FIRST_BLOCK: usize = 512;
 pub(crate) struct Names {
     pub(super) texts: Blocks,
     /// Each points into `texts`: to a length, then the bytes, then a NUL. No borrow of it outlives a method.
-    by_id: UnsafeCell<Buffer<*const u64>>,
+    by_id: UnsafeCell<PlainBuffer<*const u64>>,
     serial: usize,
 }
 
@@ -23,13 +23,13 @@ impl Names {
         static TABLES: AtomicUsize = AtomicUsize::new(1);
         Names {
             texts: Blocks::new(FIRST_BLOCK, allocator),
-            by_id: UnsafeCell::new(Buffer::new(allocator)),
+            by_id: UnsafeCell::new(PlainBuffer::new(&allocator)),
             serial: TABLES.fetch_add(1, Ordering::Relaxed),
         }
     }
 
     #[inline]
-    fn by_id(&self) -> &Buffer<*const u64> {
+    fn by_id(&self) -> &PlainBuffer<*const u64> {
         // SAFETY: only `add` changes the list, and no caller holds this borrow across a call of it.
         unsafe { &*self.by_id.get() }
     }
@@ -37,11 +37,6 @@ impl Names {
     #[inline]
     pub fn len(&self) -> usize {
         self.by_id().len()
-    }
-
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.texts.size() + self.by_id().size()
     }
 
     /// A number that tells this table from any other.
@@ -63,14 +58,14 @@ impl Names {
     }
 
     /// Gives `name` the next id.
-    pub fn add(&self, name: &[u8], budget: &Budget) -> Result<u32, Full> {
+    pub fn add(&self, name: &[u8], meter: &Metered) -> Result<u32, Full> {
         self.texts.assert_thawed();
         let id = u32::try_from(self.len() + 1).map_err(|_| Full::Header)? - 1;
         // SAFETY: no borrow from `by_id` is live, and names that are not frozen are on one thread.
         let by_id = unsafe { &mut *self.by_id.get() };
-        by_id.reserve_within(1, budget)?;
+        by_id.reserve_within(1, meter)?;
         let words = 2 + name.len() / 8;
-        self.texts.reserve(words, budget)?;
+        self.texts.reserve(words, meter)?;
         let stored = self.texts.claim(words, words).ok_or(Full::System)?.pointer;
         // SAFETY: the words are fresh, and have room for the length, the bytes and the NUL.
         unsafe {

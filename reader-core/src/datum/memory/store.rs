@@ -3,7 +3,7 @@
 
 use core::ops::Deref;
 
-use reader_alloc::Allocator;
+use crate::allocation::Metered;
 
 use super::heap::Heap;
 use super::names::Names;
@@ -16,8 +16,8 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub fn new(allocator: Allocator) -> Store {
-        Store { heap: Heap::new(allocator), names: Names::new(allocator) }
+    pub fn new(allocator: Metered) -> Store {
+        Store { names: Names::new(allocator.source()), heap: Heap::new(allocator) }
     }
 
     #[inline]
@@ -26,14 +26,8 @@ impl Store {
     }
 
     #[inline]
-    pub fn allocator(&self) -> Allocator {
+    pub fn allocator(&self) -> &Metered {
         self.heap.allocator()
-    }
-
-    /// The bytes that it holds.
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.heap.blocks.size() + self.names.size()
     }
 
     /// Whether a word that some store made is good in this one.
@@ -49,7 +43,7 @@ impl Store {
     }
 
     pub fn freeze(mut self) -> Frozen {
-        self.heap.blocks.freeze();
+        self.heap.freeze();
         self.names.texts.freeze();
         Frozen(self)
     }
@@ -59,6 +53,7 @@ impl Store {
 pub(crate) struct Frozen(Store);
 
 // SAFETY: its pointers are to blocks that it owns, from an allocator that works on any thread.
+// Freezing dropped its share of the meter.
 unsafe impl Send for Frozen {}
 // SAFETY: every method in this folder that writes through `&self` first finds room in a block, of which
 // a frozen store has none, or calls `assert_thawed`.
@@ -83,13 +78,15 @@ mod tests {
     use super::super::Class;
     use super::*;
 
+    const UNCOUNTED: Metered = Metered::uncounted(crate::Allocator::GLOBAL);
+
     fn panics<T>(work: impl FnOnce() -> T) -> bool {
         catch_unwind(AssertUnwindSafe(work)).is_err()
     }
 
     #[test]
     fn a_word_of_another_heap_or_from_before_a_reset_is_caught() {
-        let (mut store, other) = (Store::new(Allocator::GLOBAL), Store::new(Allocator::GLOBAL));
+        let (mut store, other) = (Store::new(UNCOUNTED), Store::new(UNCOUNTED));
         let mut stale = vec![other.heap.words(Class::BOX, &[Word::ZERO]).unwrap()];
         for round in 0..200 {
             let made: Vec<_> =
@@ -104,19 +101,19 @@ mod tests {
 
     #[test]
     fn nothing_can_change_a_frozen_store() {
-        let store = Store::new(Allocator::GLOBAL);
+        let store = Store::new(UNCOUNTED);
         let word = store.heap.words(Class::BOX, &[Word::ZERO]).unwrap();
         let store = store.freeze();
         let object = store.heap.object(word).unwrap();
         assert!(panics(|| object.set(0, word)) && panics(|| object.claim()));
         assert!(panics(|| store.heap.words(Class::LIST, &[])) && panics(|| store.heap.expect(1)));
-        assert!(panics(|| store.names.add(b"a", &Default::default())));
+        assert!(panics(|| store.names.add(b"a", &UNCOUNTED)));
         assert!(store.heap.short_string(&[0; 32], 0).is_none());
     }
 
     #[test]
     fn a_size_that_overflows_is_refused() {
-        let heap = Heap::new(Allocator::GLOBAL);
+        let heap = Heap::new(UNCOUNTED);
         assert!(heap.reserve(usize::MAX / 4).is_err());
         assert!(heap.padded_words(Class::VECTOR, &[], usize::MAX, Word::ZERO).is_err());
     }

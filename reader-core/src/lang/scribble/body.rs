@@ -3,7 +3,7 @@
 //! Most nested forms have a plain symbol for a command. Those are read here, on a stack of open bodies, at
 //! a fraction of the cost of calling the macro again.
 
-use reader_alloc::{Buffer, Full};
+use crate::allocation::{Buffer, Full};
 
 use super::form::{Forms, read_until};
 use super::layout::{Piece, lay_out};

@@ -1,6 +1,6 @@
 //! `scribble/comment-reader`, under which a `;` comment is a `code:comment` form for typesetting.
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::form::read_one;
 use crate::message::Message;

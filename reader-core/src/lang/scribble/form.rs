@@ -1,6 +1,6 @@
 //! One @-form: its punctuation, its command and its datum part.
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use super::body;
 use super::markers::Markers;

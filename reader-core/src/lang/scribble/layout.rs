@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use crate::{Datum, Error, Port, Span};
 

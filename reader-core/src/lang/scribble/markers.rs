@@ -1,6 +1,6 @@
 //! What opens and closes the text part of an @-form.
 
-use reader_alloc::Buffer;
+use crate::allocation::Buffer;
 
 use crate::{Error, ErrorKind, Port, Span};
 

@@ -27,7 +27,7 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         if !(mark == b'=' && opener.is_open() && has_room) || self.labels.find(number).is_some() {
             return None;
         }
-        let index = self.labels.declare(number, self.offset + at, self.heap.budget()).ok()?;
+        let index = self.labels.declare(number, self.offset + at).ok()?;
         self.depth += 1;
         self.frames[self.depth] = Frame::new(Kind::Label, State::Due, 0, self.top, self.offset + at);
         self.push(Word::fixnum(index.into()))?;

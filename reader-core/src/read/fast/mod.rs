@@ -53,8 +53,8 @@ impl Parser<'_> {
     /// Reads ordinary tokens, and returns a datum that the general machine must deliver, if any.
     #[inline]
     pub fn run_fast(&mut self) -> Option<Word> {
-        self.machine.values.reserve(8 * HEADROOM, &self.store.heap).ok()?;
-        self.machine.frames.reserve(SHORT_LIST, &self.store.heap).ok()?;
+        self.machine.values.reserve(8 * HEADROOM).ok()?;
+        self.machine.frames.reserve(SHORT_LIST).ok()?;
         let mode = self.machine.mode.clone();
         let rest = self.input.from(self.machine.position);
         if rest.len() >= WINDOW {

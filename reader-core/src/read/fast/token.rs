@@ -144,7 +144,7 @@ impl<S: Scanner> Fast<'_, S> {
         if self.labels.find(number).is_some() || self.depth + 1 >= self.frames.len() {
             return None;
         }
-        let index = self.labels.declare(number, self.base + start, self.heap.budget()).ok()?;
+        let index = self.labels.declare(number, self.base + start).ok()?;
         self.open_with(Kind::Label, Word::fixnum(index.into()), start)
     }
 

@@ -3,7 +3,7 @@
 use alloc::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use reader_alloc::{Allocator, Buffer};
+use crate::allocation::{Allocator, PlainBuffer};
 
 use super::super::reader::Reader;
 use super::feeder::Feeder;
@@ -32,7 +32,7 @@ struct Queue<'t, T> {
     entries: VecDeque<Entry<'t, T>>,
     /// The syntax to read ahead in, or `None` while that would be in vain.
     syntax: Option<Syntax>,
-    spare_buffers: Vec<Buffer<u8>>,
+    spare_buffers: Vec<PlainBuffer<u8>>,
     is_closed: bool,
 }
 
@@ -130,7 +130,7 @@ impl<'t, T> Crew<'t, T> {
 
     /// Moves a piece from the supply to the queue, and has `hand` read it.
     fn add_piece(&self, hand: Option<&mut Hand<'_, T>>) {
-        let spare = lock(&self.queue).spare_buffers.pop().unwrap_or(Buffer::new(Allocator::GLOBAL));
+        let spare = lock(&self.queue).spare_buffers.pop().unwrap_or(PlainBuffer::new(&Allocator::GLOBAL));
         let mut supply = lock(&self.supply);
         if self.end.get().is_some() {
             return;

@@ -12,7 +12,7 @@ mod supply;
 use core::num::NonZeroUsize;
 use std::io;
 
-use reader_alloc::Allocator;
+use crate::allocation::Allocator;
 
 use crew::Crew;
 pub use feeder::Feeder;

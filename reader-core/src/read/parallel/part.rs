@@ -1,6 +1,6 @@
 //! Reading a piece ahead of its turn.
 
-use reader_alloc::{Boxed, Local};
+use crate::allocation::{Boxed, Local};
 
 use super::super::reader::{Progress, Reader, State};
 use super::supply::{Piece, Text};
@@ -36,7 +36,7 @@ impl<'p> Part<'p> {
         let progress = self.reader.poll(arena);
         let machine = &self.reader.state.machine;
         if let Ok(Progress::Datum(datum)) = progress
-            && machine.link.error_count.get() == 0
+            && !machine.link.errors.borrow().has_had_any()
             && !machine.is_mid_datum()
             && !machine.recovery.is_repairing()
             && self.reader.language_ref().is_none()

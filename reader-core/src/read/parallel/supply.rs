@@ -2,8 +2,8 @@
 
 use std::io::{self, Read};
 
+use crate::allocation::{Allocator, PlainBuffer};
 use memchr::memmem;
-use reader_alloc::{Allocator, Buffer};
 
 use crate::error::{Error, Full};
 use crate::source::{Input, Lines, end_within_reach};
@@ -17,7 +17,7 @@ pub(super) enum Text<'t> {
     /// All of the input up to the piece's end.
     Lent(&'t [u8]),
     /// The piece alone, and where its lines start.
-    Loaded(Buffer<u8>, Lines),
+    Loaded(PlainBuffer<u8>, Lines),
 }
 
 pub(super) struct Piece<'t> {
@@ -44,7 +44,7 @@ enum Source<'t> {
 struct Stream<'t> {
     stream: &'t mut (dyn Read + Send),
     /// What has been loaded after the last cut, and its lines.
-    rest: Buffer<u8>,
+    rest: PlainBuffer<u8>,
     lines: Lines,
     /// How it ended, once it has.
     end: Option<io::Result<()>>,
@@ -76,7 +76,7 @@ fn cut(text: &[u8], step: usize) -> Option<usize> {
 
 impl Stream<'_> {
     /// Appends `count` bytes, or those that come before the stream's end or error.
-    fn fill(&mut self, bytes: &mut Buffer<u8>, count: usize) -> Result<(), Full> {
+    fn fill(&mut self, bytes: &mut PlainBuffer<u8>, count: usize) -> Result<(), Full> {
         let mut length = bytes.len();
         bytes.try_resize(length.saturating_add(count), 0)?;
         while length < bytes.len() && self.end.is_none() {
@@ -91,7 +91,7 @@ impl Stream<'_> {
     }
 
     /// Fills `bytes` with the piece at `start`, which is empty at the end.
-    fn load(&mut self, bytes: &mut Buffer<u8>, start: usize, step: usize) -> Result<Lines, Error> {
+    fn load(&mut self, bytes: &mut PlainBuffer<u8>, start: usize, step: usize) -> Result<Lines, Error> {
         bytes.clear();
         bytes.try_extend(&self.rest)?;
         self.rest.clear();
@@ -121,7 +121,7 @@ impl<'t> Supply<'t> {
     pub fn of_stream(stream: &'t mut (dyn Read + Send), piece_size: usize) -> Supply<'t> {
         let stream = Stream {
             stream,
-            rest: Buffer::new(Allocator::GLOBAL),
+            rest: PlainBuffer::new(&Allocator::GLOBAL),
             lines: Lines::new(Allocator::GLOBAL),
             end: None,
         };
@@ -129,7 +129,7 @@ impl<'t> Supply<'t> {
     }
 
     /// The next piece, which may use the memory of `spare`. A stream's error comes after the text before it.
-    pub fn next(&mut self, mut spare: Buffer<u8>) -> Result<Option<Piece<'t>>, Error> {
+    pub fn next(&mut self, mut spare: PlainBuffer<u8>) -> Result<Option<Piece<'t>>, Error> {
         // No thread can read the first piece ahead, so it is short.
         let (start, size) =
             (self.start, if self.start == 0 { self.piece_size.min(STRETCH) } else { self.piece_size });

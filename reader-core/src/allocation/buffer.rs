@@ -4,26 +4,29 @@ use core::ops::{Deref, DerefMut, RangeBounds};
 
 use allocator_api2::vec::Vec;
 
-use crate::{Allocator, Budget, Full};
+use super::{Allocator, Full, Limited, Metered};
 
-#[derive(Debug)]
-pub struct Buffer<T>(Vec<T, Allocator>);
+/// A growable array. Its methods are those of `Vec`, with a `Result` wherever they may allocate.
+pub struct Buffer<T, A: Limited = Metered>(Vec<T, A>);
 
-impl<T> Buffer<T> {
+#[allow(missing_docs, reason = "the methods that have no comment do what those of `Vec` do")]
+impl<T, A: Limited> Buffer<T, A> {
     #[inline]
-    pub const fn new(allocator: Allocator) -> Buffer<T> {
-        Buffer(Vec::new_in(allocator))
+    pub fn new(allocator: &A) -> Self {
+        Buffer(Vec::new_in(allocator.clone()))
     }
 
-    pub fn collect(items: impl IntoIterator<Item = T>, allocator: Allocator) -> Result<Buffer<T>, Full> {
+    pub fn collect(items: impl IntoIterator<Item = T>, allocator: &A) -> Result<Self, Full> {
         let mut buffer = Buffer::new(allocator);
-        items.into_iter().try_for_each(|item| buffer.try_push(item))?;
+        for item in items {
+            buffer.try_push(item)?;
+        }
         Ok(buffer)
     }
 
     #[inline]
-    pub fn allocator(&self) -> Allocator {
-        *self.0.allocator()
+    pub fn allocator(&self) -> &A {
+        self.0.allocator()
     }
 
     /// The bytes that it holds, in use or not.
@@ -39,24 +42,17 @@ impl<T> Buffer<T> {
 
     #[inline]
     pub fn try_reserve(&mut self, more: usize) -> Result<(), Full> {
-        if more <= self.spare() { Ok(()) } else { self.grow(more, &Budget::default()).or(Err(Full::System)) }
+        if more <= self.spare() { Ok(()) } else { self.grow(more, &self.allocator().clone()) }
     }
 
-    /// As [`Buffer::try_reserve`], paying for the growth from `budget`.
-    #[inline]
-    pub fn reserve_within(&mut self, more: usize, budget: &Budget) -> Result<(), Full> {
-        if more <= self.spare() { Ok(()) } else { self.grow(more, budget) }
-    }
-
+    /// Doubles the memory if `limit` allows, and adds room for at least `more` items.
     #[cold]
     #[inline(never)]
-    fn grow(&mut self, more: usize, budget: &Budget) -> Result<(), Full> {
-        let (spare, item) = (self.spare(), size_of::<T>().max(1));
-        let needed = (more - spare).checked_mul(item).ok_or(Full::System)?;
-        let added = budget.allowance(needed, self.size().max(64))? / item;
-        self.0.try_reserve_exact(spare + added).map_err(|_| Full::System)?;
-        budget.spend(added * item);
-        Ok(())
+    fn grow(&mut self, more: usize, limit: &impl Limited) -> Result<(), Full> {
+        let item_size = size_of::<T>().max(1);
+        let needed = (more - self.spare()).checked_mul(item_size).ok_or(Full::System)?;
+        let added = limit.allowance(needed, self.size().max(64))? / item_size;
+        self.0.try_reserve_exact(self.spare() + added).or(Err(Full::System))
     }
 
     #[inline]
@@ -130,13 +126,14 @@ impl<T> Buffer<T> {
 
     /// Moves the items and the memory out.
     #[inline]
-    pub fn take(&mut self) -> Buffer<T> {
-        core::mem::replace(self, Buffer::new(self.allocator()))
+    pub fn take(&mut self) -> Self {
+        let empty = Buffer::new(self.allocator());
+        core::mem::replace(self, empty)
     }
 
     /// Gives back the memory that the items do not need, if there is memory to move them to.
     pub fn trim(&mut self) {
-        let mut smaller = Vec::new_in(self.allocator());
+        let mut smaller = Vec::new_in(self.allocator().clone());
         if self.spare() > 0 && smaller.try_reserve_exact(self.len()).is_ok() {
             smaller.append(&mut self.0);
             self.0 = smaller;
@@ -144,7 +141,26 @@ impl<T> Buffer<T> {
     }
 }
 
-impl<T> Deref for Buffer<T> {
+impl<T> Buffer<T, Allocator> {
+    /// As [`Buffer::try_reserve`], within the limit of `meter`, which is charged for the growth.
+    #[inline]
+    pub(crate) fn reserve_within(&mut self, more: usize, meter: &Metered) -> Result<(), Full> {
+        if more > self.spare() {
+            let before = self.size();
+            self.grow(more, meter)?;
+            meter.charge(self.size() - before);
+        }
+        Ok(())
+    }
+}
+
+impl<T: core::fmt::Debug, A: Limited> core::fmt::Debug for Buffer<T, A> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl<T, A: Limited> Deref for Buffer<T, A> {
     type Target = [T];
 
     #[inline(always)]
@@ -153,22 +169,22 @@ impl<T> Deref for Buffer<T> {
     }
 }
 
-impl<T> DerefMut for Buffer<T> {
+impl<T, A: Limited> DerefMut for Buffer<T, A> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0
     }
 }
 
-impl<T> AsRef<[T]> for Buffer<T> {
+impl<T, A: Limited> AsRef<[T]> for Buffer<T, A> {
     fn as_ref(&self) -> &[T] {
         self
     }
 }
 
-impl<T> IntoIterator for Buffer<T> {
+impl<T, A: Limited> IntoIterator for Buffer<T, A> {
     type Item = T;
-    type IntoIter = allocator_api2::vec::IntoIter<T, Allocator>;
+    type IntoIter = allocator_api2::vec::IntoIter<T, A>;
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
@@ -180,12 +196,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn growth_never_passes_the_budget_and_can_use_all_of_it() {
-        let (mut buffer, budget) = (Buffer::new(Allocator::GLOBAL), Budget::of(8000));
-        while buffer.reserve_within(1, &budget).is_ok() {
-            buffer.try_push(0u64).unwrap();
-        }
-        assert_eq!((buffer.len(), buffer.size(), budget.remaining()), (1000, 8000, 0));
+    fn growth_never_passes_the_limit_and_can_use_all_of_it() {
+        let allocator = Metered::new(Allocator::GLOBAL, 8000).unwrap();
+        let mut buffer = Buffer::new(&allocator);
+        while buffer.try_push(0u64).is_ok() {}
+        assert_eq!((buffer.len(), buffer.size(), allocator.remaining()), (1000, 8000, 0));
         assert_eq!(buffer.try_reserve(usize::MAX / 2), Err(Full::System));
         buffer.truncate(3);
         buffer.trim();

@@ -38,7 +38,10 @@
         (for-each display
                   (append (list "| " name " | " source " | ")
                           (apply append (map (lambda (time) (list (hundredths (* time 1e3)) " | ")) least))
-                          (list (hundredths (/ (car least) (cadr least))) "× |\n"))))))
+                          (list (hundredths (/ (car least) (max (cadr least) 1e-6))) "× |\n"))))))
+
+;; The last row has a datum for each 20 bytes of the tiny ones, so that small files make a quick run.
+(define (tiny-count) (quotient (string-length (file-text (workload "tiny"))) 20))
 
 (define (bench)
   (display "| Text | Port | Native, ms | Ours, ms | Floor, ms | Times as fast |\n")
@@ -52,6 +55,6 @@
             (lambda (read) (let ((port (open-file-port file))) (read-through read port) (close-input-port port))))
        (row name "string" datums (lambda (read) (read-through read (open-input-string text))))))
    '("code" "numbers" "tiny"))
-  (let* ((text "(define (square x) (* x x))") (datums (vector->list (make-vector 50000 (native (open-input-string text))))))
+  (let* ((text "(define (square x) (* x x))") (datums (vector->list (make-vector (tiny-count) (native (open-input-string text))))))
     (row "one datum" "a new string each" datums
          (lambda (read) (for-each (lambda (_) (read (open-input-string text))) datums)))))

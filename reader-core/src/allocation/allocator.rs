@@ -9,6 +9,8 @@ use core::ptr::NonNull;
 
 use allocator_api2::alloc::AllocError;
 
+use super::{Full, Limited};
+
 /// Where an arena, a reader or a writer gets its memory. The default is the global allocator.
 #[derive(Clone, Copy, Default)]
 pub struct Allocator(Option<&'static (dyn GlobalAlloc + Sync)>);
@@ -34,6 +36,13 @@ impl Allocator {
 impl fmt::Debug for Allocator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.is_global() { "Allocator::GLOBAL" } else { "Allocator(..)" })
+    }
+}
+
+impl Limited for Allocator {
+    #[inline]
+    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, Full> {
+        Ok(needed.max(wanted))
     }
 }
 

@@ -7,12 +7,12 @@ use core::ops::Deref;
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::{Allocator, Boxed, Full, boxed};
+use super::{Allocator, Boxed, Full, boxed};
 
 /// Like `Rc`.
-pub type Local<T> = Counted<T, Cell<usize>>;
+pub(crate) type Local<T> = Counted<T, Cell<usize>>;
 /// Like `Arc`.
-pub type Shared<T> = Counted<T, AtomicUsize>;
+pub(crate) type Shared<T> = Counted<T, AtomicUsize>;
 
 /// A count of owners. It cannot be named, and so implemented, outside this module.
 pub trait Count: From<usize> {
@@ -73,7 +73,7 @@ impl<T, C: Count> Unpin for Counted<T, C> {}
 
 impl<T, C: Count> Counted<T, C> {
     pub fn new(value: T, allocator: Allocator) -> Result<Self, Full> {
-        let inner = boxed(Inner { owners: C::from(1), allocator, value }, allocator)?;
+        let inner = boxed(Inner { owners: C::from(1), allocator, value }, &allocator)?;
         Ok(Counted(NonNull::from(Boxed::leak(inner)), PhantomData))
     }
 

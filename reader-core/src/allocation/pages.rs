@@ -10,7 +10,7 @@ use core::ptr::NonNull;
 
 use allocator_api2::alloc::Allocator as _;
 
-use crate::{Allocator, Full};
+use super::{Allocator, Full};
 
 pub const HUGE_PAGE: usize = 2 << 20;
 
