@@ -8,7 +8,8 @@ use std::process::ExitCode;
 
 use reader_benches::{file_options, instructions};
 use reader_core::{
-    Arena, Detection, Dialect, Encoding, Feature, Options, Parallel, Progress, Reader, Units, Writer, read_all,
+    Arena, Detection, Dialect, Encoding, Feature, Options, Parallel, Progress, Reader, Units, Writer,
+    read_all,
 };
 
 /// Ten times the input may take this many times the instructions. That leaves room for sorting and longer numbers.
@@ -42,8 +43,12 @@ const CASES: &[Case] = &[
     ("transcoding", 2000, |n| {
         read(&"(é b) ".repeat(n), plain().encoding(Encoding::from_name("latin1").expect("it is known")))
     }),
-    ("lines of locations", 1000, |n| write(&list(&"(a b)\n".repeat(n)), with(Feature::Locations), Writer::canonical())),
-    ("locations on one line", 1000, |n| write(&list(&"(é b) ".repeat(n)), with(Feature::Locations), Writer::canonical())),
+    ("lines of locations", 1000, |n| {
+        write(&list(&"(a b)\n".repeat(n)), with(Feature::Locations), Writer::canonical())
+    }),
+    ("locations on one line", 1000, |n| {
+        write(&list(&"(é b) ".repeat(n)), with(Feature::Locations), Writer::canonical())
+    }),
     ("feeding bytes of one token", 2000, |n| feed_bytes(&format!("|{}| \"{0}\" #|{0}|#", "a".repeat(n)))),
     ("feeding bytes of one list", 1000, |n| feed_bytes(&list(&"#\\a ".repeat(n)))),
     ("lending", 1000, |n| lend(&"(a b) ".repeat(n))),
@@ -61,8 +66,12 @@ const CASES: &[Case] = &[
         canonical(&format!("#0=#hash({})", numbered("((N #0#) . v)", n)))
     }),
     ("canonical nested tables", 300, |n| canonical(&nested("#hash((k . 1) (", " . 2))", n))),
-    ("writing shared lists", 500, |n| write(&list(&numbered("#N=(a #N#) ", n)), plain(), Writer::new(&plain()))),
-    ("pretty writing", 500, |n| write(&list(&"(let ((a 1)) b) ".repeat(n)), plain(), Writer::new(&plain()).width(80))),
+    ("writing shared lists", 500, |n| {
+        write(&list(&numbered("#N=(a #N#) ", n)), plain(), Writer::new(&plain()))
+    }),
+    ("pretty writing", 500, |n| {
+        write(&list(&"(let ((a 1)) b) ".repeat(n)), plain(), Writer::new(&plain()).width(80))
+    }),
 ];
 
 fn plain() -> Options {

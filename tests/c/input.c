@@ -106,7 +106,7 @@ static void the_readers_own_text_can_be_fed_to_it(void) {
     OK(reader_feed(r, "(a b) ", 6));
     for (size_t length = 6, start = 0; length < 1 << 20; length *= 2) {
         reader_span held = {start, start + length};
-        OK(reader_spelling(r, held, &text));
+        OK(reader_spelling(r, held, &text, &length));
         OK(reader_feed(r, text, length));
     }
     size_t count = 0;

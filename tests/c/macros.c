@@ -199,7 +199,7 @@ static void a_special_comment_has_a_value(void) {
     CHECK(reader_read(r, &datum) == READER_COMMENT);
     OK(reader_macro_comment_value(r, &value));
     OK(reader_macro_return(r, value));
-    CHECK(reader_read(r, &datum) == READER_OK && prints(r, datum, "?a"));
+    CHECK(reader_read(r, &datum) == READER_OK && prints(r, datum, "|?a|"));
 
     set_text(r, "?; plain\n");
     CHECK(reader_read(r, &datum) == READER_MACRO);

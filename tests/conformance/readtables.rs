@@ -203,8 +203,19 @@ fn ask_racket(cases: &[Case]) -> Vec<String> {
 }
 
 /// The departure that explains a difference, if any. `docs/extending.md` gives the reason for each.
-fn departure(_case: &Case, _racket: &str, _ours: &str) -> Option<&'static str> {
-    None
+fn departure(case: &Case) -> Option<&'static str> {
+    let Case { key, mode, action, text } = case;
+    let is_like = |like: &str| *mode == "like" && action == like;
+    Some(match *key {
+        _ if is_like("|") && text.contains('|') => "two kinds of bar",
+        '%' if text.contains("#%") => "a mapped `%` after `#`",
+        '#' if is_like("1") => "`#` like a digit",
+        _ if is_like(".") && text.starts_with("#x") => "a digit like a dot",
+        _ if text.starts_with("#fl") && (*key == '(' || is_like("(")) => "the opener of `#fl`",
+        'x' if is_like("(") && text.starts_with("#sx") => "a longer `#` form",
+        '\'' | '`' | ',' | '(' if action == "again" => "the reach of a first table",
+        _ => return None,
+    })
 }
 
 fn main() -> ExitCode {
@@ -213,8 +224,7 @@ fn main() -> ExitCode {
     for (case, answer) in cases.iter().zip(ask_racket(&cases)) {
         // Racket's text is read back, so that both sides are spelled by one writer.
         let (racket, ours) = (show(&answer, &Options::default()), show(&case.text, &case.options()));
-        let verdict =
-            if racket == ours { "agree" } else { departure(case, &racket, &ours).unwrap_or("differ") };
+        let verdict = if racket == ours { "agree" } else { departure(case).unwrap_or("differ") };
         let count = counts.entry(verdict).or_default();
         *count += 1;
         if verdict == "differ" && *count <= most_to_show {

@@ -98,7 +98,7 @@ fn a_name_outside_ascii_reads_as_it_does_with_no_delimiter_after_it() {
 }
 
 #[test]
-fn a_dot_that_delimits_still_goes_on_a_hexadecimal() {
+fn a_dot_that_is_mapped_like_a_space_ends_a_hexadecimal() {
     let options = Options::default().readtable(Readtable::new().with_like('.', ' ', &Readtable::new()));
-    assert_eq!(whole("(#x1.8)", &options).canonical, whole("(1.5)", &Options::default()).canonical);
+    assert_eq!(whole("(#x1.8)", &options).canonical, whole("(1 8)", &Options::default()).canonical);
 }

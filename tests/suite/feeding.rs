@@ -101,3 +101,13 @@ fn unconsumed_bytes_can_be_taken_back_and_a_directive_still_holds() {
     reader.feed(b"(B)").unwrap();
     assert_eq!(reader.read(&arena).unwrap().unwrap().to_string(), "(b)");
 }
+
+#[test]
+fn recovery_keeps_whole_characters_of_a_long_line() {
+    let options = racket().feature(reader_core::Feature::Recover, true);
+    for padding in ["", "a", "ab"] {
+        let text = format!("{padding} {}#\\bad", "日本語の名前 ".repeat(20_000));
+        let fed = reader_tests::fed(text.as_bytes().chunks(5000), &options);
+        assert!(fed == reader_tests::whole(&text, &options));
+    }
+}

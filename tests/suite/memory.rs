@@ -195,9 +195,9 @@ fn a_warm_reader_allocates_nothing_and_symbol_ids_outlive_resets() {
         let (mut arena, mut reader) = (Arena::new(), Reader::new("", &options));
         let allocations = [(); 4].map(|()| {
             let ((), ledger) = watch((0, 0), || {
-            assert!(arena.reset());
-            reader.set_text(text.as_bytes());
-            assert_eq!(reader.datums(&arena).flatten().count(), 2000);
+                assert!(arena.reset());
+                reader.set_text(text.as_bytes());
+                assert_eq!(reader.datums(&arena).flatten().count(), 2000);
             });
             ledger.requests
         });

@@ -202,3 +202,30 @@ fn a_macro_takes_a_long_run_up_to_a_stop_however_it_is_fed() {
     let bad = [&text.as_bytes()[..40], b"\xff"].concat();
     assert_eq!(read_all(&Arena::new(), bad, &options).unwrap_err().kind(), ErrorKind::Encoding);
 }
+
+#[test]
+fn a_macro_for_unmapped_characters_leaves_the_dot_of_a_pair() {
+    let constant = Macro::new(async |port| Ok(Outcome::Datum(port.build().symbol("U")?)));
+    let options = racket().readtable(Readtable::new().with_unmapped(constant));
+    assert_reads(
+        &options,
+        &[("(a . b)", "(U . U)"), ("#hash((a . b))", "#hash((U . U))"), ("(a .b)", "(U U U)"), (".", "U")],
+    );
+}
+
+#[test]
+fn numbers_and_sharp_forms_follow_what_a_character_is_mapped_like() {
+    for (key, like, text, expected) in [
+        ('1', 'a', "1.5 (1) 21", "|1.5| (|1|) 21"),
+        ('1', '2', "1.5", "1.5"),
+        ('-', '+', "-1", "|-1|"),
+        ('1', '\\', "215", "|25|"),
+        ('.', ' ', "#x2.", "2"),
+        ('(', 'a', "#2(b)", "!bad-syntax"),
+        ('=', '(', "#2=b)", "#(b b)"),
+        ('e', ' ', "#true", "!bad-syntax"),
+    ] {
+        let table = Readtable::new().with_like(key, like, &Readtable::new());
+        assert_reads(&racket().readtable(table), &[(text, expected)]);
+    }
+}

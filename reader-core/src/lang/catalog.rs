@@ -70,8 +70,8 @@ fn named_reader(name: &str) -> Option<Macro> {
 fn plain_reader() -> Macro {
     Macro::new(async |port| match port.read_with(&Nested::new().own_labels()).await? {
         Found::Datum(datum) => Ok(Outcome::Datum(datum)),
-        _ => Err(port
-            .fail(ErrorKind::UnexpectedEnd, "expected a datum after the reader's name, but the input ended")),
+        // Racket's `read` gives the end of the input, which the outer read then finds for itself.
+        _ => Ok(Outcome::Comment),
     })
 }
 

@@ -124,6 +124,14 @@ impl Parser<'_> {
                 self.dot(token)
             }
             Role::Bar | Role::Backslash | Role::Dot | Role::Constituent => self.read_symbol_or_number(token),
+            // A macro for unmapped characters does not take the dot of a pair.
+            Role::Macro
+                if token.mode.is_dot(token.c)
+                    && self.follows_an_element()
+                    && self.is_delimited(token.mode, token.after)? =>
+            {
+                self.dot(token)
+            }
             Role::Macro => match token.mode.macro_of(token.c) {
                 Some(action) => self.start_macro(action.clone(), token.c, token.start, None),
                 None => self.read_symbol_or_number(token),

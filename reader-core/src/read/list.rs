@@ -55,6 +55,13 @@ impl Parser<'_> {
                 && mode.grammar.lists.dots_in_vectors
     }
 
+    /// Whether the last token was an element of the sequence on top of the stack.
+    pub fn follows_an_element(&self) -> bool {
+        let frame = self.top();
+        let is_after_dot = matches!(frame.state, State::AfterDot | State::AfterInfix);
+        frame.kind.has_closer() && !is_after_dot && self.parts().len() > own_values(frame.kind)
+    }
+
     pub fn dot(&mut self, token: Token<'_>) -> Flow {
         let (frame, mode) = (self.top(), token.mode);
         let count = self.parts().len();

@@ -119,7 +119,8 @@ impl<'a> Parser<'a> {
             self.search(self.machine.position, Scan { quoting, ..Scan::default() }, |input, at, scan| {
                 *at += scan.quoting.idle_run(token.mode, input.from(*at));
                 let Some(next) = input.char(*at)? else { return Ok(true) };
-                let goes_on = scan.quoting.advance(token.mode, next.c) || keeps_dots && next.c == '.';
+                let goes_on = scan.quoting.advance(token.mode, next.c)
+                    || keeps_dots && next.c == '.' && token.mode.is_dot('.');
                 *at = if goes_on { next.end } else { *at };
                 Ok(!goes_on)
             })?;

@@ -12,6 +12,9 @@ use crate::syntax::{Feature, owners};
 impl Parser<'_> {
     /// The number that `text` spells, if any.
     pub fn number(&self, token: Token<'_>, mut prefix: Prefix, text: &[u8]) -> Result<Option<Word>, Error> {
+        if token.mode.has_mapped_quote(text) {
+            return Ok(None);
+        }
         if let Some(forced) = self.forced_exactness()
             && prefix.exactness.replace(forced).is_some()
         {

@@ -52,6 +52,13 @@ impl Parser<'_> {
             },
         };
         let Some(row) = found else { return self.unknown_form(token, count) };
+        // After digits, a bracket that the readtable has made something else opens nothing.
+        if let (Some(_), Form::Vector(shape)) = (count, row.meaning)
+            && token.mode.syntax.readtable.entry(shape.opener()).is_some()
+            && token.mode.role(shape.opener()) != Role::Open(shape)
+        {
+            return self.unknown_form(token, count);
+        }
         let spelled = Span::new(self.machine.position, self.machine.position + row.spelling.len());
         self.machine.position = spelled.end;
         match row.needs.filter(|_| !syntax.is_on(&row)) {
@@ -132,7 +139,7 @@ impl Parser<'_> {
             (Form::Reference, Some(count)) => self.read_reference(token, count.digits),
 
             (Form::BareBoolean(value), _) => self.atom(Word::boolean(value), start),
-            (Form::Boolean(_) | Form::Nil, _) if !self.is_delimited(token.mode, spelled.end)? => {
+            (Form::Boolean(_) | Form::Nil, _) if !self.is_whole_word(token, spelled)? => {
                 self.unknown_form(token, count)
             }
             (Form::Boolean(value), _) => self.atom(Word::boolean(value), start),
@@ -199,6 +206,13 @@ impl Parser<'_> {
             }
             _ => self.unknown_form(token, count),
         }
+    }
+
+    /// Whether a delimiter follows the word at `spelled`, and a readtable has put none inside it.
+    fn is_whole_word(&self, token: Token<'_>, spelled: Span) -> Result<bool, More> {
+        let inside = self.input.slice(spelled.start + 1, spelled.end);
+        let is_cut = inside.iter().any(|&byte| token.mode.delimits(byte.into()));
+        Ok(!is_cut && self.is_delimited(token.mode, spelled.end)?)
     }
 
     /// Leaves a bracket that ends a bad form's spelling to be read, so that its closer is no second error.

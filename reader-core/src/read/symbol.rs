@@ -35,6 +35,10 @@ fn literal_symbol<'t>(mode: &Mode, text: &'t [u8]) -> Option<&'t [u8]> {
     None
 }
 
+fn is_lone_dot(mode: &Mode, text: &[u8]) -> bool {
+    decode_utf8(text).is_some_and(|(c, length)| length == text.len() && mode.is_dot(c))
+}
+
 impl Parser<'_> {
     /// Finishes an atom, giving any error the token's place.
     pub fn finish_atom(&self, token: Token<'_>, word: Result<Word, Error>) -> Flow {
@@ -68,7 +72,7 @@ impl Parser<'_> {
 
     fn symbol_or_number(&mut self, token: Token<'_>) -> Result<Word, Error> {
         let (mode, raw) = (token.mode, self.spelling(token)?);
-        if matches!(token.c, '0'..='9' | '+' | '-' | '.')
+        if mode.may_start_number(token.c)
             && let Some(number) = self.number(token, Prefix::default(), &raw)?
         {
             return Ok(number);
@@ -102,7 +106,7 @@ impl Parser<'_> {
             b"" if !rules.empty_keywords => {
                 Err(self.error(ErrorKind::BadSymbol, token.start, "expected a name after `#:`"))
             }
-            b"." if rules.empty_keywords && mode.has(Feature::AcceptDot) => {
+            name if is_lone_dot(mode, name) && rules.empty_keywords && mode.has(Feature::AcceptDot) => {
                 Err(self.error(ErrorKind::BadDot, token.start, "`.` cannot be a keyword's name"))
             }
             _ => self.atom(self.build.keyword_word(&self.machine.text)?, token.start),

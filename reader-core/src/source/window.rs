@@ -187,7 +187,12 @@ impl Window {
 
     fn drop_first(&mut self, used: usize, lines: &mut Lines) {
         let line_start = memchr::memrchr2(b'\n', b'\r', &self.buffer[used - CONTEXT..used]);
-        let dropped = line_start.map_or(used, |newline| used - CONTEXT + newline + 1);
+        // Lines are counted in whole characters, so the text that stays must start with one.
+        let starts_char = |at: &usize| self.buffer.get(*at).is_none_or(|byte| byte & 0xc0 != 0x80);
+        let dropped = match line_start {
+            Some(newline) => used - CONTEXT + newline + 1,
+            None => (used - 3..=used).rev().find(starts_char).unwrap_or(used),
+        };
         lines.forget_before(self.input(None), self.base + dropped);
         self.buffer.copy_within(dropped.., 0);
         self.buffer.truncate(self.buffer.len() - dropped);

@@ -190,6 +190,33 @@ impl Mode {
         self.classify(c).2
     }
 
+    /// Whether `c` is a dot, or is mapped like one. A macro for unmapped characters does not change that.
+    #[inline]
+    pub fn is_dot(&self, c: char) -> bool {
+        self.classify(c).1 == Role::Dot
+    }
+
+    /// Whether a token that starts with `c` may be a number. A digit that is mapped like a letter starts a symbol.
+    #[inline]
+    pub fn may_start_number(&self, c: char) -> bool {
+        let is_numeric = matches!(c, '0'..='9' | '+' | '-' | '.');
+        match self.syntax.readtable.entry(c) {
+            Some(&Mapping::Like(like)) => is_numeric && (like == c || like.is_ascii_digit()),
+            _ => is_numeric,
+        }
+    }
+
+    /// Whether a readtable has made some character of `text` quote, as `|` and `\` do. No number has such a one.
+    pub fn has_mapped_quote(&self, text: &[u8]) -> bool {
+        let is_mapped_to_quote = |c: char| {
+            let is_remapped =
+                matches!(self.syntax.readtable.entry(c), Some(&Mapping::Like(like)) if like != c);
+            is_remapped && matches!(self.inner_role(c), Some(Role::Bar | Role::Backslash))
+        };
+        !self.syntax.readtable.is(&Readtable::new())
+            && text.iter().any(|&byte| is_mapped_to_quote(byte.into()))
+    }
+
     /// What may follow `#`, on or off. Of two rows with one spelling, the first counts.
     pub fn forms(&self) -> impl Iterator<Item = Row<'_, Form<'_>>> {
         self.syntax.added_abbreviations('#').chain(self.forms.iter().map(|&&row| row))
@@ -251,7 +278,7 @@ impl Mode {
             Role::Semicolon if !self.has(Feature::KeepComments) => Lead::COMMENT,
             Role::Sharp if c == '#' => Lead::SHARP,
             Role::Constituent | Role::Dot if self.is_plain(c) && is_dot == (c == '.') => match c {
-                '0'..='9' | '+' | '-' | '.' if self.has(Feature::DecimalAsInexact) => Lead::NUMBER,
+                _ if self.may_start_number(c) && self.has(Feature::DecimalAsInexact) => Lead::NUMBER,
                 '0'..='9' | '+' | '-' | '.' => Lead::OTHER,
                 ':' if self.has(Feature::PrefixKeywords) => Lead::OTHER,
                 _ if self.has(Feature::StrictIdentifiers) && !is_r6rs_initial(c) => Lead::OTHER,
@@ -270,7 +297,8 @@ impl Mode {
             self.scan.dispatched.set(byte, self.syntax.readtable.dispatch(c).is_some() || is_added);
         }
         self.scan.has_labels = self.has(Feature::AcceptGraph)
-            && !(b'0'..=b'9').any(|digit| self.scan.dispatched.contains(digit));
+            && !(b'0'..=b'9').any(|digit| self.scan.dispatched.contains(digit))
+            && !['=', '#'].into_iter().any(|c| matches!(self.role(c), Role::Open(_)));
     }
 }
 
