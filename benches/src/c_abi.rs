@@ -4,6 +4,8 @@
 use std::ffi::{c_int, c_void};
 use std::ptr;
 
+use reader_core::{Dialect, Feature};
+
 extern crate reader;
 
 const OK: c_int = 0;
@@ -19,6 +21,9 @@ const INTEGER: c_int = 6;
 const FLOAT: c_int = 9;
 
 unsafe extern "C" {
+    fn reader_options_new(dialect: c_int, options: *mut *mut c_void) -> c_int;
+    fn reader_options_set_feature(options: *mut c_void, feature: c_int, on: bool) -> c_int;
+    fn reader_options_free(options: *mut c_void);
     fn reader_new(options: *const c_void, reader: *mut *mut c_void) -> c_int;
     fn reader_free(reader: *mut c_void);
     fn reader_set_text(reader: *mut c_void, text: *const u8, length: usize) -> c_int;
@@ -104,6 +109,37 @@ impl Drop for Host {
 }
 
 impl Host {
+    /// A reader of a dialect, with one more feature switched on if any.
+    pub fn new(dialect: Dialect, feature: Option<Feature>) -> Host {
+        let mut options = ptr::null_mut();
+        let mut reader = ptr::null_mut();
+        // SAFETY: the outputs are live locals, and the options are not used after they are freed.
+        unsafe {
+            assert_eq!(reader_options_new(dialect as c_int, &mut options), OK);
+            if let Some(feature) = feature {
+                assert_eq!(reader_options_set_feature(options, feature as c_int, true), OK);
+            }
+            assert_eq!(reader_new(options, &mut reader), OK);
+            reader_options_free(options);
+        }
+        Host(reader)
+    }
+
+    /// Reads a whole text and keeps all of its datums, until the next call.
+    pub fn whole_without_resets(&mut self, text: &str) {
+        // SAFETY: the reader is live, the text outlives the reads, and the output is a temporary.
+        unsafe {
+            reader_reset(self.0);
+            reader_set_text(self.0, text.as_ptr(), text.len());
+            loop {
+                match reader_read(self.0, &mut 0) {
+                    OK => {}
+                    status => return assert_eq!(status, END),
+                }
+            }
+        }
+    }
+
     /// Reads until it gets no datum, and also gives that status.
     fn drain(&mut self) -> (usize, c_int) {
         let mut count = 0;

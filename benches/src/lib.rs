@@ -2,6 +2,7 @@
 
 pub mod c_abi;
 pub mod calls;
+pub mod constructs;
 pub mod instructions;
 pub mod workloads;
 
@@ -71,4 +72,11 @@ pub fn idle_readtable_options() -> Options {
     let idle = Macro::new(async |port| Err(port.error("an idle macro fired")));
     Options::default()
         .readtable(Readtable::new().with_terminating('\x01', idle.clone()).with_dispatch('^', idle))
+}
+
+/// The whole datums in about the first `size` bytes of `text`.
+pub fn whole_datums(text: &str, size: usize) -> &str {
+    let (arena, mut reader) = (Arena::new(), Reader::new(text, &Options::default()));
+    while reader.position() < size && reader.read(&arena).is_ok() {}
+    &text[..reader.position()]
 }

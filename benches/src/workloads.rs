@@ -7,7 +7,7 @@ use fastrand::Rng;
 use reader_core::{Arena, Dialect, Feature, Options, Reader, read_all};
 
 /// Their names, in the order of the tables.
-pub const NAMES: [&str; 5] = ["code", "common", "data", "numbers", "graph"];
+pub const NAMES: [&str; 7] = ["code", "common", "data", "numbers", "graph", "records", "scripts"];
 
 const PEERS_DIALECTS: [Dialect; 5] =
     [Dialect::Racket, Dialect::R6rs, Dialect::R7rs, Dialect::Chicken, Dialect::Guile];
@@ -22,6 +22,8 @@ pub fn by_name(name: &str) -> Option<String> {
         "data" => data(),
         "numbers" => Some(numbers(16 * MB)),
         "graph" => Some(graph(10 * MB)),
+        "records" => Some(records(10 * MB)),
+        "scripts" => Some(scripts(10 * MB)),
         _ => None,
     }
 }
@@ -150,6 +152,51 @@ pub fn graph(size: usize) -> String {
             let _ = write!(text, "#{node}=(node {node} #{node}# #{a}# #{b}# #{c}#) ");
         }
         text.push_str(")\n");
+    }
+    text
+}
+
+/// Data in vectors, with tables as association lists, characters, ratios and strings that have escapes.
+/// Racket's own `#hash` is left out, so that every peer can read it.
+pub fn records(size: usize) -> String {
+    const WORDS: [&str; 6] = ["north", "south", "steel", "oak", "spare", "used"];
+    const CHARACTERS: [&str; 6] = ["a", "Z", "(", ";", "space", "newline"];
+    let mut rng = Rng::with_seed(4);
+    let mut text = String::new();
+    while text.len() < size {
+        text.push_str("#(");
+        for _ in 0..20 {
+            let [tag, name, note] = [(); 3].map(|()| WORDS[rng.usize(..WORDS.len())]);
+            let [id, x, y, z] = [(); 4].map(|()| rng.u32(1..10_000));
+            let grade = CHARACTERS[rng.usize(..CHARACTERS.len())];
+            let _ = writeln!(
+                text,
+                r#"  #(item {id} #\{grade} #({x} {y} {z}) (({tag} . {x}/{y}) (name . "{name}\t{id}") (note . "a \"{note}\" one\n")))"#
+            );
+        }
+        text.push_str(")\n");
+    }
+    text
+}
+
+/// Definitions whose names, strings and comments are in Greek, Russian, Japanese and French.
+pub fn scripts(size: usize) -> String {
+    const WORDS: [[&str; 5]; 4] = [
+        ["λίστα", "μήκος", "τιμή", "κόμβος", "άθροισμα"],
+        ["список", "длина", "значение", "узел", "сумма"],
+        ["リスト", "長さ", "値", "節", "合計"],
+        ["liste", "étendue", "valeur", "nœud", "résumé"],
+    ];
+    let mut rng = Rng::with_seed(5);
+    let mut text = String::new();
+    while text.len() < size {
+        let words = WORDS[rng.usize(..WORDS.len())];
+        let [a, b, c, d] = [(); 4].map(|()| words[rng.usize(..words.len())]);
+        let number = rng.u32(..100);
+        let _ = writeln!(
+            text,
+            ";; {a} {b} {c} {d}.\n(define ({a}-{b}-{number} {c} {d})\n  (if (null? {c})\n      (error \"{b} {c}: {a} {d}\" {d})\n      (map (λ ({a}) (+ {a} {number})) {c})))\n"
+        );
     }
     text
 }

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use reader_benches::{dialect_options, idle_readtable_options, read_fed, read_whole};
-use reader_core::{Arena, Dialect, Feature, Options, Parallel, Reader};
+use reader_benches::{dialect_options, idle_readtable_options, read_fed, read_whole, whole_datums};
+use reader_core::{Arena, Dialect, Feature, Options, Parallel};
 
 use crate::{median_pair, seconds};
 
@@ -16,13 +16,6 @@ pub struct Figures {
     pub seconds: f64,
     /// Other rows of the table, each with its figure for this workload.
     pub rows: Vec<(String, f64)>,
-}
-
-/// The whole datums in about the first `size` bytes of `text`.
-pub fn whole_datums(text: &str, size: usize) -> &str {
-    let (arena, mut reader) = (Arena::new(), Reader::new(text, &Options::default()));
-    while reader.position() < size && reader.read(&arena).is_ok() {}
-    &text[..reader.position()]
 }
 
 pub fn measure(name: &str, text: &str, file: &Path) -> Figures {

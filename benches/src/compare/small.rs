@@ -3,9 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use reader_benches::{calls, read_files, workloads};
+use reader_benches::{calls, read_files, whole_datums, workloads};
 
-use crate::ours::whole_datums;
 use crate::seconds;
 
 const ROUNDS: usize = 15;

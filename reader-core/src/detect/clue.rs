@@ -58,10 +58,12 @@ pub(super) struct Clue {
 pub(super) type Words = [(System, &'static str)];
 
 pub(super) fn look_up(table: &Words, word: &[u8]) -> Option<System> {
-    let fits = |pattern: &str| match pattern.as_bytes() {
-        [b'*', end @ ..] if !pattern.ends_with('*') => word.ends_with(end),
-        [start @ .., b'*'] if !pattern.starts_with('*') => word.starts_with(start),
-        whole => word == whole,
+    let fits = |pattern: &[u8]| match pattern {
+        [b'*', .., b'*'] => word == pattern,
+        [b'*', end @ ..] => word.ends_with(end),
+        [start @ .., b'*'] => word.starts_with(start),
+        _ => word == pattern,
     };
-    table.iter().find(|(_, patterns)| patterns.split(' ').any(fits)).map(|&(system, _)| system)
+    let has_word = |patterns: &str| patterns.as_bytes().split(|&byte| byte == b' ').any(fits);
+    table.iter().find(|(_, patterns)| has_word(patterns)).map(|&(system, _)| system)
 }

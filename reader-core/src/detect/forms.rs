@@ -208,13 +208,9 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
                 };
                 let wrappers = lists[..lists.len() - 1].iter().take_while(is_wrapper).count();
                 found = is_known.then(|| judge(atom, &lists[wrappers..])).flatten();
-                found = found.or_else(|| {
-                    Some((
-                        look_up(ATOMS, atom).filter(|_| matches!(atom[0], b'#' | b'*'))?,
-                        Implied,
-                        "it has",
-                    ))
-                });
+                if found.is_none() && matches!(atom[0], b'#' | b'*') {
+                    found = look_up(ATOMS, atom).map(|system| (system, Implied, "it has"));
+                }
             }
             _ => {}
         }
