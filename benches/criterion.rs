@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use criterion::{BatchSize, Criterion, SamplingMode, Throughput};
 use reader_benches::{
-    c_abi, calls, dialect_options, idle_readtable_options, read_fed, read_files, read_whole, workloads,
+    c_abi, calls, dialect_options, idle_readtable_options, read_fed, read_files, read_whole,
+    workloads,
 };
 use reader_core::{Arena, Dialect, Feature, Options, Reader, Writer, read_all};
 
@@ -16,8 +17,12 @@ fn measure<T>(
     mut work: impl FnMut() -> T,
 ) {
     let mut group = criterion.benchmark_group(group);
-    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::BytesDecimal(text.len() as u64));
-    group.bench_function(name, |bencher| bencher.iter_batched(|| (), |()| work(), BatchSize::PerIteration));
+    group
+        .sampling_mode(SamplingMode::Flat)
+        .throughput(Throughput::BytesDecimal(text.len() as u64));
+    group.bench_function(name, |bencher| {
+        bencher.iter_batched(|| (), |()| work(), BatchSize::PerIteration)
+    });
 }
 
 fn scanners(criterion: &mut Criterion, name: &str, text: &str) {
@@ -28,22 +33,37 @@ fn scanners(criterion: &mut Criterion, name: &str, text: &str) {
 }
 
 fn variations(criterion: &mut Criterion, name: &str, text: &str) {
-    let mut variants: Vec<_> =
-        Dialect::ALL.iter().map(|&dialect| (dialect.name(), dialect_options(dialect))).collect();
-    variants.push(("read-syntax", Options::default().feature(Feature::Locations, true)));
+    let mut variants: Vec<_> = Dialect::ALL
+        .iter()
+        .map(|&dialect| (dialect.name(), dialect_options(dialect)))
+        .collect();
+    variants.push((
+        "read-syntax",
+        Options::default().feature(Feature::Locations, true),
+    ));
     variants.push(("readtable", idle_readtable_options()));
     variants.retain(|(_, options)| read_all(&Arena::new(), text, options).is_ok());
     for (variant, options) in variants {
-        measure(criterion, (name, variant), text, || read_whole(text, &options));
+        measure(criterion, (name, variant), text, || {
+            read_whole(text, &options)
+        });
     }
     let (options, arena, mut out) = (Options::default(), Arena::new(), Vec::new());
-    measure(criterion, (name, "feeding"), text, || read_fed(text, &options));
-    measure(criterion, (name, "c-abi-and-walk"), text, || c_abi::read_and_walk(text));
-    let (datums, mut writer) =
-        (read_all(&arena, text, &options).expect("the workload reads"), Writer::new(&options));
+    measure(criterion, (name, "feeding"), text, || {
+        read_fed(text, &options)
+    });
+    measure(criterion, (name, "c-abi-and-walk"), text, || {
+        c_abi::read_and_walk(text)
+    });
+    let (datums, mut writer) = (
+        read_all(&arena, text, &options).expect("the workload reads"),
+        Writer::new(&options),
+    );
     measure(criterion, (name, "writer"), text, || {
         out.clear();
-        datums.iter().try_for_each(|&datum| writer.write(datum, &mut out))
+        datums
+            .iter()
+            .try_for_each(|&datum| writer.write(datum, &mut out))
     });
 }
 
@@ -58,12 +78,18 @@ fn latency(criterion: &mut Criterion) {
             reader.read(&arena).is_ok()
         });
     });
-    criterion.bench_function("tiny/cold", |bencher| bencher.iter(|| read_whole(black_box(TINY), &options)));
+    criterion.bench_function("tiny/cold", |bencher| {
+        bencher.iter(|| read_whole(black_box(TINY), &options))
+    });
 }
 
 fn main() {
-    let quick = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(500));
-    let mut criterion = quick.measurement_time(Duration::from_secs(2)).configure_from_args();
+    let quick = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(500));
+    let mut criterion = quick
+        .measurement_time(Duration::from_secs(2))
+        .configure_from_args();
     let mut has_common = false;
     for name in workloads::NAMES {
         let Some(text) = workloads::by_name(name) else {
@@ -78,11 +104,15 @@ fn main() {
     }
     latency(&mut criterion);
     for (name, texts) in workloads::files() {
-        measure(&mut criterion, ("files", name), &texts.concat(), || read_files(&texts));
+        measure(&mut criterion, ("files", name), &texts.concat(), || {
+            read_files(&texts)
+        });
     }
-    for mut case in
-        calls::cases(workloads::by_name("common").unwrap_or_else(|| workloads::numbers(4_000_000)).leak())
-    {
+    for mut case in calls::cases(
+        workloads::by_name("common")
+            .unwrap_or_else(|| workloads::numbers(4_000_000))
+            .leak(),
+    ) {
         criterion
             .benchmark_group("calls")
             .sampling_mode(SamplingMode::Flat)

@@ -17,14 +17,18 @@ fn class_of(c: char) -> Class {
         SpaceSeparator => Class::Space,
         PrivateUse => Class::Private,
         DecimalNumber | SpacingMark | EnclosingMark => Class::Subsequent,
-        OpenPunctuation | ClosePunctuation | InitialPunctuation | FinalPunctuation => Class::Bracket,
+        OpenPunctuation | ClosePunctuation | InitialPunctuation | FinalPunctuation => {
+            Class::Bracket
+        }
         _ => Class::Initial,
     }
 }
 
 /// The first code of each run of one class, and below it that class in three bits.
 fn classes() -> Vec<u32> {
-    let mut runs: Vec<_> = ('\0'..=char::MAX).map(|c| u32::from(c) << 3 | class_of(c) as u32).collect();
+    let mut runs: Vec<_> = ('\0'..=char::MAX)
+        .map(|c| u32::from(c) << 3 | class_of(c) as u32)
+        .collect();
     runs.dedup_by_key(|run| *run & 7);
     runs
 }
@@ -32,7 +36,9 @@ fn classes() -> Vec<u32> {
 /// Runs of codes that `map` moves by the same distance: the first, the last, the step and the distance.
 fn moves(map: impl Fn(char) -> Option<char>) -> Vec<(u32, u32, u8, i32)> {
     let mut runs: Vec<(u32, u32, u8, i32)> = Vec::new();
-    for (from, to) in ('\u{80}'..=char::MAX).filter_map(|c| Some((c, map(c).filter(|&to| to != c)?))) {
+    for (from, to) in
+        ('\u{80}'..=char::MAX).filter_map(|c| Some((c, map(c).filter(|&to| to != c)?)))
+    {
         let (code, distance) = (u32::from(from), to as i32 - from as i32);
         match runs.last_mut() {
             Some((first, last, step, own))
@@ -60,7 +66,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let mut text = String::new();
     writeln!(text, "static CLASSES: &[u32] = &{:?};", classes())?;
-    writeln!(text, "static LOWERED: &[Move] = &{:?};", moves(|c| c.to_lowercase().next()))?;
+    writeln!(
+        text,
+        "static LOWERED: &[Move] = &{:?};",
+        moves(|c| c.to_lowercase().next())
+    )?;
     writeln!(
         text,
         "static FOLDED: &[Move] = &{:?};",

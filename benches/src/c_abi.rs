@@ -49,7 +49,12 @@ unsafe extern "C" {
         count: *mut usize,
     ) -> c_int;
     fn reader_datum_symbol_id(reader: *mut c_void, datum: u64, id: *mut u32) -> c_int;
-    fn reader_datum_text(reader: *mut c_void, datum: u64, text: *mut *const u8, length: *mut usize) -> c_int;
+    fn reader_datum_text(
+        reader: *mut c_void,
+        datum: u64,
+        text: *mut *const u8,
+        length: *mut usize,
+    ) -> c_int;
     fn reader_datum_integer(reader: *mut c_void, datum: u64, value: *mut i64) -> c_int;
     fn reader_datum_float(reader: *mut c_void, datum: u64, value: *mut f64) -> c_int;
 }
@@ -71,7 +76,8 @@ pub fn read_and_walk(text: &str) -> usize {
                 let (mut children, mut count) = (ptr::null(), 0);
                 let status = match reader_datum_kind(reader, datum) {
                     LIST => {
-                        let status = reader_datum_children(reader, datum, &mut children, &mut count);
+                        let status =
+                            reader_datum_children(reader, datum, &mut children, &mut count);
                         pending.extend((0..count).rev().map(|index| *children.add(index)));
                         status
                     }
@@ -117,7 +123,10 @@ impl Host {
         unsafe {
             assert_eq!(reader_options_new(dialect as c_int, &mut options), OK);
             if let Some(feature) = feature {
-                assert_eq!(reader_options_set_feature(options, feature as c_int, true), OK);
+                assert_eq!(
+                    reader_options_set_feature(options, feature as c_int, true),
+                    OK
+                );
             }
             assert_eq!(reader_new(options, &mut reader), OK);
             reader_options_free(options);
@@ -191,12 +200,15 @@ impl Host {
 
     /// Lends UTF-8 or UTF-32, by the size of `T`, from a port's buffer of 4,096 units.
     pub fn lent<T: Copy + Into<u32>>(&mut self, text: &[T]) -> usize {
-        let (unit, mut count, mut consumed) = (if size_of::<T>() == 4 { UTF32 } else { UTF8 }, 0, 0);
+        let (unit, mut count, mut consumed) =
+            (if size_of::<T>() == 4 { UTF32 } else { UTF8 }, 0, 0);
         // SAFETY: the reader is live, no unit is wider than `T`, and the outputs are live.
         unsafe {
             reader_restart(self.0);
-            for (mut buffer, is_last) in
-                text.chunks(4096).map(|buffer| (buffer, false)).chain([(&[][..], true)])
+            for (mut buffer, is_last) in text
+                .chunks(4096)
+                .map(|buffer| (buffer, false))
+                .chain([(&[][..], true)])
             {
                 while reader_read_lent(
                     self.0,

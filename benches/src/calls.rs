@@ -23,15 +23,26 @@ pub struct Case {
 
 fn case(name: &'static str, mut work: impl FnMut(&mut Host) -> usize + 'static) -> Case {
     let mut host = Host::default();
-    Case { name, is_baseline: false, work: Box::new(move || work(&mut host)) }
+    Case {
+        name,
+        is_baseline: false,
+        work: Box::new(move || work(&mut host)),
+    }
 }
 
 fn baseline(name: &'static str, text: &'static str) -> Case {
-    Case { is_baseline: true, ..case(name, |host| host.whole(text)) }
+    Case {
+        is_baseline: true,
+        ..case(name, |host| host.whole(text))
+    }
 }
 
 fn making(name: &'static str, options: Options) -> Case {
-    case(name, move |_| (0..REPEATS).map(|_| drop(black_box(Reader::incremental(&options)))).count())
+    case(name, move |_| {
+        (0..REPEATS)
+            .map(|_| drop(black_box(Reader::incremental(&options))))
+            .count()
+    })
 }
 
 /// The cases, on `code` where they need a long text.
@@ -40,12 +51,21 @@ pub fn cases(code: &'static str) -> Vec<Case> {
     let tiny = &*workloads::tiny(2_000_000).leak();
     let (code_units, tiny_units) = (codes(code), codes(tiny));
     vec![
-        baseline("a 33-byte definition, in a long text", format!("{DEFINITION}\n").repeat(REPEATS).leak()),
-        case("the definition alone", |host| (0..REPEATS).map(|_| host.first(black_box(DEFINITION))).sum()),
+        baseline(
+            "a 33-byte definition, in a long text",
+            format!("{DEFINITION}\n").repeat(REPEATS).leak(),
+        ),
+        case("the definition alone", |host| {
+            (0..REPEATS)
+                .map(|_| host.first(black_box(DEFINITION)))
+                .sum()
+        }),
         making("a new reader", Options::default()),
         making("a new reader with a readtable", idle_readtable_options()),
         case("a new reader and arena, and the definition", |_| {
-            (0..REPEATS).map(|_| Host::default().first(DEFINITION)).sum()
+            (0..REPEATS)
+                .map(|_| Host::default().first(DEFINITION))
+                .sum()
         }),
         baseline("code, whole", code),
         case("code, fed 1 kB at a time", |host| host.fed(code, 1024)),
@@ -54,7 +74,11 @@ pub fn cases(code: &'static str) -> Vec<Case> {
         case("code, lent as UTF-8", |host| host.lent(code.as_bytes())),
         case("code, lent as UTF-32", move |host| host.lent(code_units)),
         baseline("tiny datums, whole", tiny),
-        case("tiny datums, lent as UTF-8", |host| host.lent(tiny.as_bytes())),
-        case("tiny datums, lent as UTF-32", move |host| host.lent(tiny_units)),
+        case("tiny datums, lent as UTF-8", |host| {
+            host.lent(tiny.as_bytes())
+        }),
+        case("tiny datums, lent as UTF-32", move |host| {
+            host.lent(tiny_units)
+        }),
     ]
 }

@@ -23,11 +23,18 @@ pub struct Construct {
 impl Construct {
     fn from_line(line: &'static str) -> Construct {
         let fields = Vec::from_iter(line.split('\t'));
-        let [name, dialect, feature, text] = fields[..] else { panic!("a row has four fields: {line}") };
+        let [name, dialect, feature, text] = fields[..] else {
+            panic!("a row has four fields: {line}")
+        };
         let dialect = Dialect::from_name(dialect).expect("the dialect is known");
-        let feature =
-            (!feature.is_empty()).then(|| Feature::from_name(feature).expect("the feature is known"));
-        Construct { name, dialect, feature, text }
+        let feature = (!feature.is_empty())
+            .then(|| Feature::from_name(feature).expect("the feature is known"));
+        Construct {
+            name,
+            dialect,
+            feature,
+            text,
+        }
     }
 
     /// A text of so many lists, each with [`PER_LIST`] copies of the construct.
@@ -39,5 +46,7 @@ impl Construct {
 
 /// Every row of the table.
 pub fn all() -> impl Iterator<Item = Construct> {
-    include_str!("../constructs.tsv").lines().map(Construct::from_line)
+    include_str!("../constructs.tsv")
+        .lines()
+        .map(Construct::from_line)
 }

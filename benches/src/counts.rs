@@ -42,13 +42,16 @@ impl Case {
         std::fs::write(file, &self.text).expect("the build folder is writable");
         let file = file.to_str().expect("the path is UTF-8");
         let feature = self.feature.map_or("", Feature::name);
-        let count = |reads| instructions::of_own_run(&["--read", reads, file, self.dialect.name(), feature]);
+        let count = |reads| {
+            instructions::of_own_run(&["--read", reads, file, self.dialect.name(), feature])
+        };
         (count("3") - count("2")) as f64 / self.units
     }
 }
 
 fn workload_cases(name: &str) -> Vec<Case> {
-    let text = workloads::by_name(name).expect("docs/performance.md names the workloads' Debian packages");
+    let text =
+        workloads::by_name(name).expect("docs/performance.md names the workloads' Debian packages");
     let text = whole_datums(&text, WORKLOAD_BYTES);
     let mut cases = vec![Case::per_kilobyte(name.into(), Dialect::Racket, None, text)];
     if name == "code" {
@@ -61,7 +64,12 @@ fn workload_cases(name: &str) -> Vec<Case> {
     }
     if name == "common" {
         let brackets = Some(Feature::SquareBracketAsParen);
-        cases.push(Case::per_kilobyte("common in MIT Scheme".into(), Dialect::Mit, brackets, text));
+        cases.push(Case::per_kilobyte(
+            "common in MIT Scheme".into(),
+            Dialect::Mit,
+            brackets,
+            text,
+        ));
     }
     cases
 }
@@ -98,7 +106,9 @@ fn read_repeatedly(reads: &str, file: &str, dialect: &str, feature: &str) {
 }
 
 fn recorded_count(record: &str, name: &str) -> Option<f64> {
-    record.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('\t')?.parse().ok())
+    record
+        .lines()
+        .find_map(|line| line.strip_prefix(name)?.strip_prefix('\t')?.parse().ok())
 }
 
 fn main() -> std::io::Result<ExitCode> {

@@ -11,7 +11,11 @@ pub fn of_own_run(arguments: &[&str]) -> u64 {
 /// How many instructions a command takes, on all of its threads.
 pub fn of_command(command: &Command) -> u64 {
     let output = Command::new("valgrind")
-        .args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null"])
+        .args([
+            "--tool=cachegrind",
+            "--cache-sim=no",
+            "--cachegrind-out-file=/dev/null",
+        ])
         .arg(command.get_program())
         .args(command.get_args())
         .stdout(Stdio::null())
@@ -19,7 +23,13 @@ pub fn of_command(command: &Command) -> u64 {
         .expect("Valgrind is installed");
     let report = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{command:?} failed:\n{report}");
-    let line = report.lines().find(|line| line.contains("refs:")).expect("Valgrind reports a count");
+    let line = report
+        .lines()
+        .find(|line| line.contains("refs:"))
+        .expect("Valgrind reports a count");
     let count = line.split_whitespace().last().unwrap_or_default();
-    count.replace(',', "").parse().expect("the count is a number")
+    count
+        .replace(',', "")
+        .parse()
+        .expect("the count is a number")
 }

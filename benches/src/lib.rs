@@ -6,7 +6,9 @@ pub mod constructs;
 pub mod instructions;
 pub mod workloads;
 
-use reader_core::{Allocator, Arena, Dialect, Feature, Macro, Options, Progress, Reader, Readtable};
+use reader_core::{
+    Allocator, Arena, Dialect, Feature, Macro, Options, Progress, Reader, Readtable,
+};
 
 /// Reads all of `text` into a fresh arena, which is returned so that freeing it is not timed.
 pub fn read_whole(text: &str, options: &Options) -> (usize, Arena) {
@@ -18,7 +20,9 @@ pub fn read_whole(text: &str, options: &Options) -> (usize, Arena) {
 pub fn read_on_small_pages(text: &str, options: &Options) -> (usize, Arena) {
     let allocator = Allocator::new(&std::alloc::System);
     let arena = Arena::new_in(allocator).expect("there is memory");
-    let mut reader = Reader::new_in(options, allocator).expect("there is memory").with_text(text);
+    let mut reader = Reader::new_in(options, allocator)
+        .expect("there is memory")
+        .with_text(text);
     (count(&mut reader, &arena), arena)
 }
 
@@ -30,7 +34,10 @@ pub fn read_again<'t>(text: &'t str, reader: &mut Reader<'t>, arena: &mut Arena)
 }
 
 fn count(reader: &mut Reader<'_>, arena: &Arena) -> usize {
-    reader.datums(arena).try_fold(0, |count, datum| datum.map(|_| count + 1)).expect("the workload reads")
+    reader
+        .datums(arena)
+        .try_fold(0, |count, datum| datum.map(|_| count + 1))
+        .expect("the workload reads")
 }
 
 /// Reads each text with a reader and an arena of its own, and frees them.
@@ -70,8 +77,11 @@ pub fn dialect_options(dialect: Dialect) -> Options {
 /// Racket with a readtable whose macros never fire on the workloads.
 pub fn idle_readtable_options() -> Options {
     let idle = Macro::new(async |port| Err(port.error("an idle macro fired")));
-    Options::default()
-        .readtable(Readtable::new().with_terminating('\x01', idle.clone()).with_dispatch('^', idle))
+    Options::default().readtable(
+        Readtable::new()
+            .with_terminating('\x01', idle.clone())
+            .with_dispatch('^', idle),
+    )
 }
 
 /// The whole datums in about the first `size` bytes of `text`.

@@ -13,17 +13,24 @@ const TARGETS: [(&str, f64); 2] = [("dropped", 0.90), ("doubled", 0.85)];
 
 /// The offsets of the closers that end a line, but for any comment. `None` if the file does not read.
 fn last_closers(text: &str, options: &Options) -> Option<Vec<usize>> {
-    let options = options.clone().feature(Feature::Locations, true).feature(Feature::ModuleForms, true);
+    let options = options
+        .clone()
+        .feature(Feature::Locations, true)
+        .feature(Feature::ModuleForms, true);
     let (arena, mut closers) = (Arena::new(), Vec::new());
     let mut pending: Vec<Datum<'_>> = reader_core::read_all(&arena, text, &options).ok()?;
     while let Some(datum) = pending.pop() {
         pending.extend(datum.children());
-        let Some(end) = datum.span().map(|span| span.end).filter(|_| matches!(datum.value(), Value::List(_)))
+        let Some(end) = datum
+            .span()
+            .map(|span| span.end)
+            .filter(|_| matches!(datum.value(), Value::List(_)))
         else {
             continue;
         };
         let rest = text[end..].trim_start_matches([' ', '\t']);
-        if text[..end].ends_with([')', ']', '}']) && (rest.is_empty() || rest.starts_with(['\n', '\r', ';']))
+        if text[..end].ends_with([')', ']', '}'])
+            && (rest.is_empty() || rest.starts_with(['\n', '\r', ';']))
         {
             closers.push(end - 1);
         }
@@ -35,7 +42,11 @@ fn last_closers(text: &str, options: &Options) -> Option<Vec<usize>> {
 
 fn main() -> ExitCode {
     let shows_misses = std::env::args().any(|argument| argument == "--show");
-    let mut rng = Rng::with_seed(std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1));
+    let mut rng = Rng::with_seed(
+        std::env::args()
+            .find_map(|argument| argument.parse().ok())
+            .unwrap_or(1),
+    );
     let options = Options::default().feature(Feature::AcceptReader, true);
     let (mut files, mut skipped, mut named, mut single) = (0, 0, [0; 2], [0; 2]);
     for text in workloads::sources("racket-common", &[".rkt"]) {
@@ -45,14 +56,21 @@ fn main() -> ExitCode {
         };
         files += 1;
         let (before, closer, after) = (&text[..at], &text[at..=at], &text[at + 1..]);
-        for (kind, slipped) in
-            [format!("{before}{after}"), format!("{before}{closer}{closer}{after}")].iter().enumerate()
+        for (kind, slipped) in [
+            format!("{before}{after}"),
+            format!("{before}{closer}{closer}{after}"),
+        ]
+        .iter()
+        .enumerate()
         {
             let mut reader = Reader::new(slipped, &options.clone().feature(Feature::Recover, true));
             let failure = reader.datums(&Arena::new()).find_map(Result::err);
             let errors: Vec<_> = reader.take_errors().into_iter().chain(failure).collect();
-            let [line, blamed] = [reader.location(at), errors.first().and_then(|error| error.location())]
-                .map(|at| at.map(|at| at.line));
+            let [line, blamed] = [
+                reader.location(at),
+                errors.first().and_then(|error| error.location()),
+            ]
+            .map(|at| at.map(|at| at.line));
             named[kind] += usize::from(line == blamed);
             single[kind] += usize::from(errors.len() == 1);
             if shows_misses && (line != blamed || errors.len() != 1) {
@@ -75,5 +93,10 @@ fn main() -> ExitCode {
             share(single[kind]) * 100.0
         );
     }
-    ExitCode::from(u8::from(!TARGETS.iter().zip(named).all(|((_, target), named)| share(named) >= *target)))
+    ExitCode::from(u8::from(
+        !TARGETS
+            .iter()
+            .zip(named)
+            .all(|((_, target), named)| share(named) >= *target),
+    ))
 }

@@ -7,10 +7,17 @@ use fastrand::Rng;
 use reader_core::{Arena, Dialect, Feature, Options, Reader, read_all};
 
 /// Their names, in the order of the tables.
-pub const NAMES: [&str; 7] = ["code", "common", "data", "numbers", "graph", "records", "scripts"];
+pub const NAMES: [&str; 7] = [
+    "code", "common", "data", "numbers", "graph", "records", "scripts",
+];
 
-const PEERS_DIALECTS: [Dialect; 5] =
-    [Dialect::Racket, Dialect::R6rs, Dialect::R7rs, Dialect::Chicken, Dialect::Guile];
+const PEERS_DIALECTS: [Dialect; 5] = [
+    Dialect::Racket,
+    Dialect::R6rs,
+    Dialect::R7rs,
+    Dialect::Chicken,
+    Dialect::Guile,
+];
 
 const MB: usize = 1_000_000;
 
@@ -30,11 +37,19 @@ pub fn by_name(name: &str) -> Option<String> {
 
 /// The texts of a package's files with one of some endings, in order of name.
 pub fn sources(package: &str, endings: &'static [&str]) -> impl Iterator<Item = String> + use<> {
-    let listing =
-        Command::new("dpkg").args(["-L", package]).output().map(|output| output.stdout).unwrap_or_default();
-    let mut paths: Vec<String> = String::from_utf8_lossy(&listing).lines().map(String::from).collect();
+    let listing = Command::new("dpkg")
+        .args(["-L", package])
+        .output()
+        .map(|output| output.stdout)
+        .unwrap_or_default();
+    let mut paths: Vec<String> = String::from_utf8_lossy(&listing)
+        .lines()
+        .map(String::from)
+        .collect();
     paths.sort();
-    let wanted = paths.into_iter().filter(move |path| endings.iter().any(|ending| path.ends_with(ending)));
+    let wanted = paths
+        .into_iter()
+        .filter(move |path| endings.iter().any(|ending| path.ends_with(ending)));
     wanted.filter_map(|path| std::fs::read_to_string(path).ok())
 }
 
@@ -65,8 +80,15 @@ fn code() -> Option<String> {
 /// The top-level forms of `text`, each with the comments before it, that every peer reads alike.
 fn portable_forms(text: &str) -> String {
     let (arena, mut kept) = (Arena::new(), String::new());
-    let body = if text.starts_with("#") { text.split_once('\n').map_or("", |(_, rest)| rest) } else { text };
-    let mut reader = Reader::new(body, &Options::default().feature(Feature::CurlyBraceAsParen, false));
+    let body = if text.starts_with("#") {
+        text.split_once('\n').map_or("", |(_, rest)| rest)
+    } else {
+        text
+    };
+    let mut reader = Reader::new(
+        body,
+        &Options::default().feature(Feature::CurlyBraceAsParen, false),
+    );
     let mut start = 0;
     while let Ok(Some(form)) = reader.read(&arena) {
         let piece = &body[std::mem::replace(&mut start, reader.position())..start];
@@ -83,13 +105,23 @@ fn portable_forms(text: &str) -> String {
 }
 
 fn common() -> Option<String> {
-    let packages = ["slib", "guile-3.0-libs", "scheme-chez-srfi", "racket-common"];
-    let texts = packages.into_iter().flat_map(|package| sources(package, &[".scm", ".sls", ".rkt"]));
+    let packages = [
+        "slib",
+        "guile-3.0-libs",
+        "scheme-chez-srfi",
+        "racket-common",
+    ];
+    let texts = packages
+        .into_iter()
+        .flat_map(|package| sources(package, &[".scm", ".sls", ".rkt"]));
     join(texts.map(|text| portable_forms(&text)), 12 * MB)
 }
 
 fn data() -> Option<String> {
-    join(sources("kicad-symbols", &[".kicad_sym"]).filter(|text| text.len() < 500_000), 20 * MB)
+    join(
+        sources("kicad-symbols", &[".kicad_sym"]).filter(|text| text.len() < 500_000),
+        20 * MB,
+    )
 }
 
 /// Lists of 100 numbers, alternately integers of 1 to 9 digits and doubles of 17.
@@ -100,8 +132,16 @@ pub fn numbers(size: usize) -> String {
             let (digits, whole) = (rng.u32(1..=9), rng.usize(1..=6));
             let integer = rng.u64(10u64.pow(digits - 1)..10u64.pow(digits));
             let double = rng.u64(10u64.pow(16)..10u64.pow(17)).to_string();
-            let (before, sign) = (if index == 0 { "(" } else { " " }, if rng.bool() { "-" } else { "" });
-            let _ = write!(text, "{before}{integer} {sign}{}.{}", &double[..whole], &double[whole..]);
+            let (before, sign) = (
+                if index == 0 { "(" } else { " " },
+                if rng.bool() { "-" } else { "" },
+            );
+            let _ = write!(
+                text,
+                "{before}{integer} {sign}{}.{}",
+                &double[..whole],
+                &double[whole..]
+            );
         }
         text.push_str(")\n");
     }
@@ -112,7 +152,10 @@ pub fn numbers(size: usize) -> String {
 pub fn tiny(size: usize) -> String {
     let (mut rng, mut text) = (Rng::with_seed(3), String::new());
     while text.len() < size {
-        let (number, name) = (rng.u32(..10_000), ["x", "key", "north", "get-value"][rng.usize(..4)]);
+        let (number, name) = (
+            rng.u32(..10_000),
+            ["x", "key", "north", "get-value"][rng.usize(..4)],
+        );
         let _ = match rng.u8(..4) {
             0 => writeln!(text, "{number}"),
             1 => writeln!(text, "{name}"),
@@ -126,12 +169,18 @@ pub fn tiny(size: usize) -> String {
 /// The sets of files that are read one at a time, with their names.
 pub fn files() -> Vec<(&'static str, Vec<String>)> {
     let is_in = |text: &String, language: &str| {
-        text.strip_prefix("#lang ").is_some_and(|rest| rest.starts_with(language))
+        text.strip_prefix("#lang ")
+            .is_some_and(|rest| rest.starts_with(language))
     };
     let all: Vec<_> = sources("racket-common", &[".rkt", ".scrbl"]).collect();
     let set = |language| {
         let reads = |text: &&String| read_all(&Arena::new(), text, &crate::file_options()).is_ok();
-        Vec::from_iter(all.iter().filter(|text| is_in(text, language)).filter(reads).cloned())
+        Vec::from_iter(
+            all.iter()
+                .filter(|text| is_in(text, language))
+                .filter(reads)
+                .cloned(),
+        )
     };
     let mut sets = vec![
         ("Racket", set("racket/base\n")),

@@ -175,7 +175,8 @@ impl Reading {
             .feature(Feature::ModuleForms, self.forms)
             .feature(Feature::StrictLang, self.strict_lang)
             .feature(Feature::LossyUtf8, self.lossy);
-        self.switches.apply(self.encoding.into_iter().fold(options, Options::encoding))
+        self.switches
+            .apply(self.encoding.into_iter().fold(options, Options::encoding))
     }
 }
 
@@ -197,13 +198,31 @@ pub fn write_man_page(out: &mut Vec<u8>) -> io::Result<()> {
     page.render_title(out)?;
     page.render_name_section(out)?;
     page.render_synopsis_section(out)?;
-    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
-        let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
+    for subcommand in command
+        .get_subcommands()
+        .filter(|subcommand| subcommand.get_name() != "help")
+    {
+        let about = subcommand
+            .get_about()
+            .map(ToString::to_string)
+            .unwrap_or_default();
         let mut options = Vec::new();
         clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
         let options = String::from_utf8_lossy(&options).replace(".SH", ".SS");
-        out.extend(format!(".SH {}\n{about}.\n{options}", subcommand.get_name().to_uppercase()).bytes());
+        out.extend(
+            format!(
+                ".SH {}\n{about}.\n{options}",
+                subcommand.get_name().to_uppercase()
+            )
+            .bytes(),
+        );
     }
-    out.extend(format!(".SH EXAMPLES\n.nf\n{}\n.fi\n", EXAMPLES.trim_start_matches("Examples:\n")).bytes());
+    out.extend(
+        format!(
+            ".SH EXAMPLES\n.nf\n{}\n.fi\n",
+            EXAMPLES.trim_start_matches("Examples:\n")
+        )
+        .bytes(),
+    );
     Ok(())
 }

@@ -31,7 +31,9 @@ impl Consumer<'static> for Vec<Diagnostic> {
     fn worker(&self) -> Box<dyn Fn() -> Worker<'static> + Sync> {
         Box::new(|| {
             let mut arena = Arena::new();
-            Box::new(move |part| Some((parts::read(part, &mut arena, &mut Vec::new())?, Vec::new())))
+            Box::new(move |part| {
+                Some((parts::read(part, &mut arena, &mut Vec::new())?, Vec::new()))
+            })
         })
     }
 
@@ -49,7 +51,11 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
     let (started, is_watched) = (Instant::now(), io::stderr().is_terminal() && !args.quiet);
     let wants_summary = args.summary || is_watched && args.format == CheckFormat::Text;
     let (found, mut report) = (files::find(args, wants_summary), Report::new(args));
-    if found.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+    if found
+        .diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.severity == Severity::Error)
+    {
         *status = Status::Trouble;
     }
     let text = report.add(None, &found.diagnostics);
@@ -84,7 +90,11 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
             })?;
         }
         drop(sender);
-        let mut progress = Progress { is_wanted: is_watched, is_shown: false, last: started };
+        let mut progress = Progress {
+            is_wanted: is_watched,
+            is_shown: false,
+            last: started,
+        };
         let (mut waiting, mut printed) = (BTreeMap::new(), 0);
         for (index, diagnostics, summary) in results {
             let summary = summary?;
@@ -109,12 +119,29 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
     if args.stats {
         print_stats(args.format, files.len(), &total, started.elapsed())?;
     }
-    if wants_summary { report.print_summary(&found) } else { Ok(()) }
+    if wants_summary {
+        report.print_summary(&found)
+    } else {
+        Ok(())
+    }
 }
 
-fn print_stats(format: CheckFormat, files: usize, total: &Summary, elapsed: Duration) -> io::Result<()> {
-    let Summary { bytes, datums, arena_bytes, .. } = *total;
-    let (seconds, speed) = (elapsed.as_secs_f64(), bytes as f64 / 1e6 / elapsed.as_secs_f64());
+fn print_stats(
+    format: CheckFormat,
+    files: usize,
+    total: &Summary,
+    elapsed: Duration,
+) -> io::Result<()> {
+    let Summary {
+        bytes,
+        datums,
+        arena_bytes,
+        ..
+    } = *total;
+    let (seconds, speed) = (
+        elapsed.as_secs_f64(),
+        bytes as f64 / 1e6 / elapsed.as_secs_f64(),
+    );
     let line = match format {
         CheckFormat::Text => {
             format!(
@@ -148,6 +175,10 @@ impl Progress {
     }
 
     fn clear(&mut self) -> io::Result<()> {
-        if std::mem::take(&mut self.is_shown) { io::stderr().write_all(b"\r\x1b[K") } else { Ok(()) }
+        if std::mem::take(&mut self.is_shown) {
+            io::stderr().write_all(b"\r\x1b[K")
+        } else {
+            Ok(())
+        }
     }
 }

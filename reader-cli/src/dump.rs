@@ -61,17 +61,37 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
         _ => None,
     };
     if let Some(message) = conflict {
-        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+        Cli::command()
+            .error(clap::error::ErrorKind::ArgumentConflict, message)
+            .exit();
     }
-    let mut dump = Dump::new(args, BufWriter::with_capacity(64 << 10, io::stdout().lock()));
+    let mut dump = Dump::new(
+        args,
+        BufWriter::with_capacity(64 << 10, io::stdout().lock()),
+    );
     let (mut arena, neighbours) = (Arena::new(), Neighbours::default());
     let is_graph = args.format == DumpFormat::Dot;
-    dump.out.write_all(if is_graph { Dot::OPENING.as_bytes() } else { b"" })?;
-    let threads = if is_graph { NonZeroUsize::MIN } else { source::jobs(args.jobs) };
+    dump.out.write_all(if is_graph {
+        Dot::OPENING.as_bytes()
+    } else {
+        b""
+    })?;
+    let threads = if is_graph {
+        NonZeroUsize::MIN
+    } else {
+        source::jobs(args.jobs)
+    };
     for path in source::or_standard_input(&args.files) {
-        *status = source::read(&path, &args.reading, &neighbours, threads, &mut arena, &mut dump)?
-            .status
-            .max(*status);
+        *status = source::read(
+            &path,
+            &args.reading,
+            &neighbours,
+            threads,
+            &mut arena,
+            &mut dump,
+        )?
+        .status
+        .max(*status);
     }
     dump.out.write_all(if is_graph { b"}\n" } else { b"" })?;
     dump.out.flush()
@@ -81,12 +101,17 @@ impl<'a, W: Write> Dump<'a, W> {
     fn new(args: &'a DumpArgs, stream: W) -> Dump<'a, W> {
         Dump {
             args,
-            out: Recorded { stream, failure: None },
+            out: Recorded {
+                stream,
+                failure: None,
+            },
             is_terminal: io::stdout().is_terminal(),
             has_written: false,
             options: Options::default(),
             writer: Writer::canonical(),
-            tree: Tree { has_colour: terminal::has_colour(args.reading.color, &io::stdout()) },
+            tree: Tree {
+                has_colour: terminal::has_colour(args.reading.color, &io::stdout()),
+            },
             dot: Dot::default(),
             spare_texts: Arc::default(),
         }
@@ -107,7 +132,8 @@ impl<'a, W: Write> Dump<'a, W> {
                 &mut terminal::Printable(&mut self.out),
             ),
             false if self.args.reading.syntax => {
-                self.writer.write_located(datum, &|at| reader.location(at), &mut self.out)
+                self.writer
+                    .write_located(datum, &|at| reader.location(at), &mut self.out)
             }
             false => self.writer.write(datum, &mut self.out),
         };
@@ -115,7 +141,9 @@ impl<'a, W: Write> Dump<'a, W> {
             (_, Some(failure)) => Err(failure),
             (Ok(()), _) => self.out.write_all(b"\n").map(|()| None),
             (Err(error), _) => {
-                let line = reader.location(reader.position()).map_or(0, |location| location.line);
+                let line = reader
+                    .location(reader.position())
+                    .map_or(0, |location| location.line);
                 let message = format!("{}, in the datum that ends on line {line}", error.message());
                 Ok(Some(Error::new(error.kind(), message)))
             }
@@ -126,8 +154,13 @@ impl<'a, W: Write> Dump<'a, W> {
         for comment in reader.take_comments() {
             let text = reader.text(comment.span).unwrap_or_default();
             match self.args.format {
-                DumpFormat::Json => json::write_comment(&comment, text, reader, &mut self.out.stream)?,
-                DumpFormat::Tree => self.tree.write_comment(&comment, text, reader, &mut self.out.stream)?,
+                DumpFormat::Json => {
+                    json::write_comment(&comment, text, reader, &mut self.out.stream)?
+                }
+                DumpFormat::Tree => {
+                    self.tree
+                        .write_comment(&comment, text, reader, &mut self.out.stream)?
+                }
                 // A script's header stays one while it is still the first line.
                 _ if !self.has_written
                     && comment.span.start == 0
@@ -141,7 +174,11 @@ impl<'a, W: Write> Dump<'a, W> {
                 _ => {
                     for line in String::from_utf8_lossy(text).lines() {
                         let mark = if line.starts_with(';') { "" } else { "; " };
-                        writeln!(self.out, "{mark}{}", terminal::printable(&line.replace('\t', " ")))?;
+                        writeln!(
+                            self.out,
+                            "{mark}{}",
+                            terminal::printable(&line.replace('\t', " "))
+                        )?;
                     }
                 }
             }
@@ -160,20 +197,29 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
             let writer = Writer::new(&args.to.map_or_else(|| options.clone(), Options::new));
             self.writer = width.into_iter().fold(writer, Writer::width);
         }
-        let options =
-            options.feature(Feature::Recover, args.recover).feature(Feature::KeepComments, args.comments);
+        let options = options
+            .feature(Feature::Recover, args.recover)
+            .feature(Feature::KeepComments, args.comments);
         // Wrapping keeps square brackets, which come with locations.
         if (args.format == DumpFormat::Tree || is_pretty) && !args.reading.syntax {
-            return options.feature(Feature::Locations, true).feature(Feature::SyntaxRestrictions, false);
+            return options
+                .feature(Feature::Locations, true)
+                .feature(Feature::SyntaxRestrictions, false);
         }
         options
     }
 
-    fn datum(&mut self, datum: Option<Datum<'_>>, reader: &mut Reader<'_>) -> io::Result<Option<Error>> {
+    fn datum(
+        &mut self,
+        datum: Option<Datum<'_>>,
+        reader: &mut Reader<'_>,
+    ) -> io::Result<Option<Error>> {
         if self.args.comments {
             self.write_comments(reader)?;
         }
-        let (Some(datum), out) = (datum, &mut self.out.stream) else { return Ok(None) };
+        let (Some(datum), out) = (datum, &mut self.out.stream) else {
+            return Ok(None);
+        };
         self.has_written = true;
         match self.args.format {
             DumpFormat::Sexp | DumpFormat::Canonical => return self.write_text(datum, reader),
@@ -188,7 +234,10 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
         let (args, options, spares) = (self.args, self.options.clone(), self.spare_texts.clone());
         Box::new(move || {
             let (mut arena, spares) = (Arena::new(), spares.clone());
-            let mut dump = Dump { has_written: true, ..Dump::new(args, parts::Output::default()) };
+            let mut dump = Dump {
+                has_written: true,
+                ..Dump::new(args, parts::Output::default())
+            };
             dump.prepare(options.clone());
             Box::new(move |part| {
                 dump.out.stream.0 = spares.lock().ok()?.pop().unwrap_or_default();

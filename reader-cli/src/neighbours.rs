@@ -44,29 +44,38 @@ fn sample(path: &Path) -> Option<Detection> {
 
 impl Folder {
     fn read(path: &Path) -> Folder {
-        let mut entries: Vec<_> =
-            fs::read_dir(path).into_iter().flatten().flatten().take(MOST_ENTRIES).collect();
+        let mut entries: Vec<_> = fs::read_dir(path)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .take(MOST_ENTRIES)
+            .collect();
         entries.sort_by_key(fs::DirEntry::file_name);
         let (mut folder, mut sources) = (Folder::default(), Vec::new());
         for entry in entries {
             let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
             folder.is_repository |= matches!(&*name, ".git" | ".hg" | ".svn" | ".fslckout" | ".jj");
-            folder.has_readme |=
-                ["readme", "license", "licence", "copying"].iter().any(|start| name.starts_with(start));
+            folder.has_readme |= ["readme", "license", "licence", "copying"]
+                .iter()
+                .any(|start| name.starts_with(start));
             match () {
-                () if entry.file_type().is_ok_and(|kind| kind.is_dir()) => {
-                    folder.subfolders.extend((!name.starts_with('.')).then(|| entry.path()))
-                }
+                () if entry.file_type().is_ok_and(|kind| kind.is_dir()) => folder
+                    .subfolders
+                    .extend((!name.starts_with('.')).then(|| entry.path())),
                 () if PACKAGING.contains(&&*name) => {}
                 () if name == ".dir-locals.el" => folder.evidence.extend(sample(&entry.path())),
                 () if is_scheme_file(&entry.path(), &[]) => sources.push(entry.path()),
-                () => folder
-                    .evidence
-                    .extend(Detection::from_evidence(&name, b"").filter(|_| folder.evidence.len() < SAMPLES)),
+                () => folder.evidence.extend(
+                    Detection::from_evidence(&name, b"")
+                        .filter(|_| folder.evidence.len() < SAMPLES),
+                ),
             }
         }
         folder.evidence.extend(
-            sources.iter().step_by(sources.len().div_ceil(SAMPLES).max(1)).filter_map(|path| sample(path)),
+            sources
+                .iter()
+                .step_by(sources.len().div_ceil(SAMPLES).max(1))
+                .filter_map(|path| sample(path)),
         );
         folder
     }
@@ -85,7 +94,12 @@ type Cache<T> = Mutex<HashMap<PathBuf, Arc<OnceLock<T>>>>;
 
 /// Makes each value once, without holding the lock meanwhile.
 fn cached<T: Clone>(cache: &Cache<T>, path: &Path, make: impl FnOnce() -> T) -> T {
-    let slot = cache.lock().unwrap_or_else(PoisonError::into_inner).entry(path.into()).or_default().clone();
+    let slot = cache
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .entry(path.into())
+        .or_default()
+        .clone();
     slot.get_or_init(make).clone()
 }
 
@@ -98,8 +112,13 @@ pub struct Neighbours {
 
 impl Neighbours {
     pub fn of(&self, file: &Path) -> Option<Detection> {
-        let parent = file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        cached(&self.verdicts, parent, || self.judge(&parent.canonicalize().ok()?))
+        let parent = file
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        cached(&self.verdicts, parent, || {
+            self.judge(&parent.canonicalize().ok()?)
+        })
     }
 
     fn folder(&self, path: &Path) -> Arc<Folder> {
@@ -108,19 +127,31 @@ impl Neighbours {
 
     /// The nearest folder that names an implementation decides, and failing that the project as a whole.
     fn judge(&self, home: &Path) -> Option<Detection> {
-        let above: Vec<_> =
-            home.ancestors().take(MOST_LEVELS).take_while(|path| !is_common_ground(path)).collect();
+        let above: Vec<_> = home
+            .ancestors()
+            .take(MOST_LEVELS)
+            .take_while(|path| !is_common_ground(path))
+            .collect();
         let is_settled = |verdict: &Option<Detection>| {
-            verdict.as_ref().is_some_and(|verdict| verdict.confidence() == Confidence::Implied)
+            verdict
+                .as_ref()
+                .is_some_and(|verdict| verdict.confidence() == Confidence::Implied)
         };
         let mut evidence = self.folder(above.first()?).evidence.clone();
         let mut verdict = Detection::from_neighbours(&evidence);
         if is_settled(&verdict) {
             return verdict;
         }
-        let repository = above.iter().position(|path| self.folder(path).is_repository);
-        let root = repository.or_else(|| above.iter().rposition(|path| self.folder(path).has_readme));
-        for path in above.iter().take(root.unwrap_or(ROOTLESS_LEVELS) + 1).skip(1) {
+        let repository = above
+            .iter()
+            .position(|path| self.folder(path).is_repository);
+        let root =
+            repository.or_else(|| above.iter().rposition(|path| self.folder(path).has_readme));
+        for path in above
+            .iter()
+            .take(root.unwrap_or(ROOTLESS_LEVELS) + 1)
+            .skip(1)
+        {
             if !is_settled(&verdict) {
                 evidence.extend_from_slice(&self.folder(path).evidence);
                 verdict = Detection::from_neighbours(&evidence);
@@ -131,11 +162,19 @@ impl Neighbours {
         }
         let mut pending = VecDeque::from([above[root.unwrap_or(0)].to_owned()]);
         for _ in 0..MOST_FOLDERS {
-            let Some(path) = pending.pop_front() else { break };
+            let Some(path) = pending.pop_front() else {
+                break;
+            };
             let folder = self.folder(&path);
             // A repository inside another folder is a project of its own.
             if above.contains(&&*path) || !folder.is_repository {
-                evidence.extend(folder.evidence.iter().filter(|_| !above.contains(&&*path)).cloned());
+                evidence.extend(
+                    folder
+                        .evidence
+                        .iter()
+                        .filter(|_| !above.contains(&&*path))
+                        .cloned(),
+                );
                 pending.extend(folder.subfolders.iter().take(MOST_FOLDERS).cloned());
             }
         }

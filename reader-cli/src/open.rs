@@ -53,22 +53,30 @@ fn detect_file(
     let name = path.to_string_lossy();
     let own = Detection::from_evidence(&name, head);
     let is_sure = |found: &Detection| {
-        matches!(found.confidence(), Confidence::Declared | Confidence::Implied)
-            && found.unsupported().is_none()
+        matches!(
+            found.confidence(),
+            Confidence::Declared | Confidence::Implied
+        ) && found.unsupported().is_none()
     };
     if let Some(own) = own.clone().filter(is_sure) {
         return Ok(own);
     }
     let (around, metadata) = (neighbours.of(path), file.metadata()?);
     let adjust = |options| reading.adjust(options);
-    let standard = own.as_ref().filter(|own| own.confidence() == Confidence::Standard);
+    let standard = own
+        .as_ref()
+        .filter(|own| own.confidence() == Confidence::Standard);
     let is_in_doubt = standard.is_some()
         || own.as_ref().is_some_and(|own| own.unsupported().is_some())
         || !around.as_ref().is_some_and(is_sure);
     let mut size = metadata.len();
     if is_in_doubt && !metadata.is_file() {
         // A pipe cannot be read twice, so what is to be tried must be kept.
-        let most = if standard.is_some() { LONGEST_VERIFIED } else { u64::MAX };
+        let most = if standard.is_some() {
+            LONGEST_VERIFIED
+        } else {
+            u64::MAX
+        };
         file.take(most).read_to_end(head)?;
         size = head.len() as u64;
     }
@@ -88,30 +96,42 @@ fn detect_file(
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
     let (mut head, mut has_nul, mut size) = (Vec::new(), false, 0);
     let (rest, detection): (Box<dyn Read + Send>, _) = if path == Path::new("-") {
-        let detection = reading.dialect.is_none().then(|| detect_stream(&mut io::stdin(), &mut head));
+        let detection = reading
+            .dialect
+            .is_none()
+            .then(|| detect_stream(&mut io::stdin(), &mut head));
         (Box::new(io::stdin()), detection.transpose()?)
     } else {
         let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        size = if metadata.is_file() { metadata.len() } else { 0 };
+        size = if metadata.is_file() {
+            metadata.len()
+        } else {
+            0
+        };
         // A pipe's datums are printed as they come, if nothing has to be found out first.
         if reading.dialect.is_none() || metadata.is_file() {
             head.reserve(Detection::REACH);
-            file.by_ref().take(Detection::REACH as u64).read_to_end(&mut head)?;
+            file.by_ref()
+                .take(Detection::REACH as u64)
+                .read_to_end(&mut head)?;
         }
         has_nul = head[..head.len().min(1024)].contains(&0)
             && !matches!(head[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-        let detection =
-            reading.dialect.is_none().then(|| detect_file(path, &mut file, &mut head, reading, neighbours));
+        let detection = reading
+            .dialect
+            .is_none()
+            .then(|| detect_file(path, &mut file, &mut head, reading, neighbours));
         (Box::new(file), detection.transpose()?)
     };
-    let options = reading.adjust(
-        detection
-            .as_ref()
-            .map_or_else(|| given(reading.dialect.unwrap_or(Dialect::Racket)), Detection::options),
-    );
+    let options = reading.adjust(detection.as_ref().map_or_else(
+        || given(reading.dialect.unwrap_or(Dialect::Racket)),
+        Detection::options,
+    ));
     Ok(Source {
-        remark: detection.as_ref().and_then(|found| Diagnostic::of_detection(path, found, &head, &options)),
+        remark: detection
+            .as_ref()
+            .and_then(|found| Diagnostic::of_detection(path, found, &head, &options)),
         stream: Box::new(Cursor::new(head).chain(rest)),
         options,
         detection,

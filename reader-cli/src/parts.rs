@@ -42,15 +42,27 @@ pub fn plan(threads: NonZeroUsize, file_size: u64, options: &Options) -> Option<
 }
 
 /// Gives a part's datums to `consumer`. `None` if it refuses one, which is the main reader's to report.
-pub fn read<'a>(part: &mut Part<'_>, arena: &mut Arena, consumer: &mut impl Consumer<'a>) -> Option<Summary> {
+pub fn read<'a>(
+    part: &mut Part<'_>,
+    arena: &mut Arena,
+    consumer: &mut impl Consumer<'a>,
+) -> Option<Summary> {
     let (mut summary, mut counted) = (Summary::default(), 0);
     arena.reset();
     while let Some(datum) = part.read(arena) {
-        consumer.datum(Some(datum), part.reader()).ok()?.is_none().then_some(())?;
+        consumer
+            .datum(Some(datum), part.reader())
+            .ok()?
+            .is_none()
+            .then_some(())?;
         summary.datums += 1;
         let used = arena.bytes_used();
         summary.arena_bytes += used - counted;
-        counted = if used > RESET_AT && arena.reset() { 0 } else { used };
+        counted = if used > RESET_AT && arena.reset() {
+            0
+        } else {
+            used
+        };
     }
     Some(summary)
 }

@@ -4,7 +4,9 @@ use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use reader_core::{Arena, Datum, Detection, Dialect, Error, ErrorKind, Options, Part, Progress, Reader};
+use reader_core::{
+    Arena, Datum, Detection, Dialect, Error, ErrorKind, Options, Part, Progress, Reader,
+};
 
 use crate::Status;
 use crate::args::Reading;
@@ -18,12 +20,18 @@ pub const RESET_AT: usize = 128 << 10;
 
 /// The paths named, or standard input if there are none.
 pub fn or_standard_input(paths: &[PathBuf]) -> Vec<PathBuf> {
-    if paths.is_empty() { vec!["-".into()] } else { paths.to_vec() }
+    if paths.is_empty() {
+        vec!["-".into()]
+    } else {
+        paths.to_vec()
+    }
 }
 
 /// The number of threads to use: those asked for, or one for each core.
 pub fn jobs(asked: Option<NonZeroUsize>) -> NonZeroUsize {
-    asked.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
+    asked
+        .or_else(|| std::thread::available_parallelism().ok())
+        .unwrap_or(NonZeroUsize::MIN)
 }
 
 /// What was in a part of a file, and the output for it.
@@ -37,7 +45,11 @@ pub trait Consumer<'a> {
     /// Adjusts the options, once the dialect is known.
     fn prepare(&mut self, options: Options) -> Options;
     /// Takes a datum, or with `None` the comments that are left. It may refuse the datum with an error.
-    fn datum(&mut self, datum: Option<Datum<'_>>, reader: &mut Reader<'_>) -> io::Result<Option<Error>>;
+    fn datum(
+        &mut self,
+        datum: Option<Datum<'_>>,
+        reader: &mut Reader<'_>,
+    ) -> io::Result<Option<Error>>;
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()>;
     /// Makes a worker for each thread, for the input that was last prepared.
     fn worker(&self) -> Box<dyn Fn() -> Worker<'a> + Sync + 'a>;
@@ -72,24 +84,44 @@ pub fn read<'a>(
         Ok(source) => source,
         Err(error) => {
             consumer.diagnostic(Diagnostic::of_io(path, &error))?;
-            return Ok(Summary { status: Status::Trouble, ..Summary::default() });
+            return Ok(Summary {
+                status: Status::Trouble,
+                ..Summary::default()
+            });
         }
     };
-    source.remark.take().map_or(Ok(()), |remark| consumer.diagnostic(remark))?;
-    let foreign = source.detection.filter(|found| found.unsupported().is_some());
-    let stem = path.file_stem().filter(|_| path != Path::new("-")).map(|stem| stem.to_string_lossy());
-    let options = stem.iter().fold(source.options, |options, stem| options.module_name(stem));
+    source
+        .remark
+        .take()
+        .map_or(Ok(()), |remark| consumer.diagnostic(remark))?;
+    let foreign = source
+        .detection
+        .filter(|found| found.unsupported().is_some());
+    let stem = path
+        .file_stem()
+        .filter(|_| path != Path::new("-"))
+        .map(|stem| stem.to_string_lossy());
+    let options = stem
+        .iter()
+        .fold(source.options, |options, stem| options.module_name(stem));
     let options = consumer.prepare(options);
-    let file = File { path, foreign, has_nul: source.has_nul };
+    let file = File {
+        path,
+        foreign,
+        has_nul: source.has_nul,
+    };
     let Some(parallel) = parts::plan(threads, source.size, &options) else {
         let mut reader = Reader::incremental(&options);
         reader.sum_fill_across_resets();
         let feed = |reader: &mut Reader<'_>| reader.feed_from(&mut source.stream).map(|()| None);
         return read_through(file, reader, feed, arena, consumer);
     };
-    parallel.stream(source.stream, &options, consumer.worker(), |feeder, reader| {
-        read_through(file, reader, |reader| feeder.feed(reader), arena, consumer)
-    })
+    parallel.stream(
+        source.stream,
+        &options,
+        consumer.worker(),
+        |feeder, reader| read_through(file, reader, |reader| feeder.feed(reader), arena, consumer),
+    )
 }
 
 /// What the wording of a file's errors depends on.
@@ -101,13 +133,20 @@ struct File<'p> {
 }
 
 fn read_through<'a>(
-    File { path, foreign, has_nul }: File<'_>,
+    File {
+        path,
+        foreign,
+        has_nul,
+    }: File<'_>,
     mut reader: Reader<'_>,
     mut feed: impl FnMut(&mut Reader<'_>) -> Result<Option<PartDone>, Error>,
     arena: &mut Arena,
     consumer: &mut impl Consumer<'a>,
 ) -> io::Result<Summary> {
-    let mut summary = Summary { dialect: Some(reader.options().dialect()), ..Summary::default() };
+    let mut summary = Summary {
+        dialect: Some(reader.options().dialect()),
+        ..Summary::default()
+    };
     let mut has_warned = false;
     arena.reset();
     loop {
@@ -116,17 +155,23 @@ fn read_through<'a>(
             summary.arena_bytes += used;
         }
         let progress = reader.poll(arena);
-        if !has_warned && let Some(language) = reader.language_ref().filter(|language| language.is_assumed) {
+        if !has_warned
+            && let Some(language) = reader.language_ref().filter(|language| language.is_assumed)
+        {
             consumer.diagnostic(Diagnostic::of_assumed_language(path, language, &reader))?;
             has_warned = true;
         }
         let recovered = reader.take_errors();
         // What follows the first error is only noise in a binary file, or in another Scheme's.
-        let is_hopeless = (has_nul || foreign.is_some()) && (progress.is_err() || !recovered.is_empty());
+        let is_hopeless =
+            (has_nul || foreign.is_some()) && (progress.is_err() || !recovered.is_empty());
         let describe = |error: &Error, reader: &Reader<'_>| {
             Diagnostic::of_error(path, error, reader).blaming(foreign.as_ref())
         };
-        for error in recovered.iter().take(if is_hopeless { 1 } else { usize::MAX }) {
+        for error in recovered
+            .iter()
+            .take(if is_hopeless { 1 } else { usize::MAX })
+        {
             summary.status = summary.status.max(Status::ReadError);
             consumer.diagnostic(describe(error, &reader))?;
         }
@@ -151,13 +196,21 @@ fn read_through<'a>(
         };
         if let Some(error) = &failure {
             let is_trouble = error.kind() == ErrorKind::Io;
-            summary.status = summary.status.max(if is_trouble { Status::Trouble } else { Status::ReadError });
+            summary.status = summary.status.max(if is_trouble {
+                Status::Trouble
+            } else {
+                Status::ReadError
+            });
             consumer.diagnostic(describe(error, &reader))?;
         }
         if is_hopeless && has_nul && reader.position() > 0 {
-            let note =
-                "it has NUL bytes, so it looks like a binary file, or UTF-16 without a byte-order mark";
-            consumer.diagnostic(Diagnostic::plain(path, Severity::Note, "encoding", note.into()))?;
+            let note = "it has NUL bytes, so it looks like a binary file, or UTF-16 without a byte-order mark";
+            consumer.diagnostic(Diagnostic::plain(
+                path,
+                Severity::Note,
+                "encoding",
+                note.into(),
+            ))?;
         }
         if is_last || is_hopeless || failure.is_some() {
             summary.bytes = reader.position();

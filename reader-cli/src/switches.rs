@@ -10,7 +10,10 @@ pub struct Switches {
 
 /// The features before this one have flags of their own, with shorter names.
 fn features() -> impl Iterator<Item = Feature> {
-    Feature::ALL.iter().copied().skip_while(|&feature| feature != Feature::PortableScan)
+    Feature::ALL
+        .iter()
+        .copied()
+        .skip_while(|&feature| feature != Feature::PortableScan)
 }
 
 fn negation(feature: Feature) -> String {
@@ -23,9 +26,17 @@ fn bound(limit: Limit) -> String {
 
 impl Switches {
     pub fn apply(&self, options: Options) -> Options {
-        let options =
-            self.features.iter().fold(options, |options, &(feature, on)| options.feature(feature, on));
-        self.limits.iter().fold(options, |options, &(limit, value)| options.limit(limit, value))
+        let options = self
+            .features
+            .iter()
+            .fold(options, |options, &(feature, on)| {
+                options.feature(feature, on)
+            });
+        self.limits
+            .iter()
+            .fold(options, |options, &(limit, value)| {
+                options.limit(limit, value)
+            })
     }
 }
 
@@ -54,18 +65,30 @@ impl Args for Switches {
         let limits = Limit::ALL.iter().map(|&limit| {
             let help = format!(
                 "{} [default: {}]",
-                limit.description().trim_end_matches('.').replace("between resets", "in one file"),
+                limit
+                    .description()
+                    .trim_end_matches('.')
+                    .replace("between resets", "in one file"),
                 limit.default_value()
             );
-            let option =
-                Arg::new(bound(limit)).long(bound(limit)).value_name("N").value_parser(value_parser!(usize));
-            option.help(help).help_heading("Limits").hide_short_help(true)
+            let option = Arg::new(bound(limit))
+                .long(bound(limit))
+                .value_name("N")
+                .value_parser(value_parser!(usize));
+            option
+                .help(help)
+                .help_heading("Limits")
+                .hide_short_help(true)
         });
         let flag = |name: String| Arg::new(name.clone()).long(name).action(ArgAction::SetTrue);
         let features = features().flat_map(|feature| {
             let on = flag(feature.name().into()).help(feature.description().trim_end_matches('.'));
-            let on = on.help_heading("Syntax (each also as --no-NAME; the defaults are the dialect's)");
-            [on.hide_short_help(true).overrides_with(negation(feature)), flag(negation(feature)).hide(true)]
+            let on =
+                on.help_heading("Syntax (each also as --no-NAME; the defaults are the dialect's)");
+            [
+                on.hide_short_help(true).overrides_with(negation(feature)),
+                flag(negation(feature)).hide(true),
+            ]
         });
         command.args(limits).args(features)
     }

@@ -10,11 +10,16 @@ use reader_core::is_unprintable;
 pub fn has_colour(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
         || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    choice == ColorChoice::Always || choice == ColorChoice::Auto && stream.is_terminal() && !is_refused
+    choice == ColorChoice::Always
+        || choice == ColorChoice::Auto && stream.is_terminal() && !is_refused
 }
 
 pub fn styled(text: &str, style: Style, has_colour: bool) -> String {
-    if has_colour { format!("{style}{text}{style:#}") } else { text.into() }
+    if has_colour {
+        format!("{style}{text}{style:#}")
+    } else {
+        text.into()
+    }
 }
 
 /// The width to wrap to when none is given.
@@ -31,7 +36,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable) {
         return text.into();
     }
-    let show = |c| if is_unprintable(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    let show = |c| {
+        if is_unprintable(c) {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.into()
+        }
+    };
     text.chars().map(show).collect()
 }
 
@@ -41,7 +52,12 @@ pub struct Printable<W>(pub W);
 impl<W: Write> Write for Printable<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         for (index, line) in String::from_utf8_lossy(bytes).split('\n').enumerate() {
-            write!(self.0, "{}{}", if index > 0 { "\n" } else { "" }, printable(line))?;
+            write!(
+                self.0,
+                "{}{}",
+                if index > 0 { "\n" } else { "" },
+                printable(line)
+            )?;
         }
         Ok(bytes.len())
     }

@@ -16,13 +16,30 @@ fn dump_prints_a_datum_a_line_in_each_text_format() {
         output("dump - --format canonical", text),
         "#0=(|a| . #0#)\n(f:3ff8000000000000 \"\\x3bb;\")\n"
     );
-    assert_eq!(output("dump --format canonical --syntax", " [a]"), "@1:1:2:3[ (@1:2:3:1 |a|)\n");
     assert_eq!(
-        output("dump --format tree", text).lines().take(4).collect::<Vec<_>>(),
-        ["list #0=  1:4", "  symbol a  1:5", "  tail: list #0#  1:9", "list  2:1"]
+        output("dump --format canonical --syntax", " [a]"),
+        "@1:1:2:3[ (@1:2:3:1 |a|)\n"
     );
-    assert_eq!(output("dump --width 12", "(define (f x) '(x y))"), "(define\n  (f x)\n  '(x y))\n");
-    assert_eq!(output("dump --to guile", "|a b| #\"A\""), "#{a b}#\n#vu8(65)\n");
+    assert_eq!(
+        output("dump --format tree", text)
+            .lines()
+            .take(4)
+            .collect::<Vec<_>>(),
+        [
+            "list #0=  1:4",
+            "  symbol a  1:5",
+            "  tail: list #0#  1:9",
+            "list  2:1"
+        ]
+    );
+    assert_eq!(
+        output("dump --width 12", "(define (f x) '(x y))"),
+        "(define\n  (f x)\n  '(x y))\n"
+    );
+    assert_eq!(
+        output("dump --to guile", "|a b| #\"A\""),
+        "#{a b}#\n#vu8(65)\n"
+    );
 }
 
 #[test]
@@ -52,26 +69,50 @@ fn wrapped_code_is_indented_as_racket_programmers_do_and_keeps_its_brackets() {
 #[test]
 fn a_module_is_named_after_its_file_or_read_form_by_form() {
     let files = [("main.rkt", &b"#lang racket\n(a) b"[..])];
-    assert_eq!(run_among("dump main.rkt", &files).out, "(module main racket (#%module-begin (a) b))\n");
+    assert_eq!(
+        run_among("dump main.rkt", &files).out,
+        "(module main racket (#%module-begin (a) b))\n"
+    );
     assert_eq!(run_among("dump --forms main.rkt", &files).out, "(a)\nb\n");
     let assumed = run("dump", "#lang novel 1");
-    assert!(assumed.status == 0 && assumed.err.starts_with("<stdin>:1:7: warning: unknown language `novel`"));
+    assert!(
+        assumed.status == 0
+            && assumed
+                .err
+                .starts_with("<stdin>:1:7: warning: unknown language `novel`")
+    );
     assert_eq!(run("dump --strict-lang", "#lang novel 1").status, 1);
 }
 
 #[test]
 fn options_and_limits_are_flags() {
     assert_eq!(
-        output("dump --no-case-sensitive --no-decimal-as-inexact --cdot", "A.B #d1.5"),
+        output(
+            "dump --no-case-sensitive --no-decimal-as-inexact --cdot",
+            "A.B #d1.5"
+        ),
         "(#%dot a b)\n3/2\n"
     );
     assert_eq!(
-        output("dump --dialect r7rs --hash-keywords --no-accept-box --accept-box", "#&#:k"),
+        output(
+            "dump --dialect r7rs --hash-keywords --no-accept-box --accept-box",
+            "#&#:k"
+        ),
         "#&#:k\n"
     );
-    assert!(run("dump --max-nesting 2", "(((a)))").err.contains("`nesting` limit of 2"));
-    assert_eq!(run_among("dump --encoding latin1", &[("-", b"caf\xe9")]).out, "café\n");
-    assert_eq!(run_among("dump --lossy", &[("-", b"caf\xe9")]).out, "caf\u{fffd}\n");
+    assert!(
+        run("dump --max-nesting 2", "(((a)))")
+            .err
+            .contains("`nesting` limit of 2")
+    );
+    assert_eq!(
+        run_among("dump --encoding latin1", &[("-", b"caf\xe9")]).out,
+        "café\n"
+    );
+    assert_eq!(
+        run_among("dump --lossy", &[("-", b"caf\xe9")]).out,
+        "caf\u{fffd}\n"
+    );
 }
 
 #[test]
@@ -80,7 +121,11 @@ fn an_error_shows_its_place_its_line_and_the_opener_after_the_datums_before_it()
                f.rkt:2:2: note: opened here\n  |\n2 |  (b\n  |  ^\n";
     assert_eq!(
         run_among("dump f.rkt", &[("f.rkt", b"a\n (b\n   c] d")]),
-        Ran { status: 1, out: "a\n".into(), err: err.into() }
+        Ran {
+            status: 1,
+            out: "a\n".into(),
+            err: err.into()
+        }
     );
     assert_eq!(run("dump --recover", "(a #wat b) ) c").out, "(a b)\nc\n");
 }
@@ -96,16 +141,29 @@ fn bad_usage_and_failed_io_give_status_2_and_an_unwritable_value_1() {
         "",
     ] {
         let ran = run(arguments, "");
-        assert!(ran.status == 2 && !ran.err.is_empty(), "{arguments}: {ran:?}");
+        assert!(
+            ran.status == 2 && !ran.err.is_empty(),
+            "{arguments}: {ran:?}"
+        );
     }
     let ran = run("dump --to r6rs", "a #:k");
-    assert!(ran.status == 1 && ran.out == "a\n" && ran.err.contains("R6RS has no way to write a keyword"));
+    assert!(
+        ran.status == 1
+            && ran.out == "a\n"
+            && ran.err.contains("R6RS has no way to write a keyword")
+    );
 }
 
 #[test]
 fn an_error_in_a_huge_line_shows_a_short_excerpt_without_control_characters() {
-    let ran =
-        run("check", &format!("({} \x1b[31m\u{9b} #wat {})", "λ ".repeat(100_000), "b ".repeat(100_000)));
+    let ran = run(
+        "check",
+        &format!(
+            "({} \x1b[31m\u{9b} #wat {})",
+            "λ ".repeat(100_000),
+            "b ".repeat(100_000)
+        ),
+    );
     assert!(
         ran.err.len() < 1500
             && ran.err.contains("\\u001b[31m\\u009b #wat")
@@ -125,8 +183,10 @@ fn check_takes_folders_reports_every_error_and_keeps_its_order() {
     ];
     let ran = run_among("check --format json --stats --jobs 3 d", &files);
     let lines = json_lines(&ran.out);
-    let found: Vec<_> =
-        lines[..3].iter().map(|line| json!([line["file"], line["code"], line["span"]["line"]])).collect();
+    let found: Vec<_> = lines[..3]
+        .iter()
+        .map(|line| json!([line["file"], line["code"], line["span"]["line"]]))
+        .collect();
     assert_eq!(
         found,
         [
@@ -136,11 +196,18 @@ fn check_takes_folders_reports_every_error_and_keeps_its_order() {
         ]
     );
     assert_eq!(
-        (ran.status, &lines[3]["stats"]["files"], &lines[3]["stats"]["datums"]),
+        (
+            ran.status,
+            &lines[3]["stats"]["files"],
+            &lines[3]["stats"]["datums"]
+        ),
         (1, &json!(3), &json!(200_003))
     );
     assert_eq!(output("check", "(a)"), "");
-    assert!(output("check --stats", "(a) b").starts_with("1 files, 5 bytes, 2 datums, 16 arena bytes, "));
+    assert!(
+        output("check --stats", "(a) b")
+            .starts_with("1 files, 5 bytes, 2 datums, 16 arena bytes, ")
+    );
 }
 
 #[test]
@@ -173,7 +240,10 @@ fn json_loses_nothing() {
         [json!({"type": "string", "hex": "ff"})]
     );
     let lines = json_lines(&output("dump --format json --syntax --comments", "; c\n[]"));
-    assert_eq!((&lines[0]["kind"], &lines[0]["value"]), (&json!("line"), &json!("; c")));
+    assert_eq!(
+        (&lines[0]["kind"], &lines[0]["value"]),
+        (&json!("line"), &json!("; c"))
+    );
     assert_eq!(
         lines[1]["span"],
         json!({"start": 4, "end": 6, "line": 2, "column": 0, "position": 5, "length": 2})
@@ -186,8 +256,18 @@ fn every_format_shows_the_kinds_that_only_some_dialects_have() {
     let no_bounds = json!({"type": "list", "items": []});
     for (dialect, text, kind, object) in [
         ("gambit", "#!void", "constant", json!({"value": "void"})),
-        ("chez", "#{a b}", "uninterned", json!({"value": "a", "unique": "b"})),
-        ("mit", r"#\c-x", "modified-char", json!({"value": "x", "modifiers": 2})),
+        (
+            "chez",
+            "#{a b}",
+            "uninterned",
+            json!({"value": "a", "unique": "b"}),
+        ),
+        (
+            "mit",
+            r"#\c-x",
+            "modified-char",
+            json!({"value": "x", "modifiers": 2}),
+        ),
         (
             "guile",
             "#0(a)",
@@ -195,10 +275,14 @@ fn every_format_shows_the_kinds_that_only_some_dialects_have() {
             json!({"element": {"type": "boolean", "value": true}, "bounds": no_bounds, "rows": symbol("a")}),
         ),
     ] {
-        let dump = |format: &str| output(&format!("dump --dialect {dialect} --format {format}"), text);
+        let dump =
+            |format: &str| output(&format!("dump --dialect {dialect} --format {format}"), text);
         let mut expected = object;
         expected["type"] = kind.into();
-        assert_eq!((dump("sexp").trim_end(), json_lines(&dump("json"))), (text, vec![expected]));
+        assert_eq!(
+            (dump("sexp").trim_end(), json_lines(&dump("json"))),
+            (text, vec![expected])
+        );
         assert!(dump("tree").starts_with(kind) && dump("dot").contains(kind));
     }
 }
@@ -206,15 +290,25 @@ fn every_format_shows_the_kinds_that_only_some_dialects_have() {
 #[test]
 fn dot_draws_sharing_and_keeps_text_as_text() {
     let graph = output("dump --format dot", r#"#0=("</td>\\N&" #0#)"#);
-    assert!(graph.starts_with("digraph") && graph.ends_with("}\n") && graph.contains("n0:c1:s -> n0:head"));
-    assert!(graph.contains(r#">"&lt;/td&gt;\\\\N&amp;"</td>"#), "{graph}");
+    assert!(
+        graph.starts_with("digraph")
+            && graph.ends_with("}\n")
+            && graph.contains("n0:c1:s -> n0:head")
+    );
+    assert!(
+        graph.contains(r#">"&lt;/td&gt;\\\\N&amp;"</td>"#),
+        "{graph}"
+    );
 }
 
 #[test]
 fn every_format_takes_deep_nesting() {
     let deep = "(".repeat(200_000) + &")".repeat(200_000);
     for format in ["sexp --pretty", "canonical", "tree", "json", "dot"] {
-        assert!((400_000..100_000_000).contains(&output(&format!("dump --format {format}"), &deep).len()));
+        assert!(
+            (400_000..100_000_000)
+                .contains(&output(&format!("dump --format {format}"), &deep).len())
+        );
     }
 }
 
@@ -227,8 +321,10 @@ fn colour_is_used_only_when_asked_for_off_a_terminal() {
 #[test]
 fn each_datum_of_a_pipe_is_printed_at_once_and_a_closed_pipe_ends_quietly() {
     let mut child = program("dump -").spawn().unwrap();
-    let (mut input, mut lines) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut input, mut lines) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
     input.write_all(b"(first) (sec").unwrap();
     assert_eq!(lines.next().unwrap().unwrap(), "(first)");
     drop(lines);
@@ -251,7 +347,16 @@ fn a_large_file_gives_the_same_output_on_any_number_of_threads() {
     let plain =
         "(define (f λ) ; a note\n  [g 1.5 \"a string that makes the line longer than it would be\"])\n"
             .repeat(8000);
-    let text = [&plain, "#|\n(", &plain, "|# (#:k)\n", &plain, "(#\\bad)\n", &plain].concat();
+    let text = [
+        &plain,
+        "#|\n(",
+        &plain,
+        "|# (#:k)\n",
+        &plain,
+        "(#\\bad)\n",
+        &plain,
+    ]
+    .concat();
     for arguments in [
         "dump",
         "dump --recover --comments --format json",
@@ -260,9 +365,17 @@ fn a_large_file_gives_the_same_output_on_any_number_of_threads() {
         "dump --syntax --format canonical",
     ] {
         let [one, three] = [1, 3].map(|jobs| {
-            run_among(&format!("{arguments} --jobs {jobs} big.rktd"), &[("big.rktd", text.as_bytes())])
+            run_among(
+                &format!("{arguments} --jobs {jobs} big.rktd"),
+                &[("big.rktd", text.as_bytes())],
+            )
         });
-        assert!(one == three && one.status == 1, "{arguments}: {} and {}", one.err, three.err);
+        assert!(
+            one == three && one.status == 1,
+            "{arguments}: {} and {}",
+            one.err,
+            three.err
+        );
     }
 }
 

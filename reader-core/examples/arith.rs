@@ -30,7 +30,10 @@ fn reduce<'a>(
 ) -> Result<(Datum<'a>, usize), Error> {
     while let Some((left, start, operator)) = pending.pop() {
         last = (
-            port.locate(port.build().list([operator, left, last.0])?, Span::new(start, port.position()))?,
+            port.locate(
+                port.build().list([operator, left, last.0])?,
+                Span::new(start, port.position()),
+            )?,
             start,
         );
     }
@@ -48,7 +51,9 @@ async fn expression(port: Port<'_>) -> Result<Datum<'_>, Error> {
         if !is_product {
             last = reduce(port, &mut factors, last)?;
         }
-        let Some(sign) = next else { return Ok(reduce(port, &mut terms, last)?.0) };
+        let Some(sign) = next else {
+            return Ok(reduce(port, &mut terms, last)?.0);
+        };
         port.next().await?;
         let place = Span::new(port.position() - 1, port.position());
         let operator = port.locate(port.build().symbol(sign.to_string())?, place)?;
@@ -67,7 +72,9 @@ async fn between_dollars(port: Port<'_>) -> Result<Outcome<'_>, Error> {
 }
 
 async fn with_dollars(port: Port<'_>) -> Result<Outcome<'_>, Error> {
-    let table = port.readtable().with_terminating('$', Macro::new(between_dollars));
+    let table = port
+        .readtable()
+        .with_terminating('$', Macro::new(between_dollars));
     match port.read_with(&Nested::new().readtable(table)).await? {
         Found::Datum(datum) => Ok(Outcome::Datum(datum)),
         _ => Err(port.end_error("expected a datum")),
@@ -76,11 +83,15 @@ async fn with_dollars(port: Port<'_>) -> Result<Outcome<'_>, Error> {
 
 /// Options under which `#reader "arith.rkt"` and `#reader "dollar.rkt"` are known.
 pub fn options() -> Options {
-    Options::default().feature(Feature::AcceptReader, true).resolver(|path| match path.as_str()? {
-        "arith.rkt" => Some(Macro::new(async |port| expression(port).await.map(Outcome::Datum))),
-        "dollar.rkt" => Some(Macro::new(with_dollars)),
-        _ => None,
-    })
+    Options::default()
+        .feature(Feature::AcceptReader, true)
+        .resolver(|path| match path.as_str()? {
+            "arith.rkt" => Some(Macro::new(async |port| {
+                expression(port).await.map(Outcome::Datum)
+            })),
+            "dollar.rkt" => Some(Macro::new(with_dollars)),
+            _ => None,
+        })
 }
 
 fn main() -> Result<(), Error> {

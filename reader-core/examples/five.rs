@@ -7,7 +7,9 @@ async fn read_five(port: Port<'_>) -> Result<Outcome<'_>, Error> {
     for _ in 0..5 {
         text.extend(port.next().await?);
     }
-    Ok(Outcome::Datum(port.build().list([port.build().string(text)?])?))
+    Ok(Outcome::Datum(
+        port.build().list([port.build().string(text)?])?,
+    ))
 }
 
 /// Options under which `#reader "five.rkt"` is known.
@@ -19,6 +21,13 @@ pub fn options() -> Options {
 }
 
 fn main() -> Result<(), Error> {
-    println!("{}", read_all(&Arena::new(), r#"(1 #reader"five.rkt"234567 8)"#, &options())?[0]);
+    println!(
+        "{}",
+        read_all(
+            &Arena::new(),
+            r#"(1 #reader"five.rkt"234567 8)"#,
+            &options()
+        )?[0]
+    );
     Ok(())
 }

@@ -5,7 +5,8 @@
 //! No real Gauche was compared.
 
 use reader_core::{
-    Arena, Datum, Dialect, Error, Feature, Macro, Nested, Options, Outcome, Port, Readtable, read_all,
+    Arena, Datum, Dialect, Error, Feature, Macro, Nested, Options, Outcome, Port, Readtable,
+    read_all,
 };
 
 /// R7RS, with what Gauche adds.
@@ -17,13 +18,17 @@ pub fn options() -> Options {
         ('*', Macro::new(incomplete_string)),
         ('u', Macro::new(bytevector_string)),
     ];
-    let numbers = "bodxeiBODXEI".chars().map(|c| (c, Macro::new(grouped_number)));
+    let numbers = "bodxeiBODXEI"
+        .chars()
+        .map(|c| (c, Macro::new(grouped_number)));
     let arrays = ('0'..='9').map(|c| (c, Macro::new(array)));
     let table = macros
         .into_iter()
         .chain(numbers)
         .chain(arrays)
-        .fold(Readtable::new(), |table, (c, action)| table.with_dispatch(c, action));
+        .fold(Readtable::new(), |table, (c, action)| {
+            table.with_dispatch(c, action)
+        });
     let features = [
         Feature::SquareBracketAsParen,
         Feature::CurlyBraceAsParen,
@@ -35,27 +40,38 @@ pub fn options() -> Options {
     ];
     let options = features
         .into_iter()
-        .fold(Options::new(Dialect::R7rs), |options, feature| options.feature(feature, true));
-    let names = [("nl", '\n'), ("lf", '\n'), ("cr", '\r'), ("ht", '\t'), ("esc", '\x1b'), ("del", '\x7f')];
-    (names.into_iter().fold(options, |options, (name, c)| options.char_name(name, c)))
-        // Gauche counts both parts in the width of a complex element, so its `#c64` is not Guile's.
-        .feature(Feature::ComplexVectors, false)
-        .abbreviation("#f16", "list->f16vector")
-        .abbreviation("#c32", "list->c32vector")
-        .abbreviation("#c64", "list->c64vector")
-        .abbreviation("#c128", "list->c128vector")
-        .char_code_prefix('u')
-        .string_escape('0', '\0')
-        .hex_escape('x', 2, 2)
-        .hex_escape('u', 4, 4)
-        .hex_escape('U', 8, 8)
-        .abbreviation("#?=", "debug-print")
-        .abbreviation("#?,", "debug-funcall")
-        .abbreviation("#`", "string-interpolate")
-        .abbreviation("#,", "reader-constructor")
-        .directive("r7rs", [(Feature::PrefixKeywords, false)])
-        .directive("gauche-legacy", [])
-        .readtable(table)
+        .fold(Options::new(Dialect::R7rs), |options, feature| {
+            options.feature(feature, true)
+        });
+    let names = [
+        ("nl", '\n'),
+        ("lf", '\n'),
+        ("cr", '\r'),
+        ("ht", '\t'),
+        ("esc", '\x1b'),
+        ("del", '\x7f'),
+    ];
+    (names
+        .into_iter()
+        .fold(options, |options, (name, c)| options.char_name(name, c)))
+    // Gauche counts both parts in the width of a complex element, so its `#c64` is not Guile's.
+    .feature(Feature::ComplexVectors, false)
+    .abbreviation("#f16", "list->f16vector")
+    .abbreviation("#c32", "list->c32vector")
+    .abbreviation("#c64", "list->c64vector")
+    .abbreviation("#c128", "list->c128vector")
+    .char_code_prefix('u')
+    .string_escape('0', '\0')
+    .hex_escape('x', 2, 2)
+    .hex_escape('u', 4, 4)
+    .hex_escape('U', 8, 8)
+    .abbreviation("#?=", "debug-print")
+    .abbreviation("#?,", "debug-funcall")
+    .abbreviation("#`", "string-interpolate")
+    .abbreviation("#,", "reader-constructor")
+    .directive("r7rs", [(Feature::PrefixKeywords, false)])
+    .directive("gauche-legacy", [])
+    .readtable(table)
 }
 
 fn call<'a>(
@@ -64,11 +80,17 @@ fn call<'a>(
     operands: impl IntoIterator<Item = Datum<'a>>,
 ) -> Result<Outcome<'a>, Error> {
     let build = port.build();
-    Ok(Outcome::Datum(build.list([build.symbol(head)?].into_iter().chain(operands))?))
+    Ok(Outcome::Datum(
+        build.list([build.symbol(head)?].into_iter().chain(operands))?,
+    ))
 }
 
 /// The text up to the character that `ends` accepts, with its backslashes. `ends` sees the text so far.
-async fn take_until(port: Port<'_>, what: &str, ends: impl Fn(&str, char) -> bool) -> Result<String, Error> {
+async fn take_until(
+    port: Port<'_>,
+    what: &str,
+    ends: impl Fn(&str, char) -> bool,
+) -> Result<String, Error> {
     let mut text = String::new();
     loop {
         match port.next().await? {
@@ -82,10 +104,20 @@ async fn take_until(port: Port<'_>, what: &str, ends: impl Fn(&str, char) -> boo
 
 /// `#/re/` and `#/re/i`
 async fn regexp(port: Port<'_>) -> Result<Outcome<'_>, Error> {
-    let (build, source) = (port.build(), take_until(port, "regexp", |_, c| c == '/').await?);
-    let flags =
-        if port.eat("i").await { vec![build.keyword("case-fold")?, build.boolean(true)] } else { vec![] };
-    call(port, "string->regexp", [build.string(source)?].into_iter().chain(flags))
+    let (build, source) = (
+        port.build(),
+        take_until(port, "regexp", |_, c| c == '/').await?,
+    );
+    let flags = if port.eat("i").await {
+        vec![build.keyword("case-fold")?, build.boolean(true)]
+    } else {
+        vec![]
+    };
+    call(
+        port,
+        "string->regexp",
+        [build.string(source)?].into_iter().chain(flags),
+    )
 }
 
 /// `#[a-z]` and `#[[:alpha:]_]`
@@ -96,14 +128,19 @@ async fn char_set(port: Port<'_>) -> Result<Outcome<'_>, Error> {
             .map(|text| text.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '^'));
         before.is_some_and(|before| before.ends_with("[:"))
     };
-    let source = take_until(port, "character set", |text, c| c == ']' && !ends_class(text)).await?;
+    let source = take_until(port, "character set", |text, c| {
+        c == ']' && !ends_class(text)
+    })
+    .await?;
     call(port, "read-char-set", [port.build().string(source)?])
 }
 
 /// `#"a ~x"`. Gauche's reader leaves the tildes to the macro that it names.
 async fn interpolated(port: Port<'_>) -> Result<Outcome<'_>, Error> {
     match port.read_with(&Nested::new().start('"')).await? {
-        reader_core::Found::Datum(text) => call(port, "string-interpolate*", [port.build().list([text])?]),
+        reader_core::Found::Datum(text) => {
+            call(port, "string-interpolate*", [port.build().list([text])?])
+        }
         _ => Err(port.end_error("the input ended inside a string")),
     }
 }
@@ -135,18 +172,31 @@ async fn grouped_number(port: Port<'_>) -> Result<Outcome<'_>, Error> {
         return Ok(Outcome::Decline);
     }
     port.eat(digits).await;
-    port.build().number(&format!("#{}{}", port.char(), digits.replace('_', ""))).map(Outcome::Datum)
+    port.build()
+        .number(&format!("#{}{}", port.char(), digits.replace('_', "")))
+        .map(Outcome::Datum)
 }
 
 /// `#2a((1 2) (3 4))`, of SRFI 163. It declines labels and `#36rZ`.
 async fn array(port: Port<'_>) -> Result<Outcome<'_>, Error> {
     let token = rest_of_token(port).await;
     let is_typed = |header: &&str| {
-        header.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(['a', 'c', 'f', 's', 'u'])
+        header
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .starts_with(['a', 'c', 'f', 's', 'u'])
     };
-    let Some(header) = token.strip_suffix('(').filter(is_typed) else { return Ok(Outcome::Decline) };
+    let Some(header) = token.strip_suffix('(').filter(is_typed) else {
+        return Ok(Outcome::Decline);
+    };
     port.eat(header).await;
-    call(port, "read-array", [port.build().string(format!("{}{header}", port.char()))?, port.read().await?])
+    call(
+        port,
+        "read-array",
+        [
+            port.build().string(format!("{}{header}", port.char()))?,
+            port.read().await?,
+        ],
+    )
 }
 
 fn ends_token(c: char) -> bool {

@@ -1,12 +1,17 @@
 //! A readtable for tuples: `<1, 2, "a">` is `(make-tuple (list 1 2 "a"))`.
 
-use reader_core::{Arena, Error, Found, Macro, Nested, Options, Outcome, Port, Readtable, read_all};
+use reader_core::{
+    Arena, Error, Found, Macro, Nested, Options, Outcome, Port, Readtable, read_all,
+};
 
 async fn read_tuple(port: Port<'_>) -> Result<Outcome<'_>, Error> {
     // `,` and `>` end an element, but keep their meaning inside one that is a list.
-    let misplaced = Macro::new(async |port| Err(port.error(format!("misplaced `{}` in tuple", port.char()))));
-    let delimiters =
-        port.readtable().with_terminating(',', misplaced.clone()).with_terminating('>', misplaced);
+    let misplaced =
+        Macro::new(async |port| Err(port.error(format!("misplaced `{}` in tuple", port.char()))));
+    let delimiters = port
+        .readtable()
+        .with_terminating(',', misplaced.clone())
+        .with_terminating('>', misplaced);
     let nested = Nested::new().first_table(delimiters).stop_at_comments();
 
     let build = port.build();
@@ -14,7 +19,9 @@ async fn read_tuple(port: Port<'_>) -> Result<Outcome<'_>, Error> {
     loop {
         port.skip_whitespace().await;
         if (follows_item || items.len() == 1) && port.eat(">").await {
-            return Ok(Outcome::Datum(build.list([build.symbol("make-tuple")?, build.list(items)?])?));
+            return Ok(Outcome::Datum(
+                build.list([build.symbol("make-tuple")?, build.list(items)?])?,
+            ));
         } else if follows_item && port.eat(",").await {
             follows_item = false;
             continue;
@@ -38,6 +45,9 @@ pub fn readtable() -> Readtable {
 
 fn main() -> Result<(), Error> {
     let options = Options::default().readtable(readtable());
-    println!("{}", read_all(&Arena::new(), r#"<1 , 2 , "a">"#, &options)?[0]);
+    println!(
+        "{}",
+        read_all(&Arena::new(), r#"<1 , 2 , "a">"#, &options)?[0]
+    );
     Ok(())
 }

@@ -49,7 +49,11 @@ pub(crate) struct Draft {
 
 impl Draft {
     pub fn new(start: usize, allocator: Allocator) -> Result<Draft, Error> {
-        Ok(Draft { arena: Arena::new_in(allocator)?, datums: PlainBuffer::new(&allocator), start })
+        Ok(Draft {
+            arena: Arena::new_in(allocator)?,
+            datums: PlainBuffer::new(&allocator),
+            start,
+        })
     }
 
     /// Takes the reader's comments and errors, and its text up to `end`.
@@ -59,22 +63,58 @@ impl Draft {
         end: usize,
         failure: Option<Error>,
     ) -> Result<Document, Error> {
-        let (Draft { arena, datums, start }, allocator) = (self, reader.allocator());
-        let errors = PlainBuffer::collect(reader.errors().iter().cloned().chain(failure), &allocator)?;
+        let (
+            Draft {
+                arena,
+                datums,
+                start,
+            },
+            allocator,
+        ) = (self, reader.allocator());
+        let errors =
+            PlainBuffer::collect(reader.errors().iter().cloned().chain(failure), &allocator)?;
         let comments = PlainBuffer::collect(reader.comments().iter().copied(), &allocator)?;
         let has_spans =
             reader.options().has(Feature::Locations) || !comments.is_empty() || !errors.is_empty();
         reader.clear_findings();
-        let start =
-            errors.iter().map(|error| error.span().start).fold(start, usize::min).max(reader.held().start);
-        let held = if has_spans { Span::new(start, end) } else { Span::default() };
+        let start = errors
+            .iter()
+            .map(|error| error.span().start)
+            .fold(start, usize::min)
+            .max(reader.held().start);
+        let held = if has_spans {
+            Span::new(start, end)
+        } else {
+            Span::default()
+        };
         let mut text = PlainBuffer::new(&allocator);
         text.try_extend(reader.text(held).unwrap_or_default())?;
-        let mut lines = if has_spans { reader.lines_from(start)? } else { Lines::new(allocator) };
-        lines.mark_up_to(Input { bytes: &text, base: held.start, is_complete: true }, held.end);
-        let store =
-            arena.freeze().ok_or_else(|| Error::of(ErrorKind::Misuse, "a macro has kept the arena"))?;
-        Ok(Document { store, datums, comments, errors, language: reader.language(), text, held, lines })
+        let mut lines = if has_spans {
+            reader.lines_from(start)?
+        } else {
+            Lines::new(allocator)
+        };
+        lines.mark_up_to(
+            Input {
+                bytes: &text,
+                base: held.start,
+                is_complete: true,
+            },
+            held.end,
+        );
+        let store = arena
+            .freeze()
+            .ok_or_else(|| Error::of(ErrorKind::Misuse, "a macro has kept the arena"))?;
+        Ok(Document {
+            store,
+            datums,
+            comments,
+            errors,
+            language: reader.language(),
+            text,
+            held,
+            lines,
+        })
     }
 }
 
@@ -142,12 +182,20 @@ impl Document {
 
     /// The spelling of a span. The text is kept only if there are locations, comments or errors.
     pub fn text(&self, span: Span) -> Option<&[u8]> {
-        self.text.get(span.start.checked_sub(self.held.start)?..span.end.checked_sub(self.held.start)?)
+        self.text
+            .get(span.start.checked_sub(self.held.start)?..span.end.checked_sub(self.held.start)?)
     }
 
     /// The line and column of an offset in that text.
     pub fn location(&self, offset: usize) -> Option<Location> {
-        self.lines.look_up(Input { bytes: &self.text, base: self.held.start, is_complete: true }, offset)
+        self.lines.look_up(
+            Input {
+                bytes: &self.text,
+                base: self.held.start,
+                is_complete: true,
+            },
+            offset,
+        )
     }
 }
 

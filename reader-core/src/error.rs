@@ -105,7 +105,12 @@ struct Facts {
 
 impl Facts {
     const fn of(kind: ErrorKind) -> Facts {
-        Facts { kind, span: None, related: None, location: None }
+        Facts {
+            kind,
+            span: None,
+            related: None,
+            location: None,
+        }
     }
 }
 
@@ -126,11 +131,26 @@ impl Error {
 
     #[cold]
     #[inline(never)]
-    fn make(facts: Facts, text: &str, source: Option<Shared<Source>>, allocator: Allocator) -> Error {
+    fn make(
+        facts: Facts,
+        text: &str,
+        source: Option<Shared<Source>>,
+        allocator: Allocator,
+    ) -> Error {
         let mut message = PlainBuffer::new(&allocator);
-        let copied = message.try_reserve(text.len() + 1).and_then(|()| message.try_extend(text.as_bytes()));
-        let details = copied.and_then(|()| message.try_push(0)).map(|()| Details { facts, message, source });
-        Error(details.and_then(|details| Shared::new(details, allocator)).ok())
+        let copied = message
+            .try_reserve(text.len() + 1)
+            .and_then(|()| message.try_extend(text.as_bytes()));
+        let details = copied.and_then(|()| message.try_push(0)).map(|()| Details {
+            facts,
+            message,
+            source,
+        });
+        Error(
+            details
+                .and_then(|details| Shared::new(details, allocator))
+                .ok(),
+        )
     }
 
     /// The same error in other memory.
@@ -148,7 +168,9 @@ impl Error {
     }
 
     fn facts(&self) -> Facts {
-        self.0.as_ref().map_or(Facts::of(ErrorKind::OutOfMemory), |details| details.facts)
+        self.0
+            .as_ref()
+            .map_or(Facts::of(ErrorKind::OutOfMemory), |details| details.facts)
     }
 
     #[cold]
@@ -165,14 +187,21 @@ impl Error {
     /// Sets the place.
     #[must_use]
     pub fn at(self, span: Span) -> Error {
-        let facts = Facts { span: Some(span), location: None, ..self.facts() };
+        let facts = Facts {
+            span: Some(span),
+            location: None,
+            ..self.facts()
+        };
         self.with_facts(facts)
     }
 
     /// Sets a second place that explains the first, such as the opening bracket.
     #[must_use]
     pub fn related_to(self, span: Span) -> Error {
-        let facts = Facts { related: Some(span), ..self.facts() };
+        let facts = Facts {
+            related: Some(span),
+            ..self.facts()
+        };
         self.with_facts(facts)
     }
 
@@ -184,7 +213,10 @@ impl Error {
     /// The cause in words. Text quoted from the input is short and has no control characters.
     /// A NUL byte follows it in memory.
     pub fn message(&self) -> &str {
-        let terminated = self.0.as_ref().map_or(&b"out of memory\0"[..], |details| &details.message);
+        let terminated = self
+            .0
+            .as_ref()
+            .map_or(&b"out of memory\0"[..], |details| &details.message);
         str::from_utf8(&terminated[..terminated.len() - 1]).unwrap_or_default()
     }
 
@@ -209,17 +241,27 @@ impl Error {
     }
 
     pub(crate) fn or_at(self, span: Span) -> Error {
-        if self.facts().span.is_some() { self } else { self.at(span) }
+        if self.facts().span.is_some() {
+            self
+        } else {
+            self.at(span)
+        }
     }
 
     pub(crate) fn with_location(self, location: Option<Location>) -> Error {
-        let facts = Facts { location, ..self.facts() };
+        let facts = Facts {
+            location,
+            ..self.facts()
+        };
         self.with_facts(facts)
     }
 
     /// Whether recovery must stop here.
     pub(crate) fn is_fatal(&self) -> bool {
-        matches!(self.kind(), ErrorKind::Limit | ErrorKind::OutOfMemory | ErrorKind::Misuse | ErrorKind::Io)
+        matches!(
+            self.kind(),
+            ErrorKind::Limit | ErrorKind::OutOfMemory | ErrorKind::Misuse | ErrorKind::Io
+        )
     }
 }
 
@@ -233,7 +275,10 @@ impl Eq for Error {}
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Error").field(&self.message()).field(&self.facts()).finish()
+        f.debug_tuple("Error")
+            .field(&self.message())
+            .field(&self.facts())
+            .finish()
     }
 }
 
@@ -258,7 +303,12 @@ impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Error {
         let text = message!("{error}");
         Shared::new(error, Allocator::GLOBAL).map_or(Error::OUT_OF_MEMORY, |source| {
-            Error::make(Facts::of(ErrorKind::Io), &text, Some(source), Allocator::GLOBAL)
+            Error::make(
+                Facts::of(ErrorKind::Io),
+                &text,
+                Some(source),
+                Allocator::GLOBAL,
+            )
         })
     }
 }

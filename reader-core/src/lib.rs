@@ -51,8 +51,8 @@ mod write;
 
 pub use allocation::Allocator;
 pub use datum::{
-    Arena, Array, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain, Prefab, Sharing,
-    Symbol, Table, Text, Uniform, Uninterned, Value,
+    Arena, Array, BigInteger, Builder, Datum, Element, Equality, Items, List, Number, Plain,
+    Prefab, Sharing, Symbol, Table, Text, Uniform, Uninterned, Value,
 };
 pub use detect::{Confidence, Detection};
 pub use document::Document;

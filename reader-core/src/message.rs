@@ -25,7 +25,9 @@ impl Message {
 
 impl Write for Message {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        text.chars().try_for_each(|c| self.0.try_push(c)).map_err(|_| fmt::Error)
+        text.chars()
+            .try_for_each(|c| self.0.try_push(c))
+            .map_err(|_| fmt::Error)
     }
 }
 
@@ -64,7 +66,10 @@ pub fn is_unprintable(c: char) -> bool {
 /// Characters, with U+FFFD for what is not UTF-8.
 pub(crate) fn lossy_chars(text: &[u8]) -> impl Iterator<Item = char> {
     text.utf8_chunks().flat_map(|chunk| {
-        chunk.valid().chars().chain((!chunk.invalid().is_empty()).then_some(char::REPLACEMENT_CHARACTER))
+        chunk
+            .valid()
+            .chars()
+            .chain((!chunk.invalid().is_empty()).then_some(char::REPLACEMENT_CHARACTER))
     })
 }
 
@@ -74,7 +79,9 @@ pub(crate) fn excerpt(text: impl AsRef<[u8]>) -> Message {
     fn shorten(text: &[u8]) -> Message {
         const LONGEST: usize = 60;
         let mut out = Message::default();
-        for (count, c) in lossy_chars(&text[..text.len().min(LONGEST * 4 + 4)]).enumerate().take(LONGEST + 1)
+        for (count, c) in lossy_chars(&text[..text.len().min(LONGEST * 4 + 4)])
+            .enumerate()
+            .take(LONGEST + 1)
         {
             let _ = match c {
                 _ if count == LONGEST => out.write_char('…'),

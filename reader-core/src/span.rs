@@ -12,7 +12,10 @@ pub struct Span {
 impl Span {
     /// The bytes from `start` up to `end`.
     pub const fn new(start: usize, end: usize) -> Span {
-        Span { start, end: if end < start { start } else { end } }
+        Span {
+            start,
+            end: if end < start { start } else { end },
+        }
     }
 }
 
@@ -33,7 +36,11 @@ pub struct Location {
 impl Location {
     /// The point with these counts.
     pub const fn new(line: usize, column: usize, position: usize) -> Location {
-        Location { line, column, position }
+        Location {
+            line,
+            column,
+            position,
+        }
     }
 }
 

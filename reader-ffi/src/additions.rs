@@ -17,7 +17,9 @@ pub extern "C" fn reader_options_add_char_name(
     name: *const c_char,
     c: u32,
 ) -> reader_status {
-    change(options, |options| Ok(options.char_name(c_string(name)?, character(c)?)))
+    change(options, |options| {
+        Ok(options.char_name(c_string(name)?, character(c)?))
+    })
 }
 
 /// Makes `#\`, then `prefix`, then hexadecimal digits a character's code. The prefix is an ASCII letter.
@@ -26,7 +28,9 @@ pub extern "C" fn reader_options_add_char_code_prefix(
     options: Option<&mut reader_options>,
     prefix: u32,
 ) -> reader_status {
-    change(options, |options| Ok(options.char_code_prefix(character(prefix)?)))
+    change(options, |options| {
+        Ok(options.char_code_prefix(character(prefix)?))
+    })
 }
 
 /// Makes a backslash and `letter` stand for `c` in a string. The letter is any printable ASCII character
@@ -37,7 +41,9 @@ pub extern "C" fn reader_options_add_string_escape(
     letter: u32,
     c: u32,
 ) -> reader_status {
-    change(options, |options| Ok(options.string_escape(character(letter)?, character(c)?)))
+    change(options, |options| {
+        Ok(options.string_escape(character(letter)?, character(c)?))
+    })
 }
 
 /// Makes a backslash, `letter` and from `fewest` to `most` hexadecimal digits a character's code in a
@@ -50,7 +56,9 @@ pub extern "C" fn reader_options_add_hex_escape(
     fewest: usize,
     most: usize,
 ) -> reader_status {
-    change(options, |options| Ok(options.hex_escape(character(letter)?, fewest, most)))
+    change(options, |options| {
+        Ok(options.hex_escape(character(letter)?, fewest, most))
+    })
 }
 
 /// Makes `#!name` a `READER_KIND_CONSTANT`. The name is up to 39 ASCII letters, digits and hyphens.
@@ -74,13 +82,21 @@ pub extern "C" fn reader_options_add_directive(
     off_count: usize,
 ) -> reader_status {
     change(options, |options| {
-        let lists = [(array(on, on_count)?, true), (array(off, off_count)?, false)];
-        let changes = lists
-            .into_iter()
-            .flat_map(|(list, is_on)| list.iter().map(move |&number| (variant(Feature::ALL, number), is_on)));
-        changes.clone().try_for_each(|(feature, _)| feature.map(drop))?;
-        Ok(options
-            .directive(c_string(name)?, changes.filter_map(|(feature, is_on)| Some((feature.ok()?, is_on)))))
+        let lists = [
+            (array(on, on_count)?, true),
+            (array(off, off_count)?, false),
+        ];
+        let changes = lists.into_iter().flat_map(|(list, is_on)| {
+            list.iter()
+                .map(move |&number| (variant(Feature::ALL, number), is_on))
+        });
+        changes
+            .clone()
+            .try_for_each(|(feature, _)| feature.map(drop))?;
+        Ok(options.directive(
+            c_string(name)?,
+            changes.filter_map(|(feature, is_on)| Some((feature.ok()?, is_on))),
+        ))
     })
 }
 
@@ -92,7 +108,9 @@ pub extern "C" fn reader_options_add_abbreviation(
     prefix: *const c_char,
     head: *const c_char,
 ) -> reader_status {
-    change(options, |options| Ok(options.abbreviation(c_string(prefix)?, c_string(head)?)))
+    change(options, |options| {
+        Ok(options.abbreviation(c_string(prefix)?, c_string(head)?))
+    })
 }
 
 /// Makes a list that opens with '[' or '{' start with the symbol `tag`.
@@ -102,5 +120,7 @@ pub extern "C" fn reader_options_set_bracket_tag(
     opener: c_int,
     tag: *const c_char,
 ) -> reader_status {
-    change(options, |options| Ok(options.bracket_tag(bracket(opener)?, c_string(tag)?)))
+    change(options, |options| {
+        Ok(options.bracket_tag(bracket(opener)?, c_string(tag)?))
+    })
 }

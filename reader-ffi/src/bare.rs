@@ -16,7 +16,12 @@ unsafe extern "C" {
 /// # Safety
 ///
 /// `block` must be null, or from this function and not yet freed.
-unsafe extern "C" fn resize(_: *mut c_void, block: *mut c_void, _: usize, size: usize) -> *mut c_void {
+unsafe extern "C" fn resize(
+    _: *mut c_void,
+    block: *mut c_void,
+    _: usize,
+    size: usize,
+) -> *mut c_void {
     // SAFETY: the caller's promise.
     unsafe {
         if size > 0 {
@@ -28,7 +33,10 @@ unsafe extern "C" fn resize(_: *mut c_void, block: *mut c_void, _: usize, size: 
 }
 
 #[global_allocator]
-static C_LIBRARY: Host = Host { function: resize, user: null_mut() };
+static C_LIBRARY: Host = Host {
+    function: resize,
+    user: null_mut(),
+};
 
 #[panic_handler]
 fn on_panic(_: &core::panic::PanicInfo<'_>) -> ! {

@@ -114,9 +114,14 @@ pub fn put<T>(out: Option<&mut MaybeUninit<T>>, value: T) -> Done {
 
 /// Sets an output, or gives `READER_END` if there is no value.
 #[inline]
-pub fn put_if_any<T>(out: Option<&mut MaybeUninit<T>>, value: Option<T>) -> Done<reader_status_code> {
+pub fn put_if_any<T>(
+    out: Option<&mut MaybeUninit<T>>,
+    value: Option<T>,
+) -> Done<reader_status_code> {
     let out = given(out)?;
-    Ok(value.map(|value| out.write(value)).map_or(READER_END, |_| READER_OK))
+    Ok(value
+        .map(|value| out.write(value))
+        .map_or(READER_END, |_| READER_OK))
 }
 
 /// Sets two outputs, or neither.
@@ -139,12 +144,26 @@ pub fn put_text(
     bytes: &[u8],
 ) -> Done {
     // An empty slice's own pointer dangles, and C code may read the first byte regardless.
-    put_both(text, length, (if bytes.is_empty() { c"".as_ptr() } else { bytes.as_ptr().cast() }, bytes.len()))
+    put_both(
+        text,
+        length,
+        (
+            if bytes.is_empty() {
+                c"".as_ptr()
+            } else {
+                bytes.as_ptr().cast()
+            },
+            bytes.len(),
+        ),
+    )
 }
 
 /// The variant of a core enum that has this number.
 pub fn variant<T: Copy>(all: &[T], number: c_int) -> Done<T> {
-    usize::try_from(number).ok().and_then(|index| all.get(index).copied()).ok_or(READER_ERR_ARGUMENT)
+    usize::try_from(number)
+        .ok()
+        .and_then(|index| all.get(index).copied())
+        .ok_or(READER_ERR_ARGUMENT)
 }
 
 pub fn character(code: u32) -> Done<char> {
@@ -181,7 +200,9 @@ pub fn c_string<'a>(start: *const c_char) -> Done<&'a str> {
         return Err(READER_ERR_NULL);
     }
     // SAFETY: the header requires a string that ends in NUL and is valid for the call.
-    unsafe { CStr::from_ptr(start) }.to_str().map_err(|_| READER_ERR_ARGUMENT)
+    unsafe { CStr::from_ptr(start) }
+        .to_str()
+        .map_err(|_| READER_ERR_ARGUMENT)
 }
 
 #[inline(always)]

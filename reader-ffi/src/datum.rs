@@ -139,7 +139,9 @@ pub extern "C" fn reader_datum_list(
     tail: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     inspect(reader, datum, |value| {
-        let Value::List(list) = value else { return None };
+        let Value::List(list) = value else {
+            return None;
+        };
         Some(given(tail).and_then(|tail| {
             put_both(items, count, slice_of(&list.items()))?;
             put(Some(tail), list.tail().map_or(0, Datum::to_raw))
@@ -166,16 +168,31 @@ pub extern "C" fn reader_datum_child(
     index: usize,
     child: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    glance(|| put(child, children_of(reader, datum)?.get(index).ok_or(READER_ERR_RANGE)?.to_raw()))
+    glance(|| {
+        put(
+            child,
+            children_of(reader, datum)?
+                .get(index)
+                .ok_or(READER_ERR_RANGE)?
+                .to_raw(),
+        )
+    })
 }
 
 #[inline]
 fn children_of(reader: Option<&reader_t>, datum: reader_datum) -> Done<Items<'_>> {
     let datum = given(reader)?.datum(datum)?;
     let children = datum.children();
-    let is_container =
-        !children.is_empty() || matches!(datum.value(), Value::List(_) | Value::Vector(_) | Value::Table(_));
-    if is_container { Ok(children) } else { Err(READER_ERR_KIND) }
+    let is_container = !children.is_empty()
+        || matches!(
+            datum.value(),
+            Value::List(_) | Value::Vector(_) | Value::Table(_)
+        );
+    if is_container {
+        Ok(children)
+    } else {
+        Err(READER_ERR_KIND)
+    }
 }
 
 /// Gives the id of a symbol, keyword or constant. Ids are dense, so a host can intern each name once.
@@ -207,7 +224,9 @@ pub extern "C" fn reader_datum_text(
             Some(put_text(text, length, symbol.name().as_bytes()))
         }
         Value::Uninterned(symbol) => Some(put_text(text, length, symbol.name().as_bytes())),
-        Value::String(string) | Value::Extflonum(string) => Some(put_text(text, length, string.as_bytes())),
+        Value::String(string) | Value::Extflonum(string) => {
+            Some(put_text(text, length, string.as_bytes()))
+        }
         _ => None,
     })
 }
@@ -222,7 +241,9 @@ pub extern "C" fn reader_datum_unique_name(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     inspect(reader, datum, |value| {
-        let Value::Uninterned(symbol) = value else { return None };
+        let Value::Uninterned(symbol) = value else {
+            return None;
+        };
         Some(match symbol.unique() {
             Some(unique) => put_text(text, length, unique.as_bytes()).map(|()| READER_OK),
             None => given(text.zip(length)).map(|_| READER_END),
@@ -237,11 +258,13 @@ pub extern "C" fn reader_datum_boolean(
     datum: reader_datum,
     value: Option<&mut MaybeUninit<bool>>,
 ) -> reader_status {
-    inspect(
-        reader,
-        datum,
-        |found| if let Value::Boolean(found) = found { Some(put(value, found)) } else { None },
-    )
+    inspect(reader, datum, |found| {
+        if let Value::Boolean(found) = found {
+            Some(put(value, found))
+        } else {
+            None
+        }
+    })
 }
 
 /// Gives a character's Unicode scalar value.
@@ -274,11 +297,13 @@ pub extern "C" fn reader_datum_integer(
     datum: reader_datum,
     value: Option<&mut MaybeUninit<i64>>,
 ) -> reader_status {
-    inspect(
-        reader,
-        datum,
-        |found| if let Value::Integer(found) = found { Some(put(value, found)) } else { None },
-    )
+    inspect(reader, datum, |found| {
+        if let Value::Integer(found) = found {
+            Some(put(value, found))
+        } else {
+            None
+        }
+    })
 }
 
 /// Gives the sign and magnitude of a `READER_KIND_BIG_INTEGER`, least significant limb first.
@@ -291,7 +316,9 @@ pub extern "C" fn reader_datum_big_integer(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     inspect(reader, datum, |value| {
-        let Value::BigInteger(big) = value else { return None };
+        let Value::BigInteger(big) = value else {
+            return None;
+        };
         Some(given(is_negative).and_then(|is_negative| {
             put_both(limbs, count, (big.limbs().as_ptr(), big.limbs().len()))?;
             put(Some(is_negative), big.is_negative())
@@ -322,7 +349,9 @@ pub extern "C" fn reader_datum_parts(
     second: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     inspect(reader, datum, |value| match value {
-        Value::Ratio(a, b) | Value::Complex(a, b) => Some(put_both(first, second, (a.to_raw(), b.to_raw()))),
+        Value::Ratio(a, b) | Value::Complex(a, b) => {
+            Some(put_both(first, second, (a.to_raw(), b.to_raw())))
+        }
         _ => None,
     })
 }
@@ -352,9 +381,15 @@ pub extern "C" fn reader_datum_uniform(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     inspect(reader, datum, |value| {
-        let Value::Uniform(vector) = value else { return None };
+        let Value::Uniform(vector) = value else {
+            return None;
+        };
         Some(given(element).and_then(|element| {
-            put_both(array, count, (vector.as_bytes().as_ptr().cast(), vector.iter().len()))?;
+            put_both(
+                array,
+                count,
+                (vector.as_bytes().as_ptr().cast(), vector.iter().len()),
+            )?;
             put(Some(element), vector.element() as c_int)
         }))
     })
@@ -364,7 +399,11 @@ pub extern "C" fn reader_datum_uniform(
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_equality(reader: Option<&reader_t>, datum: reader_datum) -> c_int {
     inspect(reader, datum, |value| {
-        if let Value::Table(table) = value { Some(Ok(table.equality() as c_int)) } else { None }
+        if let Value::Table(table) = value {
+            Some(Ok(table.equality() as c_int))
+        } else {
+            None
+        }
     })
 }
 
@@ -375,11 +414,13 @@ pub extern "C" fn reader_datum_host(
     datum: reader_datum,
     handle: Option<&mut MaybeUninit<u64>>,
 ) -> reader_status {
-    inspect(
-        reader,
-        datum,
-        |value| if let Value::Host(number) = value { Some(put(handle, number)) } else { None },
-    )
+    inspect(reader, datum, |value| {
+        if let Value::Host(number) = value {
+            Some(put(handle, number))
+        } else {
+            None
+        }
+    })
 }
 
 /// Gives the bytes that the datum was read from, or returns `READER_END` if it has no location;
@@ -410,7 +451,9 @@ pub extern "C" fn reader_datum_equal(
     other: reader_datum,
 ) -> c_int {
     guard(|| {
-        let is_equal = given(reader)?.datum(datum)?.try_eq(given(other_reader)?.datum(other)?);
+        let is_equal = given(reader)?
+            .datum(datum)?
+            .try_eq(given(other_reader)?.datum(other)?);
         is_equal.map(c_int::from).map_err(|_| READER_ERR_MEMORY)
     })
 }
@@ -422,5 +465,8 @@ pub extern "C" fn reader_datum_is(
     datum: reader_datum,
     other: reader_datum,
 ) -> c_int {
-    glance(|| given(reader).and_then(|reader| Ok(c_int::from(reader.datum(datum)?.is(reader.datum(other)?)))))
+    glance(|| {
+        given(reader)
+            .and_then(|reader| Ok(c_int::from(reader.datum(datum)?.is(reader.datum(other)?))))
+    })
 }

@@ -24,7 +24,10 @@ pub extern "C" fn reader_detect(
     detection: Option<&mut MaybeUninit<Box<reader_detection>>>,
 ) -> reader_status {
     guard(|| {
-        let (out, name) = (given(detection)?, if name.is_null() { "" } else { c_string(name)? });
+        let (out, name) = (
+            given(detection)?,
+            if name.is_null() { "" } else { c_string(name)? },
+        );
         let found = Detection::of(name, bytes(text, length)?).or(Err(READER_ERR_MEMORY))?;
         put(Some(out), try_box(reader_detection(found))?)
     })
@@ -45,7 +48,11 @@ pub extern "C" fn reader_detection_result(
 ) -> reader_status {
     glance(|| {
         given(detection).and_then(|found| {
-            put_both(dialect, confidence, (found.0.dialect() as c_int, found.0.confidence() as c_int))
+            put_both(
+                dialect,
+                confidence,
+                (found.0.dialect() as c_int, found.0.confidence() as c_int),
+            )
         })
     })
 }

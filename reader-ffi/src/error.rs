@@ -40,7 +40,10 @@ pub extern "C" fn reader_recovered(
     error: Option<&mut MaybeUninit<*const reader_error>>,
 ) -> reader_status {
     glance(|| {
-        let found = given(reader)?.recovered().get(index).ok_or(READER_ERR_RANGE)?;
+        let found = given(reader)?
+            .recovered()
+            .get(index)
+            .ok_or(READER_ERR_RANGE)?;
         put(error, core::ptr::from_ref(found).cast())
     })
 }
@@ -54,7 +57,9 @@ pub extern "C" fn reader_error_code(error: Option<&reader_error>) -> c_int {
 /// The cause in words, ending in NUL and valid as long as the error. For NULL it is "no error".
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_error_message(error: Option<&reader_error>) -> *const c_char {
-    error.map_or(c"no error".as_ptr(), |error| error.0.message().as_ptr().cast())
+    error.map_or(c"no error".as_ptr(), |error| {
+        error.0.message().as_ptr().cast()
+    })
 }
 
 /// Returns 1 if more input could have mended the error, else 0, or a failure.

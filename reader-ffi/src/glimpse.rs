@@ -51,10 +51,16 @@ pub extern "C" fn reader_datum_glimpse(
             Value::Symbol(symbol) => seen.id = symbol.id(),
             Value::List(list) => {
                 seen.has_tail = list.tail().is_some();
-                (seen.children, seen.count) =
-                    (list.items().as_raw(), list.items().len() + usize::from(seen.has_tail));
+                (seen.children, seen.count) = (
+                    list.items().as_raw(),
+                    list.items().len() + usize::from(seen.has_tail),
+                );
             }
-            Value::Vector(_) | Value::Box(_) | Value::Table(_) | Value::Prefab(_) | Value::Array(_) => {
+            Value::Vector(_)
+            | Value::Box(_)
+            | Value::Table(_)
+            | Value::Prefab(_)
+            | Value::Array(_) => {
                 (seen.children, seen.count) = (datum.children().as_raw(), datum.children().len());
             }
             _ => {}

@@ -7,7 +7,9 @@ use core::pin::pin;
 use core::task::Poll;
 
 use reader_core::for_bindings::{Allocator, Buffer, Full};
-use reader_core::{Datum, Error, ErrorKind, Found, Macro, Nested, Options, Outcome, Port, Readtable};
+use reader_core::{
+    Datum, Error, ErrorKind, Found, Macro, Nested, Options, Outcome, Port, Readtable,
+};
 
 use crate::boundary::*;
 
@@ -60,17 +62,29 @@ pub struct Mailbox {
 
 impl Mailbox {
     pub fn new(allocator: Allocator) -> Mailbox {
-        Mailbox { command: Cell::new(None), reply: Cell::new(None), running: Buffer::new(&allocator).into() }
+        Mailbox {
+            command: Cell::new(None),
+            reply: Cell::new(None),
+            running: Buffer::new(&allocator).into(),
+        }
     }
 
     #[inline]
     pub fn is_listening(&self) -> bool {
-        self.running.borrow().last().is_some_and(|running| running.is_listening)
+        self.running
+            .borrow()
+            .last()
+            .is_some_and(|running| running.is_listening)
     }
 
     /// The macro that the host is to act for.
     pub fn current(&self) -> Done<Running> {
-        self.running.borrow().last().filter(|running| running.is_listening).cloned().ok_or(READER_ERR_STATE)
+        self.running
+            .borrow()
+            .last()
+            .filter(|running| running.is_listening)
+            .cloned()
+            .ok_or(READER_ERR_STATE)
     }
 
     pub fn send(&self, command: Command) -> Done {
@@ -99,7 +113,10 @@ pub fn host_macro(id: u64) -> Macro {
 pub fn resolver_macro(id: u64) -> Done<Macro> {
     let action = Macro::new(async move |port| serve(port, id, true).await).with_tag(id);
     // Options find out whether there was memory for a macro that they hold, but a closure hides it from them.
-    Options::default().read_mark("", action.clone()).check().or(Err(READER_ERR_MEMORY))?;
+    Options::default()
+        .read_mark("", action.clone())
+        .check()
+        .or(Err(READER_ERR_MEMORY))?;
     Ok(action)
 }
 
@@ -107,7 +124,11 @@ pub fn resolver_macro(id: u64) -> Done<Macro> {
 async fn at_once<T>(future: impl Future<Output = T>) -> Option<T> {
     let mut future = pin!(future);
     poll_fn(|context| {
-        Poll::Ready(if let Poll::Ready(value) = future.as_mut().poll(context) { Some(value) } else { None })
+        Poll::Ready(if let Poll::Ready(value) = future.as_mut().poll(context) {
+            Some(value)
+        } else {
+            None
+        })
     })
     .await
 }
@@ -122,9 +143,14 @@ fn char_reply(found: Option<Result<Option<char>, Error>>) -> Reply {
 
 async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>, Error> {
     let lost = || Error::of(ErrorKind::Misuse, "the host's macro has lost its reader");
-    let mailbox =
-        port.static_context().and_then(|context| context.downcast_ref::<Mailbox>()).ok_or_else(lost)?;
-    let (argument, readtable) = (port.argument().map_or(0, Datum::to_raw), port.readtable().clone());
+    let mailbox = port
+        .static_context()
+        .and_then(|context| context.downcast_ref::<Mailbox>())
+        .ok_or_else(lost)?;
+    let (argument, readtable) = (
+        port.argument().map_or(0, Datum::to_raw),
+        port.readtable().clone(),
+    );
     mailbox.running.borrow_mut().try_push(Running {
         id,
         c: port.char(),
@@ -160,14 +186,18 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
                 port.continue_with(&nested);
                 Reply::Status(READER_OK)
             }
-            Command::Report(error) => {
-                port.report(error).map_or_else(Reply::Error, |()| Reply::Status(READER_OK))
+            Command::Report(error) => port
+                .report(error)
+                .map_or_else(Reply::Error, |()| Reply::Status(READER_OK)),
+            Command::ReadLanguage(nested) => {
+                return port.read_language(port.start(), &nested).await;
             }
-            Command::ReadLanguage(nested) => return port.read_language(port.start(), &nested).await,
             Command::Return(handle) => return datum(handle).map(Outcome::Datum),
             Command::Splice(handles) => {
                 let mut datums = Vec::new();
-                datums.try_reserve_exact(handles.len()).map_err(Full::from)?;
+                datums
+                    .try_reserve_exact(handles.len())
+                    .map_err(Full::from)?;
                 for handle in handles {
                     datums.push(datum(handle)?);
                 }

@@ -50,7 +50,10 @@ fn ask_for_char(
 }
 
 /// Leaves a command for the next `reader_read`.
-fn leave(reader: Option<&mut reader_t>, command: impl FnOnce(&reader_t) -> Done<Command>) -> reader_status {
+fn leave(
+    reader: Option<&mut reader_t>,
+    command: impl FnOnce(&reader_t) -> Done<Command>,
+) -> reader_status {
     with_reader(reader, |reader| {
         reader.mailbox().current()?;
         reader.mailbox().send(command(reader)?)
@@ -63,9 +66,16 @@ fn nested_in(syntax: Option<&reader_options>) -> Nested {
 
 fn error_of(reader: &reader_t, code: c_int, message: *const c_char) -> Done<Error> {
     if message.is_null() {
-        return reader.error.as_ref().map(|last| last.0.clone()).ok_or(READER_ERR_STATE);
+        return reader
+            .error
+            .as_ref()
+            .map(|last| last.0.clone())
+            .ok_or(READER_ERR_STATE);
     }
-    Ok(Error::of(variant(ErrorKind::ALL, code)?, c_string(message)?))
+    Ok(Error::of(
+        variant(ErrorKind::ALL, code)?,
+        c_string(message)?,
+    ))
 }
 
 /// Gives the id of the macro that has fired, and its character, which has been consumed.
@@ -80,7 +90,10 @@ pub extern "C" fn reader_macro_info(
     c: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
     guard(|| {
-        given(reader)?.mailbox().current().and_then(|running| put_both(id, c, (running.id, running.c.into())))
+        given(reader)?
+            .mailbox()
+            .current()
+            .and_then(|running| put_both(id, c, (running.id, running.c.into())))
     })
 }
 
@@ -100,7 +113,10 @@ pub extern "C" fn reader_macro_argument(
     argument: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     guard(|| {
-        put_if_any(argument, Some(given(reader)?.mailbox().current()?.argument).filter(|&handle| handle != 0))
+        put_if_any(
+            argument,
+            Some(given(reader)?.mailbox().current()?.argument).filter(|&handle| handle != 0),
+        )
     })
 }
 
@@ -149,19 +165,28 @@ pub extern "C" fn reader_macro_nest(
     flags: c_int,
 ) -> reader_status {
     leave(reader, |_| {
-        let (own_labels, comments) = (READER_NEST_OWN_LABELS as c_int, READER_NEST_STOP_AT_COMMENTS as c_int);
+        let (own_labels, comments) = (
+            READER_NEST_OWN_LABELS as c_int,
+            READER_NEST_STOP_AT_COMMENTS as c_int,
+        );
         if flags & !(own_labels | comments) != 0 {
             return Err(READER_ERR_ARGUMENT);
         }
-        let mut nested =
-            first_table.map(|table| table.0.clone()).into_iter().fold(nested_in(syntax), Nested::first_table);
+        let mut nested = first_table
+            .map(|table| table.0.clone())
+            .into_iter()
+            .fold(nested_in(syntax), Nested::first_table);
         if start != READER_NO_CHAR {
             nested = nested.start(character(start)?);
         }
         if flags & own_labels != 0 {
             nested = nested.own_labels();
         }
-        Ok(Command::Read(if flags & comments != 0 { nested.stop_at_comments() } else { nested }))
+        Ok(Command::Read(if flags & comments != 0 {
+            nested.stop_at_comments()
+        } else {
+            nested
+        }))
     })
 }
 
@@ -172,7 +197,13 @@ pub extern "C" fn reader_macro_continue_with(
     reader: Option<&mut reader_t>,
     syntax: Option<&reader_options>,
 ) -> reader_status {
-    with_reader(reader, |reader| Ok(ask(reader, Command::ContinueWith(nested_in(Some(given(syntax)?))))?.0))
+    with_reader(reader, |reader| {
+        Ok(ask(
+            reader,
+            Command::ContinueWith(nested_in(Some(given(syntax)?))),
+        )?
+        .0)
+    })
 }
 
 /// Under `READER_FEATURE_RECOVER`, records an error and lets the macro go on. Otherwise it fails
@@ -183,13 +214,20 @@ pub extern "C" fn reader_macro_report(
     code: c_int,
     message: *const c_char,
 ) -> reader_status {
-    with_reader(reader, |reader| Ok(ask(reader, Command::Report(error_of(reader, code, message)?))?.0))
+    with_reader(reader, |reader| {
+        Ok(ask(reader, Command::Report(error_of(reader, code, message)?))?.0)
+    })
 }
 
 /// Ends the macro with a datum. When locations are on and it has none, it gets the macro's span.
 #[unsafe(no_mangle)]
-pub extern "C" fn reader_macro_return(reader: Option<&mut reader_t>, datum: reader_datum) -> reader_status {
-    leave(reader, |reader| reader.datum(datum).map(|_| Command::Return(datum)))
+pub extern "C" fn reader_macro_return(
+    reader: Option<&mut reader_t>,
+    datum: reader_datum,
+) -> reader_status {
+    leave(reader, |reader| {
+        reader.datum(datum).map(|_| Command::Return(datum))
+    })
 }
 
 /// Ends the macro with any number of datums, as if they had been written in its place.
@@ -201,8 +239,13 @@ pub extern "C" fn reader_macro_splice(
 ) -> reader_status {
     leave(reader, |reader| {
         let handles = array(datums, count)?;
-        handles.iter().try_for_each(|&handle| reader.datum(handle).map(drop))?;
-        Ok(Command::Splice(Buffer::collect(handles.iter().copied(), &reader.anchor.allocator())?))
+        handles
+            .iter()
+            .try_for_each(|&handle| reader.datum(handle).map(drop))?;
+        Ok(Command::Splice(Buffer::collect(
+            handles.iter().copied(),
+            &reader.anchor.allocator(),
+        )?))
     })
 }
 
@@ -218,7 +261,9 @@ pub extern "C" fn reader_macro_comment_with(
     reader: Option<&mut reader_t>,
     value: reader_datum,
 ) -> reader_status {
-    leave(reader, |reader| reader.datum(value).map(|_| Command::CommentWith(value)))
+    leave(reader, |reader| {
+        reader.datum(value).map(|_| Command::CommentWith(value))
+    })
 }
 
 /// After a nested read gave `READER_COMMENT`, gives the value that another macro made the comment with. It returns
@@ -234,11 +279,18 @@ pub extern "C" fn reader_macro_comment_value(
 /// Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:
 /// its own argument, or another in its place. For any other macro it is out of order.
 #[unsafe(no_mangle)]
-pub extern "C" fn reader_macro_pass(reader: Option<&mut reader_t>, path: reader_datum) -> reader_status {
+pub extern "C" fn reader_macro_pass(
+    reader: Option<&mut reader_t>,
+    path: reader_datum,
+) -> reader_status {
     leave(reader, |reader| {
         reader.datum(path)?;
         let may_pass = reader.mailbox().current()?.passes_at == Some(reader.reader.position());
-        if may_pass { Ok(Command::Pass(path)) } else { Err(READER_ERR_STATE) }
+        if may_pass {
+            Ok(Command::Pass(path))
+        } else {
+            Err(READER_ERR_STATE)
+        }
     })
 }
 
@@ -248,7 +300,11 @@ pub extern "C" fn reader_macro_pass(reader: Option<&mut reader_t>, path: reader_
 pub extern "C" fn reader_macro_decline(reader: Option<&mut reader_t>) -> reader_status {
     leave(reader, |reader| {
         let may_decline = reader.mailbox().current()?.declines_at == Some(reader.reader.position());
-        if may_decline { Ok(Command::Decline) } else { Err(READER_ERR_STATE) }
+        if may_decline {
+            Ok(Command::Decline)
+        } else {
+            Err(READER_ERR_STATE)
+        }
     })
 }
 
@@ -271,5 +327,7 @@ pub extern "C" fn reader_macro_fail(
     code: c_int,
     message: *const c_char,
 ) -> reader_status {
-    leave(reader, |reader| error_of(reader, code, message).map(Command::Fail))
+    leave(reader, |reader| {
+        error_of(reader, code, message).map(Command::Fail)
+    })
 }

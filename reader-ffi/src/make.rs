@@ -26,15 +26,22 @@ impl<'a> Maker<'a> {
         count: usize,
     ) -> Done<impl Iterator<Item = Datum<'a>> + use<'a>> {
         let (handles, reader) = (array(start, count)?, self.reader);
-        handles.iter().try_for_each(|&handle| reader.datum(handle).map(drop))?;
+        handles
+            .iter()
+            .try_for_each(|&handle| reader.datum(handle).map(drop))?;
         Ok(handles.iter().flat_map(|&handle| reader.datum(handle)))
     }
 
     /// The text of a string or name, if the reader's dialect can hold it.
     fn text<'t>(&self, start: *const c_char, length: usize) -> Done<Result<&'t [u8], Error>> {
         let text = bytes(start, length)?;
-        let is_allowed = self.reader.reader.options().has_byte_text() || str::from_utf8(text).is_ok();
-        Ok(if is_allowed { Ok(text) } else { Err(not_utf8()) })
+        let is_allowed =
+            self.reader.reader.options().has_byte_text() || str::from_utf8(text).is_ok();
+        Ok(if is_allowed {
+            Ok(text)
+        } else {
+            Err(not_utf8())
+        })
     }
 }
 
@@ -49,7 +56,11 @@ fn make(
 ) -> reader_status {
     with_reader(reader, |reader| {
         let out = given(out)?;
-        let made = body(Maker { build: reader.builder(), reader })?.map(Datum::to_raw);
+        let made = body(Maker {
+            build: reader.builder(),
+            reader,
+        })?
+        .map(Datum::to_raw);
         put(Some(out), made.map_err(|error| reader.fail(error))?)
     })
 }
@@ -84,7 +95,10 @@ pub extern "C" fn reader_make_modified_char(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     make(reader, datum, |m| {
-        let modifiers = u8::try_from(modifiers).ok().filter(|&bits| bits < 16).ok_or(READER_ERR_ARGUMENT)?;
+        let modifiers = u8::try_from(modifiers)
+            .ok()
+            .filter(|&bits| bits < 16)
+            .ok_or(READER_ERR_ARGUMENT)?;
         Ok(Ok(m.build.modified_char(character(value)?, modifiers)))
     })
 }
@@ -97,7 +111,9 @@ pub extern "C" fn reader_make_constant(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.constant(bytes(name, length)?)))
+    make(reader, datum, |m| {
+        Ok(m.build.constant(bytes(name, length)?))
+    })
 }
 
 /// Makes an uninterned symbol, with a unique name unless `unique` is NULL.
@@ -111,8 +127,12 @@ pub extern "C" fn reader_make_uninterned(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     make(reader, datum, |m| {
-        let (name, unique) =
-            (m.text(name, length)?, (!unique.is_null()).then(|| m.text(unique, unique_length)).transpose()?);
+        let (name, unique) = (
+            m.text(name, length)?,
+            (!unique.is_null())
+                .then(|| m.text(unique, unique_length))
+                .transpose()?,
+        );
         Ok(name.and_then(|name| m.build.uninterned(name, unique.transpose()?)))
     })
 }
@@ -154,7 +174,9 @@ pub extern "C" fn reader_make_big_integer(
     count: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.big_integer(is_negative, array(limbs, count)?)))
+    make(reader, datum, |m| {
+        Ok(m.build.big_integer(is_negative, array(limbs, count)?))
+    })
 }
 
 /// Makes the reduced quotient of two exact integers.
@@ -165,7 +187,9 @@ pub extern "C" fn reader_make_ratio(
     denominator: reader_datum,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.ratio(m.datum(numerator)?, m.datum(denominator)?)))
+    make(reader, datum, |m| {
+        Ok(m.build.ratio(m.datum(numerator)?, m.datum(denominator)?))
+    })
 }
 
 /// Makes a double.
@@ -196,7 +220,9 @@ pub extern "C" fn reader_make_complex(
     imaginary: reader_datum,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.complex(m.datum(real)?, m.datum(imaginary)?)))
+    make(reader, datum, |m| {
+        Ok(m.build.complex(m.datum(real)?, m.datum(imaginary)?))
+    })
 }
 
 /// Makes any number from its spelling in Racket.
@@ -208,7 +234,9 @@ pub extern "C" fn reader_make_number(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     make(reader, datum, |m| {
-        Ok(str::from_utf8(bytes(text, length)?).map_err(|_| not_utf8()).and_then(|text| m.build.number(text)))
+        Ok(str::from_utf8(bytes(text, length)?)
+            .map_err(|_| not_utf8())
+            .and_then(|text| m.build.number(text)))
     })
 }
 
@@ -220,7 +248,9 @@ pub extern "C" fn reader_make_symbol(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.text(text, length)?.and_then(|text| m.build.symbol(text))))
+    make(reader, datum, |m| {
+        Ok(m.text(text, length)?.and_then(|text| m.build.symbol(text)))
+    })
 }
 
 /// Makes a keyword.
@@ -231,7 +261,9 @@ pub extern "C" fn reader_make_keyword(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.text(text, length)?.and_then(|text| m.build.keyword(text))))
+    make(reader, datum, |m| {
+        Ok(m.text(text, length)?.and_then(|text| m.build.keyword(text)))
+    })
 }
 
 /// Makes a string.
@@ -242,7 +274,9 @@ pub extern "C" fn reader_make_string(
     length: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.text(text, length)?.and_then(|text| m.build.string(text))))
+    make(reader, datum, |m| {
+        Ok(m.text(text, length)?.and_then(|text| m.build.string(text)))
+    })
 }
 
 /// Makes a uniform vector from a C array of `count` elements of a `reader_element`.
@@ -256,7 +290,10 @@ pub extern "C" fn reader_make_uniform(
 ) -> reader_status {
     make(reader, datum, |m| {
         let element = variant(Element::ALL, element)?;
-        Ok(m.build.uniform(element, bytes(array.cast(), count.saturating_mul(element.size()))?))
+        Ok(m.build.uniform(
+            element,
+            bytes(array.cast(), count.saturating_mul(element.size()))?,
+        ))
     })
 }
 
@@ -268,7 +305,9 @@ pub extern "C" fn reader_make_regexp(
     is_perl: bool,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.regexp(m.datum(source)?, is_perl)))
+    make(reader, datum, |m| {
+        Ok(m.build.regexp(m.datum(source)?, is_perl))
+    })
 }
 
 /// Makes an opaque value, for the host to replace when it builds its own objects. Use an index into
@@ -293,7 +332,11 @@ pub extern "C" fn reader_make_list(
 ) -> reader_status {
     make(reader, datum, |m| {
         let items = m.datums(items, count)?;
-        Ok(if tail == 0 { m.build.list(items) } else { m.build.dotted(items, m.datum(tail)?) })
+        Ok(if tail == 0 {
+            m.build.list(items)
+        } else {
+            m.build.dotted(items, m.datum(tail)?)
+        })
     })
 }
 
@@ -305,7 +348,9 @@ pub extern "C" fn reader_make_vector(
     count: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.vector(m.datums(items, count)?)))
+    make(reader, datum, |m| {
+        Ok(m.build.vector(m.datums(items, count)?))
+    })
 }
 
 /// Makes an array from the children that one has, which are checked against each other. One of a single
@@ -318,7 +363,10 @@ pub extern "C" fn reader_make_array(
     rows: reader_datum,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.array(m.datum(element_type)?, m.datum(bounds)?, m.datum(rows)?)))
+    make(reader, datum, |m| {
+        Ok(m.build
+            .array(m.datum(element_type)?, m.datum(bounds)?, m.datum(rows)?))
+    })
 }
 
 /// Makes a box.
@@ -342,9 +390,17 @@ pub extern "C" fn reader_make_table(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     make(reader, datum, |m| {
-        let mut items = m.datums(items, count.is_multiple_of(2).then_some(count).ok_or(READER_ERR_RANGE)?)?;
-        Ok(m.build
-            .table(variant(Equality::ALL, equality)?, core::iter::from_fn(|| items.next().zip(items.next()))))
+        let mut items = m.datums(
+            items,
+            count
+                .is_multiple_of(2)
+                .then_some(count)
+                .ok_or(READER_ERR_RANGE)?,
+        )?;
+        Ok(m.build.table(
+            variant(Equality::ALL, equality)?,
+            core::iter::from_fn(|| items.next().zip(items.next())),
+        ))
     })
 }
 
@@ -357,7 +413,9 @@ pub extern "C" fn reader_make_prefab(
     count: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.prefab(m.datum(key)?, m.datums(fields, count)?)))
+    make(reader, datum, |m| {
+        Ok(m.build.prefab(m.datum(key)?, m.datums(fields, count)?))
+    })
 }
 
 /// Makes the same datum with a location, and a shape that is '(', '[' or '{'.
@@ -369,5 +427,8 @@ pub extern "C" fn reader_make_located(
     shape: c_int,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    make(reader, datum, |m| Ok(m.build.located(m.datum(bare)?, span.checked()?, bracket(shape)?)))
+    make(reader, datum, |m| {
+        Ok(m.build
+            .located(m.datum(bare)?, span.checked()?, bracket(shape)?))
+    })
 }

@@ -53,8 +53,11 @@ unsafe impl GlobalAlloc for Host {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: `alloc` gave this block for this layout.
         unsafe {
-            let start =
-                if layout.align() <= HOST_ALIGNMENT { block } else { block.cast::<*mut u8>().sub(1).read() };
+            let start = if layout.align() <= HOST_ALIGNMENT {
+                block
+            } else {
+                block.cast::<*mut u8>().sub(1).read()
+            };
             (self.function)(self.user, start.cast(), padded_size(layout), 0);
         }
     }
@@ -76,7 +79,12 @@ unsafe impl GlobalAlloc for Host {
 }
 
 fn padded_size(layout: Layout) -> usize {
-    layout.size() + if layout.align() > HOST_ALIGNMENT { layout.align() } else { 0 }
+    layout.size()
+        + if layout.align() > HOST_ALIGNMENT {
+            layout.align()
+        } else {
+            0
+        }
 }
 
 /// What a reader's parts refer to as if it lasted for ever: the host's allocator, and a value.
@@ -93,7 +101,11 @@ struct HostBlock(NonNull<Host>);
 impl Drop for HostBlock {
     fn drop(&mut self) {
         // SAFETY: `Anchor::new` wrote a `Host` in a block that it got from that same host.
-        unsafe { self.0.read().dealloc(self.0.as_ptr().cast(), Layout::new::<Host>()) };
+        unsafe {
+            self.0
+                .read()
+                .dealloc(self.0.as_ptr().cast(), Layout::new::<Host>())
+        };
     }
 }
 
@@ -107,13 +119,17 @@ impl<T> Anchor<T> {
         if let Some(host) = function.map(|function| Host { function, user }) {
             // SAFETY: the block is fresh and of this layout, and `_host` keeps it until the anchor's end.
             unsafe {
-                let place =
-                    NonNull::new(host.alloc(Layout::new::<Host>()).cast::<Host>()).ok_or(Full::System)?;
+                let place = NonNull::new(host.alloc(Layout::new::<Host>()).cast::<Host>())
+                    .ok_or(Full::System)?;
                 place.write(host);
                 (allocator, block) = (Allocator::new(place.as_ref()), Some(HostBlock(place)));
             }
         }
-        Ok(Anchor { value: leak(value(allocator), allocator)?, allocator, _host: block })
+        Ok(Anchor {
+            value: leak(value(allocator), allocator)?,
+            allocator,
+            _host: block,
+        })
     }
 
     #[inline]

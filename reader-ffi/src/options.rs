@@ -21,7 +21,11 @@ pub fn change(
         let options = given(options)?;
         let edited = edit(options.0.clone())?;
         edited.check().map_err(|error| {
-            if error.kind() == ErrorKind::Misuse { READER_ERR_ARGUMENT } else { READER_ERR_MEMORY }
+            if error.kind() == ErrorKind::Misuse {
+                READER_ERR_ARGUMENT
+            } else {
+                READER_ERR_MEMORY
+            }
         })?;
         options.0 = edited;
         Ok(())
@@ -35,7 +39,15 @@ pub extern "C" fn reader_options_new(
     dialect: c_int,
     options: Option<&mut MaybeUninit<Box<reader_options>>>,
 ) -> reader_status {
-    guard(|| put(options, try_box(reader_options(Options::new(variant(Dialect::ALL, dialect)?)))?))
+    guard(|| {
+        put(
+            options,
+            try_box(reader_options(Options::new(variant(
+                Dialect::ALL,
+                dialect,
+            )?)))?,
+        )
+    })
 }
 
 /// Frees options. Readers made from them have their own copy.
@@ -51,13 +63,22 @@ pub extern "C" fn reader_options_set_feature(
     feature: c_int,
     on: bool,
 ) -> reader_status {
-    change(options, |options| Ok(options.feature(variant(Feature::ALL, feature)?, on)))
+    change(options, |options| {
+        Ok(options.feature(variant(Feature::ALL, feature)?, on))
+    })
 }
 
 /// Returns 1 if a `reader_feature` is on and 0 if it is off, or a failure.
 #[unsafe(no_mangle)]
-pub extern "C" fn reader_options_has_feature(options: Option<&reader_options>, feature: c_int) -> c_int {
-    guard(|| Ok(c_int::from(given(options)?.0.has(variant(Feature::ALL, feature)?))))
+pub extern "C" fn reader_options_has_feature(
+    options: Option<&reader_options>,
+    feature: c_int,
+) -> c_int {
+    guard(|| {
+        Ok(c_int::from(
+            given(options)?.0.has(variant(Feature::ALL, feature)?),
+        ))
+    })
 }
 
 /// Adjusts a `reader_limit`. A host that walks datums by recursion should lower `READER_LIMIT_NESTING`.
@@ -67,7 +88,9 @@ pub extern "C" fn reader_options_set_limit(
     limit: c_int,
     value: usize,
 ) -> reader_status {
-    change(options, |options| Ok(options.limit(variant(Limit::ALL, limit)?, value)))
+    change(options, |options| {
+        Ok(options.limit(variant(Limit::ALL, limit)?, value))
+    })
 }
 
 /// Gives the value of a `reader_limit`.
@@ -77,7 +100,12 @@ pub extern "C" fn reader_options_get_limit(
     limit: c_int,
     value: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(value, given(options)?.0.limit_of(variant(Limit::ALL, limit)?)))
+    guard(|| {
+        put(
+            value,
+            given(options)?.0.limit_of(variant(Limit::ALL, limit)?),
+        )
+    })
 }
 
 /// Sets the input's encoding by a usual name, such as "latin1" or "utf-16le". Without this it is
@@ -107,7 +135,9 @@ pub extern "C" fn reader_options_set_readtable(
     options: Option<&mut reader_options>,
     table: Option<&reader_readtable>,
 ) -> reader_status {
-    change(options, |options| Ok(options.readtable(given(table)?.0.clone())))
+    change(options, |options| {
+        Ok(options.readtable(given(table)?.0.clone()))
+    })
 }
 
 /// Fires the host's macro `id` for each module path, which is its argument: the path of a `#reader`,
@@ -131,7 +161,9 @@ pub extern "C" fn reader_options_add_read_mark(
     name: *const c_char,
     id: u64,
 ) -> reader_status {
-    change(options, |options| Ok(options.read_mark(c_string(name)?, host_macro(id))))
+    change(options, |options| {
+        Ok(options.read_mark(c_string(name)?, host_macro(id)))
+    })
 }
 
 /// Fires the host's macro `id` at CHICKEN's `#,(name datum ...)`, with that list as its argument.
@@ -141,5 +173,7 @@ pub extern "C" fn reader_options_add_constructor(
     name: *const c_char,
     id: u64,
 ) -> reader_status {
-    change(options, |options| Ok(options.constructor(c_string(name)?, host_macro(id))))
+    change(options, |options| {
+        Ok(options.constructor(c_string(name)?, host_macro(id)))
+    })
 }

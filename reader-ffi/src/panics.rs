@@ -26,7 +26,10 @@ fn install_hook() {
     HOSTS_HOOK.get_or_init(|| {
         let hosts = panic::take_hook();
         panic::set_hook(Box::new(|panic| {
-            HOSTS_HOOK.get().filter(|_| !IS_INSIDE.get()).inspect(|hook| hook(panic));
+            HOSTS_HOOK
+                .get()
+                .filter(|_| !IS_INSIDE.get())
+                .inspect(|hook| hook(panic));
         }));
         hosts
     });
@@ -54,7 +57,11 @@ pub fn caught<T>(work: impl FnOnce() -> Done<T>) -> Done<T> {
 #[cold]
 fn status_of<T>(panic: Box<dyn core::any::Any + Send>) -> Done<T> {
     // This is how `dashu` reports that it got no memory.
-    Err(if panic.downcast_ref() == Some(&"out of memory") { READER_ERR_MEMORY } else { READER_ERR_INTERNAL })
+    Err(if panic.downcast_ref() == Some(&"out of memory") {
+        READER_ERR_MEMORY
+    } else {
+        READER_ERR_INTERNAL
+    })
 }
 
 #[cfg(test)]
@@ -70,11 +77,16 @@ mod tests {
             return;
         }
         let mut child = std::process::Command::new(std::env::current_exe().unwrap());
-        let output =
-            child.args(["--exact", NAME, "--nocapture"]).env("READER_TEST_CHILD", "1").output().unwrap();
+        let output = child
+            .args(["--exact", NAME, "--nocapture"])
+            .env("READER_TEST_CHILD", "1")
+            .output()
+            .unwrap();
         let printed = String::from_utf8_lossy(&output.stderr);
         assert!(
-            output.status.success() && printed.contains("the host's bug") && !printed.contains("our bug")
+            output.status.success()
+                && printed.contains("the host's bug")
+                && !printed.contains("our bug")
         );
     }
 }

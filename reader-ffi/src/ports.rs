@@ -26,8 +26,12 @@ pub enum reader_unit {
 #[inline]
 fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> Done<Units<'a>> {
     use reader_unit::*;
-    const ALL: [reader_unit; 4] =
-        [READER_UNIT_UTF8, READER_UNIT_LATIN1, READER_UNIT_UTF32, READER_UNIT_TAGGED_UTF32];
+    const ALL: [reader_unit; 4] = [
+        READER_UNIT_UTF8,
+        READER_UNIT_LATIN1,
+        READER_UNIT_UTF32,
+        READER_UNIT_TAGGED_UTF32,
+    ];
     match variant(&ALL, unit)? {
         READER_UNIT_UTF8 => array(start.cast(), count).map(Units::Utf8),
         READER_UNIT_LATIN1 => array(start.cast(), count).map(Units::Latin1),
@@ -68,7 +72,10 @@ pub extern "C" fn reader_read_lent(
         }
         reader.read(datum, |reader, arena| {
             let (progress, count) = reader.poll_lent(arena, units, is_last);
-            if !progress.as_ref().is_err_and(|error| error.kind() == ErrorKind::Misuse && count == 0) {
+            if !progress
+                .as_ref()
+                .is_err_and(|error| error.kind() == ErrorKind::Misuse && count == 0)
+            {
                 consumed.write(count);
             }
             progress
@@ -84,14 +91,21 @@ pub extern "C" fn reader_set_location(
     location: reader_location,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let set =
-            reader.reader.set_location(Location::new(location.line, location.column, location.position));
+        let set = reader.reader.set_location(Location::new(
+            location.line,
+            location.column,
+            location.position,
+        ));
         set.map_err(|error| misuse_as(reader.fail(error), READER_ERR_RANGE))
     })
 }
 
 fn misuse_as(status: reader_status_code, instead: reader_status_code) -> reader_status_code {
-    if status == READER_ERR_STATE { instead } else { status }
+    if status == READER_ERR_STATE {
+        instead
+    } else {
+        status
+    }
 }
 
 /// Gives the number to keep with a port after a read, for `reader_switch_port`. It is below 2^60, and is not to be
@@ -126,7 +140,9 @@ pub extern "C" fn reader_switch_port(
 ) -> reader_status {
     with_reader(reader, |reader| {
         let location = location.map(|at| Location::new(at.line, at.column, at.position));
-        let set = reader.reader.switch_port(Directives::from_bits(directives), location);
+        let set = reader
+            .reader
+            .switch_port(Directives::from_bits(directives), location);
         reader.forget_findings();
         reader.arena.reset();
         set.map_err(|error| misuse_as(reader.fail(error), READER_ERR_ARGUMENT))

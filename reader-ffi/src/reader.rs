@@ -5,7 +5,9 @@ use core::mem::MaybeUninit;
 use core::ptr::{NonNull, null_mut};
 
 use reader_core::for_bindings::{Buffer, Full};
-use reader_core::{Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer};
+use reader_core::{
+    Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer,
+};
 
 use crate::boundary::*;
 use crate::error::reader_error;
@@ -38,8 +40,12 @@ pub fn with_reader<T: Success>(
     status(given(reader).and_then(|reader| {
         let done = panics::quietly(|| body(reader));
         if matches!(done, Err(READER_ERR_MEMORY)) {
-            reader.error.take_if(|last| last.0.kind() != ErrorKind::OutOfMemory);
-            reader.error.get_or_insert_with(|| reader_error(Full::System.into()));
+            reader
+                .error
+                .take_if(|last| last.0.kind() != ErrorKind::OutOfMemory);
+            reader
+                .error
+                .get_or_insert_with(|| reader_error(Full::System.into()));
         }
         done
     }))
@@ -86,9 +92,11 @@ impl reader_t {
         match poll(&mut self.reader, &self.arena) {
             Ok(Progress::Datum(datum)) => Reply::Datum(datum.to_raw()),
             Ok(Progress::NeedMore) => Reply::Status(READER_NEED_MORE),
-            Ok(Progress::Suspended) => {
-                self.mailbox().reply.take().unwrap_or(Reply::Status(READER_ERR_INTERNAL))
-            }
+            Ok(Progress::Suspended) => self
+                .mailbox()
+                .reply
+                .take()
+                .unwrap_or(Reply::Status(READER_ERR_INTERNAL)),
             Ok(_) => Reply::Status(READER_END),
             Err(error) => Reply::Error(error),
         }
@@ -107,7 +115,8 @@ impl reader_t {
         }
         self.drop_shown_findings();
         let reply = self.advance_by(poll);
-        self.shows_findings = !self.reader.comments().is_empty() || !self.reader.errors().is_empty();
+        self.shows_findings =
+            !self.reader.comments().is_empty() || !self.reader.errors().is_empty();
         match reply {
             Reply::Datum(handle) => put(Some(datum), handle).map(|()| READER_OK),
             Reply::Status(status) => Ok(status),
@@ -148,12 +157,20 @@ impl reader_t {
 
     /// The comments that the last read found.
     pub(crate) fn comments(&self) -> &[Comment] {
-        if self.shows_findings { self.reader.comments() } else { &[] }
+        if self.shows_findings {
+            self.reader.comments()
+        } else {
+            &[]
+        }
     }
 
     /// The errors that the last read recovered from.
     pub(crate) fn recovered(&self) -> &[Error] {
-        if self.shows_findings { self.reader.errors() } else { &[] }
+        if self.shows_findings {
+            self.reader.errors()
+        } else {
+            &[]
+        }
     }
 
     /// Copies text that the host got from `reader_spelling`, since giving it back as input would move it.
@@ -174,7 +191,11 @@ impl reader_t {
         if !self.mailbox().running.borrow().is_empty() {
             self.abandon();
         }
-        if empty(&mut self.arena) { Ok(()) } else { Err(READER_ERR_STATE) }
+        if empty(&mut self.arena) {
+            Ok(())
+        } else {
+            Err(READER_ERR_STATE)
+        }
     }
 }
 
@@ -205,7 +226,15 @@ pub extern "C" fn reader_new_with_allocator(
         reader.set_static_context(anchor.value());
         let arena = Arena::new_in(allocator).or(Err(READER_ERR_MEMORY))?;
         let text = Buffer::new(&allocator);
-        let new = reader_t { reader, arena, error: None, shows_findings: false, writer: None, text, anchor };
+        let new = reader_t {
+            reader,
+            arena,
+            error: None,
+            shows_findings: false,
+            writer: None,
+            text,
+            anchor,
+        };
         put(Some(out), leak(new, allocator)?)
     })
 }
@@ -273,7 +302,9 @@ pub extern "C" fn reader_feed(
 /// Marks the end of fed input. Until then, a token such as `12` may still go on.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_finish(reader: Option<&mut reader_t>) -> reader_status {
-    with_reader(reader, |reader| reader.reader.finish().map_err(|error| reader.fail(error)))
+    with_reader(reader, |reader| {
+        reader.reader.finish().map_err(|error| reader.fail(error))
+    })
 }
 
 /// Removes and gives the bytes that were fed but not consumed, for the host to put back on its port.
@@ -332,9 +363,16 @@ pub extern "C" fn reader_reset(reader: Option<&mut reader_t>) -> reader_status {
 /// As `reader_reset`, and gives back all the memory that the reader can do without. With `forget_symbols`
 /// that includes the symbols, whose ids then start from 0 again; a host that keeps objects by id must drop them.
 #[unsafe(no_mangle)]
-pub extern "C" fn reader_trim(reader: Option<&mut reader_t>, forget_symbols: bool) -> reader_status {
+pub extern "C" fn reader_trim(
+    reader: Option<&mut reader_t>,
+    forget_symbols: bool,
+) -> reader_status {
     with_reader(reader, |reader| {
-        reader.reset(if forget_symbols { Arena::clear } else { Arena::trim })?;
+        reader.reset(if forget_symbols {
+            Arena::clear
+        } else {
+            Arena::trim
+        })?;
         reader.drop_shown_findings();
         reader.reader.trim();
         reader.mailbox().running.borrow_mut().trim();
@@ -371,6 +409,15 @@ pub extern "C" fn reader_symbol_name(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     glance(|| {
-        put_text(name, length, given(reader)?.arena.symbol(id).ok_or(READER_ERR_RANGE)?.name().as_bytes())
+        put_text(
+            name,
+            length,
+            given(reader)?
+                .arena
+                .symbol(id)
+                .ok_or(READER_ERR_RANGE)?
+                .name()
+                .as_bytes(),
+        )
     })
 }

@@ -44,7 +44,10 @@ fn id_of(action: &Macro) -> u64 {
 
 pub fn put_table(out: Option<&mut MaybeUninit<Box<reader_readtable>>>, table: Readtable) -> Done {
     let out = given(out)?;
-    Options::default().readtable(table.clone()).check().or(Err(READER_ERR_MEMORY))?;
+    Options::default()
+        .readtable(table.clone())
+        .check()
+        .or(Err(READER_ERR_MEMORY))?;
     put(Some(out), try_box(reader_readtable(table))?)
 }
 
@@ -96,7 +99,12 @@ pub extern "C" fn reader_readtable_with_like(
     other: Option<&reader_readtable>,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| put_table(table, or_plain(base).with_like(character(c)?, character(like)?, &or_plain(other))))
+    guard(|| {
+        put_table(
+            table,
+            or_plain(base).with_like(character(c)?, character(like)?, &or_plain(other)),
+        )
+    })
 }
 
 /// Derives a readtable in which `@` starts Scribble's forms.

@@ -26,7 +26,16 @@ pub extern "C" fn reader_shared(
     index: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    glance(|| put(datum, given(reader)?.builder().shared(index).ok_or(READER_ERR_RANGE)?.to_raw()))
+    glance(|| {
+        put(
+            datum,
+            given(reader)?
+                .builder()
+                .shared(index)
+                .ok_or(READER_ERR_RANGE)?
+                .to_raw(),
+        )
+    })
 }
 
 /// Gives the datum's index for `reader_shared`, or returns `READER_END` if it is not shared. A shared
@@ -41,7 +50,10 @@ pub extern "C" fn reader_datum_shared_index(
         let (reader, index) = (given(reader)?, given(index)?);
         put_if_any(
             Some(index),
-            reader.builder().shared_index(reader.datum(datum)?).or(Err(READER_ERR_MEMORY))?,
+            reader
+                .builder()
+                .shared_index(reader.datum(datum)?)
+                .or(Err(READER_ERR_MEMORY))?,
         )
     })
 }
@@ -56,7 +68,10 @@ pub extern "C" fn reader_has_cycles(reader: Option<&reader_t>) -> c_int {
 /// Makes any datum count as the last top-level one, for the functions above: its shared objects are
 /// numbered from 0 again. It walks the datum, and is out of order while a macro is running.
 #[unsafe(no_mangle)]
-pub extern "C" fn reader_survey(reader: Option<&mut reader_t>, datum: reader_datum) -> reader_status {
+pub extern "C" fn reader_survey(
+    reader: Option<&mut reader_t>,
+    datum: reader_datum,
+) -> reader_status {
     with_reader(reader, |reader| {
         if !reader.mailbox().running.borrow().is_empty() {
             return Err(READER_ERR_STATE);

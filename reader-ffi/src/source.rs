@@ -39,13 +39,28 @@ impl From<Span> for reader_span {
 
 impl reader_span {
     pub(crate) fn checked(self) -> Done<Span> {
-        if self.start <= self.end { Ok(Span::new(self.start, self.end)) } else { Err(READER_ERR_RANGE) }
+        if self.start <= self.end {
+            Ok(Span::new(self.start, self.end))
+        } else {
+            Err(READER_ERR_RANGE)
+        }
     }
 }
 
 impl From<Location> for reader_location {
-    fn from(Location { line, column, position, .. }: Location) -> reader_location {
-        reader_location { line, column, position }
+    fn from(
+        Location {
+            line,
+            column,
+            position,
+            ..
+        }: Location,
+    ) -> reader_location {
+        reader_location {
+            line,
+            column,
+            position,
+        }
     }
 }
 
@@ -75,7 +90,16 @@ pub extern "C" fn reader_locate(
     offset: usize,
     location: Option<&mut MaybeUninit<reader_location>>,
 ) -> reader_status {
-    glance(|| put(location, given(reader)?.reader.location(offset).ok_or(READER_ERR_RANGE)?.into()))
+    glance(|| {
+        put(
+            location,
+            given(reader)?
+                .reader
+                .location(offset)
+                .ok_or(READER_ERR_RANGE)?
+                .into(),
+        )
+    })
 }
 
 /// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed, and may
@@ -87,7 +111,16 @@ pub extern "C" fn reader_spelling(
     text: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put_text(text, length, given(reader)?.reader.text(span.checked()?).ok_or(READER_ERR_RANGE)?))
+    glance(|| {
+        put_text(
+            text,
+            length,
+            given(reader)?
+                .reader
+                .text(span.checked()?)
+                .ok_or(READER_ERR_RANGE)?,
+        )
+    })
 }
 
 /// Gives the number of comments that the last `reader_read` found; see `READER_FEATURE_KEEP_COMMENTS`.
@@ -109,7 +142,10 @@ pub extern "C" fn reader_comment(
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
     glance(|| {
-        let comment = given(reader)?.comments().get(index).ok_or(READER_ERR_RANGE)?;
+        let comment = given(reader)?
+            .comments()
+            .get(index)
+            .ok_or(READER_ERR_RANGE)?;
         put_both(kind, span, (comment.kind as c_int, comment.span.into()))
     })
 }
@@ -125,11 +161,17 @@ pub extern "C" fn reader_language(
 ) -> reader_status {
     with_reader(reader, |reader| {
         let (name, is_assumed) = (given(name)?, given(is_assumed)?);
-        let Some(language) = reader.reader.language_ref() else { return Ok(READER_END) };
+        let Some(language) = reader.reader.language_ref() else {
+            return Ok(READER_END);
+        };
         reader.text.clear();
         reader.text.try_extend(language.name.as_bytes())?;
         reader.text.try_push(0)?;
-        put_both(Some(name), Some(is_assumed), (reader.text.as_ptr().cast(), language.is_assumed))
-            .map(|()| READER_OK)
+        put_both(
+            Some(name),
+            Some(is_assumed),
+            (reader.text.as_ptr().cast(), language.is_assumed),
+        )
+        .map(|()| READER_OK)
     })
 }

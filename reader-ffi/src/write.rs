@@ -38,8 +38,14 @@ pub extern "C" fn reader_write(
 ) -> reader_status {
     with_reader(reader, |reader| {
         let (text, length) = (given(text)?, given(length)?);
-        let format =
-            variant(&[READER_FORMAT_SEXP, READER_FORMAT_CANONICAL, READER_FORMAT_CANONICAL_LOCATED], format)?;
+        let format = variant(
+            &[
+                READER_FORMAT_SEXP,
+                READER_FORMAT_CANONICAL,
+                READER_FORMAT_CANONICAL_LOCATED,
+            ],
+            format,
+        )?;
         let datum = datum_in(reader.arena.builder(), datum)?;
         let (own, allocator) = (reader.reader.options(), reader.anchor.allocator());
         let mut special = match (format, syntax, width) {
@@ -48,21 +54,39 @@ pub extern "C" fn reader_write(
             _ => Some(Writer::canonical()),
         }
         .map(|writer| writer.allocator(allocator))
-        .map(|writer| if width > 0 { writer.width(width) } else { writer });
-        let writer = special
-            .as_mut()
-            .unwrap_or_else(|| reader.writer.get_or_insert_with(|| Writer::new(own).allocator(allocator)));
-        let (out, most, locate) =
-            (&mut reader.text, own.limit_of(Limit::Memory), |at| reader.reader.location(at));
+        .map(|writer| {
+            if width > 0 {
+                writer.width(width)
+            } else {
+                writer
+            }
+        });
+        let writer = special.as_mut().unwrap_or_else(|| {
+            reader
+                .writer
+                .get_or_insert_with(|| Writer::new(own).allocator(allocator))
+        });
+        let (out, most, locate) = (&mut reader.text, own.limit_of(Limit::Memory), |at| {
+            reader.reader.location(at)
+        });
         out.clear();
         let locate = (format == READER_FORMAT_CANONICAL_LOCATED).then_some(&locate as _);
         // A small datum can have a huge text.
-        let written = writer.write_with(datum, locate, &mut |piece| match out.len() + piece.len() > most {
-            true => Err(Error::of(ErrorKind::Limit, "the datum's text exceeds the `memory` limit")),
+        let written = writer.write_with(datum, locate, &mut |piece| match out.len() + piece.len()
+            > most
+        {
+            true => Err(Error::of(
+                ErrorKind::Limit,
+                "the datum's text exceeds the `memory` limit",
+            )),
             false => Ok(out.try_extend(piece)?),
         });
         written.map_err(|error| reader.fail(error))?;
         reader.text.try_push(0)?;
-        put_both(Some(text), Some(length), (reader.text.as_ptr().cast(), reader.text.len() - 1))
+        put_both(
+            Some(text),
+            Some(length),
+            (reader.text.as_ptr().cast(), reader.text.len() - 1),
+        )
     })
 }

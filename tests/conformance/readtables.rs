@@ -144,7 +144,10 @@ fn action(name: &str) -> Macro {
         "constant" => Macro::new(async |port| Ok(Outcome::Datum(port.build().symbol("U")?))),
         "comment" => Macro::new(async |_| Ok(Outcome::Comment)),
         _ => Macro::new(async |port| {
-            let again = Nested::new().start(port.char()).first_table(Readtable::new()).stop_at_comments();
+            let again = Nested::new()
+                .start(port.char())
+                .first_table(Readtable::new())
+                .stop_at_comments();
             match port.read_with(&again).await? {
                 reader_core::Found::Datum(datum) => Ok(Outcome::Datum(datum)),
                 reader_core::Found::Comment => Ok(Outcome::Comment),
@@ -158,9 +161,11 @@ impl Case {
     fn options(&self) -> Options {
         let plain = Readtable::new();
         Options::default().readtable(match self.mode {
-            "like" => {
-                plain.with_like(self.key, self.action.chars().next().expect("it is a character"), &plain)
-            }
+            "like" => plain.with_like(
+                self.key,
+                self.action.chars().next().expect("it is a character"),
+                &plain,
+            ),
             "terminating" => plain.with_terminating(self.key, action(&self.action)),
             "non-terminating" => plain.with_non_terminating(self.key, action(&self.action)),
             "dispatch" => plain.with_dispatch(self.key, action(&self.action)),
@@ -182,29 +187,50 @@ fn show(text: &str, options: &Options) -> String {
 }
 
 fn ask_racket(cases: &[Case]) -> Vec<String> {
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/conformance/oracles/readtables.rkt");
+    let script = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/conformance/oracles/readtables.rkt"
+    );
     let mut command = Command::new("racket");
-    let mut racket =
-        command.arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("racket starts");
+    let mut racket = command
+        .arg(script)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .expect("racket starts");
     let mut input = racket.stdin.take().expect("it is piped");
     let output = std::thread::scope(|scope| {
         scope.spawn(move || {
-            for Case { key, mode, action, text } in cases {
-                writeln!(input, "{}", serde_json::json!([key, mode, action, text])).expect("racket reads on");
+            for Case {
+                key,
+                mode,
+                action,
+                text,
+            } in cases
+            {
+                writeln!(input, "{}", serde_json::json!([key, mode, action, text]))
+                    .expect("racket reads on");
             }
         });
         racket.wait_with_output().expect("racket ends")
     });
     let lines = String::from_utf8(output.stdout).expect("JSON is UTF-8");
-    let answers: Vec<String> =
-        lines.lines().map(|line| serde_json::from_str(line).expect("it is a string")).collect();
+    let answers: Vec<String> = lines
+        .lines()
+        .map(|line| serde_json::from_str(line).expect("it is a string"))
+        .collect();
     assert_eq!(answers.len(), cases.len(), "racket stopped early");
     answers
 }
 
 /// The departure that explains a difference, if any. `docs/extending.md` gives the reason for each.
 fn departure(case: &Case) -> Option<&'static str> {
-    let Case { key, mode, action, text } = case;
+    let Case {
+        key,
+        mode,
+        action,
+        text,
+    } = case;
     let is_like = |like: &str| *mode == "like" && action == like;
     Some(match *key {
         _ if is_like("|") && text.contains('|') => "two kinds of bar",
@@ -219,16 +245,30 @@ fn departure(case: &Case) -> Option<&'static str> {
 }
 
 fn main() -> ExitCode {
-    let most_to_show = std::env::args().nth(1).map_or(20, |count| count.parse().expect("it is a count"));
+    let most_to_show = std::env::args()
+        .nth(1)
+        .map_or(20, |count| count.parse().expect("it is a count"));
     let (cases, mut counts) = (cases(), BTreeMap::<&str, usize>::new());
     for (case, answer) in cases.iter().zip(ask_racket(&cases)) {
         // Racket's text is read back, so that both sides are spelled by one writer.
-        let (racket, ours) = (show(&answer, &Options::default()), show(&case.text, &case.options()));
-        let verdict = if racket == ours { "agree" } else { departure(case).unwrap_or("differ") };
+        let (racket, ours) = (
+            show(&answer, &Options::default()),
+            show(&case.text, &case.options()),
+        );
+        let verdict = if racket == ours {
+            "agree"
+        } else {
+            departure(case).unwrap_or("differ")
+        };
         let count = counts.entry(verdict).or_default();
         *count += 1;
         if verdict == "differ" && *count <= most_to_show {
-            let Case { key, mode, action, text } = case;
+            let Case {
+                key,
+                mode,
+                action,
+                text,
+            } = case;
             println!("{key:?}\t{mode} {action}\t{text:?}\tRacket: {racket:?}\tours: {ours:?}");
         }
     }

@@ -8,10 +8,20 @@ use std::process::Command;
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 fn succeed(command: &mut Command) -> String {
-    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let output = command
+        .output()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let printed = String::from_utf8_lossy(&output.stdout).into_owned();
-    assert!(output.status.success(), "{command:?}\n{printed}{}", String::from_utf8_lossy(&output.stderr));
-    assert!(output.stderr.is_empty(), "{command:?}\n{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{command:?}\n{printed}{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    assert!(
+        output.stderr.is_empty(),
+        "{command:?}\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     printed
 }
 
@@ -24,10 +34,20 @@ fn compile(source: &Path) -> PathBuf {
     };
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(source.file_stem().unwrap());
     // Cargo has built the library beside this program, as one of its dependencies.
-    let library = std::env::current_exe().unwrap().with_file_name("libreader.a");
+    let library = std::env::current_exe()
+        .unwrap()
+        .with_file_name("libreader.a");
     succeed(
         Command::new(std::env::var(variable).unwrap_or(default.into()))
-            .args([standard, "-g", "-Wall", "-Wextra", "-pedantic", "-Werror", &format!("-I{ROOT}/include")])
+            .args([
+                standard,
+                "-g",
+                "-Wall",
+                "-Wextra",
+                "-pedantic",
+                "-Werror",
+                &format!("-I{ROOT}/include"),
+            ])
             .args([source, &library])
             .args(["-lpthread", "-ldl", "-lm", "-o"])
             .arg(&program),
@@ -38,7 +58,11 @@ fn compile(source: &Path) -> PathBuf {
 fn run(source: &Path) -> String {
     let wrapper = std::env::var("READER_TEST_WRAPPER").unwrap_or("env".into());
     let mut words = wrapper.split_whitespace();
-    succeed(Command::new(words.next().unwrap()).args(words).arg(compile(source)))
+    succeed(
+        Command::new(words.next().unwrap())
+            .args(words)
+            .arg(compile(source)),
+    )
 }
 
 fn source(name: &str) -> PathBuf {
@@ -68,32 +92,54 @@ programs! {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_host_survives_running_out_of_memory() {
-    assert_eq!(succeed(&mut Command::new(compile(&source("memory.c")))), "ok\n");
+    assert_eq!(
+        succeed(&mut Command::new(compile(&source("memory.c")))),
+        "ok\n"
+    );
 }
 
 /// Not under the wrapper, which would make each fork slow.
 #[test]
 #[cfg(target_os = "linux")]
 fn a_forked_child_can_read() {
-    assert_eq!(succeed(&mut Command::new(compile(&source("fork.c")))), "ok\n");
+    assert_eq!(
+        succeed(&mut Command::new(compile(&source("fork.c")))),
+        "ok\n"
+    );
 }
 
 #[test]
 fn the_c_tests_call_every_function() {
     let files = std::fs::read_dir(source("")).unwrap();
-    let tests: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
-    let declarations =
-        include_str!("../../include/reader.h").lines().filter(|line| line.starts_with(char::is_alphabetic));
-    let names: Vec<_> =
-        declarations.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next()).collect();
-    let uncalled: Vec<_> = names.iter().filter(|name| !tests.contains(&format!("{name}("))).collect();
-    assert!(names.len() > 100 && uncalled.is_empty(), "{} functions; not called: {uncalled:?}", names.len());
+    let tests: String = files
+        .map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap())
+        .collect();
+    let declarations = include_str!("../../include/reader.h")
+        .lines()
+        .filter(|line| line.starts_with(char::is_alphabetic));
+    let names: Vec<_> = declarations
+        .filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next())
+        .collect();
+    let uncalled: Vec<_> = names
+        .iter()
+        .filter(|name| !tests.contains(&format!("{name}(")))
+        .collect();
+    assert!(
+        names.len() > 100 && uncalled.is_empty(),
+        "{} functions; not called: {uncalled:?}",
+        names.len()
+    );
 }
 
 #[test]
 fn the_readmes_program_prints_what_it_says() {
-    let (_, rest) = include_str!("../../README.md").split_once("```c\n").unwrap();
+    let (_, rest) = include_str!("../../README.md")
+        .split_once("```c\n")
+        .unwrap();
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("readme.c");
     std::fs::write(&path, rest.split_once("```").unwrap().0).unwrap();
-    assert_eq!(run(&path), "3 children: (define x 1/2)\n2 children: #0=(ring . #0#)\n");
+    assert_eq!(
+        run(&path),
+        "3 children: (define x 1/2)\n2 children: #0=(ring . #0#)\n"
+    );
 }

@@ -11,16 +11,34 @@ pub struct Case {
 
 pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
-    for name in ["racket", "racket-syntax", "r6rs", "r7rs", "chicken", "guile", "chez", "gambit", "mit"] {
+    for name in [
+        "racket",
+        "racket-syntax",
+        "r6rs",
+        "r7rs",
+        "chicken",
+        "guile",
+        "chez",
+        "gambit",
+        "mit",
+    ] {
         let dialect = Dialect::from_name(name.trim_end_matches("-syntax")).unwrap();
-        let options = reader_tests::options(dialect).feature(Feature::Locations, name.ends_with("-syntax"));
-        let lines =
-            std::fs::read_to_string(format!("{}/conformance/cases/{name}.jsonl", env!("CARGO_MANIFEST_DIR")))
-                .unwrap();
+        let options =
+            reader_tests::options(dialect).feature(Feature::Locations, name.ends_with("-syntax"));
+        let lines = std::fs::read_to_string(format!(
+            "{}/conformance/cases/{name}.jsonl",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap();
         for line in lines.split_terminator('\n') {
             let case: serde_json::Value = serde_json::from_str(line).unwrap();
-            let [input, expect] = ["input", "expect"].map(|field| case[field].as_str().unwrap().to_owned());
-            cases.push(Case { input, expect, options: options.clone() });
+            let [input, expect] =
+                ["input", "expect"].map(|field| case[field].as_str().unwrap().to_owned());
+            cases.push(Case {
+                input,
+                expect,
+                options: options.clone(),
+            });
         }
     }
     assert!(cases.len() > 1000);
@@ -31,7 +49,12 @@ pub fn cases() -> Vec<Case> {
 fn each_case_has_its_recorded_value() {
     let wrong: Vec<_> = (cases().iter())
         .map(|case| {
-            (case.options.dialect(), &case.input, &case.expect, whole(&case.input, &case.options).canonical)
+            (
+                case.options.dialect(),
+                &case.input,
+                &case.expect,
+                whole(&case.input, &case.options).canonical,
+            )
         })
         .filter(|(_, _, expect, found)| found != *expect)
         .map(|row| format!("{row:?}"))
@@ -43,8 +66,9 @@ fn each_case_has_its_recorded_value() {
 fn a_readtable_that_changes_nothing_changes_no_case() {
     let plain = Readtable::new();
     let idle = Macro::new(async |port| Err(port.error("it never fires")));
-    let table = ('\0'..='\u{3ff}')
-        .fold(plain.with_terminating('\u{2603}', idle), |table, c| table.with_like(c, c, &plain));
+    let table = ('\0'..='\u{3ff}').fold(plain.with_terminating('\u{2603}', idle), |table, c| {
+        table.with_like(c, c, &plain)
+    });
     for Case { input, options, .. } in cases() {
         assert_eq!(
             whole(&input, &options.clone().readtable(table.clone())),
@@ -60,7 +84,11 @@ fn every_split_of_every_case_reads_like_the_whole() {
         let expected = whole(&input, &options);
         for split in 0..=input.len() {
             let halves = input.as_bytes().split_at(split);
-            assert_eq!(fed([halves.0, halves.1], &options), expected, "{input:?} split at {split}");
+            assert_eq!(
+                fed([halves.0, halves.1], &options),
+                expected,
+                "{input:?} split at {split}"
+            );
         }
     }
 }
@@ -69,17 +97,30 @@ fn every_split_of_every_case_reads_like_the_whole() {
 fn scanners_feeding_and_writing_agree_on_every_case_in_every_manner() {
     for Case { input, options, .. } in cases() {
         assert_consistent(input.as_bytes(), &options, 1);
-        let options = options.feature(Feature::Recover, true).feature(Feature::KeepComments, true);
-        assert_consistent(input.as_bytes(), &options.feature(Feature::Locations, true), 1);
+        let options = options
+            .feature(Feature::Recover, true)
+            .feature(Feature::KeepComments, true);
+        assert_consistent(
+            input.as_bytes(),
+            &options.feature(Feature::Locations, true),
+            1,
+        );
     }
 }
 
 #[test]
 fn a_case_reads_alike_at_every_offset_in_a_block() {
-    for Case { input, options, .. } in cases().into_iter().filter(|case| !case.input.contains('\u{feff}')) {
+    for Case { input, options, .. } in cases()
+        .into_iter()
+        .filter(|case| !case.input.contains('\u{feff}'))
+    {
         for indent in (40..64).step_by(3) {
             let text = format!("({}{input}{}", " ".repeat(indent), "\n)".repeat(70));
-            assert_eq!(whole(&text, &options), fed(text.as_bytes().chunks(50), &options), "{text:?}");
+            assert_eq!(
+                whole(&text, &options),
+                fed(text.as_bytes().chunks(50), &options),
+                "{text:?}"
+            );
         }
     }
 }

@@ -26,28 +26,52 @@ fn each_way_of_saving_reads_like_the_clean_file_in_every_dialect() {
         clean.trim_end().into(),
         format!("#!/usr/bin/env scheme\n{clean}").into_bytes(),
         format!("#! /bin/scheme -s\n{clean}").into_bytes(),
-        format!("\u{feff}#!/bin/scheme\n{clean}").replace('\n', "\r").into_bytes(),
+        format!("\u{feff}#!/bin/scheme\n{clean}")
+            .replace('\n', "\r")
+            .into_bytes(),
         [b"; caf\xe9\n#| \xff\xc3 |#", clean.as_bytes()].concat(),
     ];
     for &dialect in Dialect::ALL {
         for variant in &variants {
-            assert_eq!(show(variant, &options(dialect)), "(define λ \"😀\") last", "{dialect:?} {variant:?}");
-            assert_eq!(fed(variant.chunks(1), &options(dialect)), whole(variant, &options(dialect)));
+            assert_eq!(
+                show(variant, &options(dialect)),
+                "(define λ \"😀\") last",
+                "{dialect:?} {variant:?}"
+            );
+            assert_eq!(
+                fed(variant.chunks(1), &options(dialect)),
+                whole(variant, &options(dialect))
+            );
         }
     }
 }
 
 #[test]
 fn a_byte_that_is_not_utf8_is_an_error_that_gives_its_place() {
-    for text in [&b"(a caf\xe9)"[..], b"(a \"ca\xe9\")", b"(a |ca\xe9|)", b"(a  #\\\xe9)", b"(a #:c\xe9)"] {
+    for text in [
+        &b"(a caf\xe9)"[..],
+        b"(a \"ca\xe9\")",
+        b"(a |ca\xe9|)",
+        b"(a  #\\\xe9)",
+        b"(a #:c\xe9)",
+    ] {
         let error = first_error(text, &racket());
-        assert_eq!((error.kind(), error.span()), (ErrorKind::Encoding, Span::new(6, 7)));
+        assert_eq!(
+            (error.kind(), error.span()),
+            (ErrorKind::Encoding, Span::new(6, 7))
+        );
         assert!(error.message().ends_with("0xe9 is not UTF-8"));
     }
     assert_eq!(show(b"#lang scribble/text caf\xe9", &racket()), "!encoding");
-    assert_eq!(whole(b"\"\xe9\"", &options(Dialect::Chicken)).canonical, "\"\\be9;\"\n");
     assert_eq!(
-        show(b"a\xe9\x80 \"\xff\"", &racket().feature(Feature::LossyUtf8, true)),
+        whole(b"\"\xe9\"", &options(Dialect::Chicken)).canonical,
+        "\"\\be9;\"\n"
+    );
+    assert_eq!(
+        show(
+            b"a\xe9\x80 \"\xff\"",
+            &racket().feature(Feature::LossyUtf8, true)
+        ),
         "a\u{fffd}\u{fffd} \"\u{fffd}\""
     );
 }
@@ -57,7 +81,10 @@ fn a_named_encoding_is_transcoded() {
     assert_eq!(show(b"\"\xe9\x80\"", &encoded("latin1")), "\"é\\u0080\"");
     assert_eq!(show(b"\"\xe9\x80\"", &encoded("CP1252")), "\"é€\"");
     assert_eq!(show(b"\"\x83\x5c\"", &encoded("shift_jis")), "\"ソ\"");
-    assert_eq!(show(utf16("(a)", u16::to_be_bytes), &encoded("utf-16be")), "(a)");
+    assert_eq!(
+        show(utf16("(a)", u16::to_be_bytes), &encoded("utf-16be")),
+        "(a)"
+    );
     assert_eq!(show(b"a \x00\x00\xd8", &encoded("utf-16le")), "!encoding");
     assert_eq!(show(b"a \xe9", &encoded("ascii")), "a !encoding");
     assert_eq!(Encoding::from_name("klingon"), None);
@@ -66,13 +93,18 @@ fn a_named_encoding_is_transcoded() {
 #[test]
 fn guiles_coding_comment_is_honoured() {
     let guile = options(Dialect::Guile);
-    for text in
-        [&b";;; -*- coding: iso-8859-1 -*-\n\"\xe9\""[..], b"#!/bin/guile\ncoding: latin-1\n!#\n\"\xe9\""]
-    {
+    for text in [
+        &b";;; -*- coding: iso-8859-1 -*-\n\"\xe9\""[..],
+        b"#!/bin/guile\ncoding: latin-1\n!#\n\"\xe9\"",
+    ] {
         assert_eq!(show(text, &guile), "\"é\"");
         assert_eq!(fed(text.chunks(1), &guile), whole(text, &guile));
     }
-    assert!(first_error("; coding: klingon\na", &guile).message().contains("klingon"));
+    assert!(
+        first_error("; coding: klingon\na", &guile)
+            .message()
+            .contains("klingon")
+    );
     assert_eq!(show("\"é\" ; coding: latin1", &guile), "\"é\"");
 }
 
@@ -101,10 +133,15 @@ fn a_coding_comment_means_what_it_does_to_iconv() {
     for label in single.split_whitespace().chain(double.split(' ')) {
         let mut codes: Vec<Vec<u8>> = (b'#'..=255).map(|byte| vec![byte]).collect();
         if double.contains(label) {
-            codes.extend((0x81..=254).flat_map(|lead| (0x40..=254).map(move |trail| vec![lead, trail])));
+            codes.extend(
+                (0x81..=254).flat_map(|lead| (0x40..=254).map(move |trail| vec![lead, trail])),
+            );
         }
         // `-c` drops what it cannot convert, and the padding keeps that from taking a line's end with it.
-        let lines: Vec<u8> = codes.iter().flat_map(|code| [code, &b"    \n"[..]].concat()).collect();
+        let lines: Vec<u8> = codes
+            .iter()
+            .flat_map(|code| [code, &b"    \n"[..]].concat())
+            .collect();
         let mut iconv = Command::new("iconv");
         let mut iconv = iconv
             .args(["-c", "-f", label, "-t", "UTF-8"])
@@ -116,7 +153,11 @@ fn a_coding_comment_means_what_it_does_to_iconv() {
         let writer = std::thread::spawn(move || input.write_all(&lines).unwrap());
         let theirs = String::from_utf8(iconv.wait_with_output().unwrap().stdout).unwrap();
         writer.join().unwrap();
-        assert_eq!(theirs.split_terminator('\n').count(), codes.len(), "{label}");
+        assert_eq!(
+            theirs.split_terminator('\n').count(),
+            codes.len(),
+            "{label}"
+        );
         let (mut compared, single_bytes) = (0, theirs.split('\n').take(221).collect::<Vec<_>>());
         for (code, line) in codes.iter().zip(theirs.split('\n')) {
             let Some(expected) = line.strip_suffix("    ").filter(|it| {
@@ -128,20 +169,35 @@ fn a_coding_comment_means_what_it_does_to_iconv() {
             let text = [b"; coding: ", label.as_bytes(), b"\n#{", code, b" }#"].concat();
             let arena = reader_core::Arena::new();
             if let Ok(read) = reader_core::read_all(&arena, text, &options(Dialect::Guile))
-                && let Some(ours) =
-                    read[0].as_symbol().unwrap().strip_suffix(' ').filter(|it| it.chars().count() == 1)
+                && let Some(ours) = read[0]
+                    .as_symbol()
+                    .unwrap()
+                    .strip_suffix(' ')
+                    .filter(|it| it.chars().count() == 1)
             {
                 assert_eq!(ours, expected, "{label} {code:x?}");
                 compared += 1;
             }
         }
-        assert!(compared > if double.contains(label) { 6000 } else { 90 }, "{label}: {compared}");
+        assert!(
+            compared > if double.contains(label) { 6000 } else { 90 },
+            "{label}: {compared}"
+        );
     }
-    assert_eq!(show(b"\"\\n\x81\x60\"", &encoded("shift_jis")), "\"\\n\u{301c}\"");
+    assert_eq!(
+        show(b"\"\\n\x81\x60\"", &encoded("shift_jis")),
+        "\"\\n\u{301c}\""
+    );
 }
 
 #[test]
 fn a_character_of_chicken_may_be_any_byte() {
-    assert_eq!(crate::show(b"(#\\\xb4)", &Options::new(Dialect::Chicken)), "(#\\´)");
-    assert_eq!(crate::show(b"(#\\\xb4)", &Options::new(Dialect::Guile)), "!encoding");
+    assert_eq!(
+        crate::show(b"(#\\\xb4)", &Options::new(Dialect::Chicken)),
+        "(#\\´)"
+    );
+    assert_eq!(
+        crate::show(b"(#\\\xb4)", &Options::new(Dialect::Guile)),
+        "!encoding"
+    );
 }

@@ -33,7 +33,10 @@ fn infix_arithmetic() {
         &arith::options(),
         &[
             (r#"#reader"arith.rkt" 1*2+3"#, "(+ (* 1 2) 3)"),
-            (r#"#reader"arith.rkt" a-b/c*d-10"#, "(- a (- (/ b (* c d)) 10))"),
+            (
+                r#"#reader"arith.rkt" a-b/c*d-10"#,
+                "(- a (- (/ b (* c d)) 10))",
+            ),
             (r#"#reader"arith.rkt" 1+"#, "!macro"),
             (
                 r#"#reader"dollar.rkt" (let ([a $1*2+3$] [b $5/6$]) $a+b$)"#,
@@ -42,11 +45,15 @@ fn infix_arithmetic() {
             (r#"#reader"dollar.rkt" $1"#, "!unexpected-end"),
         ],
     );
-    let located =
-        whole(r#"(let #reader"arith.rkt" 1*2+3 8)"#, &arith::options().feature(Feature::Locations, true));
-    let sum =
-        "@1:24:25:5 (@1:27:28:1 |+| @1:24:25:3 (@1:25:26:1 |*| @1:24:25:1 1 @1:26:27:1 2) @1:28:29:1 3)";
-    assert_eq!(located.canonical, format!("@1:0:1:32 (@1:1:2:3 |let| {sum} @1:30:31:1 8)\n"));
+    let located = whole(
+        r#"(let #reader"arith.rkt" 1*2+3 8)"#,
+        &arith::options().feature(Feature::Locations, true),
+    );
+    let sum = "@1:24:25:5 (@1:27:28:1 |+| @1:24:25:3 (@1:25:26:1 |*| @1:24:25:1 1 @1:26:27:1 2) @1:28:29:1 3)";
+    assert_eq!(
+        located.canonical,
+        format!("@1:0:1:32 (@1:1:2:3 |let| {sum} @1:30:31:1 8)\n")
+    );
 }
 
 #[test]
@@ -58,15 +65,24 @@ fn tuples() {
         &[
             (r#"<1 , 2 , "a">"#, expected),
             (r#"< #||# 1 #||# , #||# 2 #||# , #||# "a" #||# >"#, expected),
-            ("<a,<>,(b> ,c)>", "(make-tuple (list a (make-tuple (list)) (b> (unquote c))))"),
+            (
+                "<a,<>,(b> ,c)>",
+                "(make-tuple (list a (make-tuple (list)) (b> (unquote c))))",
+            ),
             ("<1,>", "!macro"),
             ("<1 2>", "!macro"),
             ("<1,", "!unexpected-end"),
         ],
     );
     let comment = Macro::new(async |_| Ok(Outcome::Comment));
-    let extended = tuple::readtable().with_terminating('*', comment).with_like('_', ' ', &Readtable::new());
-    assert_reads(&Options::default().readtable(extended), &[(r#"< * 1 __,__  2 __,__ * "a" * >"#, expected)]);
+    let extended =
+        tuple::readtable()
+            .with_terminating('*', comment)
+            .with_like('_', ' ', &Readtable::new());
+    assert_reads(
+        &Options::default().readtable(extended),
+        &[(r#"< * 1 __,__  2 __,__ * "a" * >"#, expected)],
+    );
     assert!(
         whole(" <1>", &options.feature(Feature::Locations, true))
             .canonical
@@ -79,16 +95,34 @@ fn gauche() {
     assert_reads(
         &gauche::options(),
         &[
-            (r"#/a\/+/ #/b/i", r#"(string->regexp "a\\/+") (string->regexp "b" #:case-fold #t)"#),
-            ("#[a-z] #[[:alpha:]_]", r#"(read-char-set "a-z") (read-char-set "[:alpha:]_")"#),
-            (r#"#"a ~x" :key #?=(f)"#, r#"(string-interpolate* ("a ~x")) #:key (debug-print (f))"#),
-            (r#"#*"a" #**"b""#, r#"(string-complete->incomplete "a") (string-complete->incomplete "b")"#),
+            (
+                r"#/a\/+/ #/b/i",
+                r#"(string->regexp "a\\/+") (string->regexp "b" #:case-fold #t)"#,
+            ),
+            (
+                "#[a-z] #[[:alpha:]_]",
+                r#"(read-char-set "a-z") (read-char-set "[:alpha:]_")"#,
+            ),
+            (
+                r#"#"a ~x" :key #?=(f)"#,
+                r#"(string-interpolate* ("a ~x")) #:key (debug-print (f))"#,
+            ),
+            (
+                r#"#*"a" #**"b""#,
+                r#"(string-complete->incomplete "a") (string-complete->incomplete "b")"#,
+            ),
             (
                 r#"#*10 #u8(1) #u8"a" #x7f_ff #xff #36rz"#,
                 r#"#bits(1 0) #"\001" (string->u8vector "a") 32767 255 35"#,
             ),
-            ("(#0=(a) #0# #2a((b)))", r#"(#0=(a) #0# (read-array "2a" ((b))))"#),
-            (r#"#\nl #\u3bb "\x41\x42;\u03bb\0" #!r7rs :k"#, r#"#\newline #\λ "ABλ\u0000" :k"#),
+            (
+                "(#0=(a) #0# #2a((b)))",
+                r#"(#0=(a) #0# (read-array "2a" ((b))))"#,
+            ),
+            (
+                r#"#\nl #\u3bb "\x41\x42;\u03bb\0" #!r7rs :k"#,
+                r#"#\newline #\λ "ABλ\u0000" :k"#,
+            ),
             ("#/a", "!unexpected-end"),
         ],
     );

@@ -16,7 +16,16 @@ fn nested_lists(rng: &mut Rng, tokens: usize) -> String {
             13..17 => text += &format!("{} ", "n".repeat(rng.usize(1..80) >> rng.u8(..3) | 1)),
             _ => {
                 text += rng
-                    .choice(["#t ", "-1.5 ", "12345678901 ", "\"s t\"", "#(v)", "'q ", "#:k ", "... "])
+                    .choice([
+                        "#t ",
+                        "-1.5 ",
+                        "12345678901 ",
+                        "\"s t\"",
+                        "#(v)",
+                        "'q ",
+                        "#:k ",
+                        "... ",
+                    ])
                     .unwrap()
             }
         }
@@ -33,7 +42,10 @@ fn the_fast_loops_read_and_write_long_nested_lists_as_the_general_ones_do() {
         Writer::new(&options).write(datum, &mut written).unwrap();
         // `Display` has no fast loop.
         assert!(written == datum.to_string().as_bytes(), "{tokens}");
-        assert!(whole(&text, &options) == dispatched(text.as_bytes(), &options), "{tokens}");
+        assert!(
+            whole(&text, &options) == dispatched(text.as_bytes(), &options),
+            "{tokens}"
+        );
     }
 }
 
@@ -48,10 +60,19 @@ fn code(rng: &mut Rng, depth: usize, out: &mut String) {
     if depth == 0 || rng.u8(..3) == 0 {
         let atoms: Vec<&str> = ATOMS.split(' ').collect();
         // Half of the atoms are good in every dialect, so that errors leave some lists whole.
-        return *out += atoms[if rng.bool() { rng.usize(..4) } else { rng.usize(..atoms.len()) }];
+        return *out += atoms[if rng.bool() {
+            rng.usize(..4)
+        } else {
+            rng.usize(..atoms.len())
+        }];
     }
     let (opener, closer) = rng
-        .choice([("(", ")"); 8].into_iter().chain([("[", "]"), ("#(", ")"), ("(", "]")]).collect::<Vec<_>>())
+        .choice(
+            [("(", ")"); 8]
+                .into_iter()
+                .chain([("[", "]"), ("#(", ")"), ("(", "]")])
+                .collect::<Vec<_>>(),
+        )
         .unwrap();
     *out += opener;
     *out += if rng.u8(..40) == 0 { ". " } else { "" };
@@ -77,7 +98,11 @@ fn quotes_dots_keywords_and_hexadecimals_read_alike_at_every_speed() {
             text.push('\n');
         }
         let options = varied_options([rng.u8(..), rng.u8(..) & rng.u8(..), rng.u8(..), rng.u8(..)]);
-        let options = if round % 4 == 0 { options.limit(Limit::Nesting, rng.usize(1..7)) } else { options };
+        let options = if round % 4 == 0 {
+            options.limit(Limit::Nesting, rng.usize(1..7))
+        } else {
+            options
+        };
         assert_consistent(text.as_bytes(), &options, rng.usize(1..200));
     }
 }
@@ -87,10 +112,22 @@ fn a_name_outside_ascii_reads_as_it_does_with_no_delimiter_after_it() {
     for &dialect in Dialect::ALL {
         for folds in [false, true] {
             let options = options(dialect).feature(Feature::CaseSensitive, !folds);
-            for name in
-                ["λ", "Λx", "λX", "λ:", "λ|a|", "λ\\x41;", "λ\u{a0}b", "λ\u{2028}b", "λ«", "λ#t", "λ'a", "٣"]
-            {
-                let (ended, delimited) = (whole(name, &options), whole(format!("{name} "), &options));
+            for name in [
+                "λ",
+                "Λx",
+                "λX",
+                "λ:",
+                "λ|a|",
+                "λ\\x41;",
+                "λ\u{a0}b",
+                "λ\u{2028}b",
+                "λ«",
+                "λ#t",
+                "λ'a",
+                "٣",
+            ] {
+                let (ended, delimited) =
+                    (whole(name, &options), whole(format!("{name} "), &options));
                 assert_eq!(delimited.canonical, ended.canonical, "{dialect:?}: {name}");
             }
         }
@@ -99,6 +136,10 @@ fn a_name_outside_ascii_reads_as_it_does_with_no_delimiter_after_it() {
 
 #[test]
 fn a_dot_that_is_mapped_like_a_space_ends_a_hexadecimal() {
-    let options = Options::default().readtable(Readtable::new().with_like('.', ' ', &Readtable::new()));
-    assert_eq!(whole("(#x1.8)", &options).canonical, whole("(1 8)", &Options::default()).canonical);
+    let options =
+        Options::default().readtable(Readtable::new().with_like('.', ' ', &Readtable::new()));
+    assert_eq!(
+        whole("(#x1.8)", &options).canonical,
+        whole("(1 8)", &Options::default()).canonical
+    );
 }

@@ -17,7 +17,10 @@ fn a_datum_is_returned_as_soon_as_it_is_complete_with_the_bytes_consumed() {
         }
     }
     assert_eq!(ends, [(3, 3), (8, 8), (12, 11), (15, 14)]);
-    assert_eq!(reader.poll(&arena).unwrap_err().kind(), ErrorKind::UnexpectedCloser);
+    assert_eq!(
+        reader.poll(&arena).unwrap_err().kind(),
+        ErrorKind::UnexpectedCloser
+    );
     assert!(matches!(reader.poll(&arena), Ok(Progress::NeedMore)));
     reader.finish().unwrap();
     assert!(matches!(reader.poll(&arena), Ok(Progress::End)));
@@ -49,14 +52,21 @@ fn long_tokens_fed_a_byte_at_a_time_are_not_rescanned() {
         (Guile, "#{", "}", "}#"),
     ] {
         let text = [before, &filler.repeat(1_000_000 / filler.len()), after].concat();
-        let (arena, mut reader) = (Arena::new(), Reader::incremental(&reader_tests::options(dialect)));
+        let (arena, mut reader) = (
+            Arena::new(),
+            Reader::incremental(&reader_tests::options(dialect)),
+        );
         let mut datums = 0;
         for byte in text.bytes() {
             reader.feed(&[byte]).unwrap();
             datums += usize::from(matches!(reader.poll(&arena).unwrap(), Progress::Datum(_)));
         }
         reader.finish().unwrap();
-        assert_eq!(datums + reader.datums(&arena).map(Result::unwrap).count(), 1, "{before}");
+        assert_eq!(
+            datums + reader.datums(&arena).map(Result::unwrap).count(),
+            1,
+            "{before}"
+        );
     }
 }
 
@@ -65,34 +75,59 @@ fn a_stream_is_read_in_bounded_memory_with_true_locations() {
     let line = "(a \"λ\"\t12) ; comment\r\n";
     let text = line.repeat(50_000) + &"(plain)\n".repeat(50_000);
     let mut stream = text.as_bytes().chain(&b"  )"[..]);
-    let (mut arena, mut reader) =
-        (Arena::new(), Reader::incremental(&racket().feature(Feature::Locations, true)));
+    let (mut arena, mut reader) = (
+        Arena::new(),
+        Reader::incremental(&racket().feature(Feature::Locations, true)),
+    );
     for number in 1..=100_000 {
         assert!(arena.reset());
-        let start = reader.read_from(&arena, &mut stream).unwrap().unwrap().span().unwrap().start;
-        assert_eq!(reader.location(start).map(|at| (at.line, at.column)), Some((number, 0)));
+        let start = reader
+            .read_from(&arena, &mut stream)
+            .unwrap()
+            .unwrap()
+            .span()
+            .unwrap()
+            .start;
+        assert_eq!(
+            reader.location(start).map(|at| (at.line, at.column)),
+            Some((number, 0))
+        );
         assert!(reader.held().end - reader.held().start < 200_000 && arena.bytes_used() < 200);
     }
-    let at = reader.read_from(&arena, &mut stream).unwrap_err().location().unwrap();
-    assert_eq!((at.line, at.column, at.position), (100_001, 2, text.chars().count() - 50_000 + 3));
+    let at = reader
+        .read_from(&arena, &mut stream)
+        .unwrap_err()
+        .location()
+        .unwrap();
+    assert_eq!(
+        (at.line, at.column, at.position),
+        (100_001, 2, text.chars().count() - 50_000 + 3)
+    );
 }
 
 #[test]
 fn an_unfinished_datum_keeps_its_arena() {
-    let (mut arena, other, mut reader) = (Arena::new(), Arena::new(), Reader::incremental(&racket()));
+    let (mut arena, other, mut reader) =
+        (Arena::new(), Arena::new(), Reader::incremental(&racket()));
     reader.feed(b"(\"kept\" ").unwrap();
     assert!(matches!(reader.poll(&arena), Ok(Progress::NeedMore)));
     assert!(!arena.reset());
     assert_eq!(reader.poll(&other).unwrap_err().kind(), ErrorKind::Misuse);
     reader.feed(b"b)").unwrap();
-    assert_eq!(reader.read(&arena).unwrap().unwrap().to_string(), "(\"kept\" b)");
+    assert_eq!(
+        reader.read(&arena).unwrap().unwrap().to_string(),
+        "(\"kept\" b)"
+    );
     assert!(arena.reset());
 }
 
 #[test]
 fn unconsumed_bytes_can_be_taken_back_and_a_directive_still_holds() {
-    let (arena, mut reader, mut rest) =
-        (Arena::new(), Reader::incremental(&Options::new(Dialect::R7rs)), Vec::new());
+    let (arena, mut reader, mut rest) = (
+        Arena::new(),
+        Reader::incremental(&Options::new(Dialect::R7rs)),
+        Vec::new(),
+    );
     reader.feed(b"#!fold-case (A) rest").unwrap();
     reader.finish().unwrap();
     assert_eq!(reader.read(&arena).unwrap().unwrap().to_string(), "(a)");

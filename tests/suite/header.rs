@@ -10,15 +10,20 @@ const HEADER: &str = include_str!("../../include/reader.h");
 fn the_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let config = cbindgen::Config::from_file(root.join("reader-ffi/cbindgen.toml")).unwrap();
-    let bindings =
-        cbindgen::Builder::new().with_config(config).with_src(root.join("reader-ffi/src/lib.rs")).generate();
+    let bindings = cbindgen::Builder::new()
+        .with_config(config)
+        .with_src(root.join("reader-ffi/src/lib.rs"))
+        .generate();
     let mut generated = Vec::new();
     bindings.unwrap().write(&mut generated);
     if std::env::var_os("UPDATE_HEADER").is_some() {
         std::fs::write(root.join("include/reader.h"), &generated).unwrap();
     }
     let committed = std::fs::read(root.join("include/reader.h")).unwrap();
-    assert!(generated == committed, "run `UPDATE_HEADER=1 cargo test the_header_is_current`");
+    assert!(
+        generated == committed,
+        "run `UPDATE_HEADER=1 cargo test the_header_is_current`"
+    );
 }
 
 #[test]
@@ -26,10 +31,17 @@ fn the_header_numbers_each_enum_as_the_core_does() {
     fn check<T: Copy>(prefix: &str, all: &[T], name: fn(T) -> &'static str) {
         let expected: Vec<_> = (all.iter().enumerate())
             .map(|(number, &variant)| {
-                format!("{prefix}{} = {number},", name(variant).to_uppercase().replace('-', "_"))
+                format!(
+                    "{prefix}{} = {number},",
+                    name(variant).to_uppercase().replace('-', "_")
+                )
             })
             .collect();
-        let found: Vec<_> = HEADER.lines().map(str::trim).filter(|line| line.starts_with(prefix)).collect();
+        let found: Vec<_> = HEADER
+            .lines()
+            .map(str::trim)
+            .filter(|line| line.starts_with(prefix))
+            .collect();
         assert_eq!(found, expected);
     }
     check("READER_DIALECT_", Dialect::ALL, Dialect::name);
@@ -44,7 +56,10 @@ fn the_header_numbers_each_enum_as_the_core_does() {
 
 #[test]
 fn the_header_has_the_crates_version() {
-    for (part, number) in ["MAJOR", "MINOR", "PATCH"].iter().zip(env!("CARGO_PKG_VERSION").split('.')) {
+    for (part, number) in ["MAJOR", "MINOR", "PATCH"]
+        .iter()
+        .zip(env!("CARGO_PKG_VERSION").split('.'))
+    {
         assert!(HEADER.contains(&format!("#define READER_VERSION_{part} {number}\n")));
     }
 }

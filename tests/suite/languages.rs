@@ -14,15 +14,25 @@ fn a_language_is_asked_for_as_a_submodule_and_then_as_a_file() {
         record.lock().unwrap().push(path.to_string());
         None
     });
-    assert_eq!(show("#lang racket/base 1", &options), "(module case racket/base (#%module-begin 1))");
-    assert_eq!(*asked.lock().unwrap(), ["(submod racket/base reader)", "racket/base/lang/reader"]);
+    assert_eq!(
+        show("#lang racket/base 1", &options),
+        "(module case racket/base (#%module-begin 1))"
+    );
+    assert_eq!(
+        *asked.lock().unwrap(),
+        ["(submod racket/base reader)", "racket/base/lang/reader"]
+    );
 }
 
 #[test]
 fn an_embedders_language_can_chain_to_another() {
     let folding = Macro::new(async |port| {
         port.skip_whitespace().await;
-        port.read_language(port.start(), &Nested::new().feature(Feature::CaseSensitive, false)).await
+        port.read_language(
+            port.start(),
+            &Nested::new().feature(Feature::CaseSensitive, false),
+        )
+        .await
     });
     let alias = Macro::new(async |port| Ok(Outcome::Pass(port.build().symbol("scribble/reader")?)));
     let options = racket().resolver(move |path| match path.as_symbol()? {
@@ -33,7 +43,10 @@ fn an_embedders_language_can_chain_to_another() {
     assert_reads(
         &options,
         &[
-            ("#lang fold at-exp racket @A{B}", r#"(module case racket (#%module-begin (a "B")))"#),
+            (
+                "#lang fold at-exp racket @A{B}",
+                r#"(module case racket (#%module-begin (a "B")))"#,
+            ),
             ("#lang reader at @a{}", "(a)"),
         ],
     );
@@ -66,17 +79,30 @@ fn an_unknown_language_is_assumed_to_be_s_expressions_and_says_so() {
             format!("(module case {name} (#%module-begin (a)))")
         );
         assert_eq!(
-            reader.language().map(|language| (language.name, language.is_assumed)),
+            reader
+                .language()
+                .map(|language| (language.name, language.is_assumed)),
             Some((name.into(), is_assumed))
         );
     }
     assert!(
-        first_error("#lang rosette", &racket().feature(Feature::StrictLang, true))
-            .message()
-            .contains("rosette")
+        first_error(
+            "#lang rosette",
+            &racket().feature(Feature::StrictLang, true)
+        )
+        .message()
+        .contains("rosette")
     );
-    assert!(first_error("#reader \"mine.rkt\" a", &options).message().contains("\"mine.rkt\""));
-    assert!(first_error("#reader(lib\"read.ss\"\"wxme\")WXME0109 ##", &options).message().contains("WXME"));
+    assert!(
+        first_error("#reader \"mine.rkt\" a", &options)
+            .message()
+            .contains("\"mine.rkt\"")
+    );
+    assert!(
+        first_error("#reader(lib\"read.ss\"\"wxme\")WXME0109 ##", &options)
+            .message()
+            .contains("WXME")
+    );
 }
 
 #[test]

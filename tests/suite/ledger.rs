@@ -16,7 +16,12 @@ pub struct Ledger {
     pub most: isize,
 }
 
-const BLANK: Ledger = Ledger { requests: 0, refused: (0, 0), held: 0, most: 0 };
+const BLANK: Ledger = Ledger {
+    requests: 0,
+    refused: (0, 0),
+    held: 0,
+    most: 0,
+};
 
 thread_local!(static LEDGER: Cell<Ledger> = const { Cell::new(BLANK) });
 
@@ -54,7 +59,10 @@ unsafe impl GlobalAlloc for Watched {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        LEDGER.set(Ledger { held: LEDGER.get().held - layout.size() as isize, ..LEDGER.get() });
+        LEDGER.set(Ledger {
+            held: LEDGER.get().held - layout.size() as isize,
+            ..LEDGER.get()
+        });
         // SAFETY: `block` came from this allocator, and so from `System`, with this layout.
         unsafe { System.dealloc(block, layout) }
     }

@@ -33,9 +33,10 @@ use reader_core::{Arena, Error, Options, Reader};
 fn show(text: impl AsRef<[u8]>, options: &Options) -> String {
     let (arena, mut shown) = (Arena::new(), Vec::new());
     for item in Reader::new(text.as_ref(), options).datums(&arena) {
-        shown.push(
-            item.as_ref().map_or_else(|error| format!("!{}", error.kind().name()), ToString::to_string),
-        );
+        shown.push(item.as_ref().map_or_else(
+            |error| format!("!{}", error.kind().name()),
+            ToString::to_string,
+        ));
         if item.is_err() {
             break;
         }

@@ -1,5 +1,8 @@
 //! Where memory comes from, and what happens when there is none.
-#![expect(unsafe_code, reason = "an allocator and calls into the C ABI cannot be written without it")]
+#![expect(
+    unsafe_code,
+    reason = "an allocator and calls into the C ABI cannot be written without it"
+)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::{c_char, c_int, c_void};
@@ -29,7 +32,13 @@ unsafe extern "C" {
     fn reader_options_set_readtable(options: Opaque, table: Opaque) -> c_int;
     fn reader_options_set_resolver(options: Opaque, id: u64) -> c_int;
     fn reader_options_free(options: Opaque);
-    fn reader_readtable_with_macro(base: Opaque, c: u32, kind: c_int, id: u64, table: *mut Opaque) -> c_int;
+    fn reader_readtable_with_macro(
+        base: Opaque,
+        c: u32,
+        kind: c_int,
+        id: u64,
+        table: *mut Opaque,
+    ) -> c_int;
     fn reader_readtable_free(table: Opaque);
     fn reader_new_with_allocator(
         options: Opaque,
@@ -56,14 +65,21 @@ unsafe extern "C" {
 }
 
 /// A host's allocator that the ledger counts and refuses as it does the global one.
-unsafe extern "C" fn allocate(_: Opaque, block: Opaque, old_size: usize, new_size: usize) -> Opaque {
+unsafe extern "C" fn allocate(
+    _: Opaque,
+    block: Opaque,
+    old_size: usize,
+    new_size: usize,
+) -> Opaque {
     let layout = |size| Layout::from_size_align(size, 8).unwrap();
     // SAFETY: the library passes back the blocks and sizes that it was given.
     unsafe {
         match (old_size, new_size) {
             (0, _) => Watched.alloc(layout(new_size)).cast(),
             (_, 0) => (Watched.dealloc(block.cast(), layout(old_size)), null_mut()).1,
-            _ => Watched.realloc(block.cast(), layout(old_size), new_size).cast(),
+            _ => Watched
+                .realloc(block.cast(), layout(old_size), new_size)
+                .cast(),
         }
     }
 }
@@ -77,15 +93,35 @@ fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_in
         let printed = (|| {
             ok(reader_options_new(like.dialect() as c_int, &mut options))?;
             for feature in [Feature::Locations, Feature::AcceptReader] {
-                ok(reader_options_set_feature(options, feature as c_int, like.has(feature)))?;
+                ok(reader_options_set_feature(
+                    options,
+                    feature as c_int,
+                    like.has(feature),
+                ))?;
             }
-            ok(reader_options_set_feature(options, Feature::KeepComments as c_int, true))?;
+            ok(reader_options_set_feature(
+                options,
+                Feature::KeepComments as c_int,
+                true,
+            ))?;
             ok(reader_options_set_module_name(options, c"case".as_ptr()))?;
             ok(reader_options_set_resolver(options, 0))?;
-            ok(reader_readtable_with_macro(null_mut(), 0x2603, 0, 0, &mut table))?;
+            ok(reader_readtable_with_macro(
+                null_mut(),
+                0x2603,
+                0,
+                0,
+                &mut table,
+            ))?;
             ok(reader_options_set_readtable(options, table))?;
-            ok(reader_new_with_allocator(options, Some(allocate), null_mut(), &mut r))?;
-            let (mut chunks, mut datum, mut text, mut length) = (input.as_bytes().chunks(200), 0, null(), 0);
+            ok(reader_new_with_allocator(
+                options,
+                Some(allocate),
+                null_mut(),
+                &mut r,
+            ))?;
+            let (mut chunks, mut datum, mut text, mut length) =
+                (input.as_bytes().chunks(200), 0, null(), 0);
             loop {
                 match reader_read(r, &mut datum) {
                     END => return Ok(()),
@@ -93,19 +129,35 @@ fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_in
                         out.extend(b"!error\n");
                         return Ok(());
                     }
-                    MACRO => {
-                        ok(reader_macro_argument(r, &mut datum)).and_then(|_| ok(reader_macro_pass(r, datum)))
-                    }
-                    NEED_MORE => ok(chunks
-                        .next()
-                        .map_or_else(|| reader_finish(r), |it| reader_feed(r, it.as_ptr(), it.len()))),
+                    MACRO => ok(reader_macro_argument(r, &mut datum))
+                        .and_then(|_| ok(reader_macro_pass(r, datum))),
+                    NEED_MORE => ok(chunks.next().map_or_else(
+                        || reader_finish(r),
+                        |it| reader_feed(r, it.as_ptr(), it.len()),
+                    )),
                     status => {
                         ok(status)?;
                         ok(reader_datum_equal(r, datum, r, datum))?;
-                        ok(Some(reader_write(r, datum, 0, null_mut(), 20, &mut text, &mut length))
-                            .filter(|&s| s != DATA)
-                            .unwrap_or(0))?;
-                        ok(reader_write(r, datum, 2, null_mut(), 0, &mut text, &mut length))?;
+                        ok(Some(reader_write(
+                            r,
+                            datum,
+                            0,
+                            null_mut(),
+                            20,
+                            &mut text,
+                            &mut length,
+                        ))
+                        .filter(|&s| s != DATA)
+                        .unwrap_or(0))?;
+                        ok(reader_write(
+                            r,
+                            datum,
+                            2,
+                            null_mut(),
+                            0,
+                            &mut text,
+                            &mut length,
+                        ))?;
                         out.extend(std::slice::from_raw_parts(text, length).iter().chain(b"\n"));
                         Ok(0)
                     }
@@ -123,11 +175,15 @@ fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_in
 fn refusing_each_allocation_in_turn_gives_a_status_or_the_right_value_and_leaks_nothing() {
     let (mut out, mut refusals) = (Vec::with_capacity(1 << 16), 0);
     // The header's exception: the bignum library aborts if it cannot print hundreds of digits.
-    let is_huge = |text: &str| text.split(|c: char| !c.is_ascii_digit()).any(|digits| digits.len() > 300);
+    let is_huge = |text: &str| {
+        text.split(|c: char| !c.is_ascii_digit())
+            .any(|digits| digits.len() > 300)
+    };
     for case in cases().into_iter().filter(|case| !is_huge(&case.expect)) {
         let mut print = |refused| {
             out.clear();
-            let (printed, ledger) = watch(refused, || print_case(&case.input, &case.options, &mut out));
+            let (printed, ledger) =
+                watch(refused, || print_case(&case.input, &case.options, &mut out));
             let is_right = printed == Ok(()) && out == case.expect.as_bytes();
             assert!(
                 is_right || printed == Err(MEMORY) && refused.1 > 0,
@@ -155,24 +211,54 @@ fn refusing_each_allocation_in_turn_gives_a_status_or_the_right_value_and_leaks_
 #[test]
 fn with_an_allocator_of_its_own_the_global_one_gives_nothing_that_grows() {
     let many = |item: fn(usize) -> String| (0..20_000).map(item).collect::<String>();
-    let options = racket().feature(Feature::Recover, true).feature(Feature::KeepComments, true);
+    let options = racket()
+        .feature(Feature::Recover, true)
+        .feature(Feature::KeepComments, true);
     for text in [
-        format!("({})", many(|n| format!("#{n}=(s{n} \"\\n\" . #{n}#) ; c\n#\\bad "))),
-        format!("#hash({})", many(|n| format!("((k {n}) . #s((p 1) #rx\"(a)\"))"))),
+        format!(
+            "({})",
+            many(|n| format!("#{n}=(s{n} \"\\n\" . #{n}#) ; c\n#\\bad "))
+        ),
+        format!(
+            "#hash({})",
+            many(|n| format!("((k {n}) . #s((p 1) #rx\"(a)\"))"))
+        ),
         format!("{}{}", many(|_| "(a . (".into()), many(|_| "))".into())),
-        format!("#lang scribble/manual\n{}", many(|n| format!("@f[{n}]{{a\n  b}} @|x|\n"))),
-        format!("#lang at-exp racket {}{}", "@f{".repeat(5000), "}".repeat(5000)),
+        format!(
+            "#lang scribble/manual\n{}",
+            many(|n| format!("@f[{n}]{{a\n  b}} @|x|\n"))
+        ),
+        format!(
+            "#lang at-exp racket {}{}",
+            "@f{".repeat(5000),
+            "}".repeat(5000)
+        ),
         format!("#lang typed/racket {}", many(|n| format!("#{{x{n} : T}}"))),
     ] {
         let ((), ledger) = watch((0, 0), || {
             let own = Allocator::new(&System);
-            let (arena, mut reader) = (Arena::new_in(own).unwrap(), Reader::new_in(&options, own).unwrap());
-            reader.feed(text.as_bytes()).and_then(|()| reader.finish()).unwrap();
+            let (arena, mut reader) = (
+                Arena::new_in(own).unwrap(),
+                Reader::new_in(&options, own).unwrap(),
+            );
+            reader
+                .feed(text.as_bytes())
+                .and_then(|()| reader.finish())
+                .unwrap();
             let datum = reader.read(&arena).unwrap().unwrap();
             assert!(datum == arena.builder().copy(datum).unwrap());
-            Writer::canonical().allocator(own).width(80).write(datum, &mut std::io::sink()).unwrap();
+            Writer::canonical()
+                .allocator(own)
+                .width(80)
+                .write(datum, &mut std::io::sink())
+                .unwrap();
         });
-        assert!(ledger.most < 8192, "{} bytes for {}", ledger.most, &text[..30]);
+        assert!(
+            ledger.most < 8192,
+            "{} bytes for {}",
+            ledger.most,
+            &text[..30]
+        );
     }
 }
 
@@ -189,9 +275,12 @@ fn a_large_block_is_a_mapping_of_its_own() {
 fn a_warm_reader_allocates_nothing_and_symbol_ids_outlive_resets() {
     let form = r#"(define (f x . rest) '#0=(1.5 "s\n" #\a #:k λ #(v) #0# -7 |a b| 1e-3 #xff 2/4 #rx"(a|b)*") #hash((a . 1) (b . 2))) ; c"#;
     let text = format!("{form}\n").repeat(2000);
-    for options in
-        [racket(), racket().feature(Feature::Locations, true).feature(Feature::SyntaxRestrictions, false)]
-    {
+    for options in [
+        racket(),
+        racket()
+            .feature(Feature::Locations, true)
+            .feature(Feature::SyntaxRestrictions, false),
+    ] {
         let (mut arena, mut reader) = (Arena::new(), Reader::new("", &options));
         let allocations = [(); 4].map(|()| {
             let ((), ledger) = watch((0, 0), || {
@@ -201,7 +290,10 @@ fn a_warm_reader_allocates_nothing_and_symbol_ids_outlive_resets() {
             });
             ledger.requests
         });
-        assert!(allocations[0] > 0 && allocations[2..] == [0, 0], "{allocations:?}");
+        assert!(
+            allocations[0] > 0 && allocations[2..] == [0, 0],
+            "{allocations:?}"
+        );
         assert_eq!(arena.symbol(0).unwrap().name().to_str(), Some("define"));
     }
 }

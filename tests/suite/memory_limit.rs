@@ -72,7 +72,9 @@ fn read_keeping_all(text: &str, options: &Options, is_fed: bool, allocator: Allo
             },
             other => other.map(drop),
         };
-        if result.is_err_and(|error| error.kind() == ErrorKind::Limit || !options.has(Feature::Recover)) {
+        if result
+            .is_err_and(|error| error.kind() == ErrorKind::Limit || !options.has(Feature::Recover))
+        {
             return;
         }
     }
@@ -82,24 +84,38 @@ fn assert_within_limit(options: &Options, what: &str) {
     let options = options.clone().limit(Limit::Memory, LIMIT);
     for (index, input) in INPUTS.iter().enumerate() {
         let text = text_of(input);
-        let allocator = if index % 2 == 0 { Allocator::GLOBAL } else { Allocator::new(&Watched) };
+        let allocator = if index % 2 == 0 {
+            Allocator::GLOBAL
+        } else {
+            Allocator::new(&Watched)
+        };
         // The first read compiles the syntax, which the process then keeps.
         read_keeping_all(input.0, &options, false, allocator);
         let is_fed = (index / 2 + what.len()) % 2 == 0;
-        let ((), ledger) = watch((0, 0), || read_keeping_all(&text, &options, is_fed, allocator));
+        let ((), ledger) = watch((0, 0), || {
+            read_keeping_all(&text, &options, is_fed, allocator)
+        });
         let peak = ledger.most as usize;
-        assert!(peak <= LIMIT + FIXED_COST, "{peak} bytes for {input:?} with {what}; fed: {is_fed}");
+        assert!(
+            peak <= LIMIT + FIXED_COST,
+            "{peak} bytes for {input:?} with {what}; fed: {is_fed}"
+        );
     }
 }
 
 fn recovering(options: Options) -> Options {
-    options.feature(Feature::Recover, true).feature(Feature::KeepComments, true)
+    options
+        .feature(Feature::Recover, true)
+        .feature(Feature::KeepComments, true)
 }
 
 #[test]
 fn the_limit_holds_with_each_feature_switched() {
     for &feature in Feature::ALL {
-        assert_within_limit(&racket().feature(feature, !racket().has(feature)), feature.name());
+        assert_within_limit(
+            &racket().feature(feature, !racket().has(feature)),
+            feature.name(),
+        );
     }
 }
 
@@ -108,13 +124,19 @@ fn the_limit_holds_while_recovering_in_each_dialect() {
     for &dialect in Dialect::ALL {
         assert_within_limit(&recovering(reader_tests::options(dialect)), dialect.name());
     }
-    assert_within_limit(&recovering(racket()).feature(Feature::Locations, true), "locations");
+    assert_within_limit(
+        &recovering(racket()).feature(Feature::Locations, true),
+        "locations",
+    );
 }
 
 #[test]
 fn the_limit_holds_while_transcoding() {
     for name in ["latin1", "utf-16le", "shift_jis"] {
-        assert_within_limit(&recovering(racket()).encoding(Encoding::from_name(name).unwrap()), name);
+        assert_within_limit(
+            &recovering(racket()).encoding(Encoding::from_name(name).unwrap()),
+            name,
+        );
     }
 }
 
@@ -122,7 +144,10 @@ fn the_limit_holds_while_transcoding() {
 fn a_slip_too_large_to_diagnose_gets_the_plain_error() {
     let text = format!("(define (f)\n  (g\n{}", "  (1 2)\n".repeat(3000)) + ")";
     let first_error = |limit| {
-        let (arena, options) = (Arena::new(), recovering(racket()).limit(Limit::Memory, limit));
+        let (arena, options) = (
+            Arena::new(),
+            recovering(racket()).limit(Limit::Memory, limit),
+        );
         let mut reader = Reader::new(&text, &options);
         assert_eq!(reader.datums(&arena).map(Result::unwrap).count(), 1);
         reader.take_errors()[0].kind()

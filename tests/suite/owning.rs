@@ -10,7 +10,9 @@ use crate::racket;
 
 fn canonical(datum: Datum<'_>, locate: &dyn Fn(usize) -> Option<Location>) -> String {
     let mut text = Vec::new();
-    Writer::canonical().write_located(datum, locate, &mut text).unwrap();
+    Writer::canonical()
+        .write_located(datum, locate, &mut text)
+        .unwrap();
     String::from_utf8(text).unwrap() + "\n"
 }
 
@@ -20,59 +22,121 @@ fn a_document_and_a_copy_of_it_have_each_case_s_value() {
         let document = Document::from_reader(Reader::new(&case.input, &case.options)).unwrap();
         let (arena, locate) = (Arena::new(), |at| document.location(at));
         arena.builder().symbol("shifts the ids").unwrap();
-        let ending = if document.errors().is_empty() { "" } else { "!error\n" };
-        let own: String = document.datums().map(|datum| canonical(datum, &locate)).collect();
-        let copied: String =
-            document.datums().map(|datum| canonical(arena.builder().copy(datum).unwrap(), &locate)).collect();
-        assert_eq!((own + ending, copied + ending), (case.expect.clone(), case.expect), "{:?}", case.input);
+        let ending = if document.errors().is_empty() {
+            ""
+        } else {
+            "!error\n"
+        };
+        let own: String = document
+            .datums()
+            .map(|datum| canonical(datum, &locate))
+            .collect();
+        let copied: String = document
+            .datums()
+            .map(|datum| canonical(arena.builder().copy(datum).unwrap(), &locate))
+            .collect();
+        assert_eq!(
+            (own + ending, copied + ending),
+            (case.expect.clone(), case.expect),
+            "{:?}",
+            case.input
+        );
     }
 }
 
 #[test]
 fn threads_share_a_document() {
-    let text = "#lang racket/base\n; note\n(a #:b)\n".to_owned() + &"(define x \"y\")\n".repeat(500);
-    let options = [Feature::Locations, Feature::KeepComments, Feature::ModuleForms]
-        .iter()
-        .fold(racket(), |o, &on| o.feature(on, true));
+    let text =
+        "#lang racket/base\n; note\n(a #:b)\n".to_owned() + &"(define x \"y\")\n".repeat(500);
+    let options = [
+        Feature::Locations,
+        Feature::KeepComments,
+        Feature::ModuleForms,
+    ]
+    .iter()
+    .fold(racket(), |o, &on| o.feature(on, true));
     let document = Document::read(text, &options).unwrap();
     std::thread::scope(|scope| {
         for _ in 0..4 {
             scope.spawn(|| {
                 for (index, datum) in document.datums().enumerate().skip(1) {
                     assert_eq!(datum.to_string(), "(define x \"y\")");
-                    assert_eq!(document.location(datum.span().unwrap().start).unwrap().line, index + 3);
+                    assert_eq!(
+                        document.location(datum.span().unwrap().start).unwrap().line,
+                        index + 3
+                    );
                 }
             });
         }
     });
-    assert_eq!(document.text(document.comments()[0].span), Some(&b"; note"[..]));
+    assert_eq!(
+        document.text(document.comments()[0].span),
+        Some(&b"; note"[..])
+    );
     assert_eq!(document.language().unwrap().name, "racket/base");
-    let Value::Symbol(a) = document.datum(0).unwrap().children().next().unwrap().value() else { panic!() };
+    let Value::Symbol(a) = document
+        .datum(0)
+        .unwrap()
+        .children()
+        .next()
+        .unwrap()
+        .value()
+    else {
+        panic!()
+    };
     assert!(
         document.symbol(a.id()).unwrap().name().to_str() == Some("a")
             && a.id() < document.symbol_count() as u32
     );
-    assert_eq!(Document::read("a (", &options).unwrap_err().kind(), ErrorKind::UnexpectedEnd);
+    assert_eq!(
+        Document::read("a (", &options).unwrap_err().kind(),
+        ErrorKind::UnexpectedEnd
+    );
 }
 
 #[test]
 fn each_datum_knows_its_own_sharing() {
     let arena = Arena::new();
-    let datums = read_all(&arena, "#0=(a . #0#) (#0=(b) #1=\"s\" #1# #0#) (tree)", &racket()).unwrap();
-    let facts =
-        datums.iter().map(|datum| datum.sharing().map(|s| (s.objects().len(), s.has_cycles())).unwrap());
-    assert_eq!(facts.collect::<Vec<_>>(), [(1, true), (2, false), (0, false)]);
+    let datums = read_all(
+        &arena,
+        "#0=(a . #0#) (#0=(b) #1=\"s\" #1# #0#) (tree)",
+        &racket(),
+    )
+    .unwrap();
+    let facts = datums.iter().map(|datum| {
+        datum
+            .sharing()
+            .map(|s| (s.objects().len(), s.has_cycles()))
+            .unwrap()
+    });
+    assert_eq!(
+        facts.collect::<Vec<_>>(),
+        [(1, true), (2, false), (0, false)]
+    );
     let sharing = datums[1].sharing().unwrap();
     assert_eq!(
-        datums[1].children().map(|item| sharing.index_of(item).unwrap()).collect::<Vec<_>>(),
+        datums[1]
+            .children()
+            .map(|item| sharing.index_of(item).unwrap())
+            .collect::<Vec<_>>(),
         [0, 1, 1, 0]
     );
     let other = Arena::new();
-    let copy = other.builder().copy(arena.builder().list(datums).unwrap()).unwrap();
-    assert!([&arena, &other].iter().all(|arena| arena.has_cycles() && arena.shared_count() == 3));
+    let copy = other
+        .builder()
+        .copy(arena.builder().list(datums).unwrap())
+        .unwrap();
+    assert!(
+        [&arena, &other]
+            .iter()
+            .all(|arena| arena.has_cycles() && arena.shared_count() == 3)
+    );
     drop(sharing);
     drop(arena);
-    assert_eq!(copy.to_string(), "(#0=(a . #0#) (#1=(b) #2=\"s\" #2# #1#) (tree))");
+    assert_eq!(
+        copy.to_string(),
+        "(#0=(a . #0#) (#1=(b) #2=\"s\" #2# #1#) (tree))"
+    );
 }
 
 #[test]
@@ -88,15 +152,21 @@ fn an_io_error_is_the_source_and_reading_goes_on_after_would_block() {
             }
         }
     }
-    let (arena, mut reader, mut stream) =
-        (Arena::new(), Reader::incremental(&racket()), Slow(b"(a \"b\") 12".iter(), false));
+    let (arena, mut reader, mut stream) = (
+        Arena::new(),
+        Reader::incremental(&racket()),
+        Slow(b"(a \"b\") 12".iter(), false),
+    );
     let (mut read, mut waits) = (Vec::new(), 0);
     while let Some(item) = reader.read_from(&arena, &mut stream).transpose() {
         match item {
             Ok(datum) => read.push(datum.to_string()),
             Err(error) => {
                 let source = error.source().unwrap().downcast_ref::<io::Error>().unwrap();
-                assert_eq!((error.kind(), source.kind()), (ErrorKind::Io, io::ErrorKind::WouldBlock));
+                assert_eq!(
+                    (error.kind(), source.kind()),
+                    (ErrorKind::Io, io::ErrorKind::WouldBlock)
+                );
                 waits += 1;
             }
         }

@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 
 use reader_core::{
-    Arena, Datum, Dialect, Document, Encoding, ErrorKind, Feature, Limit, Options, Parallel, Part, Progress,
-    Reader, Writer,
+    Arena, Datum, Dialect, Document, Encoding, ErrorKind, Feature, Limit, Options, Parallel, Part,
+    Progress, Reader, Writer,
 };
 
 use crate::racket;
@@ -17,17 +17,28 @@ fn parallel(part_size: usize) -> Parallel {
 fn note(datum: Option<Datum<'_>>, reader: &mut Reader<'_>, all: &mut [Vec<String>; 3]) {
     if let Some(datum) = datum {
         let mut text = Vec::new();
-        Writer::canonical().write_located(datum, &|at| reader.location(at), &mut text).unwrap();
+        Writer::canonical()
+            .write_located(datum, &|at| reader.location(at), &mut text)
+            .unwrap();
         all[0].push(String::from_utf8(text).unwrap());
     }
     for comment in reader.take_comments() {
         all[1].push(format!("{comment:?} {:?}", reader.text(comment.span)));
     }
-    all[2].extend(reader.take_errors().iter().map(|error| format!("{error:?}")));
+    all[2].extend(
+        reader
+            .take_errors()
+            .iter()
+            .map(|error| format!("{error:?}")),
+    );
 }
 
 /// The contents of a stream, and how many of its parts were read ahead.
-fn streamed(stream: impl Read + Send, options: &Options, part_size: usize) -> ([Vec<String>; 3], usize) {
+fn streamed(
+    stream: impl Read + Send,
+    options: &Options,
+    part_size: usize,
+) -> ([Vec<String>; 3], usize) {
     let worker = || {
         |part: &mut Part<'_>| {
             let (arena, mut all) = (Arena::new(), Default::default());
@@ -45,7 +56,9 @@ fn streamed(stream: impl Read + Send, options: &Options, part_size: usize) -> ([
                 Ok(Progress::NeedMore) => match feeder.feed(&mut reader) {
                     Ok(Some(part)) => {
                         note(None, &mut reader, &mut all);
-                        all.iter_mut().zip(part).for_each(|(all, part)| all.extend(part));
+                        all.iter_mut()
+                            .zip(part)
+                            .for_each(|(all, part)| all.extend(part));
                         parts += 1;
                     }
                     Ok(None) => {}
@@ -67,7 +80,9 @@ fn contents(documents: &[Document]) -> [Vec<String>; 3] {
     for document in documents {
         for datum in document.datums() {
             let mut text = Vec::new();
-            writer.write_located(datum, &|at| document.location(at), &mut text).unwrap();
+            writer
+                .write_located(datum, &|at| document.location(at), &mut text)
+                .unwrap();
             all[0].push(String::from_utf8(text).unwrap());
         }
         all[1].extend(
@@ -84,8 +99,10 @@ fn contents(documents: &[Document]) -> [Vec<String>; 3] {
 /// Gives how many documents there were, and how many parts of the stream were read ahead.
 fn assert_as_serial(text: &[u8], options: &Options, part_size: usize) -> (usize, usize) {
     let serial = contents(&[Document::from_reader(Reader::new(text, options)).unwrap()]);
-    let (documents, (stream, parts)) =
-        (parallel(part_size).read(text, options).unwrap(), streamed(text, options, part_size));
+    let (documents, (stream, parts)) = (
+        parallel(part_size).read(text, options).unwrap(),
+        streamed(text, options, part_size),
+    );
     let shown = String::from_utf8_lossy(&text[..text.len().min(1000)]);
     assert_eq!(contents(&documents), serial, "{shown:?} in {options:?}");
     assert_eq!(stream, serial, "the stream {shown:?} in {options:?}");
@@ -124,7 +141,13 @@ fn any_mix_of_misleading_lines_reads_as_it_does_serially() {
         "#\\",
         "#!/bin/sh \\",
     ];
-    const USUAL: &[&str] = &["(Define (λ x)\n\t[y \"z\"])", "(a 1.5) ; note", "(#0=(B) #0#)\r", "(c) D", ""];
+    const USUAL: &[&str] = &[
+        "(Define (λ x)\n\t[y \"z\"])",
+        "(a 1.5) ; note",
+        "(#0=(B) #0#)\r",
+        "(c) D",
+        "",
+    ];
     let (mut rng, mut split) = (fastrand::Rng::with_seed(14), 0);
     for _ in 0..3000 {
         let rarity = rng.usize(3..40);
@@ -136,7 +159,8 @@ fn any_mix_of_misleading_lines_reads_as_it_does_serially() {
             }
         };
         let text = (0..30).map(line).collect::<Vec<_>>().join("\n");
-        let options = reader_tests::varied_options([rng.u8(..), rng.u8(..), rng.u8(..), rng.u8(..)]);
+        let options =
+            reader_tests::varied_options([rng.u8(..), rng.u8(..), rng.u8(..), rng.u8(..)]);
         let (documents, parts) = assert_as_serial(text.as_bytes(), &options, rng.usize(1..90));
         split += usize::from(documents > 3 && parts > 2);
     }
@@ -145,7 +169,12 @@ fn any_mix_of_misleading_lines_reads_as_it_does_serially() {
 
 #[test]
 fn a_plain_text_is_read_in_parts_even_after_a_directive_or_a_wrong_cut() {
-    let text = ["(A)\n".repeat(100), "#!fold-case \"\n(\"\n".into(), "(B)\n".repeat(1000)].concat();
+    let text = [
+        "(A)\n".repeat(100),
+        "#!fold-case \"\n(\"\n".into(),
+        "(B)\n".repeat(1000),
+    ]
+    .concat();
     let (documents, parts) = assert_as_serial(text.as_bytes(), &Options::new(Dialect::R7rs), 40);
     assert!(documents > 90 && parts > 90, "{documents} {parts}");
 }
@@ -156,15 +185,19 @@ fn limits_on_a_whole_input_count_every_part() {
     assert_as_serial(text.as_bytes(), &racket().limit(Limit::Fill, 500), 20);
     assert_as_serial(
         "(#\\bad)\n".repeat(100).as_bytes(),
-        &racket().feature(Feature::Recover, true).limit(Limit::Errors, 9),
+        &racket()
+            .feature(Feature::Recover, true)
+            .limit(Limit::Errors, 9),
         20,
     );
 }
 
 #[test]
 fn another_encoding_is_read_in_parts_too() {
-    let text: Vec<_> =
-        format!("\u{feff}{})", "(λ)\n".repeat(100)).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let text: Vec<_> = format!("\u{feff}{})", "(λ)\n".repeat(100))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     assert!(assert_as_serial(&text, &racket().feature(Feature::Locations, true), 20).0 > 10);
     let text = b"(#\\\xe9 \"\xe9\")\n".repeat(100);
     let latin = Options::new(Dialect::Chicken).encoding(Encoding::from_name("latin-1").unwrap());
@@ -175,13 +208,22 @@ fn another_encoding_is_read_in_parts_too() {
 fn lines_are_counted_across_cuts_inside_a_line_or_beside_a_character() {
     let text = format!("{}\r\n(a)\r\n(b)\n", "(λ 😀) \r".repeat(9)).repeat(9);
     for part_size in 1..40 {
-        assert_as_serial(text.as_bytes(), &racket().feature(Feature::Locations, true), part_size);
+        assert_as_serial(
+            text.as_bytes(),
+            &racket().feature(Feature::Locations, true),
+            part_size,
+        );
     }
 }
 
 #[test]
 fn a_stray_closer_is_explained_by_text_that_was_skipped() {
-    let text = ["(a)\n".repeat(20_000), "(define (f)\n  (g))\n  (h))\n".into()].concat().repeat(5);
+    let text = [
+        "(a)\n".repeat(20_000),
+        "(define (f)\n  (g))\n  (h))\n".into(),
+    ]
+    .concat()
+    .repeat(5);
     let options = racket().feature(Feature::Recover, true);
     for part_size in [80_020, 100_000] {
         assert!(assert_as_serial(text.as_bytes(), &options, part_size).1 > 1);
@@ -196,8 +238,12 @@ fn a_streams_error_comes_after_the_datums_before_it() {
             Err(io::Error::other("the disk failed"))
         }
     }
-    let ([datums, _, errors], _) = streamed("(a)\n".repeat(500).as_bytes().chain(Broken), &racket(), 64);
-    assert!(datums.len() == 500 && errors.len() == 1 && errors[0].contains("the disk failed"), "{errors:?}");
+    let ([datums, _, errors], _) =
+        streamed("(a)\n".repeat(500).as_bytes().chain(Broken), &racket(), 64);
+    assert!(
+        datums.len() == 500 && errors.len() == 1 && errors[0].contains("the disk failed"),
+        "{errors:?}"
+    );
 }
 
 #[test]
@@ -211,7 +257,10 @@ fn a_part_that_could_not_be_fed_is_not_skipped_in_silence() {
             // The first part is short.
             assert_eq!(feeder.feed(&mut reader), Ok(None));
             for _ in 0..3 {
-                assert_eq!(feeder.feed(&mut reader).map_err(|error| error.kind()), Err(ErrorKind::Limit));
+                assert_eq!(
+                    feeder.feed(&mut reader).map_err(|error| error.kind()),
+                    Err(ErrorKind::Limit)
+                );
             }
         },
     );
@@ -220,10 +269,13 @@ fn a_part_that_could_not_be_fed_is_not_skipped_in_silence() {
 #[test]
 fn a_workers_panic_reaches_the_caller_and_leaves_no_thread_waiting() {
     let read = || {
-        let (text, worker) = ("(a)\n".repeat(5000), || |_: &mut Part<'_>| -> Option<()> { panic!("a bug") });
+        let (text, worker) = ("(a)\n".repeat(5000), || {
+            |_: &mut Part<'_>| -> Option<()> { panic!("a bug") }
+        });
         parallel(64).stream(text.as_bytes(), &racket(), worker, |feeder, mut reader| {
             let arena = Arena::new();
-            while let Ok(progress @ (Progress::Datum(_) | Progress::NeedMore)) = reader.poll(&arena) {
+            while let Ok(progress @ (Progress::Datum(_) | Progress::NeedMore)) = reader.poll(&arena)
+            {
                 if let Progress::NeedMore = progress {
                     feeder.feed(&mut reader).unwrap();
                 }

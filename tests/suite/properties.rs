@@ -11,17 +11,28 @@ fn spliced_and_damaged_cases_read_consistently() {
         let mut text = Vec::new();
         for _ in 0..rng.usize(1..6) {
             text.extend(
-                rng.choice(["", "", " ", "\n", "(", ")", "[", "'", "#;", " . ", "#1=", "#1#"])
-                    .unwrap()
-                    .bytes(),
+                rng.choice([
+                    "", "", " ", "\n", "(", ")", "[", "'", "#;", " . ", "#1=", "#1#",
+                ])
+                .unwrap()
+                .bytes(),
             );
             text.extend(rng.choice(&cases).unwrap().input.bytes());
         }
         for _ in 0..rng.usize(0..3) {
             let at = rng.usize(..text.len());
-            text[at] = if rng.bool() { rng.u8(..) } else { text[rng.usize(..text.len())] };
+            text[at] = if rng.bool() {
+                rng.u8(..)
+            } else {
+                text[rng.usize(..text.len())]
+            };
         }
-        let seed = [rng.u8(..), rng.u8(..) & rng.u8(..), rng.u8(..), rng.u8(..120)];
+        let seed = [
+            rng.u8(..),
+            rng.u8(..) & rng.u8(..),
+            rng.u8(..),
+            rng.u8(..120),
+        ];
         assert_consistent(&text, &varied_options(seed), rng.usize(1..9));
     }
 }
@@ -33,7 +44,9 @@ fn graph(rng: &mut Rng, depth: usize, labels: &mut usize, out: &mut String) {
             1.. if rng.bool() => *out += &format!("#{}# ", rng.usize(..*labels)),
             _ => {
                 *out += rng
-                    .choice(["a ", "|b c| ", "1 ", "-2/3 ", "1e300 ", "\"s\" ", "#\\λ ", "() ", "#t "])
+                    .choice([
+                        "a ", "|b c| ", "1 ", "-2/3 ", "1e300 ", "\"s\" ", "#\\λ ", "() ", "#t ",
+                    ])
                     .unwrap()
             }
         }
@@ -57,7 +70,11 @@ fn graph(rng: &mut Rng, depth: usize, labels: &mut usize, out: &mut String) {
         "#hash((_. _) (_. _))",
     ];
     for c in rng.choice(shapes).unwrap().chars() {
-        if c == '_' { graph(rng, depth - 1, labels, out) } else { out.push(c) }
+        if c == '_' {
+            graph(rng, depth - 1, labels, out)
+        } else {
+            out.push(c)
+        }
     }
 }
 
@@ -71,7 +88,11 @@ fn a_random_cyclic_graph_reads_back_equal_and_equally_shared() {
         let datum = read_all(&arena, &text, &options).unwrap()[0];
         cyclic += usize::from(arena.has_cycles());
         Writer::new(&options).write(datum, &mut written).unwrap();
-        assert_eq!(whole(&written, &options).canonical, whole(&text, &options).canonical, "{text}");
+        assert_eq!(
+            whole(&written, &options).canonical,
+            whole(&text, &options).canonical,
+            "{text}"
+        );
         assert_consistent(text.as_bytes(), &options, 3);
     }
     assert!(cyclic > 1000);
@@ -86,22 +107,34 @@ fn a_long_datum_is_written_in_bounded_pieces_until_one_is_refused() {
         pieces.push(piece.to_vec());
         Ok(())
     };
-    Writer::new(&options).write_with(datum, None, &mut keep).unwrap();
-    assert!(pieces.concat() == text.as_bytes() && pieces.iter().all(|piece| piece.len() < 1_100_000));
+    Writer::new(&options)
+        .write_with(datum, None, &mut keep)
+        .unwrap();
+    assert!(
+        pieces.concat() == text.as_bytes() && pieces.iter().all(|piece| piece.len() < 1_100_000)
+    );
     let refusal = Error::of(ErrorKind::Io, "full");
-    assert_eq!(Writer::canonical().write_with(datum, None, &mut |_| Err(refusal.clone())), Err(refusal));
+    assert_eq!(
+        Writer::canonical().write_with(datum, None, &mut |_| Err(refusal.clone())),
+        Err(refusal)
+    );
 }
 
 #[test]
 fn any_name_string_character_and_double_reads_back_in_every_dialect() {
     let mut rng = Rng::with_seed(3);
     let alphabet: Vec<char> =
-        "aZ19+-.@/ie#%|\\:;'\"(){} \n\r\t\0\x1b\u{85}\u{a0}λΣß\u{2028}\u{feff}😀".chars().collect();
+        "aZ19+-.@/ie#%|\\:;'\"(){} \n\r\t\0\x1b\u{85}\u{a0}λΣß\u{2028}\u{feff}😀"
+            .chars()
+            .collect();
     for _ in 0..5000 {
         let spelled: String = (0..rng.usize(0..5))
             .map(|_| format!("\\x{:x};", *rng.choice(&alphabet).unwrap() as u32))
             .collect();
-        let (code, double) = (rng.char(..) as u32 >> rng.u8(..20), f64::from_bits(rng.u64(..)));
+        let (code, double) = (
+            rng.char(..) as u32 >> rng.u8(..20),
+            f64::from_bits(rng.u64(..)),
+        );
         let text = format!("|{spelled}| \"{spelled}\" #:|{spelled}| #\\x{code:x} {double:e}");
         assert_round_trips(
             text.as_bytes(),

@@ -12,7 +12,11 @@ fn a_port_s_futures_may_be_cancelled_polled_twice_joined_or_leaked() {
     let read = |text: &str| {
         let (arena, mut reader) = (Arena::new(), Reader::new(text, &unruly::options()));
         reader.set_context(unruly::context());
-        reader.datums(&arena).map(|datum| datum.unwrap().to_string()).collect::<Vec<_>>().join(" ")
+        reader
+            .datums(&arena)
+            .map(|datum| datum.unwrap().to_string())
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!(read("?x (??y z)"), "x (y z)");
     assert_eq!(read("!\"dropped\" ? x"), "#t x");
@@ -27,8 +31,13 @@ fn a_port_s_futures_may_be_cancelled_polled_twice_joined_or_leaked() {
 
 #[test]
 fn a_panic_leaves_nothing_in_the_reader_or_the_arena() {
-    let panics = Readtable::new().with_terminating('!', Macro::new(async |_| panic!("a macro's bug")));
-    let mut reader = Reader::incremental(&Options::default().readtable(panics).limit(Limit::Memory, 100_000));
+    let panics =
+        Readtable::new().with_terminating('!', Macro::new(async |_| panic!("a macro's bug")));
+    let mut reader = Reader::incremental(
+        &Options::default()
+            .readtable(panics)
+            .limit(Limit::Memory, 100_000),
+    );
     let (mut first, second) = (Arena::new(), Arena::new());
     reader.feed(b"(x ").unwrap();
     reader.poll(&first).unwrap();
@@ -40,7 +49,10 @@ fn a_panic_leaves_nothing_in_the_reader_or_the_arena() {
     drop(second);
     assert!(reader.builder(&first).shared(0).is_none() && first.reset());
     assert!(first.builder().string(vec![b'a'; 50_000]).is_ok());
-    assert_eq!(reader.read(&Arena::new()).unwrap().unwrap().to_string(), "c");
+    assert_eq!(
+        reader.read(&Arena::new()).unwrap().unwrap().to_string(),
+        "c"
+    );
     assert!(first.builder().string(vec![b'a'; 200_000]).is_ok());
 }
 
@@ -51,7 +63,9 @@ fn seeded_scripts_of_unruly_macros_and_callers_do_no_harm() {
     tokens.extend("( ( ( ) ) ) ) #0= #1= #0# #1# a b \"s\" . ' #; \n #hash(( #3(".split(' '));
     let mut datums = 0;
     for _ in 0..4000 {
-        let text: String = (0..60).flat_map(|_| [*random.choice(&tokens).unwrap(), " "]).collect();
+        let text: String = (0..60)
+            .flat_map(|_| [*random.choice(&tokens).unwrap(), " "])
+            .collect();
         let script: Vec<u8> = (0..80).map(|_| random.u8(..)).collect();
         datums += unruly::run(&script, text.as_bytes());
     }

@@ -5,13 +5,15 @@ pub mod unruly;
 mod writable;
 
 use reader_core::{
-    Arena, Comment, Dialect, Encoding, Error, ErrorKind, Feature, Limit, Options, Progress, Reader, Units,
-    Writer,
+    Arena, Comment, Dialect, Encoding, Error, ErrorKind, Feature, Limit, Options, Progress, Reader,
+    Units, Writer,
 };
 
 /// A dialect's options as the command line has them, for a file named `case`.
 pub fn options(dialect: Dialect) -> Options {
-    Options::new(dialect).feature(Feature::AcceptReader, dialect == Dialect::Racket).module_name("case")
+    Options::new(dialect)
+        .feature(Feature::AcceptReader, dialect == Dialect::Racket)
+        .module_name("case")
 }
 
 /// All that a caller can observe of a read.
@@ -35,17 +37,25 @@ fn record(
     loop {
         arena.reset();
         let progress = poll(&mut reader, &arena);
-        transcript.details.extend(reader.take_errors().iter().map(|error| format!("{error:?}")));
+        transcript.details.extend(
+            reader
+                .take_errors()
+                .iter()
+                .map(|error| format!("{error:?}")),
+        );
         transcript.comments.extend(reader.take_comments());
         let mut line = Vec::new();
         match progress {
             Ok(Progress::NeedMore) => continue,
-            Ok(Progress::Datum(datum)) => {
-                writer.write_located(datum, &|at| reader.location(at), &mut line).unwrap()
-            }
+            Ok(Progress::Datum(datum)) => writer
+                .write_located(datum, &|at| reader.location(at), &mut line)
+                .unwrap(),
             Ok(_) => return transcript,
             Err(ref error) => {
-                assert!(!error.message().contains(reader_core::is_unprintable), "{error:?}");
+                assert!(
+                    !error.message().contains(reader_core::is_unprintable),
+                    "{error:?}"
+                );
                 assert!(error.kind() != ErrorKind::Misuse, "{error:?}");
                 transcript.details.push(format!("{error:?}"));
                 line.extend(b"!error");
@@ -56,7 +66,9 @@ fn record(
             transcript.canonical += &format!("{line}\n");
         }
         has_failed |= progress.is_err();
-        transcript.details.push(format!("{line} up to {}", reader.position()));
+        transcript
+            .details
+            .push(format!("{line} up to {}", reader.position()));
         if progress.is_err_and(|error| error.kind() == ErrorKind::Limit) {
             return transcript;
         }
@@ -65,7 +77,9 @@ fn record(
 
 /// The transcript of reading `text` whole.
 pub fn whole(text: impl AsRef<[u8]>, options: &Options) -> Transcript {
-    record(Reader::new(text.as_ref(), options), |reader, arena| reader.poll(arena))
+    record(Reader::new(text.as_ref(), options), |reader, arena| {
+        reader.poll(arena)
+    })
 }
 
 /// The transcript of reading `text` whole, by the general dispatch alone.
@@ -84,8 +98,13 @@ pub fn lent<T>(
 ) -> Transcript {
     let mut buffered = 0;
     record(Reader::incremental(options), |reader, arena| {
-        buffered = if buffered == 0 { size.min(units.len()) } else { buffered };
-        let (progress, consumed) = reader.poll_lent(arena, kind(&units[..buffered]), buffered == units.len());
+        buffered = if buffered == 0 {
+            size.min(units.len())
+        } else {
+            buffered
+        };
+        let (progress, consumed) =
+            reader.poll_lent(arena, kind(&units[..buffered]), buffered == units.len());
         (units, buffered) = (&units[consumed..], buffered - consumed);
         progress
     })
@@ -110,21 +129,24 @@ pub fn fed<'c>(chunks: impl IntoIterator<Item = &'c [u8]>, options: &Options) ->
 pub fn assert_round_trips(text: &[u8], options: &Options) {
     let (arena, mut other_arena) = (Arena::new(), Arena::new());
     let target = |dialect| {
-        let options =
-            Options::new(dialect).feature(Feature::SingleFlonum, options.has(Feature::SingleFlonum));
+        let options = Options::new(dialect)
+            .feature(Feature::SingleFlonum, options.has(Feature::SingleFlonum));
         options.encoding(Encoding::from_name("utf-8").unwrap())
     };
     for datum in Reader::new(text, options).datums(&arena).flatten().take(8) {
-        for (&dialect, width) in
-            Dialect::ALL.iter().zip([None, Some(20)].into_iter().cycle().skip(text.len() % 2))
+        for (&dialect, width) in Dialect::ALL
+            .iter()
+            .zip([None, Some(20)].into_iter().cycle().skip(text.len() % 2))
         {
             // Without labels, a few shared parts inside each other are written out to many megabytes.
             if !dialect.has(Feature::AcceptGraph) && arena.shared_count() > 2 {
                 continue;
             }
             let (target, mut written) = (target(dialect), Vec::new());
-            let result =
-                width.into_iter().fold(Writer::new(&target), Writer::width).write(datum, &mut written);
+            let result = width
+                .into_iter()
+                .fold(Writer::new(&target), Writer::width)
+                .write(datum, &mut written);
             assert_eq!(
                 result.is_ok(),
                 writable::is_writable(datum, dialect),
@@ -137,8 +159,8 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
             other_arena.reset();
             let shown = String::from_utf8_lossy(&written);
             let back = reader_core::read_all(&other_arena, &written, &target);
-            let back =
-                back.unwrap_or_else(|error| panic!("{dialect:?} cannot read its own {shown}: {error}"));
+            let back = back
+                .unwrap_or_else(|error| panic!("{dialect:?} cannot read its own {shown}: {error}"));
             // These compare keys by identity, or in another precision, and so do not survive any writer.
             let is_lossy = shown.contains("#hash") && options.has(Feature::Locations)
                 || options.has(Feature::SingleFlonum) && dialect != Dialect::Racket;
@@ -156,12 +178,22 @@ pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
     assert_eq!(whole(text, options), expected, "fast: {shown:?}");
     let portable = options.clone().feature(Feature::PortableScan, true);
     assert_eq!(whole(text, &portable), expected, "portable: {shown:?}");
-    assert_eq!(fed(text.chunks(chunk_size), options), expected, "fed: {shown:?}");
+    assert_eq!(
+        fed(text.chunks(chunk_size), options),
+        expected,
+        "fed: {shown:?}"
+    );
     // Lent text is not searched for signs of another encoding.
-    let utf8 = options.clone().encoding(Encoding::from_name("utf-8").unwrap());
+    let utf8 = options
+        .clone()
+        .encoding(Encoding::from_name("utf-8").unwrap());
     if !matches!(text, [0xfe | 0xff, ..]) {
         let expected = whole(text, &utf8);
-        assert_eq!(lent(text, |bytes| Units::Utf8(bytes), chunk_size, &utf8), expected, "lent: {shown:?}");
+        assert_eq!(
+            lent(text, |bytes| Units::Utf8(bytes), chunk_size, &utf8),
+            expected,
+            "lent: {shown:?}"
+        );
         if let Ok(text) = str::from_utf8(text) {
             let codes: Vec<u32> = text.chars().map(u32::from).collect();
             assert_eq!(
@@ -184,11 +216,16 @@ pub fn varied_options(seed: [u8; 4]) -> Options {
         Feature::LossyUtf8,
         Feature::ModuleForms,
     ];
-    let mut options = options(dialect).limit(Limit::Fill, 2000).limit(Limit::Exponent, 1000);
+    let mut options = options(dialect)
+        .limit(Limit::Fill, 2000)
+        .limit(Limit::Exponent, 1000);
     for (bit, feature) in manners.into_iter().enumerate() {
         options = options.feature(feature, seed[1] >> bit & 1 == 1);
     }
-    for feature in seed[2..].iter().filter_map(|&index| Feature::ALL.get(usize::from(index))) {
+    for feature in seed[2..]
+        .iter()
+        .filter_map(|&index| Feature::ALL.get(usize::from(index)))
+    {
         options = options.clone().feature(*feature, !options.has(*feature));
     }
     options

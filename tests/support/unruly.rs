@@ -25,7 +25,9 @@ struct Deliberate;
 /// Polls `future` once in each of `turns` turns, and leaves it.
 async fn poll_and_leave<T>(mut future: Pin<&mut impl Future<Output = T>>, mut turns: usize) {
     poll_fn(|context| {
-        let Some(fewer) = turns.checked_sub(1) else { return Poll::Ready(()) };
+        let Some(fewer) = turns.checked_sub(1) else {
+            return Poll::Ready(());
+        };
         turns = fewer;
         future.as_mut().poll(context).map(drop)
     })
@@ -56,14 +58,21 @@ async fn join<A, B>(first: impl Future<Output = A>, second: impl Future<Output =
         {
             done.0 = Some(a);
         }
-        if done.0.is_some() && done.1.is_some() { Poll::Ready(()) } else { Poll::Pending }
+        if done.0.is_some() && done.1.is_some() {
+            Poll::Ready(())
+        } else {
+            Poll::Pending
+        }
     })
     .await;
     (done.0.unwrap(), done.1.unwrap())
 }
 
 async fn act(port: Port<'_>) -> Result<Outcome<'_>, Error> {
-    let (build, world) = (port.build(), port.context().unwrap().downcast::<World>().ok().unwrap());
+    let (build, world) = (
+        port.build(),
+        port.context().unwrap().downcast::<World>().ok().unwrap(),
+    );
     let datum = match port.char() {
         '!' => {
             poll_and_leave(pin!(port.read()), 1).await;
@@ -77,7 +86,11 @@ async fn act(port: Port<'_>) -> Result<Outcome<'_>, Error> {
         }
         '*' => {
             let (a, b) = join(port.read(), port.read_with(&Nested::new().own_labels())).await;
-            if let Found::Datum(b) = b? { build.dotted([a?], b)? } else { a? }
+            if let Found::Datum(b) = b? {
+                build.dotted([a?], b)?
+            } else {
+                a?
+            }
         }
         '^' => {
             let mut read = Box::pin(port.read());
@@ -109,11 +122,21 @@ async fn act(port: Port<'_>) -> Result<Outcome<'_>, Error> {
             build.char(taken?.unwrap_or('?'))
         }
         '=' => {
-            return port.call(port.action(), port.start(), port.argument(), &Nested::new().start('?')).await;
+            return port
+                .call(
+                    port.action(),
+                    port.start(),
+                    port.argument(),
+                    &Nested::new().start('?'),
+                )
+                .await;
         }
         _ => {
             let datum = port.read().await?;
-            datum.children().next_back().map_or(Ok(datum), |child| build.vector([child, datum, child]))?
+            datum
+                .children()
+                .next_back()
+                .map_or(Ok(datum), |child| build.vector([child, datum, child]))?
         }
     };
     Ok(Outcome::Datum(datum))
@@ -127,7 +150,9 @@ pub fn context() -> Rc<dyn std::any::Any> {
 /// Options with the macros.
 pub fn options() -> Options {
     let action = Macro::new(act);
-    let table = MACROS.chars().fold(Readtable::new(), |table, c| table.with_terminating(c, action.clone()));
+    let table = MACROS.chars().fold(Readtable::new(), |table, c| {
+        table.with_terminating(c, action.clone())
+    });
     Options::default()
         .readtable(table)
         .limit(Limit::Fill, 100)
@@ -145,7 +170,10 @@ struct Bounded(usize);
 
 impl std::io::Write for Bounded {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0 = self.0.checked_sub(bytes.len()).ok_or(std::io::ErrorKind::StorageFull)?;
+        self.0 = self
+            .0
+            .checked_sub(bytes.len())
+            .ok_or(std::io::ErrorKind::StorageFull)?;
         Ok(bytes.len())
     }
 
@@ -159,15 +187,19 @@ impl std::io::Write for Bounded {
 pub fn run(script: &[u8], mut text: &[u8]) -> usize {
     let world = Rc::new(World::default());
     let manner = script.first().copied().unwrap_or(0);
-    let options =
-        options().feature(Feature::Recover, manner & 32 != 0).feature(Feature::Locations, manner & 64 != 0);
-    let (mut reader, mut count) =
-        (Reader::incremental(&options.feature(Feature::SyntaxRestrictions, false)), 0);
+    let options = options()
+        .feature(Feature::Recover, manner & 32 != 0)
+        .feature(Feature::Locations, manner & 64 != 0);
+    let (mut reader, mut count) = (
+        Reader::incremental(&options.feature(Feature::SyntaxRestrictions, false)),
+        0,
+    );
     reader.set_context(world.clone());
     for &call in script {
         let which = usize::from(call >> 7);
-        let change =
-            |change: fn(&mut Arena) -> bool| Rc::get_mut(&mut world.arenas.borrow_mut()[which]).map(change);
+        let change = |change: fn(&mut Arena) -> bool| {
+            Rc::get_mut(&mut world.arenas.borrow_mut()[which]).map(change)
+        };
         match call % 32 {
             0 => world.arenas.borrow_mut()[which] = Rc::default(),
             1 => drop(change(Arena::reset)),
@@ -176,7 +208,12 @@ pub fn run(script: &[u8], mut text: &[u8]) -> usize {
             4 => reader.trim(),
             5 => drop(reader.finish()),
             6 => reader.restart(),
-            7..=13 => drop(reader.feed(text.split_off(..text.len().min(usize::from(call / 4))).unwrap())),
+            7..=13 => drop(
+                reader.feed(
+                    text.split_off(..text.len().min(usize::from(call / 4)))
+                        .unwrap(),
+                ),
+            ),
             _ => {
                 let arena = world.arenas.borrow()[which].clone();
                 match catch_unwind(AssertUnwindSafe(|| reader.poll(&arena))) {
@@ -191,7 +228,8 @@ pub fn run(script: &[u8], mut text: &[u8]) -> usize {
         }
         for arena in world.arenas.borrow().iter() {
             let build = reader.builder(arena);
-            (0..build.shared_count().min(3)).for_each(|index| look_at(build.shared(index).unwrap()));
+            (0..build.shared_count().min(3))
+                .for_each(|index| look_at(build.shared(index).unwrap()));
         }
     }
     count

@@ -9,7 +9,13 @@ fn is_inexact(part: Datum<'_>) -> bool {
 
 /// The dialects that can spell the top of a datum.
 fn spellers(datum: Datum<'_>, is_root: bool) -> &'static [Dialect] {
-    let text = |bytes: &[u8], all| if str::from_utf8(bytes).is_ok() { all } else { &[Chicken][..] };
+    let text = |bytes: &[u8], all| {
+        if str::from_utf8(bytes).is_ok() {
+            all
+        } else {
+            &[Chicken][..]
+        }
+    };
     match datum.value() {
         Value::Symbol(name) if name.name().as_bytes().is_empty() => {
             &[Racket, R7rs, Chicken, Guile, Chez, Gambit, Mit]
@@ -35,10 +41,16 @@ fn spellers(datum: Datum<'_>, is_root: bool) -> &'static [Dialect] {
             _ => &[Chicken, Guile, Gambit],
         },
         Value::Box(_) => &[Racket, Chez, Gambit],
-        Value::Regexp(source) | Value::Pregexp(source) if !spellers(source, false).contains(&Racket) => &[],
-        Value::Table(_) | Value::Prefab(_) | Value::Regexp(_) | Value::Pregexp(_) | Value::Extflonum(_) => {
-            &[Racket]
+        Value::Regexp(source) | Value::Pregexp(source)
+            if !spellers(source, false).contains(&Racket) =>
+        {
+            &[]
         }
+        Value::Table(_)
+        | Value::Prefab(_)
+        | Value::Regexp(_)
+        | Value::Pregexp(_)
+        | Value::Extflonum(_) => &[Racket],
         Value::Eof if is_root => &[Chicken],
         Value::Eof => &[Chicken, Chez, Gambit],
         Value::Nil | Value::Array(_) => &[Guile],
@@ -63,7 +75,10 @@ pub fn is_writable(root: Datum<'_>, dialect: Dialect) -> bool {
     while let Some(datum) = pending.pop() {
         if !spellers(datum, datum.is(root)).contains(&dialect) {
             return false;
-        } else if !sharing.index_of(datum).is_some_and(|index| std::mem::replace(&mut seen[index], true)) {
+        } else if !sharing
+            .index_of(datum)
+            .is_some_and(|index| std::mem::replace(&mut seen[index], true))
+        {
             pending.extend(datum.children());
         }
     }

@@ -8,10 +8,18 @@ const ROW: f64 = 18.0;
 
 /// Each panel is a workload's name and each reader's MB/s, ours first.
 pub fn draw(panels: &[(&str, Vec<(&str, f64)>)]) -> String {
-    let fastest = panels.iter().flat_map(|(_, bars)| bars).map(|bar| bar.1).fold(1.0, f64::max);
+    let fastest = panels
+        .iter()
+        .flat_map(|(_, bars)| bars)
+        .map(|bar| bar.1)
+        .fold(1.0, f64::max);
     let (mut body, mut y) = (String::new(), 40.0);
     for (workload, bars) in panels {
-        let _ = writeln!(body, r#"<text x="12" y="{}" font-weight="bold">{workload}</text>"#, y + 12.0);
+        let _ = writeln!(
+            body,
+            r#"<text x="12" y="{}" font-weight="bold">{workload}</text>"#,
+            y + 12.0
+        );
         for (index, (reader, speed)) in bars.iter().enumerate() {
             let (length, baseline) = (speed / fastest * (WIDTH - LABELS - 50.0), y + 12.0);
             let colour = if index == 0 { "#1f6feb" } else { "#8c959f" };

@@ -49,10 +49,17 @@ fn print_heading(label: &str, columns: &[Column]) {
 
 fn print_tables(columns: &[Column], peer_names: &[&str]) {
     print_heading("MB/s (and how many times faster ours is)", columns);
-    print_row("size, MB", columns.iter().map(|column| format!("{:.1}", column.megabytes)));
+    print_row(
+        "size, MB",
+        columns
+            .iter()
+            .map(|column| format!("{:.1}", column.megabytes)),
+    );
     print_row(
         "**reader**",
-        columns.iter().map(|column| format!("**{:.0}**", column.megabytes / column.ours.seconds)),
+        columns
+            .iter()
+            .map(|column| format!("**{:.0}**", column.megabytes / column.ours.seconds)),
     );
     for (index, peer) in peer_names.iter().enumerate() {
         print_row(
@@ -74,35 +81,53 @@ fn print_tables(columns: &[Column], peer_names: &[&str]) {
     for (index, label) in ["both warm", "both fresh"].into_iter().enumerate() {
         print_row(
             label,
-            columns.iter().map(|column| match column.race.map(|race| race[index]) {
-                Ok((ours, theirs)) => {
-                    format!("{:.2} ({:.0}, {:.0})", ours / theirs, ours * 1e3, theirs * 1e3)
-                }
-                Err(outcome) => outcome.describe().into(),
-            }),
+            columns
+                .iter()
+                .map(|column| match column.race.map(|race| race[index]) {
+                    Ok((ours, theirs)) => {
+                        format!(
+                            "{:.2} ({:.0}, {:.0})",
+                            ours / theirs,
+                            ours * 1e3,
+                            theirs * 1e3
+                        )
+                    }
+                    Err(outcome) => outcome.describe().into(),
+                }),
         );
     }
     print_heading("Times are relative to a plain read", columns);
-    let fullest = columns.iter().map(|column| &column.ours.rows).max_by_key(|rows| rows.len());
+    let fullest = columns
+        .iter()
+        .map(|column| &column.ours.rows)
+        .max_by_key(|rows| rows.len());
     for (label, _) in fullest.into_iter().flatten() {
         print_row(
             label,
-            columns.iter().map(|column| match column.ours.rows.iter().find(|row| row.0 == *label) {
-                Some((_, figure)) => format!("{figure:.*}", if *figure < 20.0 { 2 } else { 0 }),
-                None => "–".into(),
+            columns.iter().map(|column| {
+                match column.ours.rows.iter().find(|row| row.0 == *label) {
+                    Some((_, figure)) => format!("{figure:.*}", if *figure < 20.0 { 2 } else { 0 }),
+                    None => "–".into(),
+                }
             }),
         );
     }
 }
 
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
-    let (mut arguments, mut chart_path, mut chosen, mut peer_names) =
-        (std::env::args().skip(1), None, Vec::new(), &peers::NAMES[..]);
+    let (mut arguments, mut chart_path, mut chosen, mut peer_names) = (
+        std::env::args().skip(1),
+        None,
+        Vec::new(),
+        &peers::NAMES[..],
+    );
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--alone" => peer_names = &[],
             "--chart" => chart_path = Some(arguments.next().ok_or("--chart needs a file")?),
-            name if workloads::NAMES.contains(&name) || matches!(name, "files" | "calls" | "hosts") => {
+            name if workloads::NAMES.contains(&name)
+                || matches!(name, "files" | "calls" | "hosts") =>
+            {
                 chosen.push(argument)
             }
             _ => {
@@ -124,7 +149,10 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         let file = scratch.join(format!("{name}.rktd"));
         std::fs::write(&file, &text)?;
         let ours = ours::measure(name, &text, &file);
-        let peers: Vec<_> = peer_names.iter().map(|peer| peers::measure(peer, &text, &file)).collect();
+        let peers: Vec<_> = peer_names
+            .iter()
+            .map(|peer| peers::measure(peer, &text, &file))
+            .collect();
         for (peer, outcome) in peer_names.iter().zip(&peers) {
             if let Outcome::Read { datums, .. } = *outcome
                 && datums != ours.datums
@@ -143,7 +171,13 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         if matches!(race, Err(Outcome::Crashed)) {
             status = ExitCode::FAILURE;
         }
-        columns.push(Column { name, megabytes: text.len() as f64 / 1e6, ours, peers, race });
+        columns.push(Column {
+            name,
+            megabytes: text.len() as f64 / 1e6,
+            ours,
+            peers,
+            race,
+        });
     }
     if !columns.is_empty() {
         print_tables(&columns, peer_names);
@@ -151,8 +185,9 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     if is_chosen("files") {
         small::print_files();
     }
-    if let Some(code) =
-        (is_chosen("calls") || is_chosen("hosts")).then(|| workloads::by_name("common")).flatten()
+    if let Some(code) = (is_chosen("calls") || is_chosen("hosts"))
+        .then(|| workloads::by_name("common"))
+        .flatten()
     {
         small::write_for_hosts(&code, &scratch)?;
         if is_chosen("calls") {
@@ -161,16 +196,25 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     }
     if let Some(path) = chart_path {
         let panel = |column: &Column| {
-            let others = peer_names.iter().zip(&column.peers).filter_map(|(&peer, outcome)| match *outcome {
-                Outcome::Read { seconds, .. } => Some((peer, column.megabytes / seconds)),
-                _ => None,
-            });
+            let others = peer_names
+                .iter()
+                .zip(&column.peers)
+                .filter_map(|(&peer, outcome)| match *outcome {
+                    Outcome::Read { seconds, .. } => Some((peer, column.megabytes / seconds)),
+                    _ => None,
+                });
             (
                 column.name,
-                [("reader", column.megabytes / column.ours.seconds)].into_iter().chain(others).collect(),
+                [("reader", column.megabytes / column.ours.seconds)]
+                    .into_iter()
+                    .chain(others)
+                    .collect(),
             )
         };
-        std::fs::write(path, chart::draw(&columns.iter().map(panel).collect::<Vec<_>>()))?;
+        std::fs::write(
+            path,
+            chart::draw(&columns.iter().map(panel).collect::<Vec<_>>()),
+        )?;
     }
     Ok(status)
 }

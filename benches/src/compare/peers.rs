@@ -37,7 +37,9 @@ impl Outcome {
 }
 
 fn run(command: &mut Command) -> Outcome {
-    let Ok(output) = command.current_dir(FOLDER).output() else { return Outcome::NotInstalled };
+    let Ok(output) = command.current_dir(FOLDER).output() else {
+        return Outcome::NotInstalled;
+    };
     let printed = String::from_utf8_lossy(&output.stdout);
     let figures = printed
         .trim()
@@ -47,7 +49,11 @@ fn run(command: &mut Command) -> Outcome {
         Some((datums, seconds)) => Outcome::Read { datums, seconds },
         None if output.status.success() && printed.trim() == "rejects" => Outcome::Rejects,
         None => {
-            eprintln!("{command:?}: {}\n{printed}{}", output.status, String::from_utf8_lossy(&output.stderr));
+            eprintln!(
+                "{command:?}: {}\n{printed}{}",
+                output.status,
+                String::from_utf8_lossy(&output.stderr)
+            );
             Outcome::Crashed
         }
     }
@@ -56,19 +62,29 @@ fn run(command: &mut Command) -> Outcome {
 pub fn measure(peer: &str, text: &str, file: &Path) -> Outcome {
     match peer {
         "Racket" => run(Command::new("racket").arg("racket.rkt").arg(file)),
-        "Chez" => run(Command::new("chezscheme").args(["--script", "chez.ss"]).arg(file)),
-        "Guile" => run(Command::new("guile").args(["--no-auto-compile", "guile.scm"]).arg(file)),
+        "Chez" => run(Command::new("chezscheme")
+            .args(["--script", "chez.ss"])
+            .arg(file)),
+        "Guile" => run(Command::new("guile")
+            .args(["--no-auto-compile", "guile.scm"])
+            .arg(file)),
         "CHICKEN" => run(Command::new("csi").args(["-s", "chicken.scm"]).arg(file)),
         _ => lexpr(text),
     }
 }
 
 fn lexpr(text: &str) -> Outcome {
-    let read = || lexpr::Parser::from_str(text).value_iter().collect::<Result<Vec<_>, _>>();
+    let read = || {
+        lexpr::Parser::from_str(text)
+            .value_iter()
+            .collect::<Result<Vec<_>, _>>()
+    };
     match read() {
         Ok(values) => Outcome::Read {
             datums: values.len(),
-            seconds: (0..5).map(|_| crate::seconds(read)).fold(f64::MAX, f64::min),
+            seconds: (0..5)
+                .map(|_| crate::seconds(read))
+                .fold(f64::MAX, f64::min),
         },
         Err(_) => Outcome::Rejects,
     }
@@ -85,11 +101,18 @@ pub fn simdjson(text: &str, file: &Path) -> Result<impl Fn(bool) -> Outcome + us
     let (program, json_file) = (file.with_file_name("simdjson"), file.with_extension("json"));
     std::fs::write(&json_file, json).expect("the scratch folder is writable");
     let mut compile = Command::new("c++");
-    compile.current_dir(FOLDER).args(["-std=c++17", "-O3", "simdjson.cpp", "-lsimdjson", "-o"]).arg(&program);
+    compile
+        .current_dir(FOLDER)
+        .args(["-std=c++17", "-O3", "simdjson.cpp", "-lsimdjson", "-o"])
+        .arg(&program);
     if !compile.output().is_ok_and(|output| output.status.success()) {
         return Err(Outcome::NotInstalled);
     }
-    Ok(move |is_warm: bool| run(Command::new(&program).arg(&json_file).args(is_warm.then_some("warm"))))
+    Ok(move |is_warm: bool| {
+        run(Command::new(&program)
+            .arg(&json_file)
+            .args(is_warm.then_some("warm")))
+    })
 }
 
 /// Containers become arrays, numbers and booleans stay, and all else becomes a string. There is no whitespace.
@@ -98,7 +121,11 @@ fn push_array<'a>(datums: impl Iterator<Item = Datum<'a>>, json: &mut String) {
     for (index, datum) in datums.enumerate() {
         json.push_str(if index > 0 { "," } else { "" });
         let atom: serde_json::Value = match datum.value() {
-            Value::List(_) | Value::Vector(_) | Value::Table(_) | Value::Prefab(_) | Value::Box(_) => {
+            Value::List(_)
+            | Value::Vector(_)
+            | Value::Table(_)
+            | Value::Prefab(_)
+            | Value::Box(_) => {
                 push_array(datum.children(), json);
                 continue;
             }

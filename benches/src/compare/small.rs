@@ -21,7 +21,11 @@ pub fn print_files() {
     println!("\n| Files, one at a time | Count | MB | MB/s |\n| --- | ---: | ---: | ---: |");
     for ((name, texts), least) in sets.iter().zip(least) {
         let megabytes = texts.iter().map(String::len).sum::<usize>() as f64 / 1e6;
-        println!("| {name} | {} | {megabytes:.1} | {:.0} |", texts.len(), megabytes / least);
+        println!(
+            "| {name} | {} | {megabytes:.1} | {:.0} |",
+            texts.len(),
+            megabytes / least
+        );
     }
 }
 
@@ -40,7 +44,11 @@ pub fn print_calls(code: &'static str) {
     for (case, least) in cases.iter().zip(least) {
         let mark = if case.is_baseline { "**" } else { "" };
         baseline = if case.is_baseline { least } else { baseline };
-        println!("| {mark}{}{mark} | {least:.0} | {:.2} |", case.name, least / baseline);
+        println!(
+            "| {mark}{}{mark} | {least:.0} | {:.2} |",
+            case.name,
+            least / baseline
+        );
     }
 }
 

@@ -23,8 +23,12 @@ fn stands_alone(datum: Datum<'_>) -> bool {
 /// An atom as text for an HTML label, in which Graphviz would also expand `\N` and the like.
 fn cell_text(datum: Datum<'_>) -> String {
     let text = datum.to_string();
-    let cut = text.char_indices().nth(LONGEST_TEXT).map(|(at, _)| format!("{}…", &text[..at]));
-    let text = printable(cut.as_ref().unwrap_or(&text)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let cut = text
+        .char_indices()
+        .nth(LONGEST_TEXT)
+        .map(|(at, _)| format!("{}…", &text[..at]));
+    let text =
+        printable(cut.as_ref().unwrap_or(&text)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -47,7 +51,9 @@ impl Dot {
                     return Ok(());
                 }
             };
-            let slot = open.last_mut().map(|(parent, cells)| (*parent, std::mem::replace(cells, *cells + 1)));
+            let slot = open
+                .last_mut()
+                .map(|(parent, cells)| (*parent, std::mem::replace(cells, *cells + 1)));
             let number = match node.sharing {
                 Sharing::Again(id) => shared[id],
                 _ if slot.is_some() && !stands_alone(node.datum) => return Ok(()),
@@ -59,14 +65,25 @@ impl Dot {
                     self.nodes - 1
                 }
             };
-            slot.map_or(Ok(()), |(parent, cell)| writeln!(out, "  n{parent}:c{cell}:s -> n{number}:head"))
+            slot.map_or(Ok(()), |(parent, cell)| {
+                writeln!(out, "  n{parent}:c{cell}:s -> n{number}:head")
+            })
         })
     }
 }
 
-fn write_node(number: usize, datum: Datum<'_>, is_shared: bool, out: &mut impl Write) -> io::Result<()> {
+fn write_node(
+    number: usize,
+    datum: Datum<'_>,
+    is_shared: bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let value = datum.value();
-    let name = if let Value::Table(table) = &value { table.equality().name() } else { kind_name(&value) };
+    let name = if let Value::Table(table) = &value {
+        table.equality().name()
+    } else {
+        kind_name(&value)
+    };
     let fill = if is_shared { "gold" } else { "gray90" };
     write!(
         out,
@@ -76,11 +93,15 @@ fn write_node(number: usize, datum: Datum<'_>, is_shared: bool, out: &mut impl W
     if !is_container(&value) {
         write!(out, "<td>{}</td>", cell_text(datum))?;
     }
-    let tail =
-        matches!(&value, Value::List(list) if list.tail().is_some()).then(|| datum.children().len() - 1);
+    let tail = matches!(&value, Value::List(list) if list.tail().is_some())
+        .then(|| datum.children().len() - 1);
     for (index, child) in datum.children().enumerate() {
         let dot = if tail == Some(index) { ". " } else { "" };
-        let text = if stands_alone(child) { "•".into() } else { cell_text(child) };
+        let text = if stands_alone(child) {
+            "•".into()
+        } else {
+            cell_text(child)
+        };
         write!(out, "<td port=\"c{index}\">{dot}{text}</td>")?;
     }
     writeln!(out, "</tr></table>>]")

@@ -13,10 +13,16 @@ const LARGEST_SAFE: u128 = (1 << 53) - 1;
 /// Writes `"name":"text"`, or `"hex":"…"` for text that is not UTF-8.
 fn text(name: &str, bytes: &[u8], out: &mut impl Write) -> io::Result<()> {
     match str::from_utf8(bytes) {
-        Ok(text) => write!(out, ",\"{name}\":{}", printable(&serde_json::to_string(text)?)),
+        Ok(text) => write!(
+            out,
+            ",\"{name}\":{}",
+            printable(&serde_json::to_string(text)?)
+        ),
         Err(_) => {
             out.write_all(b",\"hex\":\"")?;
-            bytes.iter().try_for_each(|byte| write!(out, "{byte:02x}"))?;
+            bytes
+                .iter()
+                .try_for_each(|byte| write!(out, "{byte:02x}"))?;
             out.write_all(b"\"")
         }
     }
@@ -41,11 +47,22 @@ fn number(number: Number, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn span(span: Span, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()> {
-    write!(out, ",\"span\":{{\"start\":{},\"end\":{}", span.start, span.end)?;
+    write!(
+        out,
+        ",\"span\":{{\"start\":{},\"end\":{}",
+        span.start, span.end
+    )?;
     if let (Some(start), Some(end)) = (reader.location(span.start), reader.location(span.end)) {
-        let (line, column, position, length) =
-            (start.line, start.column, start.position, end.position - start.position);
-        write!(out, ",\"line\":{line},\"column\":{column},\"position\":{position},\"length\":{length}")?;
+        let (line, column, position, length) = (
+            start.line,
+            start.column,
+            start.position,
+            end.position - start.position,
+        );
+        write!(
+            out,
+            ",\"line\":{line},\"column\":{column},\"position\":{position},\"length\":{length}"
+        )?;
     }
     out.write_all(b"}")
 }
@@ -53,7 +70,11 @@ fn span(span: Span, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()>
 /// Writes atoms that are the parts of another.
 fn parts(parts: &[(&str, Datum<'_>)], out: &mut impl Write) -> io::Result<()> {
     for (name, part) in parts {
-        write!(out, ",\"{name}\":{{\"type\":\"{}\"", kind_name(&part.value()))?;
+        write!(
+            out,
+            ",\"{name}\":{{\"type\":\"{}\"",
+            kind_name(&part.value())
+        )?;
         fields(&part.value(), out)?;
         out.write_all(b"}")?;
     }
@@ -62,7 +83,10 @@ fn parts(parts: &[(&str, Datum<'_>)], out: &mut impl Write) -> io::Result<()> {
 
 /// Writes all of an atom's fields, or those of a container up to its first child.
 fn fields(value: &Value<'_>, out: &mut impl Write) -> io::Result<()> {
-    let mut numeric = |value| out.write_all(b",\"value\":").and_then(|()| number(value, out));
+    let mut numeric = |value| {
+        out.write_all(b",\"value\":")
+            .and_then(|()| number(value, out))
+    };
     match *value {
         Value::Integer(value) => numeric(Number::Integer(value.into())),
         Value::Float(value) => numeric(Number::Float(value)),
@@ -80,15 +104,22 @@ fn fields(value: &Value<'_>, out: &mut impl Write) -> io::Result<()> {
         }
         Value::Uninterned(ref symbol) => {
             text("value", symbol.name().as_bytes(), out)?;
-            symbol.unique().map_or(Ok(()), |unique| text("unique", unique.as_bytes(), out))
+            symbol
+                .unique()
+                .map_or(Ok(()), |unique| text("unique", unique.as_bytes(), out))
         }
-        Value::Ratio(numerator, denominator) => {
-            parts(&[("numerator", numerator), ("denominator", denominator)], out)
-        }
+        Value::Ratio(numerator, denominator) => parts(
+            &[("numerator", numerator), ("denominator", denominator)],
+            out,
+        ),
         Value::Complex(real, imaginary) => parts(&[("real", real), ("imaginary", imaginary)], out),
         Value::Regexp(source) | Value::Pregexp(source) => parts(&[("source", source)], out),
         Value::Uniform(vector) => {
-            write!(out, ",\"element\":\"{}\",\"values\":[", vector.element().name())?;
+            write!(
+                out,
+                ",\"element\":\"{}\",\"values\":[",
+                vector.element().name()
+            )?;
             for (index, element) in vector.iter().enumerate() {
                 out.write_all(if index > 0 { b"," } else { b"" })?;
                 number(element, out)?;
@@ -96,7 +127,11 @@ fn fields(value: &Value<'_>, out: &mut impl Write) -> io::Result<()> {
             out.write_all(b"]")
         }
         Value::List(_) | Value::Vector(_) => out.write_all(b",\"items\":["),
-        Value::Table(ref table) => write!(out, ",\"equality\":\"{}\",\"entries\":[", table.equality().name()),
+        Value::Table(ref table) => write!(
+            out,
+            ",\"equality\":\"{}\",\"entries\":[",
+            table.equality().name()
+        ),
         Value::Box(_) => out.write_all(b",\"content\":"),
         _ => Ok(()),
     }
@@ -126,7 +161,11 @@ fn enter(node: &Node<'_>, reader: &Reader<'_>, out: &mut impl Write) -> io::Resu
     if node.datum.shape() != Shape::Round {
         write!(out, ",\"shape\":\"{}\"", node.datum.shape().opener())?;
     }
-    if matches!(node.sharing, Sharing::Again(_)) { Ok(()) } else { fields(&value, out) }
+    if matches!(node.sharing, Sharing::Again(_)) {
+        Ok(())
+    } else {
+        fields(&value, out)
+    }
 }
 
 fn leave(node: &Node<'_>, out: &mut impl Write) -> io::Result<()> {
@@ -157,7 +196,11 @@ pub fn write_comment(
     reader: &Reader<'_>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    write!(out, "{{\"type\":\"comment\",\"kind\":\"{}\"", comment.kind.name())?;
+    write!(
+        out,
+        "{{\"type\":\"comment\",\"kind\":\"{}\"",
+        comment.kind.name()
+    )?;
     span(comment.span, reader, out)?;
     text("value", spelling, out)?;
     out.write_all(b"}\n")

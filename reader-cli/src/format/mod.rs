@@ -56,19 +56,30 @@ fn part_of(container: Datum<'_>, index: usize, is_last: bool) -> Part {
 }
 
 /// Visits each datum under `root` in written order, with an explicit stack.
-pub fn walk<'a>(root: Datum<'a>, mut visit: impl FnMut(Event<'_, 'a>) -> io::Result<()>) -> io::Result<()> {
+pub fn walk<'a>(
+    root: Datum<'a>,
+    mut visit: impl FnMut(Event<'_, 'a>) -> io::Result<()>,
+) -> io::Result<()> {
     let mut ids = HashMap::new();
     let mut stack: Vec<(Node<'a>, Items<'a>, usize)> = Vec::new();
     let mut next = Some((root, Part::Root));
     loop {
         if let Some((datum, part)) = next {
             let fresh = ids.len();
-            let sharing = match datum.shared_index().map(|index| *ids.entry(index).or_insert(fresh)) {
+            let sharing = match datum
+                .shared_index()
+                .map(|index| *ids.entry(index).or_insert(fresh))
+            {
                 None => Sharing::None,
                 Some(id) if id == fresh => Sharing::First(id),
                 Some(id) => Sharing::Again(id),
             };
-            let node = Node { datum, part, depth: stack.len(), sharing };
+            let node = Node {
+                datum,
+                part,
+                depth: stack.len(),
+                sharing,
+            };
             visit(Event::Enter(&node))?;
             if matches!(sharing, Sharing::Again(_)) || datum.children().is_empty() {
                 visit(Event::Leave(&node))?;
@@ -76,9 +87,15 @@ pub fn walk<'a>(root: Datum<'a>, mut visit: impl FnMut(Event<'_, 'a>) -> io::Res
                 stack.push((node, datum.children(), 0));
             }
         }
-        let Some((container, children, index)) = stack.last_mut() else { return Ok(()) };
-        next =
-            children.next().map(|child| (child, part_of(container.datum, *index, Items::is_empty(children))));
+        let Some((container, children, index)) = stack.last_mut() else {
+            return Ok(());
+        };
+        next = children.next().map(|child| {
+            (
+                child,
+                part_of(container.datum, *index, Items::is_empty(children)),
+            )
+        });
         *index += 1;
         if next.is_none() {
             visit(Event::Leave(container))?;

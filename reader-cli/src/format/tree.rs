@@ -21,14 +21,24 @@ impl Tree {
         if self.has_colour { style } else { Style::new() }
     }
 
-    pub fn write(&self, datum: Datum<'_>, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()> {
+    pub fn write(
+        &self,
+        datum: Datum<'_>,
+        reader: &Reader<'_>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         walk(datum, |event| match event {
             Event::Enter(node) => self.write_node(node, reader, out),
             Event::Leave(_) => Ok(()),
         })
     }
 
-    fn write_node(&self, node: &Node<'_>, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()> {
+    fn write_node(
+        &self,
+        node: &Node<'_>,
+        reader: &Reader<'_>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         out.write_all(&INDENT[..2 * node.depth.min(DEEPEST_INDENT)])?;
         if node.depth > DEEPEST_INDENT {
             write!(out, "[{}] ", node.depth)?;
@@ -58,12 +68,21 @@ impl Tree {
             _ if matches!(node.sharing, Sharing::Again(_)) => {}
             Value::Table(table) => write!(out, " #{}", table.equality().name())?,
             _ if is_container(&value) => {}
-            _ => write!(out, " {colour}{}{colour:#}", printable(&node.datum.to_string()))?,
+            _ => write!(
+                out,
+                " {colour}{}{colour:#}",
+                printable(&node.datum.to_string())
+            )?,
         }
         self.end_line(node.datum.span(), reader, out)
     }
 
-    fn end_line(&self, span: Option<Span>, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()> {
+    fn end_line(
+        &self,
+        span: Option<Span>,
+        reader: &Reader<'_>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let faint = self.style(Style::new().dimmed());
         match span.and_then(|span| reader.location(span.start)) {
             Some(start) => writeln!(out, "  {faint}{}:{}{faint:#}", start.line, start.column + 1),

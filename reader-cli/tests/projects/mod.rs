@@ -6,16 +6,29 @@ use crate::support::*;
 fn a_lone_file_is_read_rightly_or_the_message_says_why_not() {
     for case in json_lines(include_str!("unflagged.jsonl")) {
         let [name, text] = ["file", "input"].map(|field| case[field].as_str().unwrap());
-        let ran = run_among(&format!("dump --format canonical {name}"), &[(name, text.as_bytes())]);
-        let headlines: Vec<_> = ran.err.lines().filter(|line| line.starts_with(name)).collect();
+        let ran = run_among(
+            &format!("dump --format canonical {name}"),
+            &[(name, text.as_bytes())],
+        );
+        let headlines: Vec<_> = ran
+            .err
+            .lines()
+            .filter(|line| line.starts_with(name))
+            .collect();
         match case["expect"].as_str() {
-            Some(expected) => assert_eq!((ran.status, ran.out.as_str(), ran.err.as_str()), (0, expected, "")),
+            Some(expected) => assert_eq!(
+                (ran.status, ran.out.as_str(), ran.err.as_str()),
+                (0, expected, "")
+            ),
             None => assert!(
                 headlines.len() == 1 && headlines[0].contains(case["says"].as_str().unwrap()),
                 "{ran:?}"
             ),
         }
-        assert!(case["status"].is_null() || case["status"] == ran.status, "{ran:?}");
+        assert!(
+            case["status"].is_null() || case["status"] == ran.status,
+            "{ran:?}"
+        );
     }
 }
 
@@ -32,7 +45,11 @@ fn with_no_evidence_it_speaks_only_if_the_dialect_matters() {
     ] {
         assert_eq!(
             run_among("dump a.scm", &[("a.scm", text.as_bytes())]),
-            Ran { status: 0, out: out.into(), err: err.into() }
+            Ran {
+                status: 0,
+                out: out.into(),
+                err: err.into()
+            }
         );
     }
     let ran = run_among("dump a.scm", &[("a.scm", b"#hash() #&1 )")]);
@@ -50,11 +67,22 @@ fn a_file_takes_the_dialect_of_its_project_and_of_no_other() {
         (&[("p/src/b.scm", egg)][..], true),
         (&[("p/p.egg", &b""[..])], true),
         (&[("p/README", &b""[..]), ("p/lib/deep/b.scm", egg)], true),
-        (&[("p/.git/HEAD", &b""[..]), ("q/b.scm", egg), ("b.scm", egg)], false),
-        (&[("p/guix.scm", &b"(use-modules (guix))"[..]), ("p/p.egg", b"")], true),
+        (
+            &[("p/.git/HEAD", &b""[..]), ("q/b.scm", egg), ("b.scm", egg)],
+            false,
+        ),
+        (
+            &[
+                ("p/guix.scm", &b"(use-modules (guix))"[..]),
+                ("p/p.egg", b""),
+            ],
+            true,
+        ),
     ] {
-        let ran =
-            run_among("dump --format canonical p/src/a.scm", &[files, &[("p/src/a.scm", bare)]].concat());
+        let ran = run_among(
+            "dump --format canonical p/src/a.scm",
+            &[files, &[("p/src/a.scm", bare)]].concat(),
+        );
         assert_eq!(
             (ran.out == "#:|key|\n", ran.err.is_empty()),
             (is_keyword, is_keyword),
@@ -66,7 +94,10 @@ fn a_file_takes_the_dialect_of_its_project_and_of_no_other() {
 #[test]
 fn standard_input_is_racket_unless_it_says_otherwise() {
     assert_eq!(output("dump --format canonical", "#&a"), "#&|a|\n");
-    assert_eq!(output("dump", "(define-module (a)) w'"), "(define-module (a))\nw'\n");
+    assert_eq!(
+        output("dump", "(define-module (a)) w'"),
+        "(define-module (a))\nw'\n"
+    );
 }
 
 #[test]
@@ -88,7 +119,10 @@ fn check_groups_notes_and_sums_up_on_request() {
             .map(|line| line.split(": `").next().unwrap().into())
             .collect()
     };
-    let errors = ["d/e.rkt:1:1: error: unexpected `)`", "d/out/h.rkt:1:1: error: unexpected `)`"];
+    let errors = [
+        "d/e.rkt:1:1: error: unexpected `)`",
+        "d/out/h.rkt:1:1: error: unexpected `)`",
+    ];
     assert_eq!(headlines("check --quiet d"), errors);
     assert_eq!(
         headlines("check --gitignore --extension lisp --summary d"),
@@ -99,24 +133,46 @@ fn check_groups_notes_and_sums_up_on_request() {
             "checked 5 files (5 Racket): 1 error in 1 file; skipped 1 other file and 1 ignored file",
         ]
     );
-    assert_eq!(json_lines(&run_among("check --format json d", &files).out).len(), 5);
+    assert_eq!(
+        json_lines(&run_among("check --format json d", &files).out).len(),
+        5
+    );
 }
 
 #[test]
 fn a_gitignore_above_the_repository_hides_nothing() {
-    let ignored = [(".gitignore", &b"*.rkt\n"[..]), ("project/src/broken.rkt", b")")];
+    let ignored = [
+        (".gitignore", &b"*.rkt\n"[..]),
+        ("project/src/broken.rkt", b")"),
+    ];
     let in_repository = [&ignored[..], &[("project/.git/HEAD", b"")]].concat();
     for folder in ["project", "project/src"] {
         let arguments = format!("check --gitignore {folder}");
-        assert!(run_among(&arguments, &in_repository).err.contains("unexpected `)`"), "{folder}");
+        assert!(
+            run_among(&arguments, &in_repository)
+                .err
+                .contains("unexpected `)`"),
+            "{folder}"
+        );
     }
-    let inside = [&in_repository[..], &[("project/.gitignore", b"broken.rkt\n")]].concat();
-    assert!(!run_among("check --gitignore project/src", &inside).err.contains("unexpected"));
+    let inside = [
+        &in_repository[..],
+        &[("project/.gitignore", b"broken.rkt\n")],
+    ]
+    .concat();
+    assert!(
+        !run_among("check --gitignore project/src", &inside)
+            .err
+            .contains("unexpected")
+    );
 }
 
 #[test]
 fn another_schemes_file_gets_one_error_that_names_it() {
-    let ran = run_among("check a.scm", &[("a.scm", b"(select-module a) #/b/ #[c] #?=d")]);
+    let ran = run_among(
+        "check a.scm",
+        &[("a.scm", b"(select-module a) #/b/ #[c] #?=d")],
+    );
     assert!(
         ran.status == 1 && ran.err.matches("a.scm").count() == 1 && ran.err.contains("Gauche"),
         "{ran:?}"

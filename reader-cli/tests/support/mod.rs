@@ -30,9 +30,17 @@ pub fn run_among(arguments: &str, files: &[(&str, &[u8])]) -> Ran {
         std::fs::write(path, text).unwrap();
     }
     let input = std::fs::File::open(folder.path().join("-")).unwrap();
-    let output = program(arguments).current_dir(&folder).stdin(input).output().unwrap();
+    let output = program(arguments)
+        .current_dir(&folder)
+        .stdin(input)
+        .output()
+        .unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { status: output.status.code().unwrap(), out, err }
+    Ran {
+        status: output.status.code().unwrap(),
+        out,
+        err,
+    }
 }
 
 pub fn run(arguments: &str, input: &str) -> Ran {
@@ -47,5 +55,7 @@ pub fn output(arguments: &str, input: &str) -> String {
 }
 
 pub fn json_lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    text.lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }

@@ -35,7 +35,11 @@ impl Allocator {
 
 impl fmt::Debug for Allocator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.is_global() { "Allocator::GLOBAL" } else { "Allocator(..)" })
+        f.write_str(if self.is_global() {
+            "Allocator::GLOBAL"
+        } else {
+            "Allocator(..)"
+        })
     }
 }
 
@@ -47,7 +51,10 @@ impl Limited for Allocator {
 }
 
 fn block(start: *mut u8, size: usize) -> Result<NonNull<[u8]>, AllocError> {
-    Ok(NonNull::slice_from_raw_parts(NonNull::new(start).ok_or(AllocError)?, size))
+    Ok(NonNull::slice_from_raw_parts(
+        NonNull::new(start).ok_or(AllocError)?,
+        size,
+    ))
 }
 
 // SAFETY: every copy passes requests to the same `GlobalAlloc`, which lives for ever.
@@ -57,7 +64,10 @@ unsafe impl allocator_api2::alloc::Allocator for Allocator {
             return block(core::ptr::without_provenance_mut(layout.align()), 0);
         }
         // SAFETY: the size is not zero.
-        let start = unsafe { self.0.map_or_else(|| alloc(layout), |source| source.alloc(layout)) };
+        let start = unsafe {
+            self.0
+                .map_or_else(|| alloc(layout), |source| source.alloc(layout))
+        };
         block(start, layout.size())
     }
 
@@ -72,7 +82,12 @@ unsafe impl allocator_api2::alloc::Allocator for Allocator {
         }
     }
 
-    unsafe fn grow(&self, start: NonNull<u8>, old: Layout, new: Layout) -> Result<NonNull<[u8]>, AllocError> {
+    unsafe fn grow(
+        &self,
+        start: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Result<NonNull<[u8]>, AllocError> {
         if old.size() == 0 {
             return self.allocate(new);
         } else if old.align() != new.align() {

@@ -9,7 +9,10 @@ use super::{Allocator, Full, Limited, Metered};
 /// A growable array. Its methods are those of `Vec`, with a `Result` wherever they may allocate.
 pub struct Buffer<T, A: Limited = Metered>(Vec<T, A>);
 
-#[allow(missing_docs, reason = "the methods that have no comment do what those of `Vec` do")]
+#[allow(
+    missing_docs,
+    reason = "the methods that have no comment do what those of `Vec` do"
+)]
 impl<T, A: Limited> Buffer<T, A> {
     #[inline]
     pub fn new(allocator: &A) -> Self {
@@ -42,7 +45,11 @@ impl<T, A: Limited> Buffer<T, A> {
 
     #[inline]
     pub fn try_reserve(&mut self, more: usize) -> Result<(), Full> {
-        if more <= self.spare() { Ok(()) } else { self.grow(more, &self.allocator().clone()) }
+        if more <= self.spare() {
+            Ok(())
+        } else {
+            self.grow(more, &self.allocator().clone())
+        }
     }
 
     /// Doubles the memory if `limit` allows, and adds room for at least `more` items.
@@ -50,9 +57,13 @@ impl<T, A: Limited> Buffer<T, A> {
     #[inline(never)]
     fn grow(&mut self, more: usize, limit: &impl Limited) -> Result<(), Full> {
         let item_size = size_of::<T>().max(1);
-        let needed = (more - self.spare()).checked_mul(item_size).ok_or(Full::System)?;
+        let needed = (more - self.spare())
+            .checked_mul(item_size)
+            .ok_or(Full::System)?;
         let added = limit.allowance(needed, self.size().max(64))? / item_size;
-        self.0.try_reserve_exact(self.spare() + added).or(Err(Full::System))
+        self.0
+            .try_reserve_exact(self.spare() + added)
+            .or(Err(Full::System))
     }
 
     #[inline]
@@ -77,7 +88,10 @@ impl<T, A: Limited> Buffer<T, A> {
         // The vector's own method clones item by item.
         // SAFETY: there is room for the items after the length, and `&mut self` cannot overlap them.
         unsafe {
-            self.0.as_mut_ptr().add(self.0.len()).copy_from_nonoverlapping(items.as_ptr(), items.len());
+            self.0
+                .as_mut_ptr()
+                .add(self.0.len())
+                .copy_from_nonoverlapping(items.as_ptr(), items.len());
             self.0.set_len(self.0.len() + items.len());
         }
         Ok(())
@@ -99,7 +113,11 @@ impl<T, A: Limited> Buffer<T, A> {
 
     #[inline]
     pub fn pop_if(&mut self, wanted: impl FnOnce(&T) -> bool) -> Option<T> {
-        if wanted(self.last()?) { self.pop() } else { None }
+        if wanted(self.last()?) {
+            self.pop()
+        } else {
+            None
+        }
     }
 
     pub fn remove(&mut self, index: usize) -> T {
@@ -200,7 +218,10 @@ mod tests {
         let allocator = Metered::new(Allocator::GLOBAL, 8000).unwrap();
         let mut buffer = Buffer::new(&allocator);
         while buffer.try_push(0u64).is_ok() {}
-        assert_eq!((buffer.len(), buffer.size(), allocator.remaining()), (1000, 8000, 0));
+        assert_eq!(
+            (buffer.len(), buffer.size(), allocator.remaining()),
+            (1000, 8000, 0)
+        );
         assert_eq!(buffer.try_reserve(usize::MAX / 2), Err(Full::System));
         buffer.truncate(3);
         buffer.trim();

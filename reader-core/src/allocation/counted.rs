@@ -73,7 +73,14 @@ impl<T, C: Count> Unpin for Counted<T, C> {}
 
 impl<T, C: Count> Counted<T, C> {
     pub fn new(value: T, allocator: Allocator) -> Result<Self, Full> {
-        let inner = boxed(Inner { owners: C::from(1), allocator, value }, &allocator)?;
+        let inner = boxed(
+            Inner {
+                owners: C::from(1),
+                allocator,
+                value,
+            },
+            &allocator,
+        )?;
         Ok(Counted(NonNull::from(Boxed::leak(inner)), PhantomData))
     }
 

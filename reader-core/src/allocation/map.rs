@@ -61,7 +61,9 @@ impl<K: Hash + Eq, V> Map<K, V> {
     pub fn try_insert(&mut self, key: K, value: V) -> Result<Option<V>, Full> {
         if self.0.len() == self.0.capacity() {
             // The table doubles, and the old one lives until the new one is filled.
-            self.0.allocator().allowance(2 * self.0.allocation_size(), 0)?;
+            self.0
+                .allocator()
+                .allowance(2 * self.0.allocation_size(), 0)?;
             self.0.try_reserve(1).map_err(|_| Full::System)?;
         }
         Ok(self.0.insert(key, value))
@@ -73,7 +75,11 @@ impl<K: Hash + Eq, V> Map<K, V> {
         if self.0.is_empty() {
             return;
         }
-        if self.0.capacity() > 1024 { self.free() } else { self.0.clear() }
+        if self.0.capacity() > 1024 {
+            self.free()
+        } else {
+            self.0.clear()
+        }
     }
 
     /// Empties the map and gives its memory back.

@@ -47,13 +47,23 @@ impl Drop for Joined<'_> {
 impl Metered {
     /// Starts a new count, which may reach `limit` bytes.
     pub(crate) fn new(source: Allocator, limit: usize) -> Result<Metered, Full> {
-        let meter = Meter { held: Cell::new(0), limit: Cell::new(limit), partner: Cell::new(None) };
-        Ok(Metered { source, meter: Some(Local::new(meter, source)?) })
+        let meter = Meter {
+            held: Cell::new(0),
+            limit: Cell::new(limit),
+            partner: Cell::new(None),
+        };
+        Ok(Metered {
+            source,
+            meter: Some(Local::new(meter, source)?),
+        })
     }
 
     /// An allocator that counts nothing and has no limit.
     pub(crate) const fn uncounted(source: Allocator) -> Metered {
-        Metered { source, meter: None }
+        Metered {
+            source,
+            meter: None,
+        }
     }
 
     /// The allocator that the memory comes from.
@@ -70,14 +80,21 @@ impl Metered {
     /// Applies the lower of the two limits to the sum of the two counts, until the result is dropped.
     #[inline]
     pub(crate) fn join<'m>(&'m self, other: &'m Metered) -> Joined<'m> {
-        let earlier_partners =
-            [self.replace_partner(other.meter.clone()), other.replace_partner(self.meter.clone())];
-        Joined { meters: [self, other], earlier_partners }
+        let earlier_partners = [
+            self.replace_partner(other.meter.clone()),
+            other.replace_partner(self.meter.clone()),
+        ];
+        Joined {
+            meters: [self, other],
+            earlier_partners,
+        }
     }
 
     /// Runs `work`, which has no way to report a limit, with none. What it takes is still counted.
     pub(crate) fn ignoring_limit<R>(&self, work: impl FnOnce() -> R) -> R {
-        let Some(meter) = &self.meter else { return work() };
+        let Some(meter) = &self.meter else {
+            return work();
+        };
         let limit = meter.limit.replace(usize::MAX);
         let partner = meter.partner.take();
         let result = work();
@@ -93,7 +110,9 @@ impl Metered {
 
     /// The bytes that can still be taken.
     pub(crate) fn remaining(&self) -> usize {
-        let Some(meter) = &self.meter else { return usize::MAX };
+        let Some(meter) = &self.meter else {
+            return usize::MAX;
+        };
         let (mut limit, mut held) = (meter.limit.get(), meter.held.get());
         let partner = meter.partner.take();
         if let Some(partner) = &partner {
@@ -143,7 +162,12 @@ unsafe impl RawAllocator for Metered {
         unsafe { self.source.deallocate(start, layout) }
     }
 
-    unsafe fn grow(&self, start: NonNull<u8>, old: Layout, new: Layout) -> Result<NonNull<[u8]>, AllocError> {
+    unsafe fn grow(
+        &self,
+        start: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Result<NonNull<[u8]>, AllocError> {
         // SAFETY: the caller's promises about the block and the layouts are those that `source` needs.
         let block = unsafe { self.source.grow(start, old, new) }?;
         self.charge(new.size() - old.size());

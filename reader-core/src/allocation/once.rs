@@ -16,20 +16,34 @@ pub(crate) struct OnceCache<T, const N: usize> {
 
 impl<T, const N: usize> OnceCache<T, N> {
     pub const fn new() -> Self {
-        OnceCache { slots: [const { Once::new() }; N], claimed: AtomicUsize::new(0) }
+        OnceCache {
+            slots: [const { Once::new() }; N],
+            claimed: AtomicUsize::new(0),
+        }
     }
 
     /// Finds a value that `is_wanted`, or else keeps the one that `make` gives. It is `None` if no slot is free.
     #[inline]
-    pub fn find_or_insert(&self, is_wanted: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> Option<&T> {
-        let known = self.slots.iter().filter_map(Once::get).find(|value| is_wanted(value));
+    pub fn find_or_insert(
+        &self,
+        is_wanted: impl Fn(&T) -> bool,
+        make: impl FnOnce() -> T,
+    ) -> Option<&T> {
+        let known = self
+            .slots
+            .iter()
+            .filter_map(Once::get)
+            .find(|value| is_wanted(value));
         known.or_else(|| self.insert(make))
     }
 
     #[cold]
     fn insert(&self, make: impl FnOnce() -> T) -> Option<&T> {
         let next = |claimed| (claimed < N).then_some(claimed + 1);
-        let index = self.claimed.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next).ok()?;
+        let index = self
+            .claimed
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, next)
+            .ok()?;
         Some(self.slots[index].call_once(make))
     }
 }

@@ -31,9 +31,16 @@ impl<T: Copy> Pages<MaybeUninit<T>> {
         let is_large = allocator.is_global() && layout.size() >= HUGE_PAGE;
         let (start, allocator) = match is_large.then(|| mapping::map(layout.size())).flatten() {
             Some(start) => (start, None),
-            None => (allocator.allocate(layout).map_err(|_| Full::System)?.cast(), Some(allocator)),
+            None => (
+                allocator.allocate(layout).map_err(|_| Full::System)?.cast(),
+                Some(allocator),
+            ),
         };
-        Ok(Pages { items: NonNull::slice_from_raw_parts(start.cast(), count), layout, allocator })
+        Ok(Pages {
+            items: NonNull::slice_from_raw_parts(start.cast(), count),
+            layout,
+            allocator,
+        })
     }
 
     /// The start of the block. It stays valid, wherever this value moves, until it is dropped.
@@ -46,17 +53,37 @@ impl<T: Copy> Pages<MaybeUninit<T>> {
 impl<T: Copy> Pages<T> {
     pub fn empty() -> Pages<T> {
         let items = NonNull::slice_from_raw_parts(NonNull::dangling(), 0);
-        Pages { items, layout: Layout::new::<[T; 0]>(), allocator: Some(Allocator::GLOBAL) }
+        Pages {
+            items,
+            layout: Layout::new::<[T; 0]>(),
+            allocator: Some(Allocator::GLOBAL),
+        }
     }
 
     /// `count` items: as many of `first` as fit, and then `filler`.
-    pub fn new(count: usize, first: &[T], filler: T, allocator: Allocator) -> Result<Pages<T>, Full> {
+    pub fn new(
+        count: usize,
+        first: &[T],
+        filler: T,
+        allocator: Allocator,
+    ) -> Result<Pages<T>, Full> {
         let mut room = Pages::<MaybeUninit<T>>::uninit(count, allocator)?;
         let (copied, filled) = room.split_at_mut(first.len().min(count));
-        copied.iter_mut().zip(first).for_each(|(place, &item)| *place = MaybeUninit::new(item));
+        copied
+            .iter_mut()
+            .zip(first)
+            .for_each(|(place, &item)| *place = MaybeUninit::new(item));
         filled.fill(MaybeUninit::new(filler));
-        let Pages { items, layout, allocator } = *core::mem::ManuallyDrop::new(room);
-        Ok(Pages { items: NonNull::slice_from_raw_parts(items.cast(), count), layout, allocator })
+        let Pages {
+            items,
+            layout,
+            allocator,
+        } = *core::mem::ManuallyDrop::new(room);
+        Ok(Pages {
+            items: NonNull::slice_from_raw_parts(items.cast(), count),
+            layout,
+            allocator,
+        })
     }
 
     /// The bytes that it holds.
@@ -108,10 +135,20 @@ mod mapping {
     /// Fresh memory that starts on a huge page.
     pub fn map(size: usize) -> Option<NonNull<u8>> {
         let size = size.checked_next_multiple_of(GRAIN)?;
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        let (access, kind) = (
+            libc::PROT_READ | libc::PROT_WRITE,
+            libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
+        );
         // SAFETY: the mapping is new, and the other calls name only parts of it.
         unsafe {
-            let padded = libc::mmap(null_mut(), size.checked_add(HUGE_PAGE)?, access, kind, -1, 0);
+            let padded = libc::mmap(
+                null_mut(),
+                size.checked_add(HUGE_PAGE)?,
+                access,
+                kind,
+                -1,
+                0,
+            );
             if padded == libc::MAP_FAILED {
                 return None;
             }

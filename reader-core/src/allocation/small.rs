@@ -25,7 +25,12 @@ unsafe impl smallvec_allocator_api::alloc::Allocator for Adapter<'_> {
         unsafe { self.0.deallocate(start, layout) }
     }
 
-    unsafe fn grow(&self, start: NonNull<u8>, old: Layout, new: Layout) -> Result<NonNull<[u8]>, AllocError> {
+    unsafe fn grow(
+        &self,
+        start: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Result<NonNull<[u8]>, AllocError> {
         // SAFETY: the caller's promises about the block and the layouts are passed on with them.
         unsafe { self.0.grow(start, old, new) }.or(Err(AllocError))
     }
@@ -40,11 +45,17 @@ pub(crate) struct SmallBuffer<'a, T, const N: usize> {
 impl<'a, T, const N: usize> SmallBuffer<'a, T, N> {
     #[inline]
     pub fn new(allocator: &'a Metered) -> Self {
-        SmallBuffer { items: SmallVec::new_in(Adapter(allocator)), allocator }
+        SmallBuffer {
+            items: SmallVec::new_in(Adapter(allocator)),
+            allocator,
+        }
     }
 
     #[inline]
-    pub fn collect(items: impl IntoIterator<Item = T>, allocator: &'a Metered) -> Result<Self, Full> {
+    pub fn collect(
+        items: impl IntoIterator<Item = T>,
+        allocator: &'a Metered,
+    ) -> Result<Self, Full> {
         let mut buffer = SmallBuffer::new(allocator);
         for item in items {
             buffer.try_push(item)?;
@@ -63,8 +74,11 @@ impl<'a, T, const N: usize> SmallBuffer<'a, T, N> {
 
     #[cold]
     fn double(&mut self) -> Result<(), Full> {
-        self.allocator.allowance(self.items.len() * size_of::<T>(), 0)?;
-        self.items.try_reserve_exact(self.items.len()).or(Err(Full::System))
+        self.allocator
+            .allowance(self.items.len() * size_of::<T>(), 0)?;
+        self.items
+            .try_reserve_exact(self.items.len())
+            .or(Err(Full::System))
     }
 
     #[inline]

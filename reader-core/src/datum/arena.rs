@@ -32,7 +32,12 @@ pub(crate) struct Workspace {
 impl Workspace {
     fn new(allocator: Metered) -> Workspace {
         let notes = Notes::new(false, &allocator);
-        Workspace { store: Store::new(allocator), symbols: Symbols::new().into(), notes, resets: 0 }
+        Workspace {
+            store: Store::new(allocator),
+            symbols: Symbols::new().into(),
+            notes,
+            resets: 0,
+        }
     }
 
     #[inline]
@@ -80,7 +85,9 @@ impl Arena {
     /// freed and the result is `false`.
     #[inline]
     pub fn reset(&mut self) -> bool {
-        let Some(space) = Local::get_mut(&mut self.0) else { return false };
+        let Some(space) = Local::get_mut(&mut self.0) else {
+            return false;
+        };
         space.store.heap.reset();
         space.notes.begin(0);
         space.resets = space.resets.wrapping_add(1);
@@ -89,7 +96,9 @@ impl Arena {
 
     /// As [`reset`](Arena::reset), but gives the datums' memory back.
     pub fn trim(&mut self) -> bool {
-        let Some(space) = Local::get_mut(&mut self.0) else { return false };
+        let Some(space) = Local::get_mut(&mut self.0) else {
+            return false;
+        };
         space.store.heap.free();
         space.notes = Notes::new(false, space.allocator());
         self.reset()
@@ -97,7 +106,9 @@ impl Arena {
 
     /// As [`trim`](Arena::trim), and forgets the symbols too. Their ids then start from 0 again.
     pub fn clear(&mut self) -> bool {
-        let Some(space) = Local::get_mut(&mut self.0) else { return false };
+        let Some(space) = Local::get_mut(&mut self.0) else {
+            return false;
+        };
         let allocator = space.allocator().clone();
         *space = Workspace::new(allocator.clone());
         allocator.refund(allocator.held());
@@ -156,12 +167,17 @@ impl Arena {
     /// Makes datums in this arena.
     #[inline]
     pub fn builder(&self) -> Builder<'_> {
-        Builder { store: &self.0, notes: &self.0.notes }
+        Builder {
+            store: &self.0,
+            notes: &self.0.notes,
+        }
     }
 }
 
 impl core::fmt::Debug for Arena {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Arena").field("bytes_used", &self.bytes_used()).finish_non_exhaustive()
+        f.debug_struct("Arena")
+            .field("bytes_used", &self.bytes_used())
+            .finish_non_exhaustive()
     }
 }

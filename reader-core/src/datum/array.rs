@@ -53,7 +53,10 @@ impl Type {
             Some("a") => Some(Type::Chars),
             Some("b") => Some(Type::Booleans),
             Some("vu8") => Some(Type::Numbers(Element::U8)),
-            other => other.and_then(Element::from_name).filter(is_srfi_4).map(Type::Numbers),
+            other => other
+                .and_then(Element::from_name)
+                .filter(is_srfi_4)
+                .map(Type::Numbers),
         }
         .ok_or_else(|| bad(message!("`{}` is no type of array", name.excerpt())))
     }
@@ -72,18 +75,35 @@ impl<'a> Builder<'a> {
         let mut dimensions = Buffer::new(self.store.allocator());
         for pair in bounds.elements()?.ok_or_else(malformed)? {
             let pair = pair.elements()?.ok_or_else(malformed)?;
-            let [first, last] = pair[..] else { return Err(malformed()) };
-            let (first, last) =
-                first.bare().word.as_fixnum().zip(last.bare().word.as_fixnum()).ok_or_else(malformed)?;
-            let length = Some(last - first + 1).filter(|&length| length >= 0 && Word::fits_fixnum(length));
-            dimensions.try_push([Word::fixnum(first), Word::fixnum(length.ok_or_else(malformed)?)])?;
+            let [first, last] = pair[..] else {
+                return Err(malformed());
+            };
+            let (first, last) = first
+                .bare()
+                .word
+                .as_fixnum()
+                .zip(last.bare().word.as_fixnum())
+                .ok_or_else(malformed)?;
+            let length =
+                Some(last - first + 1).filter(|&length| length >= 0 && Word::fits_fixnum(length));
+            dimensions.try_push([
+                Word::fixnum(first),
+                Word::fixnum(length.ok_or_else(malformed)?),
+            ])?;
         }
         let rows = self.adopt([rows])?[0];
-        Ok(self.store.datum(self.array_word(self.own(element_type.bare())?, &dimensions, rows)?))
+        Ok(self
+            .store
+            .datum(self.array_word(self.own(element_type.bare())?, &dimensions, rows)?))
     }
 
     /// Each dimension is its first index, and its length or `#f`. The rows are copied, so that none is shared.
-    pub(crate) fn array_word(self, name: Word, dimensions: &[[Word; 2]], rows: Word) -> Result<Word, Error> {
+    pub(crate) fn array_word(
+        self,
+        name: Word,
+        dimensions: &[[Word; 2]],
+        rows: Word,
+    ) -> Result<Word, Error> {
         let (allocator, kind) = (self.store.allocator(), Type::of(self.store.datum(name))?);
         // The rows at each depth in turn, and then the elements; and where each depth starts, with its length.
         let (mut parts, mut depths) = (Buffer::collect([rows], allocator)?, Buffer::new(allocator));
@@ -93,8 +113,13 @@ impl<'a> Builder<'a> {
             for index in start..end {
                 let row = self.store.datum(parts[index]);
                 // Copying a shared row could make a short input ask for any amount of memory.
-                let items = if row.has_shared_spine() { None } else { row.row_elements()? };
-                let items = items.ok_or_else(|| bad("an array's row must be a list, with no label"))?;
+                let items = if row.has_shared_spine() {
+                    None
+                } else {
+                    row.row_elements()?
+                };
+                let items =
+                    items.ok_or_else(|| bad("an array's row must be a list, with no label"))?;
                 if *length.get_or_insert(items.len() as i64) != items.len() as i64 {
                     return Err(bad(message!(
                         "a row of the array has {} elements, not {}",
@@ -102,7 +127,9 @@ impl<'a> Builder<'a> {
                         length.unwrap_or(0)
                     )));
                 }
-                items.iter().try_for_each(|item| parts.try_push(item.word))?;
+                items
+                    .iter()
+                    .try_for_each(|item| parts.try_push(item.word))?;
             }
             let last = first.as_fixnum().unwrap_or(0) + length.unwrap_or(0) - 1;
             bounds.try_push(self.list_word(&[*first, self.integer(last)?.word])?)?;
@@ -117,8 +144,10 @@ impl<'a> Builder<'a> {
         }
         for &(from, length) in depths.iter().rev() {
             for (count, index) in (from..start).enumerate() {
-                parts[index] = self
-                    .relocated(self.list_word(&parts[start + count * length..][..length])?, parts[index])?;
+                parts[index] = self.relocated(
+                    self.list_word(&parts[start + count * length..][..length])?,
+                    parts[index],
+                )?;
             }
             start = from;
         }
@@ -128,7 +157,9 @@ impl<'a> Builder<'a> {
     /// `word` at the place that `original` has, if any.
     fn relocated(self, word: Word, original: Word) -> Result<Word, Error> {
         let place = self.store.heap.place(original).filter(|_| word != original);
-        Ok(place.map_or(Ok(word), |(_, span, shape)| self.located_word(word, span, shape))?)
+        Ok(place.map_or(Ok(word), |(_, span, shape)| {
+            self.located_word(word, span, shape)
+        })?)
     }
 
     /// What an array of this type makes of an element.
@@ -136,22 +167,38 @@ impl<'a> Builder<'a> {
         let (datum, mut bytes) = (self.store.datum(word), [0; 16]);
         match (kind, datum.value()) {
             (Type::Any, _) | (Type::Chars, Value::Char(_)) => Ok(word),
-            (Type::Booleans, value) => {
-                Ok(Word::boolean(!matches!(value, Value::Boolean(false) | Value::Nil)))
-            }
-            (Type::Numbers(element), _) if element.encode(datum, &mut bytes[..element.size()]).is_some() => {
-                let single =
-                    |index: usize| self.float_word(f32::from_ne_bytes(bytes.as_chunks().0[index]).into());
-                let double = |index: usize| self.float_word(f64::from_ne_bytes(bytes.as_chunks().0[index]));
+            (Type::Booleans, value) => Ok(Word::boolean(!matches!(
+                value,
+                Value::Boolean(false) | Value::Nil
+            ))),
+            (Type::Numbers(element), _)
+                if element
+                    .encode(datum, &mut bytes[..element.size()])
+                    .is_some() =>
+            {
+                let single = |index: usize| {
+                    self.float_word(f32::from_ne_bytes(bytes.as_chunks().0[index]).into())
+                };
+                let double =
+                    |index: usize| self.float_word(f64::from_ne_bytes(bytes.as_chunks().0[index]));
                 Ok(match element {
                     Element::F32 => single(0)?,
                     Element::F64 => double(0)?,
-                    Element::C32 => self.store.heap.words(Class::COMPLEX, &[single(0)?, single(1)?])?,
-                    Element::C64 => self.store.heap.words(Class::COMPLEX, &[double(0)?, double(1)?])?,
+                    Element::C32 => self
+                        .store
+                        .heap
+                        .words(Class::COMPLEX, &[single(0)?, single(1)?])?,
+                    Element::C64 => self
+                        .store
+                        .heap
+                        .words(Class::COMPLEX, &[double(0)?, double(1)?])?,
                     _ => word,
                 })
             }
-            _ => Err(bad(message!("`{}` does not fit the array's type", datum.excerpt()))),
+            _ => Err(bad(message!(
+                "`{}` does not fit the array's type",
+                datum.excerpt()
+            ))),
         }
     }
 

@@ -28,7 +28,11 @@ pub struct Builder<'a> {
 impl<'a> Builder<'a> {
     #[inline]
     pub(crate) fn named_word(self, kind: Immediate, name: &[u8]) -> Result<Word, Full> {
-        Ok(Word::named(kind, self.store.intern(name)?, self.store.names.stamp()))
+        Ok(Word::named(
+            kind,
+            self.store.intern(name)?,
+            self.store.names.stamp(),
+        ))
     }
 
     pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, Full> {
@@ -53,12 +57,17 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn float_word(self, value: f64) -> Result<Word, Full> {
         let value = if value.is_nan() { f64::NAN } else { value };
-        Word::flonum(value).map_or_else(|| self.store.heap.bytes(Class::DOUBLE, &value.to_ne_bytes()), Ok)
+        Word::flonum(value).map_or_else(
+            || self.store.heap.bytes(Class::DOUBLE, &value.to_ne_bytes()),
+            Ok,
+        )
     }
 
     /// Remembers `container` for patching if one of `items` is a placeholder.
     pub(crate) fn note_holes(self, container: Word, items: &[Word]) -> Result<Word, Full> {
-        if self.notes.has_placeholders.get() && items.iter().any(|item| item.is(Immediate::Placeholder)) {
+        if self.notes.has_placeholders.get()
+            && items.iter().any(|item| item.is(Immediate::Placeholder))
+        {
             self.notes.holed.borrow_mut().try_push(container)?;
         }
         Ok(container)
@@ -69,7 +78,11 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn list_word(self, items: &[Word]) -> Result<Word, Full> {
-        if items.is_empty() { Ok(Word::EMPTY_LIST) } else { self.container_word(Class::LIST, items) }
+        if items.is_empty() {
+            Ok(Word::EMPTY_LIST)
+        } else {
+            self.container_word(Class::LIST, items)
+        }
     }
 
     /// A list whose tail is the last of `items`, which must not be empty.
@@ -81,13 +94,24 @@ impl<'a> Builder<'a> {
         } else if bare == Word::EMPTY_LIST {
             return self.list_word(heads);
         }
-        if let Some(rest) = self.store.heap.object(bare).filter(|rest| rest.class().is_list()) {
+        if let Some(rest) = self
+            .store
+            .heap
+            .object(bare)
+            .filter(|rest| rest.class().is_list())
+        {
             if !rest.is_claimed() && rest.slots().len() <= SHORT_TAIL && heads.len() <= SHORT_TAIL {
-                let joined =
-                    self.gather(heads.iter().copied().chain(rest.slots().iter().map(|slot| slot.get())))?;
+                let joined = self.gather(
+                    heads
+                        .iter()
+                        .copied()
+                        .chain(rest.slots().iter().map(|slot| slot.get())),
+                )?;
                 return self.container_word(rest.class(), &joined);
             }
-            self.notes.has_chains.set(self.notes.has_chains.get() || rest.shared_index().is_none());
+            self.notes
+                .has_chains
+                .set(self.notes.has_chains.get() || rest.shared_index().is_none());
         }
         self.container_word(Class::DOTTED, items)
     }
@@ -107,13 +131,18 @@ impl<'a> Builder<'a> {
             return Ok(word);
         }
         let copy = self.list_word(&self.gather(datum.children().map(|item| item.word))?)?;
-        datum.span().map_or(Ok(copy), |span| self.located_word(copy, span, datum.shape()))
+        datum.span().map_or(Ok(copy), |span| {
+            self.located_word(copy, span, datum.shape())
+        })
     }
 
     #[inline]
     pub(super) fn check_owner(self, datum: Datum<'_>) -> Result<(), Error> {
         if !core::ptr::eq(&**self.store, datum.store) {
-            return Err(Error::of(ErrorKind::Misuse, "the datum belongs to another arena"));
+            return Err(Error::of(
+                ErrorKind::Misuse,
+                "the datum belongs to another arena",
+            ));
         }
         Ok(())
     }
@@ -123,7 +152,10 @@ impl<'a> Builder<'a> {
     pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
         self.check_owner(datum)?;
         if datum.bare().word.is(Immediate::Placeholder) && !self.notes.has_placeholders.get() {
-            return Err(Error::of(ErrorKind::Misuse, "the placeholder belongs to another read"));
+            return Err(Error::of(
+                ErrorKind::Misuse,
+                "the placeholder belongs to another read",
+            ));
         }
         self.notes.take_in(datum)?;
         Ok(datum.word)
@@ -131,7 +163,10 @@ impl<'a> Builder<'a> {
 
     /// Takes datums as the children of a new container, marking any that already has a parent.
     #[inline]
-    pub(super) fn adopt<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Words<'a>, Error> {
+    pub(super) fn adopt<'d>(
+        self,
+        items: impl IntoIterator<Item = Datum<'d>>,
+    ) -> Result<Words<'a>, Error> {
         let mut words = Words::new(self.store.allocator());
         for item in items {
             words.try_push(self.own(item)?)?;
@@ -139,7 +174,12 @@ impl<'a> Builder<'a> {
                 Class::UNINTERNED => true,
                 class => class.is_container() && !object.slots().is_empty(),
             };
-            if let Some(object) = self.store.heap.shareable(item.bare().word).filter(has_identity) {
+            if let Some(object) = self
+                .store
+                .heap
+                .shareable(item.bare().word)
+                .filter(has_identity)
+            {
                 if object.is_claimed() {
                     self.notes.share(object)?;
                 }
@@ -160,14 +200,21 @@ impl<'a> Builder<'a> {
 
     /// As [`Arena::shared`](crate::Arena::shared); in a macro, of the read under way.
     pub fn shared(self, index: usize) -> Option<Datum<'a>> {
-        self.notes.shared.borrow().get(index).map(|&word| self.store.datum(word))
+        self.notes
+            .shared
+            .borrow()
+            .get(index)
+            .map(|&word| self.store.datum(word))
     }
 
     /// As [`Datum::shared_index`], but always an index for [`shared`](Builder::shared): a shared object
     /// of an earlier datum is given the next one.
     pub fn shared_index(self, datum: Datum<'_>) -> Result<Option<usize>, Error> {
         self.check_owner(datum)?;
-        let Some(object) = datum.object().filter(|object| object.shared_index().is_some()) else {
+        let Some(object) = datum
+            .object()
+            .filter(|object| object.shared_index().is_some())
+        else {
             return Ok(None);
         };
         self.notes.share(object)?;
@@ -202,10 +249,17 @@ impl<'a> Builder<'a> {
     }
 
     /// An uninterned symbol, perhaps with a [unique name](crate::Uninterned::unique).
-    pub fn uninterned(self, name: impl AsRef<[u8]>, unique: Option<&[u8]>) -> Result<Datum<'a>, Error> {
+    pub fn uninterned(
+        self,
+        name: impl AsRef<[u8]>,
+        unique: Option<&[u8]>,
+    ) -> Result<Datum<'a>, Error> {
         let name = self.string(name)?.word;
         self.made(match unique {
-            Some(unique) => self.store.heap.words(Class::UNINTERNED, &[name, self.string(unique)?.word]),
+            Some(unique) => self
+                .store
+                .heap
+                .words(Class::UNINTERNED, &[name, self.string(unique)?.word]),
             None => self.store.heap.words(Class::UNINTERNED, &[name]),
         })
     }
@@ -232,9 +286,10 @@ impl<'a> Builder<'a> {
 
     /// The quotient of two exact integers, reduced.
     pub fn ratio(self, numerator: Datum<'_>, denominator: Datum<'_>) -> Result<Datum<'a>, Error> {
-        let (Some(numerator), Some(denominator)) =
-            (numerator.to_big(), denominator.to_big().filter(|d| !d.is_zero()))
-        else {
+        let (Some(numerator), Some(denominator)) = (
+            numerator.to_big(),
+            denominator.to_big().filter(|d| !d.is_zero()),
+        ) else {
             return Err(Error::of(
                 ErrorKind::BadNumber,
                 "a ratio needs two exact integers, the second not zero",
@@ -242,10 +297,12 @@ impl<'a> Builder<'a> {
         };
         let ((sign, numerator), (other_sign, denominator)) =
             (numerator.into_parts(), denominator.into_parts());
-        let (numerator, denominator): (UBig, UBig) = crate::number::lowest_terms(numerator, denominator);
-        self.made(
-            self.rational_word(&IBig::from_parts(Sign::from(sign != other_sign), numerator), &denominator),
-        )
+        let (numerator, denominator): (UBig, UBig) =
+            crate::number::lowest_terms(numerator, denominator);
+        self.made(self.rational_word(
+            &IBig::from_parts(Sign::from(sign != other_sign), numerator),
+            &denominator,
+        ))
     }
 
     /// A double.
@@ -256,7 +313,8 @@ impl<'a> Builder<'a> {
     /// A single-precision number.
     pub fn single(self, value: f32) -> Datum<'a> {
         let value = if value.is_nan() { f32::NAN } else { value };
-        self.store.datum(Word::immediate(Immediate::Single, value.to_bits()))
+        self.store
+            .datum(Word::immediate(Immediate::Single, value.to_bits()))
     }
 
     /// A complex number from two real ones. An exact zero `imaginary` gives `real` itself.
@@ -264,10 +322,16 @@ impl<'a> Builder<'a> {
         let parts = [self.own(real.bare())?, self.own(imaginary.bare())?];
         let is_real = |part: Datum<'_>| {
             use Value::{BigInteger, Float, Integer, Ratio, Single};
-            matches!(part.value(), Integer(_) | BigInteger(_) | Ratio(..) | Float(_) | Single(_))
+            matches!(
+                part.value(),
+                Integer(_) | BigInteger(_) | Ratio(..) | Float(_) | Single(_)
+            )
         };
         if !is_real(real) || !is_real(imaginary) {
-            return Err(Error::of(ErrorKind::BadNumber, "the parts of a complex number must be real"));
+            return Err(Error::of(
+                ErrorKind::BadNumber,
+                "the parts of a complex number must be real",
+            ));
         }
         self.made(if parts[1] == Word::ZERO {
             Ok(parts[0])
@@ -301,11 +365,18 @@ impl<'a> Builder<'a> {
     pub fn uniform(self, element: Element, bytes: &[u8]) -> Result<Datum<'a>, Error> {
         let in_range = match element {
             Element::Bit => bytes.iter().all(|&bit| bit <= 1),
-            Element::Fixnum => bytes.as_chunks().0.iter().all(|&n| Word::fits_fixnum(i64::from_ne_bytes(n))),
+            Element::Fixnum => bytes
+                .as_chunks()
+                .0
+                .iter()
+                .all(|&n| Word::fits_fixnum(i64::from_ne_bytes(n))),
             _ => true,
         };
         if !in_range || !bytes.len().is_multiple_of(element.size()) {
-            return Err(Error::of(ErrorKind::BadVector, message!("not an array of `{}`", element.name())));
+            return Err(Error::of(
+                ErrorKind::BadVector,
+                message!("not an array of `{}`", element.name()),
+            ));
         }
         self.made(self.store.heap.bytes(element.class(), bytes))
     }
@@ -320,7 +391,12 @@ impl<'a> Builder<'a> {
             }
             _ => Err("its source must be a string or a byte string"),
         };
-        checked.map_err(|why| Error::of(ErrorKind::BadRegexp, message!("bad regular expression: {why}")))?;
+        checked.map_err(|why| {
+            Error::of(
+                ErrorKind::BadRegexp,
+                message!("bad regular expression: {why}"),
+            )
+        })?;
         let class = if perl { Class::PREGEXP } else { Class::REGEXP };
         self.made(self.store.heap.words(class, &[self.own(source.bare())?]))
     }
@@ -343,14 +419,23 @@ impl<'a> Builder<'a> {
     ) -> Result<Datum<'a>, Error> {
         let mut words = self.adopt(items)?;
         let spliced = tail.object().is_some_and(|rest| {
-            rest.class().is_list() && !rest.is_claimed() && rest.slots().len().max(words.len()) <= SHORT_TAIL
+            rest.class().is_list()
+                && !rest.is_claimed()
+                && rest.slots().len().max(words.len()) <= SHORT_TAIL
         });
-        words.try_push(if spliced { self.own(tail)? } else { self.adopt([tail])?[0] })?;
+        words.try_push(if spliced {
+            self.own(tail)?
+        } else {
+            self.adopt([tail])?[0]
+        })?;
         self.made(self.dotted_word(&words))
     }
 
     /// A vector.
-    pub fn vector<'d>(self, items: impl IntoIterator<Item = Datum<'d>>) -> Result<Datum<'a>, Error> {
+    pub fn vector<'d>(
+        self,
+        items: impl IntoIterator<Item = Datum<'d>>,
+    ) -> Result<Datum<'a>, Error> {
         self.made(self.container_word(Class::VECTOR, &self.adopt(items)?))
     }
 

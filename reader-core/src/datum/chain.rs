@@ -18,8 +18,17 @@ struct Splicer<'a> {
 /// Replaces every list under `root` whose tail is an unshared list. Returns the new root.
 pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, Full> {
     let allocator = build.store.allocator();
-    let (visited, joined, pending) = (Map::new(allocator), Buffer::new(allocator), Buffer::new(allocator));
-    let mut splicer = Splicer { build, visited, joined, pending };
+    let (visited, joined, pending) = (
+        Map::new(allocator),
+        Buffer::new(allocator),
+        Buffer::new(allocator),
+    );
+    let mut splicer = Splicer {
+        build,
+        visited,
+        joined,
+        pending,
+    };
     let root = splicer.visit(root)?;
     while let Some(object) = splicer.pending.pop() {
         for (index, slot) in object.slots().iter().enumerate() {
@@ -32,18 +41,29 @@ pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, Full
 impl<'a> Splicer<'a> {
     fn visit(&mut self, word: Word) -> Result<Word, Full> {
         let heap = &self.build.store.heap;
-        let Some(object) = heap.object(heap.bare(word)).filter(|object| !object.slots().is_empty()) else {
+        let Some(object) = heap
+            .object(heap.bare(word))
+            .filter(|object| !object.slots().is_empty())
+        else {
             return Ok(word);
         };
-        if let Some(&replacement) = object.shared_index().and_then(|_| self.visited.get(&object.word())) {
+        if let Some(&replacement) = object
+            .shared_index()
+            .and_then(|_| self.visited.get(&object.word()))
+        {
             return Ok(heap.replace_bare(word, replacement));
         }
         let spliced = self.splice(object)?;
         if let Some(index) = object.shared_index() {
             spliced.set_shared_index(index);
             spliced.claim();
-            if let Some(entry) =
-                self.build.notes.shared.borrow_mut().get_mut(index).filter(|entry| **entry == object.word())
+            if let Some(entry) = self
+                .build
+                .notes
+                .shared
+                .borrow_mut()
+                .get_mut(index)
+                .filter(|entry| **entry == object.word())
             {
                 *entry = spliced.word();
             }
@@ -57,7 +77,10 @@ impl<'a> Splicer<'a> {
     fn splice(&mut self, list: Object<'a>) -> Result<Object<'a>, Full> {
         let heap = &self.build.store.heap;
         let unshared_tail = |list: Object<'a>| {
-            let tail = list.slots().last().filter(|_| list.class() == Class::DOTTED)?;
+            let tail = list
+                .slots()
+                .last()
+                .filter(|_| list.class() == Class::DOTTED)?;
             heap.object(heap.bare(tail.get()))
                 .filter(|tail| tail.class().is_list() && tail.shared_index().is_none())
         };
@@ -67,11 +90,17 @@ impl<'a> Splicer<'a> {
         self.joined.clear();
         let mut link = list;
         loop {
-            link.slots().iter().try_for_each(|slot| self.joined.try_push(slot.get()))?;
-            let Some(next) = unshared_tail(link) else { break };
+            link.slots()
+                .iter()
+                .try_for_each(|slot| self.joined.try_push(slot.get()))?;
+            let Some(next) = unshared_tail(link) else {
+                break;
+            };
             self.joined.pop();
             link = next;
         }
-        Ok(heap.object(heap.words(link.class(), &self.joined)?).unwrap_or(list))
+        Ok(heap
+            .object(heap.words(link.class(), &self.joined)?)
+            .unwrap_or(list))
     }
 }

@@ -55,16 +55,18 @@ impl Copier<'_, '_> {
         let (from, to) = (self.root.store, self.build.store);
         let Some(object) = from.heap.object(word) else {
             return Ok(match (from.heap.place(word), word.as_immediate()) {
-                (Some((bare, span, shape)), _) => to.heap.located(self.begin(bare)?, span, shape)?,
+                (Some((bare, span, shape)), _) => {
+                    to.heap.located(self.begin(bare)?, span, shape)?
+                }
                 (_, Some(Immediate::Placeholder)) => {
                     return Err(Error::of(
                         ErrorKind::Misuse,
                         "a datum that is still being read cannot be copied",
                     ));
                 }
-                (_, Some(kind)) if word.is_named() => {
-                    self.build.named_word(kind, from.names.get(word.payload()).unwrap_or_default())?
-                }
+                (_, Some(kind)) if word.is_named() => self
+                    .build
+                    .named_word(kind, from.names.get(word.payload()).unwrap_or_default())?,
                 _ => word,
             });
         };
@@ -73,11 +75,14 @@ impl Copier<'_, '_> {
         }
         let copy = match object.class() {
             class if class.holds_words() => {
-                to.heap.padded_words(class, &[], object.slots().len(), Word::ZERO)
+                to.heap
+                    .padded_words(class, &[], object.slots().len(), Word::ZERO)
             }
             class => to.heap.bytes(class, object.bytes()),
         }?;
-        let Some(new) = to.heap.object(copy) else { return Ok(copy) };
+        let Some(new) = to.heap.object(copy) else {
+            return Ok(copy);
+        };
         if object.shared_index().is_some() {
             self.build.notes.share(new)?;
         } else if object.class() == Class::LOCATED && object.is_claimed() {

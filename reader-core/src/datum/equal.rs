@@ -34,13 +34,16 @@ impl Relation {
             Relation::Structure => false,
             _ if class == Class::EXTFLONUM => true,
             _ if class == Class::UNINTERNED => object.slots().len() == 1,
-            Relation::Read(Equality::Equal) | Relation::Syntax(Equality::Equal | Equality::Always) => false,
+            Relation::Read(Equality::Equal)
+            | Relation::Syntax(Equality::Equal | Equality::Always) => false,
             Relation::Syntax(_) => class.is_container(),
             Relation::Read(Equality::Eq) => true,
             Relation::Read(Equality::Eqv) => !is_number,
             Relation::Read(Equality::Always) => {
-                matches!(class, Class::STRING | Class::VECTOR | Class::BOX | Class::ARRAY)
-                    || class.0 >= Class::UNIFORM.0
+                matches!(
+                    class,
+                    Class::STRING | Class::VECTOR | Class::BOX | Class::ARRAY
+                ) || class.0 >= Class::UNIFORM.0
             }
         }
     }
@@ -48,8 +51,9 @@ impl Relation {
     /// The address of a nested table's key, if that table tells keys apart by it.
     pub fn key_identity(self, table: Class, key: Datum<'_>) -> Option<u64> {
         let own = Relation::Read(Equality::of(table));
-        let object =
-            key.object().filter(|&key| matches!(self, Relation::Read(_)) && own.compares_by_identity(key));
+        let object = key
+            .object()
+            .filter(|&key| matches!(self, Relation::Read(_)) && own.compares_by_identity(key));
         object.and_then(|key| key.word().address())
     }
 }
@@ -70,8 +74,13 @@ pub(super) fn rest_of(list: Object<'_>, index: usize) -> Cursor {
 pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> Result<bool, Full> {
     let mut left = HashMemo::new(a.store.allocator());
     let mut right = left.twin(b.store.allocator());
-    Comparison::new([a.store, b.store], Relation::Structure, &mut left, Some(&mut right))
-        .equal(a.word, b.word)
+    Comparison::new(
+        [a.store, b.store],
+        Relation::Structure,
+        &mut left,
+        Some(&mut right),
+    )
+    .equal(a.word, b.word)
 }
 
 pub(super) struct Comparison<'a> {
@@ -120,7 +129,9 @@ impl<'a> Comparison<'a> {
                 self.assumed.free();
                 return Ok(false);
             }
-            let Some(next) = self.pending.pop() else { return Ok(true) };
+            let Some(next) = self.pending.pop() else {
+                return Ok(true);
+            };
             pair = next;
         }
     }
@@ -134,23 +145,27 @@ impl<'a> Comparison<'a> {
             return Ok(true);
         }
         let (Some(x), Some(y)) = (left.heap.object(a), right.heap.object(b)) else {
-            return Ok(if !same_arena && a.is_named() && a.as_immediate() == b.as_immediate() {
-                left.names.get(a.payload()) == right.names.get(b.payload())
-            } else {
-                a == b
-            });
+            return Ok(
+                if !same_arena && a.is_named() && a.as_immediate() == b.as_immediate() {
+                    left.names.get(a.payload()) == right.names.get(b.payload())
+                } else {
+                    a == b
+                },
+            );
         };
         let both_lists = x.class().is_list() && y.class().is_list();
         if self.relation.compares_by_identity(x) || !both_lists && x.class() != y.class() {
             return Ok(false);
         }
-        let enters_shared = |object: Object<'_>, index| index == 0 && object.shared_index().is_some();
+        let enters_shared =
+            |object: Object<'_>, index| index == 0 && object.shared_index().is_some();
         if (enters_shared(x, i) || enters_shared(y, j)) && self.assume((a, i), (b, j))? {
             return Ok(true);
         }
         if both_lists {
             self.pending.try_push([rest_of(x, i), rest_of(y, j)])?;
-            self.pending.try_push([(x.slots()[i].get(), 0), (y.slots()[j].get(), 0)])?;
+            self.pending
+                .try_push([(x.slots()[i].get(), 0), (y.slots()[j].get(), 0)])?;
         } else if x.slots().len() != y.slots().len() || x.bytes() != y.bytes() {
             return Ok(false);
         } else if x.class().is_table() {
@@ -166,11 +181,19 @@ impl<'a> Comparison<'a> {
 
     /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
     fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
-        let mut sorted = self.stores.map(|store| crate::allocation::Buffer::new(store.allocator()));
+        let mut sorted = self
+            .stores
+            .map(|store| crate::allocation::Buffer::new(store.allocator()));
         for (side, table) in [x, y].into_iter().enumerate() {
             for [key, value] in table.slots().as_chunks().0 {
-                let identity = self.relation.key_identity(x.class(), self.stores[side].datum(key.get()));
-                let order = (identity, self.hash(side, key.get())?, self.hash(side, value.get())?);
+                let identity = self
+                    .relation
+                    .key_identity(x.class(), self.stores[side].datum(key.get()));
+                let order = (
+                    identity,
+                    self.hash(side, key.get())?,
+                    self.hash(side, value.get())?,
+                );
                 let written = sorted[side].len();
                 sorted[side].try_push((order, key.get(), value.get(), written))?;
             }
@@ -198,8 +221,13 @@ impl<'a> Comparison<'a> {
 
     fn representative(&mut self, mut part: Cursor) -> Cursor {
         while let Some(&parent) = self.assumed.get(&part) {
-            let Some(&grandparent) = self.assumed.get(&parent) else { return parent };
-            self.assumed.get_mut(&part).into_iter().for_each(|parent| *parent = grandparent);
+            let Some(&grandparent) = self.assumed.get(&parent) else {
+                return parent;
+            };
+            self.assumed
+                .get_mut(&part)
+                .into_iter()
+                .for_each(|parent| *parent = grandparent);
             part = grandparent;
         }
         part

@@ -38,12 +38,19 @@ struct Visit<'a> {
 
 impl HashMemo {
     pub fn new(allocator: &Metered) -> HashMemo {
-        HashMemo { seed: seeded(), known: Map::new(allocator), wasted_steps: 0 }
+        HashMemo {
+            seed: seeded(),
+            known: Map::new(allocator),
+            wasted_steps: 0,
+        }
     }
 
     /// An empty memo that gives the same hashes as this one, for the datums of another store.
     pub fn twin(&self, allocator: &Metered) -> HashMemo {
-        HashMemo { seed: self.seed.clone(), ..HashMemo::new(allocator) }
+        HashMemo {
+            seed: self.seed.clone(),
+            ..HashMemo::new(allocator)
+        }
     }
 
     #[inline]
@@ -60,7 +67,8 @@ impl HashMemo {
     fn leaf(&self, store: &Store, word: Word, relation: Relation) -> Option<u64> {
         let Some(object) = store.heap.object(word) else {
             return Some(if word.is_named() && relation == Relation::Structure {
-                self.seed.hash_one((word.as_immediate(), store.names.get(word.payload())))
+                self.seed
+                    .hash_one((word.as_immediate(), store.names.get(word.payload())))
             } else {
                 self.seed.hash_one(word)
             });
@@ -92,7 +100,10 @@ impl HashMemo {
             let word = store.heap.bare(next);
             let object = store.heap.object(word);
             let remembered = object.filter(is_remembered).is_some();
-            let mut hash = match remembered.then(|| self.known.get(&(word, relation))).flatten() {
+            let mut hash = match remembered
+                .then(|| self.known.get(&(word, relation)))
+                .flatten()
+            {
                 // Everything on the path reaches the cycle too, and is already recorded as `None`.
                 Some(None) => return Ok(None),
                 Some(&known) => known,
@@ -102,15 +113,26 @@ impl HashMemo {
                         self.known.try_insert((word, relation), hash)?;
                     }
                     if let (None, Some(object)) = (hash, object) {
-                        let start = if object.class() == Class::LIST { Word::EMPTY_LIST } else { Word::ZERO };
+                        let start = if object.class() == Class::LIST {
+                            Word::EMPTY_LIST
+                        } else {
+                            Word::ZERO
+                        };
                         let hash = self.seed.hash_one(start);
-                        path.try_push(Visit { object, rest: object.slots(), hash, value: 0 })?;
+                        path.try_push(Visit {
+                            object,
+                            rest: object.slots(),
+                            hash,
+                            value: 0,
+                        })?;
                     }
                     hash
                 }
             };
             next = loop {
-                let Some(visit) = path.last_mut() else { return Ok(hash) };
+                let Some(visit) = path.last_mut() else {
+                    return Ok(hash);
+                };
                 if let Some(child) = hash {
                     self.absorb(store, visit, child, relation);
                 }
@@ -118,9 +140,14 @@ impl HashMemo {
                     break slot.get();
                 }
                 let class = visit.object.class();
-                hash = Some(if class.is_list() { visit.hash } else { self.mix(class.0.into(), visit.hash) });
+                hash = Some(if class.is_list() {
+                    visit.hash
+                } else {
+                    self.mix(class.0.into(), visit.hash)
+                });
                 if is_remembered(&visit.object) {
-                    self.known.try_insert((visit.object.word(), relation), hash)?;
+                    self.known
+                        .try_insert((visit.object.word(), relation), hash)?;
                 }
                 path.pop();
             };
@@ -139,7 +166,9 @@ impl HashMemo {
             // Tables that differ only in which copy of a key they hold must not pile up in one bucket.
             let key = visit.object.slots()[index].get();
             let identity = relation.key_identity(class, store.datum(key)).unwrap_or(0);
-            visit.hash = visit.hash.wrapping_add(self.mix(child ^ identity, visit.value));
+            visit.hash = visit
+                .hash
+                .wrapping_add(self.mix(child ^ identity, visit.value));
         }
     }
 
@@ -148,7 +177,9 @@ impl HashMemo {
         let mut queue = SmallBuffer::<_, 64>::collect([(root.word, 0)], root.store.allocator())?;
         let mut hash = self.seed.hash_one(0u8);
         for step in 0..UNFOLDING {
-            let Some(&(word, index)) = queue.get(step) else { break };
+            let Some(&(word, index)) = queue.get(step) else {
+                break;
+            };
             let datum = root.with(word);
             let part = match datum
                 .object()
@@ -163,7 +194,11 @@ impl HashMemo {
                 }
                 Some(object) => {
                     let room = UNFOLDING.saturating_sub(queue.len());
-                    object.slots().iter().take(room).try_for_each(|slot| queue.try_push((slot.get(), 0)))?;
+                    object
+                        .slots()
+                        .iter()
+                        .take(room)
+                        .try_for_each(|slot| queue.try_push((slot.get(), 0)))?;
                     self.mix(object.class().0.into(), object.slots().len() as u64)
                 }
             };

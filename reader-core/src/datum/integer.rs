@@ -32,7 +32,12 @@ impl<'a> BigInteger<'a> {
 
     pub(super) fn to_i64(self) -> Option<i64> {
         let &[limb] = self.limbs else { return None };
-        i64::try_from(if self.negative { -i128::from(limb) } else { i128::from(limb) }).ok()
+        i64::try_from(if self.negative {
+            -i128::from(limb)
+        } else {
+            i128::from(limb)
+        })
+        .ok()
     }
 
     pub(super) fn to_big(self) -> IBig {
@@ -41,7 +46,11 @@ impl<'a> BigInteger<'a> {
             [low, high] => (u128::from(high) << 64 | u128::from(low)).into(),
             _ if cfg!(target_endian = "little") => UBig::from_le_bytes(self.bytes),
             _ => UBig::from_le_bytes(
-                &self.limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect::<Vec<_>>(),
+                &self
+                    .limbs
+                    .iter()
+                    .flat_map(|limb| limb.to_le_bytes())
+                    .collect::<Vec<_>>(),
             ),
         };
         IBig::from_parts(Sign::from(self.negative), magnitude)
@@ -72,9 +81,17 @@ impl Builder<'_> {
 
     fn magnitude_word(self, negative: bool, words: &[dashu_int::Word]) -> Result<Word, Full> {
         const BITS: u32 = dashu_int::Word::BITS;
-        let join =
-            |words: &[dashu_int::Word]| words.iter().rfold(0, |limb, &word| limb << BITS | u128::from(word));
-        self.limbs_word(negative, words.chunks((64 / BITS) as usize).map(|words| join(words) as u64))
+        let join = |words: &[dashu_int::Word]| {
+            words
+                .iter()
+                .rfold(0, |limb, &word| limb << BITS | u128::from(word))
+        };
+        self.limbs_word(
+            negative,
+            words
+                .chunks((64 / BITS) as usize)
+                .map(|words| join(words) as u64),
+        )
     }
 
     /// The integer with these limbs, least significant first.
@@ -83,8 +100,12 @@ impl Builder<'_> {
         negative: bool,
         limbs: impl Iterator<Item = u64> + Clone,
     ) -> Result<Word, Full> {
-        let count =
-            limbs.clone().enumerate().filter(|&(_, limb)| limb != 0).last().map_or(0, |(top, _)| top + 1);
+        let count = limbs
+            .clone()
+            .enumerate()
+            .filter(|&(_, limb)| limb != 0)
+            .last()
+            .map_or(0, |(top, _)| top + 1);
         let low = i128::from(limbs.clone().next().unwrap_or(0));
         if let Ok(small) = i64::try_from(if negative { -low } else { low })
             && count <= 1
@@ -92,7 +113,11 @@ impl Builder<'_> {
         {
             return Ok(Word::fixnum(small));
         }
-        let class = if negative { Class::NEGATIVE } else { Class::POSITIVE };
+        let class = if negative {
+            Class::NEGATIVE
+        } else {
+            Class::POSITIVE
+        };
         self.store.heap.filled_bytes(class, count * 8, |bytes| {
             bytes
                 .as_chunks_mut()
@@ -110,6 +135,12 @@ impl Builder<'_> {
         if denominator.is_one() {
             return Ok(numerator);
         }
-        self.store.heap.words(Class::RATIO, &[numerator, self.magnitude_word(false, denominator.as_words())?])
+        self.store.heap.words(
+            Class::RATIO,
+            &[
+                numerator,
+                self.magnitude_word(false, denominator.as_words())?,
+            ],
+        )
     }
 }

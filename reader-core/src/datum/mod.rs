@@ -50,7 +50,10 @@ pub struct Datum<'a> {
 impl<'a> Datum<'a> {
     #[inline]
     pub(crate) fn with(self, word: Word) -> Datum<'a> {
-        Datum { word, store: self.store }
+        Datum {
+            word,
+            store: self.store,
+        }
     }
 
     /// The datum without its location.
@@ -72,7 +75,10 @@ impl<'a> Datum<'a> {
 
     /// The brackets that the datum was written with, when it was read with locations.
     pub fn shape(self) -> Shape {
-        self.store.heap.place(self.word).map_or(Shape::Round, |(.., shape)| shape)
+        self.store
+            .heap
+            .place(self.word)
+            .map_or(Shape::Round, |(.., shape)| shape)
     }
 
     /// The datum's index among [`Arena::shared`], if more than one reference to it was read. Every cycle
@@ -97,29 +103,50 @@ impl<'a> Datum<'a> {
     #[inline]
     pub fn children(self) -> Items<'a> {
         let container = self.object().filter(|object| object.class().is_container());
-        Items { slots: container.map_or(&[], Object::slots), store: self.store }
+        Items {
+            slots: container.map_or(&[], Object::slots),
+            store: self.store,
+        }
     }
 
     /// The name, if this is a symbol whose name is UTF-8.
     pub fn as_symbol(self) -> Option<&'a str> {
-        if let Value::Symbol(symbol) = self.value() { symbol.name().to_str() } else { None }
+        if let Value::Symbol(symbol) = self.value() {
+            symbol.name().to_str()
+        } else {
+            None
+        }
     }
 
     /// The text, if this is a string that is UTF-8.
     pub fn as_str(self) -> Option<&'a str> {
-        if let Value::String(text) = self.value() { text.to_str() } else { None }
+        if let Value::String(text) = self.value() {
+            text.to_str()
+        } else {
+            None
+        }
     }
 
     /// Whether this is shared, or is a list with a shared tail.
     pub(crate) fn has_shared_spine(self) -> bool {
-        let tail = |link: &Datum<'a>| if let Value::List(list) = link.value() { list.tail() } else { None };
+        let tail = |link: &Datum<'a>| {
+            if let Value::List(list) = link.value() {
+                list.tail()
+            } else {
+                None
+            }
+        };
         core::iter::successors(Some(self), tail).any(|link| link.shared_index().is_some())
     }
 
     /// The elements, if this is a proper list, following any shared tails.
     pub fn to_vec(self) -> Option<Vec<Datum<'a>>> {
         let elements = self.store.allocator().ignoring_limit(|| self.elements());
-        Some(elements.expect("there is memory for the elements")?.to_vec())
+        Some(
+            elements
+                .expect("there is memory for the elements")?
+                .to_vec(),
+        )
     }
 
     /// As [`to_vec`](Datum::to_vec), where running out of memory must not panic.
@@ -134,7 +161,8 @@ impl<'a> Datum<'a> {
 
     fn elements_up_to(self, end: Word) -> Result<Option<Buffer<Datum<'a>>>, Full> {
         let allocator = self.store.allocator();
-        let (mut elements, mut seen, mut rest) = (Buffer::new(allocator), Map::new(allocator), self);
+        let (mut elements, mut seen, mut rest) =
+            (Buffer::new(allocator), Map::new(allocator), self);
         while let Value::List(list) = rest.value() {
             list.items().try_for_each(|item| elements.try_push(item))?;
             match list.tail() {
@@ -149,8 +177,16 @@ impl<'a> Datum<'a> {
 
 impl<'b> PartialEq<Datum<'b>> for Datum<'_> {
     fn eq(&self, other: &Datum<'b>) -> bool {
-        let compare = || other.store.allocator().ignoring_limit(|| self.try_eq(*other));
-        self.store.allocator().ignoring_limit(compare).expect("there is memory to compare the datums")
+        let compare = || {
+            other
+                .store
+                .allocator()
+                .ignoring_limit(|| self.try_eq(*other))
+        };
+        self.store
+            .allocator()
+            .ignoring_limit(compare)
+            .expect("there is memory to compare the datums")
     }
 }
 

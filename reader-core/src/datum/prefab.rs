@@ -21,7 +21,11 @@ struct Level<'a> {
 }
 
 fn count(datum: Datum<'_>) -> Option<i64> {
-    if let Value::Integer(n @ 0..=MOST_FIELDS) = datum.value() { Some(n) } else { None }
+    if let Value::Integer(n @ 0..=MOST_FIELDS) = datum.value() {
+        Some(n)
+    } else {
+        None
+    }
 }
 
 /// The levels of a key, if it is one.
@@ -30,7 +34,9 @@ fn levels(key: Datum<'_>) -> Result<Option<Buffer<Level<'_>>>, Full> {
     let mut parts = key.elements()?.into_iter().flatten().peekable();
     let mut levels = Buffer::new(allocator);
     while let Some(name) = parts.next() {
-        let Value::Symbol(_) = name.value() else { return Ok(None) };
+        let Value::Symbol(_) = name.value() else {
+            return Ok(None);
+        };
         let fields = parts.next_if(|part| count(*part).is_some()).and_then(count);
         let automatic = match parts.next_if(|part| matches!(part.value(), Value::List(_))) {
             Some(part) => match part.elements()?.as_deref() {
@@ -42,41 +48,70 @@ fn levels(key: Datum<'_>) -> Result<Option<Buffer<Level<'_>>>, Full> {
             None => None,
         };
         let indexes = parts.next_if(|part| matches!(part.value(), Value::Vector(_)));
-        let indexes = indexes.into_iter().flat_map(Datum::children).map(|index| count(index).unwrap_or(-1));
+        let indexes = indexes
+            .into_iter()
+            .flat_map(Datum::children)
+            .map(|index| count(index).unwrap_or(-1));
         let mut mutable = Buffer::collect(indexes, allocator)?;
         mutable.sort_unstable();
-        let is_bad = mutable.first() == Some(&-1) || mutable.windows(2).any(|pair| pair[0] == pair[1]);
+        let is_bad =
+            mutable.first() == Some(&-1) || mutable.windows(2).any(|pair| pair[0] == pair[1]);
         if is_bad || fields.is_none() && !levels.is_empty() {
             return Ok(None);
         }
-        levels.try_push(Level { name, fields, automatic, mutable })?;
+        levels.try_push(Level {
+            name,
+            fields,
+            automatic,
+            mutable,
+        })?;
     }
     Ok(Some(levels).filter(|levels| !levels.is_empty()))
 }
 
 impl Builder<'_> {
     /// A structure from its key and then its fields.
-    pub(crate) fn prefab_word(self, slots: &mut [Word], allow_mutable: bool) -> Result<Word, Error> {
-        let bad = |why: &str| Error::of(ErrorKind::BadPrefab, message!("bad prefab structure: {why}"));
+    pub(crate) fn prefab_word(
+        self,
+        slots: &mut [Word],
+        allow_mutable: bool,
+    ) -> Result<Word, Error> {
+        let bad = |why: &str| {
+            Error::of(
+                ErrorKind::BadPrefab,
+                message!("bad prefab structure: {why}"),
+            )
+        };
         let field_count = slots.len() as i64 - 1;
-        let key = self.store.datum(*slots.first().ok_or_else(|| bad("it needs a key"))?);
+        let key = self
+            .store
+            .datum(*slots.first().ok_or_else(|| bad("it needs a key"))?);
         if field_count > MOST_FIELDS {
             return Err(bad("it has more than 32768 fields"));
         }
         if !matches!(key.value(), Value::Symbol(_)) {
-            let mut levels = levels(key)?.ok_or_else(|| bad("the first element is not a prefab key"))?;
-            let declared: i64 =
-                levels.iter().map(|l| l.fields.unwrap_or(0) + l.automatic.map_or(0, |a| a.0)).sum();
+            let mut levels =
+                levels(key)?.ok_or_else(|| bad("the first element is not a prefab key"))?;
+            let declared: i64 = levels
+                .iter()
+                .map(|l| l.fields.unwrap_or(0) + l.automatic.map_or(0, |a| a.0))
+                .sum();
             if declared > field_count || levels[0].fields.is_some() && declared != field_count {
                 return Err(bad("the number of fields does not fit the key"));
             }
             levels[0].fields.get_or_insert(field_count - declared);
-            if levels.iter().any(|level| level.mutable.last().is_some_and(|&last| Some(last) >= level.fields))
-            {
+            if levels.iter().any(|level| {
+                level
+                    .mutable
+                    .last()
+                    .is_some_and(|&last| Some(last) >= level.fields)
+            }) {
                 return Err(bad("a mutable field's index is out of range"));
             }
             if !allow_mutable
-                && levels.iter().any(|level| !level.mutable.is_empty() || level.automatic.is_some())
+                && levels
+                    .iter()
+                    .any(|level| !level.mutable.is_empty() || level.automatic.is_some())
             {
                 return Err(bad("read-syntax does not allow mutable fields"));
             }
@@ -100,6 +135,10 @@ impl Builder<'_> {
                 parts.try_push(self.container_word(Class::VECTOR, &indexes)?)?;
             }
         }
-        Ok(if let [name] = parts[..] { name } else { self.list_word(&parts)? })
+        Ok(if let [name] = parts[..] {
+            name
+        } else {
+            self.list_word(&parts)?
+        })
     }
 }

@@ -39,7 +39,11 @@ pub(crate) struct Keys {
 impl Keys {
     fn new(allocator: &Metered) -> Keys {
         let hashes = HashMemo::new(allocator);
-        Keys { hashes, index_by_hash: Map::new(allocator), kept_entries: Buffer::new(allocator) }
+        Keys {
+            hashes,
+            index_by_hash: Map::new(allocator),
+            kept_entries: Buffer::new(allocator),
+        }
     }
 }
 
@@ -73,8 +77,11 @@ impl Notes {
 
     /// Gives back the memory that it is not using.
     pub fn trim(&self) {
-        [&self.shared, &self.holed, &self.unsettled_tables].iter().for_each(|list| list.borrow_mut().trim());
-        self.keys.replace(Keys::new(self.shared.borrow().allocator()));
+        [&self.shared, &self.holed, &self.unsettled_tables]
+            .iter()
+            .for_each(|list| list.borrow_mut().trim());
+        self.keys
+            .replace(Keys::new(self.shared.borrow().allocator()));
     }
 
     /// Becomes the record of a finished read.
@@ -84,13 +91,20 @@ impl Notes {
         self.known_from.set(read.known_from.get());
         let (mut shared, read) = (self.shared.borrow_mut(), read.shared.borrow());
         shared.clear();
-        if read.is_empty() { Ok(()) } else { shared.try_extend(&read) }
+        if read.is_empty() {
+            Ok(())
+        } else {
+            shared.try_extend(&read)
+        }
     }
 
     #[inline(always)]
     pub fn share(&self, object: Object<'_>) -> Result<(), Full> {
         let mut shared = self.shared.borrow_mut();
-        if object.shared_index().is_some_and(|index| shared.get(index) == Some(&object.word())) {
+        if object
+            .shared_index()
+            .is_some_and(|index| shared.get(index) == Some(&object.word()))
+        {
             return Ok(());
         }
         if shared.len() == MOST_SHARED {
@@ -127,12 +141,17 @@ fn find_shared<'a>(
     path.try_push((&root_slot[..], Word::ZERO))?;
     while let Some((slots, owner)) = path.last_mut() {
         let Some(slot) = slots.split_off_first() else {
-            is_open.get_mut(owner).into_iter().for_each(|is_open| *is_open = false);
+            is_open
+                .get_mut(owner)
+                .into_iter()
+                .for_each(|is_open| *is_open = false);
             path.pop();
             continue;
         };
         let datum = root.with(slot.get());
-        let Some(object) = datum.object() else { continue };
+        let Some(object) = datum.object() else {
+            continue;
+        };
         if object.shared_index().is_some() {
             if let Some(&is_open) = is_open.get(&object.word()) {
                 has_cycles |= is_open;
@@ -201,6 +220,10 @@ impl<'a> Datum<'a> {
                 indexes.try_insert(object.word(), objects.len())?;
                 objects.try_push(self.with(object.word()))
             })?;
-        Ok(Sharing { objects, indexes, has_cycles })
+        Ok(Sharing {
+            objects,
+            indexes,
+            has_cycles,
+        })
     }
 }

@@ -48,14 +48,24 @@ impl Lookup<'_> {
         if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
             return Some(index - 1);
         }
-        if index == 0 { None } else { probe(self.slots, self.entries, home, text, length) }
+        if index == 0 {
+            None
+        } else {
+            probe(self.slots, self.entries, home, text, length)
+        }
     }
 }
 
 /// Looks for a short name after its home slot.
 #[cold]
 #[inline(never)]
-fn probe(slots: &mut [u32], entries: &[Key], home: usize, text: &[u8; 32], length: usize) -> Option<u32> {
+fn probe(
+    slots: &mut [u32],
+    entries: &[Key],
+    home: usize,
+    text: &[u8; 32],
+    length: usize,
+) -> Option<u32> {
     let (key, mut slot) = (short_key(text, length), home);
     while slots[slot] != 0 {
         if entries[slots[slot] as usize] == key {
@@ -70,7 +80,9 @@ fn probe(slots: &mut [u32], entries: &[Key], home: usize, text: &[u8; 32], lengt
 
 #[inline(always)]
 fn home(digest: u64, shift: u32) -> usize {
-    digest.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_shr(shift) as usize
+    digest
+        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        .wrapping_shr(shift) as usize
 }
 
 #[inline(always)]
@@ -88,8 +100,16 @@ fn larger<T: Copy>(
 ) -> Result<Pages<T>, Full> {
     const AMPLE: usize = 32 * HUGE_PAGE;
     let meter = store.allocator();
-    let factor = if meter.remaining() >= AMPLE { (HUGE_PAGE / table.size().max(1)).clamp(2, 8) } else { 2 };
-    let count = table.len().checked_mul(factor).ok_or(Full::System)?.max(least);
+    let factor = if meter.remaining() >= AMPLE {
+        (HUGE_PAGE / table.size().max(1)).clamp(2, 8)
+    } else {
+        2
+    };
+    let count = table
+        .len()
+        .checked_mul(factor)
+        .ok_or(Full::System)?
+        .max(least);
     let size = count.checked_mul(size_of::<T>()).ok_or(Full::System)?;
     meter.allowance(size, size)?;
     let larger = Pages::new(count, kept, filler, meter.source())?;
@@ -102,7 +122,13 @@ impl Symbols {
     pub fn new() -> Symbols {
         let hasher = seeded();
         let seeds = [0u8, 1, 2, 3].map(|n| hasher.hash_one(n));
-        Symbols { slots: Pages::empty(), entries: Pages::empty(), shift: 63, seeds, hasher }
+        Symbols {
+            slots: Pages::empty(),
+            entries: Pages::empty(),
+            shift: 63,
+            seeds,
+            hasher,
+        }
     }
 
     #[inline(always)]
@@ -112,7 +138,12 @@ impl Symbols {
 
     #[inline(always)]
     pub fn lookup(&mut self) -> Lookup<'_> {
-        Lookup { slots: &mut self.slots, entries: &self.entries, shift: self.shift, seeds: self.seeds }
+        Lookup {
+            slots: &mut self.slots,
+            entries: &self.entries,
+            shift: self.shift,
+            seeds: self.seeds,
+        }
     }
 
     /// As [`Lookup::find`], giving the name an id if it has none.
@@ -146,7 +177,9 @@ impl Symbols {
         let home = self.home(digest(key.0, &self.seeds));
         let mut slot = home;
         while let Some(id) = self.slots.get(slot).and_then(|index| index.checked_sub(1)) {
-            if self.entries[id as usize + 1] == key && (key.0[0] != 0 || store.names.get(id) == Some(name)) {
+            if self.entries[id as usize + 1] == key
+                && (key.0[0] != 0 || store.names.get(id) == Some(name))
+            {
                 return Ok(id);
             }
             slot = (slot + 1) & (self.slots.len() - 1);

@@ -22,15 +22,27 @@ impl Builder<'_> {
     }
 
     pub(crate) fn settle_table(self, table: Word) -> Result<(), Error> {
-        let Some(table) = self.store.heap.object(table).filter(|table| table.slots().len() > 2) else {
+        let Some(table) = self
+            .store
+            .heap
+            .object(table)
+            .filter(|table| table.slots().len() > 2)
+        else {
             return Ok(());
         };
         let (entries, _) = table.slots().as_chunks::<2>();
         let equality = Equality::of(table.class());
-        let relation =
-            if self.notes.is_read_syntax { Relation::Syntax(equality) } else { Relation::Read(equality) };
+        let relation = if self.notes.is_read_syntax {
+            Relation::Syntax(equality)
+        } else {
+            Relation::Read(equality)
+        };
 
-        let Keys { hashes: memo, index_by_hash, kept_entries: kept } = &mut *self.notes.keys.borrow_mut();
+        let Keys {
+            hashes: memo,
+            index_by_hash,
+            kept_entries: kept,
+        } = &mut *self.notes.keys.borrow_mut();
         let mut wasted = memo.wasted_steps;
         let mut comparison = Comparison::new([self.store; 2], relation, memo, None);
         // Keys that hash alike take consecutive numbers from their hash on.
@@ -49,7 +61,8 @@ impl Builder<'_> {
                     }
                     wasted += comparison.steps - before;
                     if wasted > MOST_WASTED_STEPS {
-                        let message = "the limit on comparing near-equal cyclic hash keys is reached";
+                        let message =
+                            "the limit on comparing near-equal cyclic hash keys is reached";
                         return Err(Error::of(ErrorKind::Limit, message));
                     }
                     hash = hash.wrapping_add(1);
@@ -60,7 +73,10 @@ impl Builder<'_> {
         }
         drop(comparison);
         memo.wasted_steps = wasted;
-        kept.as_flattened().iter().enumerate().for_each(|(index, &word)| table.set(index, word));
+        kept.as_flattened()
+            .iter()
+            .enumerate()
+            .for_each(|(index, &word)| table.set(index, word));
         table.truncate(kept.len() * 2);
         Ok(())
     }

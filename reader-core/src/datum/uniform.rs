@@ -80,8 +80,14 @@ impl Element {
                 Value::Integer(small) => small.into(),
                 _ => i128::try_from(datum.to_big()?).ok()?,
             };
-            let bytes = Some(integer).filter(|n| (least..=greatest).contains(n))?.to_ne_bytes();
-            let skipped = if cfg!(target_endian = "big") { bytes.len() - self.size() } else { 0 };
+            let bytes = Some(integer)
+                .filter(|n| (least..=greatest).contains(n))?
+                .to_ne_bytes();
+            let skipped = if cfg!(target_endian = "big") {
+                bytes.len() - self.size()
+            } else {
+                0
+            };
             out.copy_from_slice(&bytes[skipped..][..self.size()]);
             return Some(());
         }
@@ -90,7 +96,10 @@ impl Element {
             Value::Complex(real, imaginary) if is_complex => [to_f64(real)?, to_f64(imaginary)?],
             _ => [to_f64(datum)?, 0.0],
         };
-        for (part, out) in parts.iter().zip(out.chunks_mut(self.size() >> usize::from(is_complex))) {
+        for (part, out) in parts
+            .iter()
+            .zip(out.chunks_mut(self.size() >> usize::from(is_complex)))
+        {
             match self {
                 Element::F32 | Element::C32 => out.copy_from_slice(&(*part as f32).to_ne_bytes()),
                 _ => out.copy_from_slice(&part.to_ne_bytes()),

@@ -79,20 +79,29 @@ impl<'a> Datum<'a> {
         if let Some(object) = self.store.heap.object(word) {
             return self.object_value(object);
         }
-        let symbol = || Symbol { id: word.payload(), store: self.store };
+        let symbol = || Symbol {
+            id: word.payload(),
+            store: self.store,
+        };
         match word.as_immediate() {
             Some(Immediate::Symbol) => Value::Symbol(symbol()),
             Some(Immediate::Keyword) => Value::Keyword(symbol()),
             Some(Immediate::Constant) => Value::Constant(symbol()),
             Some(Immediate::Char) => {
-                match (char::from_u32(word.payload() & 0xff_ffff).unwrap_or_default(), word.payload() >> 24) {
+                match (
+                    char::from_u32(word.payload() & 0xff_ffff).unwrap_or_default(),
+                    word.payload() >> 24,
+                ) {
                     (c, 0) => Value::Char(c),
                     (c, modifiers) => Value::ModifiedChar(c, modifiers as u8),
                 }
             }
             Some(Immediate::Boolean) => Value::Boolean(word.payload() != 0),
             Some(Immediate::Single) => Value::Single(f32::from_bits(word.payload())),
-            Some(Immediate::EmptyList) => Value::List(List { items: self.items(&[]), tail: None }),
+            Some(Immediate::EmptyList) => Value::List(List {
+                items: self.items(&[]),
+                tail: None,
+            }),
             Some(Immediate::Eof) => Value::Eof,
             Some(Immediate::Nil) => Value::Nil,
             Some(Immediate::Placeholder | Immediate::Missing) => Value::Placeholder,
@@ -105,7 +114,10 @@ impl<'a> Datum<'a> {
 
     #[inline]
     fn items(self, slots: &'a [Slot]) -> Items<'a> {
-        Items { slots, store: self.store }
+        Items {
+            slots,
+            store: self.store,
+        }
     }
 
     #[inline(always)]
@@ -113,15 +125,24 @@ impl<'a> Datum<'a> {
         let slots = object.slots();
         let child = |index: usize| self.with(slots[index].get());
         match object.class() {
-            Class::LIST => Value::List(List { items: self.items(slots), tail: None }),
+            Class::LIST => Value::List(List {
+                items: self.items(slots),
+                tail: None,
+            }),
             Class::DOTTED => {
                 let last = slots.len() - 1;
-                Value::List(List { items: self.items(&slots[..last]), tail: Some(slots[last].get()) })
+                Value::List(List {
+                    items: self.items(&slots[..last]),
+                    tail: Some(slots[last].get()),
+                })
             }
             Class::STRING => Value::String(Text(object.bytes())),
             Class::VECTOR => Value::Vector(self.items(slots)),
             Class::BOX => Value::Box(child(0)),
-            Class::PREFAB => Value::Prefab(Prefab { key: child(0), fields: self.items(&slots[1..]) }),
+            Class::PREFAB => Value::Prefab(Prefab {
+                key: child(0),
+                fields: self.items(&slots[1..]),
+            }),
             Class::ARRAY => Value::Array(Array(self.items(slots))),
             Class::UNINTERNED => Value::Uninterned(Uninterned(self.items(slots))),
             Class::RATIO => Value::Ratio(child(0), child(1)),
@@ -139,10 +160,14 @@ impl<'a> Datum<'a> {
                 };
                 big.to_i64().map_or(Value::BigInteger(big), Value::Integer)
             }
-            class if class.is_table() => {
-                Value::Table(Table { equality: Equality::of(class), slots: self.items(slots) })
-            }
-            class => Value::Uniform(Uniform { element: Element::of(class), object }),
+            class if class.is_table() => Value::Table(Table {
+                equality: Equality::of(class),
+                slots: self.items(slots),
+            }),
+            class => Value::Uniform(Uniform {
+                element: Element::of(class),
+                object,
+            }),
         }
     }
 }
@@ -237,7 +262,9 @@ impl<'a> Items<'a> {
     /// The item at `index` among those that remain.
     #[inline]
     pub fn get(&self, index: usize) -> Option<Datum<'a>> {
-        self.slots.get(index).map(|slot| self.store.datum(slot.get()))
+        self.slots
+            .get(index)
+            .map(|slot| self.store.datum(slot.get()))
     }
 
     /// Whether no items remain.
@@ -252,7 +279,9 @@ impl<'a> Iterator for Items<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Datum<'a>> {
-        self.slots.split_off_first().map(|slot| self.store.datum(slot.get()))
+        self.slots
+            .split_off_first()
+            .map(|slot| self.store.datum(slot.get()))
     }
 
     #[inline]
@@ -264,7 +293,9 @@ impl<'a> Iterator for Items<'a> {
 impl DoubleEndedIterator for Items<'_> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
-        self.slots.split_off_last().map(|slot| self.store.datum(slot.get()))
+        self.slots
+            .split_off_last()
+            .map(|slot| self.store.datum(slot.get()))
     }
 }
 
@@ -338,7 +369,9 @@ impl<'a> Table<'a> {
     pub fn entries(&self) -> impl ExactSizeIterator<Item = (Datum<'a>, Datum<'a>)> + use<'a> {
         let store = self.slots.store;
         let (pairs, _) = self.slots.slots.as_chunks::<2>();
-        pairs.iter().map(move |[key, value]| (store.datum(key.get()), store.datum(value.get())))
+        pairs
+            .iter()
+            .map(move |[key, value]| (store.datum(key.get()), store.datum(value.get())))
     }
 }
 

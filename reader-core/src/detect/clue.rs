@@ -15,11 +15,18 @@ pub(super) struct System {
 
 impl System {
     pub const fn of(dialect: Dialect) -> System {
-        System { dialect, unsupported: None, has_gexps: false }
+        System {
+            dialect,
+            unsupported: None,
+            has_gexps: false,
+        }
     }
 
     const fn near(dialect: Dialect, name: &'static str) -> System {
-        System { unsupported: Some(name), ..System::of(dialect) }
+        System {
+            unsupported: Some(name),
+            ..System::of(dialect)
+        }
     }
 
     pub fn is_standard(self) -> bool {
@@ -32,7 +39,10 @@ pub(super) const R6RS: System = System::of(Dialect::R6rs);
 pub(super) const R7RS: System = System::of(Dialect::R7rs);
 pub(super) const CHICKEN: System = System::of(Dialect::Chicken);
 pub(super) const GUILE: System = System::of(Dialect::Guile);
-pub(super) const GUIX: System = System { has_gexps: true, ..GUILE };
+pub(super) const GUIX: System = System {
+    has_gexps: true,
+    ..GUILE
+};
 pub(super) const CHEZ: System = System::of(Dialect::Chez);
 pub(super) const GAMBIT: System = System::of(Dialect::Gambit);
 pub(super) const MIT: System = System::of(Dialect::Mit);
@@ -65,5 +75,8 @@ pub(super) fn look_up(table: &Words, word: &[u8]) -> Option<System> {
         _ => word == pattern,
     };
     let has_word = |patterns: &str| patterns.as_bytes().split(|&byte| byte == b' ').any(fits);
-    table.iter().find(|(_, patterns)| has_word(patterns)).map(|&(system, _)| system)
+    table
+        .iter()
+        .find(|(_, patterns)| has_word(patterns))
+        .map(|&(system, _)| system)
 }

@@ -43,7 +43,11 @@ impl Digest {
     /// A digest that stands for none of the text.
     pub fn empty() -> Digest {
         let allocator = &Allocator::GLOBAL;
-        Digest { samples: PlainBuffer::new(allocator), forms: PlainBuffer::new(allocator), rest: Some(0) }
+        Digest {
+            samples: PlainBuffer::new(allocator),
+            forms: PlainBuffer::new(allocator),
+            rest: Some(0),
+        }
     }
 
     /// The digest of a text that is UTF-8.
@@ -71,7 +75,10 @@ impl Digest {
         if offset > self.samples.len() {
             return self.rest.unwrap_or(0);
         }
-        self.forms.iter().rfind(|&&(sample, _)| sample < offset).map_or(0, |&(_, form)| form)
+        self.forms
+            .iter()
+            .rfind(|&&(sample, _)| sample < offset)
+            .map_or(0, |&(_, form)| form)
     }
 }
 
@@ -138,7 +145,9 @@ impl Digester {
         }
         let form_start = self.form_start;
         // The form in which it stopped is tried as it is, so its samples are not needed.
-        if !is_whole && let Some((sample, _)) = self.digest.forms.pop_if(|&(_, form)| form == form_start) {
+        if !is_whole
+            && let Some((sample, _)) = self.digest.forms.pop_if(|&(_, form)| form == form_start)
+        {
             self.digest.samples.truncate(sample);
         }
         self.digest.rest = (!is_whole).then_some(form_start);
@@ -146,14 +155,21 @@ impl Digester {
     }
 
     /// Takes the tokens that are whole in `chunk`, and gives their length.
-    fn take_chunk(&mut self, chunk: &[u8], is_last: bool, table: &ScanTable) -> Result<usize, Stop> {
+    fn take_chunk(
+        &mut self,
+        chunk: &[u8],
+        is_last: bool,
+        table: &ScanTable,
+    ) -> Result<usize, Stop> {
         let mut at = 0;
         while at < chunk.len() {
             at += match chunk[at..].first_chunk() {
                 Some(block) => self.take_plain_tokens(block, at, table)?,
                 None => 0,
             };
-            let Some((token, length)) = samples::next_token(&chunk[at..], is_last) else { break };
+            let Some((token, length)) = samples::next_token(&chunk[at..], is_last) else {
+                break;
+            };
             self.take_token(token, &chunk[at..at + length], at)?;
             at += length;
         }
@@ -179,8 +195,9 @@ impl Digester {
                 b')' => self.close(b')')?,
                 first => {
                     let end = at + (!masks.plain >> at).trailing_zeros() as usize;
-                    let is_delimited =
-                        block.get(end).is_some_and(|&next| table.delimiters[usize::from(next)]);
+                    let is_delimited = block
+                        .get(end)
+                        .is_some_and(|&next| table.delimiters[usize::from(next)]);
                     if table.leads[usize::from(first)] != Lead::SYMBOL || !is_delimited {
                         return Ok(at);
                     }
@@ -210,11 +227,17 @@ impl Digester {
                 self.sample(b"#|", &[text])
             }
             Token::Quote => {
-                if self.place == Place::Bytevector || self.place == Place::AfterDot && text[0] == b'#' {
+                if self.place == Place::Bytevector
+                    || self.place == Place::AfterDot && text[0] == b'#'
+                {
                     return Err(Stop::Doubt);
                 }
                 self.begin_prefix(at, Place::TopAfterQuote);
-                if text[0] == b'#' { self.sample(text, &[text, b"a"]) } else { Ok(()) }
+                if text[0] == b'#' {
+                    self.sample(text, &[text, b"a"])
+                } else {
+                    Ok(())
+                }
             }
             Token::Open => self.take_opener(text, at),
             Token::Close => self.close(text[0]),
@@ -274,7 +297,9 @@ impl Digester {
     #[inline(always)]
     fn open(&mut self, closer: u8, inside: Place, at: usize) -> Result<(), Stop> {
         self.begin_datum(at)?;
-        self.open.try_push((closer, self.place)).or(Err(Stop::Doubt))?;
+        self.open
+            .try_push((closer, self.place))
+            .or(Err(Stop::Doubt))?;
         self.place = inside;
         Ok(())
     }
@@ -301,7 +326,10 @@ impl Digester {
             return Err(Stop::Doubt);
         }
         self.sampled.try_insert(hash, ())?;
-        if forms.last().is_some_and(|&(_, form)| form == self.form_start) {
+        if forms
+            .last()
+            .is_some_and(|&(_, form)| form == self.form_start)
+        {
             samples.truncate(samples.len() - b")\n".len());
         } else {
             forms.try_push((samples.len(), self.form_start))?;

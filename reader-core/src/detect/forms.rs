@@ -16,12 +16,18 @@ const FIRST_FORMS: usize = 16;
 const DEEPEST: usize = 8;
 
 const DIRECTIVES: &Words = &[
-    (RACKET, "#lang #reader #reader* #!racket* #!scheme* #!typed/* #!scribble/*"),
+    (
+        RACKET,
+        "#lang #reader #reader* #!racket* #!scheme* #!typed/* #!scribble/*",
+    ),
     (CHEZ, "#!chezscheme"),
     (R6RS, "#!r6rs"),
     (R7RS, "#!r7rs"),
     (GUILE, "#!curly-infix*"),
-    (SAGITTARIUS, "#!read-macro=* #!reader=* #!compatible #!core #!nounbound #!deprecated"),
+    (
+        SAGITTARIUS,
+        "#!read-macro=* #!reader=* #!compatible #!core #!nounbound #!deprecated",
+    ),
     (GAUCHE, "#!gauche-legacy #!c-expr"),
     (GERBIL, "package: prelude: namespace:"),
 ];
@@ -37,17 +43,28 @@ const ATOMS: &Words = &[
 /// The operators of top-level forms.
 const OPERATORS: &Words = &[
     (GUIX, "use-package-modules use-service-modules"),
-    (GUILE, "use-modules define-public add-to-load-path load-from-path"),
+    (
+        GUILE,
+        "use-modules define-public add-to-load-path load-from-path",
+    ),
     (CHICKEN, "require-library import-for-syntax foreign-declare"),
     (GAMBIT, "##* c-declare c-define-type c-define c-initialize"),
-    (CHEZ, "load-shared-object library-directories source-directories"),
+    (
+        CHEZ,
+        "load-shared-object library-directories source-directories",
+    ),
     (RACKET, "#%require #%provide"),
     (GAUCHE, "select-module define-gauche-package"),
-    (KAWA, "module-name module-export module-static define-simple-class"),
+    (
+        KAWA,
+        "module-name module-export module-static define-simple-class",
+    ),
 ];
 
-const TYPICAL_OPERATORS: &Words =
-    &[(CHICKEN, "use require-extension"), (MIT, "load-option define-integrable")];
+const TYPICAL_OPERATORS: &Words = &[
+    (CHICKEN, "use require-extension"),
+    (MIT, "load-option define-integrable"),
+];
 
 /// The first part of a library's name.
 const LIBRARIES: &Words = &[
@@ -66,13 +83,24 @@ const LIBRARIES: &Words = &[
 ];
 
 const DECLARATIONS: &Words = &[
-    (CHICKEN, "unit uses hide disable-interrupts foreign-declare emit-import-library bound-to-procedure"),
-    (GAMBIT, "mostly-fixnum mostly-flonum inlining-limit proper-tail-calls run-time-bindings"),
-    (MIT, "usual-integrations integrate-operator integrate-external"),
+    (
+        CHICKEN,
+        "unit uses hide disable-interrupts foreign-declare emit-import-library bound-to-procedure",
+    ),
+    (
+        GAMBIT,
+        "mostly-fixnum mostly-flonum inlining-limit proper-tail-calls run-time-bindings",
+    ),
+    (
+        MIT,
+        "usual-integrations integrate-operator integrate-external",
+    ),
 ];
 
-const RACKET_MODULES: &Words =
-    &[(RACKET, "racket racket/* mzscheme scheme/* typed/* #%kernel setup/infotab")];
+const RACKET_MODULES: &Words = &[(
+    RACKET,
+    "racket racket/* mzscheme scheme/* typed/* #%kernel setup/infotab",
+)];
 
 /// An open list.
 #[derive(Clone, Copy)]
@@ -87,7 +115,11 @@ struct Open<'t> {
 
 /// Whether the latest item of `list` is the library of an `only`, a `prefix` or the like.
 fn wraps_library(list: &Open<'_>) -> bool {
-    list.items == 2 && matches!(list.head, b"only" | b"except" | b"prefix" | b"rename" | b"for")
+    list.items == 2
+        && matches!(
+            list.head,
+            b"only" | b"except" | b"prefix" | b"rename" | b"for"
+        )
 }
 
 /// What an atom says, given the lists that are open around it from its top-level form in.
@@ -105,10 +137,14 @@ fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<(System, Confidence, &'stati
         (b"define-module" | b"use-modules", ..) if is_head && matches!(atom, b"guix" | b"gnu") => {
             implied(Some(GUIX), "it uses")
         }
-        (b"define-module", 2, 2) => implied(Some(GUILE), "its `define-module` names a list that starts"),
+        (b"define-module", 2, 2) => {
+            implied(Some(GUILE), "its `define-module` names a list that starts")
+        }
         (b"define-module", 1, 2) => implied(Some(GAUCHE), "its `define-module` names the symbol"),
         (b"use", 1, _) => implied(
-            atom.contains(&b'.').then_some(GAUCHE).filter(|_| !atom.starts_with(b"chicken")),
+            atom.contains(&b'.')
+                .then_some(GAUCHE)
+                .filter(|_| !atom.starts_with(b"chicken")),
             "it uses",
         ),
         (b"import", depth, _) if is_head || is_wrapped || depth == 1 => {
@@ -119,11 +155,13 @@ fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<(System, Confidence, &'stati
                 _ => None,
             })
         }
-        (b"declare", 2, _) if is_head => implied(look_up(DECLARATIONS, atom), "it declares").or(matches!(
-            atom,
-            b"standard-bindings" | b"extended-bindings"
-        )
-        .then_some((GAMBIT, Hinted, "it declares"))),
+        (b"declare", 2, _) if is_head => {
+            implied(look_up(DECLARATIONS, atom), "it declares").or(matches!(
+                atom,
+                b"standard-bindings" | b"extended-bindings"
+            )
+            .then_some((GAMBIT, Hinted, "it declares")))
+        }
         (b"module", 1, 3) | (b"require", 1, _) if look_up(RACKET_MODULES, atom).is_some() => {
             implied(Some(RACKET), "it uses")
         }
@@ -132,7 +170,13 @@ fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<(System, Confidence, &'stati
                 && is_head
                 && matches!(
                     atom,
-                    b"main" | b"import" | b"export" | b"library" | b"include" | b"extern" | b"static"
+                    b"main"
+                        | b"import"
+                        | b"export"
+                        | b"library"
+                        | b"include"
+                        | b"extern"
+                        | b"static"
                 ) =>
         {
             Some((BIGLOO, Hinted, "its module has the clause"))
@@ -145,9 +189,14 @@ fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<(System, Confidence, &'stati
 }
 
 fn rank(clue: &Clue) -> (u8, bool) {
-    let strength = [Standard, Hinted, Implied, Declared].iter().position(|&level| level == clue.confidence);
+    let strength = [Standard, Hinted, Implied, Declared]
+        .iter()
+        .position(|&level| level == clue.confidence);
     // CHICKEN takes the declarations of MIT Scheme too.
-    (strength.map_or(0, |strength| strength as u8) * 2 + u8::from(clue.system != MIT), clue.system.has_gexps)
+    (
+        strength.map_or(0, |strength| strength as u8) * 2 + u8::from(clue.system != MIT),
+        clue.system.has_gexps,
+    )
 }
 
 pub(super) struct Findings {
@@ -161,17 +210,30 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
     // Guile has the fewest ways to quote, so a mark that is ordinary elsewhere hides nothing.
     let mode = Mode::new(Syntax::of(Dialect::Guile));
     let (mut lists, mut depth, mut forms) = (ArrayVec::<Open<'_>, DEEPEST>::new(), 0usize, 0);
-    let (mut best, mut previous, mut ignored_from) = (None::<Clue>, (Piece::String, Span::default()), None);
-    for (piece, span) in (Rough { text, at: from, mode: &mode }) {
-        let (atom, before) = (&text[span.start..span.end], core::mem::replace(&mut previous, (piece, span)));
+    let (mut best, mut previous, mut ignored_from) =
+        (None::<Clue>, (Piece::String, Span::default()), None);
+    for (piece, span) in (Rough {
+        text,
+        at: from,
+        mode: &mode,
+    }) {
+        let (atom, before) = (
+            &text[span.start..span.end],
+            core::mem::replace(&mut previous, (piece, span)),
+        );
         let is_glued = before.0 == Piece::Atom && before.1.end == span.start;
         let is_known = lists.len() == depth;
-        if let Some(list) =
-            lists.last_mut().filter(|_| is_known && !is_glued && !matches!(piece, Piece::Close(_)))
+        if let Some(list) = lists
+            .last_mut()
+            .filter(|_| is_known && !is_glued && !matches!(piece, Piece::Close(_)))
         {
             list.items += 1;
             list.is_named |= list.items == 2 && piece == Piece::Atom;
-            list.head = if list.items == 1 && piece == Piece::Atom { atom } else { list.head };
+            list.head = if list.items == 1 && piece == Piece::Atom {
+                atom
+            } else {
+                list.head
+            };
         }
         let mut found = None;
         match piece {
@@ -179,10 +241,21 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
                 // What is quoted or commented out says nothing.
                 ignored_from = ignored_from.or(is_glued.then_some(depth));
                 depth += 1;
-                let _ = lists.try_push(Open { head: b"", items: 0, is_named: false });
+                let _ = lists.try_push(Open {
+                    head: b"",
+                    items: 0,
+                    is_named: false,
+                });
             }
             Piece::Close(_) => {
-                if let [outer @ .., Open { head: b"scheme", items: 1, .. }] = &lists[..]
+                if let [
+                    outer @ ..,
+                    Open {
+                        head: b"scheme",
+                        items: 1,
+                        ..
+                    },
+                ] = &lists[..]
                     && outer
                         .iter()
                         .rfind(|list| !wraps_library(list))
@@ -206,7 +279,10 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
                     matches!(list.head, b"library" | b"define-library")
                         || list.head == b"module" && list.items > 2 + usize::from(list.is_named)
                 };
-                let wrappers = lists[..lists.len() - 1].iter().take_while(is_wrapper).count();
+                let wrappers = lists[..lists.len() - 1]
+                    .iter()
+                    .take_while(is_wrapper)
+                    .count();
                 found = is_known.then(|| judge(atom, &lists[wrappers..])).flatten();
                 if found.is_none() && matches!(atom[0], b'#' | b'*') {
                     found = look_up(ATOMS, atom).map(|system| (system, Implied, "it has"));
@@ -216,18 +292,29 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
         }
         if let Some((mut system, confidence, how)) = found {
             // `##` starts CHICKEN's own names as well as Gambit's.
-            system = if system == GAMBIT { look_up(ATOMS, atom).unwrap_or(GAMBIT) } else { system };
-            let confidence = if confidence == Implied && forms > FIRST_FORMS { Hinted } else { confidence };
+            system = if system == GAMBIT {
+                look_up(ATOMS, atom).unwrap_or(GAMBIT)
+            } else {
+                system
+            };
+            let confidence = if confidence == Implied && forms > FIRST_FORMS {
+                Hinted
+            } else {
+                confidence
+            };
             let clue = Clue {
                 system,
                 confidence,
                 how,
                 span: Some(if piece == Piece::Atom { span } else { before.1 }),
             };
-            best = Some(best.filter(|best| rank(best) >= rank(&clue)).unwrap_or(clue));
+            best = Some(
+                best.filter(|best| rank(best) >= rank(&clue))
+                    .unwrap_or(clue),
+            );
         }
-        let is_prefix =
-            piece == Piece::Atom && matches!(atom, [b'\'' | b'`' | b',', ..] | [b'#', b'!' | b';', ..]);
+        let is_prefix = piece == Piece::Atom
+            && matches!(atom, [b'\'' | b'`' | b',', ..] | [b'#', b'!' | b';', ..]);
         let is_whole = span.end < text.len() || matches!(piece, Piece::Close(_));
         let opens = matches!(text.get(span.end), Some(b'(' | b'[' | b'"')) && piece == Piece::Atom;
         forms += usize::from(depth == 0 && !is_prefix && is_whole && !opens);
@@ -237,8 +324,14 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
             _ => best.confidence == Standard && forms >= STANDARD_FORMS,
         });
         if is_settled || forms >= most_forms || depth == 0 && atom == b"#!eof" {
-            return Findings { clue: best, has_datum: true };
+            return Findings {
+                clue: best,
+                has_datum: true,
+            };
         }
     }
-    Findings { clue: best, has_datum: forms > 0 }
+    Findings {
+        clue: best,
+        has_datum: forms > 0,
+    }
 }

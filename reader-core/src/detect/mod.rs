@@ -97,11 +97,24 @@ impl Detection {
         }
     }
 
-    fn from_clue(Clue { system, confidence, how, span }: Clue, text: &[u8]) -> Detection {
+    fn from_clue(
+        Clue {
+            system,
+            confidence,
+            how,
+            span,
+        }: Clue,
+        text: &[u8],
+    ) -> Detection {
         let shown = span.map(|span| &text[span.start..span.end]);
         let reason = shown.map_or(how.into(), |shown| message!("{how} `{}`", excerpt(shown)));
-        let has_r7rs_directive = system == clue::R7RS && memchr::memmem::find(text, b"#!r7rs").is_some();
-        Detection { span, has_r7rs_directive, ..Detection::new(system, confidence, reason) }
+        let has_r7rs_directive =
+            system == clue::R7RS && memchr::memmem::find(text, b"#!r7rs").is_some();
+        Detection {
+            span,
+            has_r7rs_directive,
+            ..Detection::new(system, confidence, reason)
+        }
     }
 
     /// The dialect of a file with this name, which may be empty, and this text. If the evidence does not
@@ -119,37 +132,58 @@ impl Detection {
     /// first datum ends. `None` if more of it is needed to tell.
     pub fn of_stream(start: &[u8], is_all: bool) -> Option<Detection> {
         let (found, has_datum) = Detection::search("", start, 1);
-        let racket = || Detection::new(clue::RACKET, Confidence::Hinted, "it names no other dialect".into());
+        let racket = || {
+            Detection::new(
+                clue::RACKET,
+                Confidence::Hinted,
+                "it names no other dialect".into(),
+            )
+        };
         let found = found.filter(|found| found.confidence != Confidence::Hinted);
-        (has_datum || is_all || start.len() >= Detection::REACH).then(|| found.unwrap_or_else(racket))
+        (has_datum || is_all || start.len() >= Detection::REACH)
+            .then(|| found.unwrap_or_else(racket))
     }
 
     /// Also says whether the evidence would be the same with more text, but for further forms.
     fn search(name: &str, text: &[u8], most_forms: usize) -> (Option<Detection>, bool) {
         let text = &text[..text.len().min(Detection::REACH)];
-        let skipped = if text.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 };
+        let skipped = if text.starts_with(b"\xef\xbb\xbf") {
+            3
+        } else {
+            0
+        };
         let (named, text) = (header::from_name(name), &text[skipped..]);
         let is_declared = |clue: &Clue| clue.confidence == Confidence::Declared;
         let script = header::script(text);
-        let body = script.body.unwrap_or_else(|| memchr::memchr(b'\n', text).unwrap_or(text.len()));
+        let body = script
+            .body
+            .unwrap_or_else(|| memchr::memchr(b'\n', text).unwrap_or(text.len()));
         let found = forms::search(
             text,
             body,
-            if named.is_some_and(|clue| is_declared(&clue)) { 1 } else { most_forms },
+            if named.is_some_and(|clue| is_declared(&clue)) {
+                1
+            } else {
+                most_forms
+            },
         );
         // Racket takes `#!r7rs` for a language of its own.
         let is_rackets = |clue: &Clue| {
             named.is_some_and(|named| named.system == clue::RACKET) && clue.system != clue::R6RS
         };
-        let declared =
-            found.clue.filter(|clue| is_declared(clue) && !is_rackets(clue)).or(named.filter(is_declared));
+        let declared = found
+            .clue
+            .filter(|clue| is_declared(clue) && !is_rackets(clue))
+            .or(named.filter(is_declared));
         let mut clue = declared.or(script.clue).or_else(|| header::mode_line(text));
         clue = clue
-            .or(found.clue.filter(|clue| clue.confidence == Confidence::Implied || named.is_none()))
+            .or(found
+                .clue
+                .filter(|clue| clue.confidence == Confidence::Implied || named.is_none()))
             .or(named);
         if let Some(clue) = &mut clue {
-            clue.system.has_gexps |=
-                clue.system == clue::GUILE && found.clue.is_some_and(|found| found.system.has_gexps);
+            clue.system.has_gexps |= clue.system == clue::GUILE
+                && found.clue.is_some_and(|found| found.system.has_gexps);
             if clue.system == clue::R6RS
                 && is_declared(clue)
                 && memchr::memmem::find(text, b"\n#!chezscheme").is_some()
@@ -158,21 +192,38 @@ impl Detection {
             }
         }
         let shifted = |found: Detection| Detection {
-            span: found.span.map(|span| Span::new(span.start + skipped, span.end + skipped)),
+            span: found
+                .span
+                .map(|span| Span::new(span.start + skipped, span.end + skipped)),
             ..found
         };
-        (clue.map(|clue| shifted(Detection::from_clue(clue, text))), found.has_datum && script.body.is_some())
+        (
+            clue.map(|clue| shifted(Detection::from_clue(clue, text))),
+            found.has_datum && script.body.is_some(),
+        )
     }
 
     /// What the files around a text say of it, from the evidence of each; `None` if they say nothing.
     /// It is [`Implied`](Confidence::Implied) if they nearly all agree on an implementation.
     pub fn from_neighbours(neighbours: &[Detection]) -> Option<Detection> {
-        let weight = |found: &Detection| if found.confidence == Confidence::Hinted { 1 } else { 3 };
+        let weight = |found: &Detection| {
+            if found.confidence == Confidence::Hinted {
+                1
+            } else {
+                3
+            }
+        };
         let votes = |wanted: &dyn Fn(System) -> bool| {
-            neighbours.iter().filter(|found| wanted(found.system)).map(weight).sum::<usize>()
+            neighbours
+                .iter()
+                .filter(|found| wanted(found.system))
+                .map(weight)
+                .sum::<usize>()
         };
         let like = |own: System| {
-            move |other: System| (own.dialect, own.unsupported) == (other.dialect, other.unsupported)
+            move |other: System| {
+                (own.dialect, own.unsupported) == (other.dialect, other.unsupported)
+            }
         };
         // Racket's files say what they are, so one that does not is unlikely to be Racket's.
         let is_telling = |system: System| !system.is_standard() && system != clue::RACKET;
@@ -180,18 +231,32 @@ impl Detection {
             .iter()
             .map(|found| found.system)
             .max_by_key(|&system| (is_telling(system), votes(&like(system))))?;
-        let (own, telling, standard) =
-            (votes(&like(leader)), votes(&is_telling), votes(&System::is_standard));
+        let (own, telling, standard) = (
+            votes(&like(leader)),
+            votes(&is_telling),
+            votes(&System::is_standard),
+        );
         let confidence = match () {
             () if leader.is_standard() => Confidence::Standard,
-            () if is_telling(leader) && own >= 3 && own * 5 >= telling * 4 && own * 4 >= standard => {
+            () if is_telling(leader)
+                && own >= 3
+                && own * 5 >= telling * 4
+                && own * 4 >= standard =>
+            {
                 Confidence::Implied
             }
             () => Confidence::Hinted,
         };
-        let has_gexps =
-            leader.dialect == Dialect::Guile && neighbours.iter().any(|found| found.system.has_gexps);
-        Some(Detection::new(System { has_gexps, ..leader }, confidence, "the files around it say so".into()))
+        let has_gexps = leader.dialect == Dialect::Guile
+            && neighbours.iter().any(|found| found.system.has_gexps);
+        Some(Detection::new(
+            System {
+                has_gexps,
+                ..leader
+            },
+            confidence,
+            "the files around it say so".into(),
+        ))
     }
 
     /// As [`of`](Detection::of), for a file among others; see [`from_neighbours`](Detection::from_neighbours).
@@ -203,7 +268,12 @@ impl Detection {
         adjust: &dyn Fn(Options) -> Options,
     ) -> Result<Detection, Error> {
         let own = Detection::from_evidence(name, text);
-        Detection::settle(name, own, neighbours, &Trial::new(Text::InMemory(text), text, adjust))
+        Detection::settle(
+            name,
+            own,
+            neighbours,
+            &Trial::new(Text::InMemory(text), text, adjust),
+        )
     }
 
     /// As [`among`](Detection::among), for a file of any size. It holds only a little of the file at a time, and
@@ -216,10 +286,15 @@ impl Detection {
         adjust: &dyn Fn(Options) -> Options,
     ) -> Result<Detection, Error> {
         let file = core::cell::RefCell::new(file);
-        let fetch = |offset, room: &mut [u8]| Ok(text::read_at(&mut **file.borrow_mut(), offset, room)?);
+        let fetch =
+            |offset, room: &mut [u8]| Ok(text::read_at(&mut **file.borrow_mut(), offset, room)?);
         let mut room = crate::allocation::PlainBuffer::new(&crate::Allocator::GLOBAL);
         let start = Text::InFile(&fetch).chunk(0, &mut room)?;
-        let text = if start.len() < text::CHUNK { Text::InMemory(start) } else { Text::InFile(&fetch) };
+        let text = if start.len() < text::CHUNK {
+            Text::InMemory(start)
+        } else {
+            Text::InFile(&fetch)
+        };
         Detection::settle(
             name,
             Detection::from_evidence(name, start),
@@ -236,9 +311,12 @@ impl Detection {
         trial: &Trial<'_>,
     ) -> Result<Detection, Error> {
         let host = neighbours.filter(|host| host.confidence == Confidence::Implied);
-        let standard = own.as_ref().filter(|own| own.confidence == Confidence::Standard);
-        let sure =
-            own.as_ref().filter(|own| matches!(own.confidence, Confidence::Declared | Confidence::Implied));
+        let standard = own
+            .as_ref()
+            .filter(|own| own.confidence == Confidence::Standard);
+        let sure = own
+            .as_ref()
+            .filter(|own| matches!(own.confidence, Confidence::Declared | Confidence::Implied));
         match (sure.or(host.filter(|_| standard.is_none())), standard) {
             (Some(found), _) if found.system.unsupported.is_none() => return Ok(found.clone()),
             (Some(found), _) => return found.as_unsupported(trial),
@@ -257,7 +335,9 @@ impl Detection {
         match own.as_ref().filter(|own| own.system.unsupported.is_some()) {
             Some(own) => own.as_unsupported(trial),
             None => Detection::by_trial(
-                leaning.map(|found| found.system).filter(|system| system.unsupported.is_none()),
+                leaning
+                    .map(|found| found.system)
+                    .filter(|system| system.unsupported.is_none()),
                 trial,
             ),
         }
@@ -279,23 +359,36 @@ impl Detection {
                 None => host.clone(),
             }));
         }
-        Ok((header::from_name(name).is_some() || trial.accepts(self.system)?).then(|| self.clone()))
+        Ok(
+            (header::from_name(name).is_some() || trial.accepts(self.system)?)
+                .then(|| self.clone()),
+        )
     }
 
     /// Keeps the name of a Scheme that we do not read, with the dialect that does best by the text.
     fn as_unsupported(&self, trial: &Trial<'_>) -> Result<Detection, Error> {
         let tried = Detection::by_trial([System::of(self.system.dialect)], trial)?;
-        let confidence =
-            if tried.confidence == Confidence::Unreadable { tried.confidence } else { self.confidence };
+        let confidence = if tried.confidence == Confidence::Unreadable {
+            tried.confidence
+        } else {
+            self.confidence
+        };
         Ok(Detection {
-            system: System { unsupported: self.system.unsupported, ..tried.system },
+            system: System {
+                unsupported: self.system.unsupported,
+                ..tried.system
+            },
             confidence,
             ..self.clone()
         })
     }
 
     fn ambiguous(chosen: System, rival: Rival, trial: &Trial<'_>) -> Result<Detection, Error> {
-        let Difference { span, location, description } = trial.difference(chosen, &rival)?;
+        let Difference {
+            span,
+            location,
+            description,
+        } = trial.difference(chosen, &rival)?;
         Ok(Detection {
             span,
             location,
@@ -304,7 +397,10 @@ impl Detection {
         })
     }
 
-    fn by_trial(preferred: impl IntoIterator<Item = System>, trial: &Trial<'_>) -> Result<Detection, Error> {
+    fn by_trial(
+        preferred: impl IntoIterator<Item = System>,
+        trial: &Trial<'_>,
+    ) -> Result<Detection, Error> {
         let mut systems = Systems::new();
         for system in preferred.into_iter().chain(TRIAL_ORDER) {
             systems.extend(Some(system).filter(|system| !systems.contains(system)));
@@ -327,8 +423,10 @@ impl Detection {
             }
         }
         let (system, error) = trial.nearest(&systems)?;
-        let reason =
-            message!("no dialect reads all of it, and {} finds the least wrong", system.dialect.title());
+        let reason = message!(
+            "no dialect reads all of it, and {} finds the least wrong",
+            system.dialect.title()
+        );
         Ok(Detection {
             span: error.map(|error| error.span()),
             ..Detection::new(system, Confidence::Unreadable, reason)
@@ -383,6 +481,10 @@ impl Detection {
 
 impl fmt::Debug for Detection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Detection").field(&self.system).field(&self.confidence).field(&self.reason()).finish()
+        f.debug_tuple("Detection")
+            .field(&self.system)
+            .field(&self.confidence)
+            .field(&self.reason())
+            .finish()
     }
 }

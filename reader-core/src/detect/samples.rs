@@ -105,18 +105,28 @@ pub(super) fn next_token(text: &[u8], is_last: bool) -> Option<(Token, usize)> {
 
 #[inline]
 fn atom_length(text: &[u8]) -> usize {
-    text.iter().position(|&byte| is_delimiter(byte)).unwrap_or(text.len())
+    text.iter()
+        .position(|&byte| is_delimiter(byte))
+        .unwrap_or(text.len())
 }
 
 /// Whether `text` has U+0085, U+2028 or U+2029, which end a line in some dialects only.
 fn has_unicode_line_end(text: &[u8]) -> bool {
-    let is_line_end = |at: usize| matches!(text[at..], [0xc2, 0x85, ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..]);
+    let is_line_end =
+        |at: usize| matches!(text[at..], [0xc2, 0x85, ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..]);
     memchr::memchr2_iter(0xc2, 0xe2, text).any(is_line_end)
 }
 
 fn line_comment(text: &[u8]) -> (Token, usize) {
     let length = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
-    (if has_unicode_line_end(&text[..length]) { Token::Doubtful } else { Token::Blank }, length)
+    (
+        if has_unicode_line_end(&text[..length]) {
+            Token::Doubtful
+        } else {
+            Token::Blank
+        },
+        length,
+    )
 }
 
 fn block_comment(text: &[u8]) -> (Token, usize) {
@@ -142,7 +152,10 @@ fn string(text: &[u8]) -> (Token, usize) {
     kind.push(b'"');
     let (mut at, mut has_kind) = (1, true);
     loop {
-        at += text[at..].iter().take_while(|&&byte| !matches!(byte, b'"' | b'\\' | b'\r' | 128..)).count();
+        at += text[at..]
+            .iter()
+            .take_while(|&&byte| !matches!(byte, b'"' | b'\\' | b'\r' | 128..))
+            .count();
         let (sort, length) = match text[at..] {
             [b'"', ..] => break,
             [] | [b'\\'] => return (Token::Doubtful, text.len()),
@@ -162,7 +175,14 @@ fn string(text: &[u8]) -> (Token, usize) {
         at += length;
     }
     let is_plain = has_kind && kind.len() == 1;
-    (if is_plain { Token::Plain } else { Token::Atom(has_kind.then_some(kind)) }, at + 1)
+    (
+        if is_plain {
+            Token::Plain
+        } else {
+            Token::Atom(has_kind.then_some(kind))
+        },
+        at + 1,
+    )
 }
 
 fn quote(text: &[u8], length: usize) -> (Token, usize) {
@@ -171,7 +191,14 @@ fn quote(text: &[u8], length: usize) -> (Token, usize) {
         [b'.', next, ..] => !is_delimiter(next),
         [next, ..] => !is_blank(next),
     };
-    (if starts_datum { Token::Quote } else { Token::Doubtful }, length)
+    (
+        if starts_datum {
+            Token::Quote
+        } else {
+            Token::Doubtful
+        },
+        length,
+    )
 }
 
 fn sharp(text: &[u8]) -> (Token, usize) {
@@ -207,8 +234,9 @@ fn atom(text: &[u8]) -> Token {
     if (1..=40).contains(&unsigned.len()) && unsigned.iter().all(u8::is_ascii_digit) {
         return Token::Integer;
     }
-    let is_ordinary =
-        |byte: u8| goes_on_plain_name(byte) || byte.is_ascii_uppercase() || matches!(byte, b':' | b'@');
+    let is_ordinary = |byte: u8| {
+        goes_on_plain_name(byte) || byte.is_ascii_uppercase() || matches!(byte, b':' | b'@')
+    };
     match text {
         b"." => Token::Dot,
         [first, rest @ ..]
@@ -218,9 +246,19 @@ fn atom(text: &[u8]) -> Token {
         }
         _ if !text.iter().all(|&byte| is_ordinary(byte)) => {
             let is_word = |text: &str| {
-                text.chars().all(|c| if c.is_ascii() { is_ordinary(c as u8) } else { c.is_alphabetic() })
+                text.chars().all(|c| {
+                    if c.is_ascii() {
+                        is_ordinary(c as u8)
+                    } else {
+                        c.is_alphabetic()
+                    }
+                })
             };
-            if str::from_utf8(text).is_ok_and(is_word) { Token::Atom(None) } else { Token::Doubtful }
+            if str::from_utf8(text).is_ok_and(is_word) {
+                Token::Atom(None)
+            } else {
+                Token::Doubtful
+            }
         }
         [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => Token::Atom(decimal_kind(text)),
         _ => Token::Atom(name_kind(text)),
@@ -253,7 +291,12 @@ fn decimal_kind(text: &[u8]) -> Option<Kind> {
             kind.try_push(mark).ok()?;
         }
     }
-    let has_short_exponent = text.iter().rev().take_while(|byte| byte.is_ascii_digit()).count() <= 2;
+    let has_short_exponent = text
+        .iter()
+        .rev()
+        .take_while(|byte| byte.is_ascii_digit())
+        .count()
+        <= 2;
     let is_decimal = match kind.strip_prefix(b"-").unwrap_or(&kind) {
         b"0.0" => true,
         b"0.0e0" | b"0.0e-0" | b"0.0e+0" | b"0e0" | b"0e-0" | b"0e+0" => has_short_exponent,

@@ -58,16 +58,31 @@ impl<'t> Text<'t> {
 
     /// The line and column of `target`, which must be between two characters of UTF-8.
     pub fn location_of(self, target: usize) -> Result<Option<Location>, Error> {
-        let (mut lines, mut room) = (Lines::new(Allocator::GLOBAL), PlainBuffer::new(&Allocator::GLOBAL));
+        let (mut lines, mut room) = (
+            Lines::new(Allocator::GLOBAL),
+            PlainBuffer::new(&Allocator::GLOBAL),
+        );
         let mut base = 0;
         loop {
-            let input = Input { bytes: self.chunk(base, &mut room)?, base, is_complete: true };
+            let input = Input {
+                bytes: self.chunk(base, &mut room)?,
+                base,
+                is_complete: true,
+            };
             if target < input.end() || input.bytes.len() < CHUNK {
                 return Ok(lines.locate(input, target));
             }
             // The chunk may end inside a character, so its last one is left for the next chunk.
             let is_continuation = |&&byte: &&u8| byte & 0xc0 == 0x80;
-            base = input.end() - 1 - input.bytes.iter().rev().take(3).take_while(is_continuation).count();
+            base = input.end()
+                - 1
+                - input
+                    .bytes
+                    .iter()
+                    .rev()
+                    .take(3)
+                    .take_while(is_continuation)
+                    .count();
             lines.forget_before(input, base);
         }
     }
@@ -94,7 +109,11 @@ impl<'t> PassageReader<'t> {
     pub fn new(passage: Passage<'t>, options: &Options) -> Result<PassageReader<'t>, Error> {
         let mut reader = Reader::new_in(options, Allocator::GLOBAL)?;
         reader.sum_fill_across_resets();
-        Ok(PassageReader { reader, unfed: passage, room: PlainBuffer::new(&Allocator::GLOBAL) })
+        Ok(PassageReader {
+            reader,
+            unfed: passage,
+            room: PlainBuffer::new(&Allocator::GLOBAL),
+        })
     }
 
     /// The next datum, or `None` at the end.
@@ -113,7 +132,9 @@ impl<'t> PassageReader<'t> {
         if !self.unfed.opening.is_empty() {
             return self.reader.feed(core::mem::take(&mut self.unfed.opening));
         }
-        let Some(offset) = self.unfed.rest else { return self.reader.finish() };
+        let Some(offset) = self.unfed.rest else {
+            return self.reader.finish();
+        };
         let chunk = self.unfed.text.chunk(offset, &mut self.room)?;
         self.unfed.rest = (chunk.len() == CHUNK).then_some(offset + CHUNK);
         self.reader.feed(chunk)

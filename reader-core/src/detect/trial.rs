@@ -66,12 +66,16 @@ fn kind(datum: Datum<'_>) -> &'static str {
 }
 
 fn describe(datum: Option<Datum<'_>>) -> Message {
-    let Some(datum) = datum else { return "nothing".into() };
+    let Some(datum) = datum else {
+        return "nothing".into();
+    };
     match datum.value() {
         Value::Symbol(name) | Value::Keyword(name) => {
             message!("{}`{}`", kind(datum), excerpt(name.name().as_bytes()))
         }
-        Value::Uninterned(symbol) => message!("{}`{}`", kind(datum), excerpt(symbol.name().as_bytes())),
+        Value::Uninterned(symbol) => {
+            message!("{}`{}`", kind(datum), excerpt(symbol.name().as_bytes()))
+        }
         _ => message!("{}`{}`", kind(datum), datum.excerpt()),
     }
 }
@@ -103,8 +107,17 @@ fn differ(pair: [Option<Datum<'_>>; 2]) -> Result<bool, Error> {
 }
 
 impl<'t> Trial<'t> {
-    pub fn new(text: Text<'t>, start: &'t [u8], adjust: &'t dyn Fn(Options) -> Options) -> Trial<'t> {
-        Trial { text, start, adjust, digest: OnceCell::new() }
+    pub fn new(
+        text: Text<'t>,
+        start: &'t [u8],
+        adjust: &'t dyn Fn(Options) -> Options,
+    ) -> Trial<'t> {
+        Trial {
+            text,
+            start,
+            adjust,
+            digest: OnceCell::new(),
+        }
     }
 
     /// Whether what the digest takes for granted holds: the text is UTF-8, and the caller has changed no syntax.
@@ -115,7 +128,9 @@ impl<'t> Trial<'t> {
             syntax.features = syntax.features.without(Features::MANNER);
             syntax.is(&plain.syntax)
                 && adjusted.encoding.is_none()
-                && adjusted.limit_of(Limit::Nesting).min(adjusted.limit_of(Limit::Digits))
+                && adjusted
+                    .limit_of(Limit::Nesting)
+                    .min(adjusted.limit_of(Limit::Digits))
                     > 4 * digest::DEEPEST
         };
         crate::source::is_plain_utf8(self.start) && super::TRIAL_ORDER.iter().all(is_unchanged)
@@ -125,7 +140,11 @@ impl<'t> Trial<'t> {
         if let Some(digest) = self.digest.get() {
             return Ok(digest);
         }
-        let digest = if self.can_be_digested() { Digest::of(self.text)? } else { Digest::empty() };
+        let digest = if self.can_be_digested() {
+            Digest::of(self.text)?
+        } else {
+            Digest::empty()
+        };
         Ok(self.digest.get_or_init(|| digest))
     }
 
@@ -134,19 +153,29 @@ impl<'t> Trial<'t> {
         let options = (self.adjust)(system.options())
             .feature(Feature::LossyUtf8, true)
             .feature(Feature::AcceptLang, false);
-        options.feature(Feature::Recover, false).feature(Feature::KeepComments, false)
+        options
+            .feature(Feature::Recover, false)
+            .feature(Feature::KeepComments, false)
     }
 
     /// A reader of the digest, and then of any text that it does not stand for.
     fn reader(&self, system: System) -> Result<PassageReader<'_>, Error> {
         let digest = self.digest()?;
-        let passage = Passage { opening: &digest.samples, text: self.text, rest: digest.rest };
+        let passage = Passage {
+            opening: &digest.samples,
+            text: self.text,
+            rest: digest.rest,
+        };
         PassageReader::new(passage, &self.options(system))
     }
 
     /// The text as it is, from the top-level form at `offset` on.
     fn passage_from(&self, offset: usize) -> Passage<'t> {
-        Passage { opening: if offset > 0 { NOT_THE_START } else { b"" }, text: self.text, rest: Some(offset) }
+        Passage {
+            opening: if offset > 0 { NOT_THE_START } else { b"" },
+            text: self.text,
+            rest: Some(offset),
+        }
     }
 
     /// Reads on to the end, and says whether it got there.
@@ -183,7 +212,10 @@ impl<'t> Trial<'t> {
                         let end = own.reader.position().min(reader.reader.position());
                         if Trial::finish(reader)? {
                             let differs_from = self.digest()?.form_ending_at(end);
-                            return Ok(Some(Rival { system: *system, differs_from }));
+                            return Ok(Some(Rival {
+                                system: *system,
+                                differs_from,
+                            }));
                         }
                     }
                 }
@@ -198,14 +230,19 @@ impl<'t> Trial<'t> {
         let passage = self.passage_from(rival.differs_from);
         let reader = |system| {
             let located = self.options(system).feature(Feature::Locations, true);
-            PassageReader::new(passage, &located.feature(Feature::SyntaxRestrictions, false))
+            PassageReader::new(
+                passage,
+                &located.feature(Feature::SyntaxRestrictions, false),
+            )
         };
         let (mut first, mut second) = (reader(chosen)?, reader(rival.system)?);
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
         loop {
             arena.reset();
-            let pair =
-                [unless_bad(first.read(&arena))?.flatten(), unless_bad(second.read(&arena))?.flatten()];
+            let pair = [
+                unless_bad(first.read(&arena))?.flatten(),
+                unless_bad(second.read(&arena))?.flatten(),
+            ];
             if !differ(pair)? && pair[0].is_some() {
                 continue;
             }
@@ -216,15 +253,25 @@ impl<'t> Trial<'t> {
             let spelling = excerpt(span.and_then(spelled).unwrap_or_default());
             let (own, other) = (chosen.dialect.title(), rival.system.dialect.title());
             let [a, b] = pair.map(describe);
-            let description = message!("`{spelling}` is {a} in {own}, but {b} in {other}; read as {own}");
+            let description =
+                message!("`{spelling}` is {a} in {own}, but {b} in {other}; read as {own}");
             let in_text = |offset: usize| offset - passage.opening.len() + rival.differs_from;
             let location = match span {
-                Some(span) if rival.differs_from > 0 => self.text.location_of(in_text(span.start))?,
-                Some(span) => first.reader.location(span.start).or(second.reader.location(span.start)),
+                Some(span) if rival.differs_from > 0 => {
+                    self.text.location_of(in_text(span.start))?
+                }
+                Some(span) => first
+                    .reader
+                    .location(span.start)
+                    .or(second.reader.location(span.start)),
                 None => None,
             };
             let span = span.map(|span| Span::new(in_text(span.start), in_text(span.end)));
-            return Ok(Difference { span, location, description });
+            return Ok(Difference {
+                span,
+                location,
+                description,
+            });
         }
     }
 
@@ -232,20 +279,32 @@ impl<'t> Trial<'t> {
     pub fn nearest(&self, systems: &[System]) -> Result<(System, Option<Error>), Error> {
         let mut best = ((usize::MAX, 0), systems[0], None);
         for &system in systems {
-            let options =
-                self.options(system).feature(Feature::Recover, true).limit(Limit::Errors, MOST_ERRORS);
+            let options = self
+                .options(system)
+                .feature(Feature::Recover, true)
+                .limit(Limit::Errors, MOST_ERRORS);
             let mut passage = PassageReader::new(self.passage_from(0), &options)?;
             let has_finished = Trial::finish(&mut passage)?;
             let reader = &mut passage.reader;
             reader.abandon();
-            let swallowed = |error: &Error| match error.is_incomplete() && error.related().is_none() {
+            let swallowed = |error: &Error| match error.is_incomplete() && error.related().is_none()
+            {
                 true => (error.span().end - error.span().start) / BYTES_AN_ERROR,
                 false => 0,
             };
             let (errors, stopped) = (reader.errors(), if has_finished { 0 } else { MOST_ERRORS });
-            let count = errors.iter().map(|error| 1 + swallowed(error)).sum::<usize>() + stopped;
-            let score =
-                (count, usize::MAX - errors.first().map_or(reader.position(), |error| error.span().start));
+            let count = errors
+                .iter()
+                .map(|error| 1 + swallowed(error))
+                .sum::<usize>()
+                + stopped;
+            let score = (
+                count,
+                usize::MAX
+                    - errors
+                        .first()
+                        .map_or(reader.position(), |error| error.span().start),
+            );
             if score < best.0 {
                 best = (score, system, errors.first().cloned());
             }

@@ -13,7 +13,10 @@ pub(crate) struct ErrorLog {
 
 impl ErrorLog {
     pub fn new(allocator: &Metered) -> ErrorLog {
-        ErrorLog { errors: Buffer::new(allocator), total: 0 }
+        ErrorLog {
+            errors: Buffer::new(allocator),
+            total: 0,
+        }
     }
 
     /// Adds a copy of `error`, unless that would pass a limit.
@@ -48,7 +51,9 @@ impl ErrorLog {
             return Ok(());
         }
         other.errors.try_reserve(self.errors.len())?;
-        self.errors.drain(..).try_for_each(|error| other.errors.try_push(error))
+        self.errors
+            .drain(..)
+            .try_for_each(|error| other.errors.try_push(error))
     }
 
     /// Removes the errors. They still count towards [`Limit::Errors`].

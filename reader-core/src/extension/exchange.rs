@@ -17,7 +17,12 @@ use crate::error::Error;
 pub(crate) enum Request {
     Host,
     Read(Nested),
-    Call { action: Macro, start: usize, argument: Option<Word>, nested: Nested },
+    Call {
+        action: Macro,
+        start: usize,
+        argument: Option<Word>,
+        nested: Nested,
+    },
 }
 
 /// The result of a macro or a nested read.
@@ -47,7 +52,10 @@ struct Withdrawal<'e>(&'e Exchange, Ticket);
 
 impl Drop for Withdrawal<'_> {
     fn drop(&mut self) {
-        self.0.request.borrow_mut().take_if(|(ticket, _)| *ticket == self.1);
+        self.0
+            .request
+            .borrow_mut()
+            .take_if(|(ticket, _)| *ticket == self.1);
         self.0.collect(self.1);
     }
 }
@@ -55,7 +63,12 @@ impl Drop for Withdrawal<'_> {
 impl Exchange {
     pub fn new(allocator: &Metered) -> Exchange {
         let answers = Buffer::new(allocator).into();
-        Exchange { latest: Cell::default(), request: None.into(), answers, wants_input: Cell::new(false) }
+        Exchange {
+            latest: Cell::default(),
+            request: None.into(),
+            answers,
+            wants_input: Cell::new(false),
+        }
     }
 
     pub fn latest(&self) -> Ticket {
@@ -69,7 +82,14 @@ impl Exchange {
 
     /// The machine serves one request each time that it polls, so a second waits its turn.
     pub async fn ask(&self, request: Request) -> Result<Answer, Error> {
-        poll_fn(|_| if self.request.borrow().is_none() { Poll::Ready(()) } else { Poll::Pending }).await;
+        poll_fn(|_| {
+            if self.request.borrow().is_none() {
+                Poll::Ready(())
+            } else {
+                Poll::Pending
+            }
+        })
+        .await;
         self.answers.borrow_mut().try_reserve(1)?;
         let ticket = Ticket(self.latest.get().0 + 1);
         self.latest.set(ticket);
@@ -99,6 +119,8 @@ impl Exchange {
     /// Drops what futures that were leaked have left behind since `ticket` was the latest.
     pub fn forget_after(&self, ticket: Ticket) {
         self.request.take();
-        self.answers.borrow_mut().retain(|answer| answer.0 <= ticket);
+        self.answers
+            .borrow_mut()
+            .retain(|answer| answer.0 <= ticket);
     }
 }

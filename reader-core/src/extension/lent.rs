@@ -22,7 +22,8 @@ impl LentInput {
         let _withdraw = Withdraw(self);
         // SAFETY: the text is withdrawn before this call ends, even by a panic, and `with` is the only
         // way to it and lets no borrow out.
-        self.0.set(unsafe { core::mem::transmute::<Input<'_>, Input<'static>>(input) });
+        self.0
+            .set(unsafe { core::mem::transmute::<Input<'_>, Input<'static>>(input) });
         work()
     }
 

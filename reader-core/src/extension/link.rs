@@ -62,7 +62,9 @@ impl Link {
         Link {
             notes: Notes::new(options.syntax.features.is_restricted(), allocator),
             allocator: allocator.clone(),
-            lines: Lines::new(allocator.source()).with_room(options.limits.get(Limit::Memory) / 16).into(),
+            lines: Lines::new(allocator.source())
+                .with_room(options.limits.get(Limit::Memory) / 16)
+                .into(),
             transcoded: Cell::default(),
             errors: ErrorLog::new(allocator).into(),
             language: RefCell::default(),

@@ -101,15 +101,23 @@ impl Macro {
     where
         F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync + 'static,
     {
-        let action =
-            boxed(action, &Allocator::GLOBAL).map(|action| -> Boxed<dyn Action> { unsize_box!(action) });
-        Macro { action: action.and_then(|action| Shared::new(action, Allocator::GLOBAL)).ok(), tag: None }
+        let action = boxed(action, &Allocator::GLOBAL)
+            .map(|action| -> Boxed<dyn Action> { unsize_box!(action) });
+        Macro {
+            action: action
+                .and_then(|action| Shared::new(action, Allocator::GLOBAL))
+                .ok(),
+            tag: None,
+        }
     }
 
     /// Attaches a number by which to recognise the macro in a [`Mapping`](crate::Mapping).
     #[must_use]
     pub fn with_tag(self, tag: u64) -> Macro {
-        Macro { tag: Some(tag), ..self }
+        Macro {
+            tag: Some(tag),
+            ..self
+        }
     }
 
     /// The number attached, if any.
@@ -128,22 +136,36 @@ impl Call {
         let allocator = link.allocator.clone();
         let task = async move {
             let comment_value = Cell::new(None);
-            let port = Port { link: &link, store: &store, call: &self, comment_value: &comment_value };
+            let port = Port {
+                link: &link,
+                store: &store,
+                call: &self,
+                comment_value: &comment_value,
+            };
             let build = port.build();
-            Ok(match self.action.action.as_ref().ok_or(Full::System)?.run(port)?.await? {
-                Outcome::Datum(datum) => Answer::Datum(build.own(datum)?),
-                Outcome::Comment => Answer::Comment(None),
-                Outcome::CommentWith(value) => Answer::Comment(Some(build.own(value)?)),
-                Outcome::Decline => Answer::Decline,
-                Outcome::Splice(datums) => {
-                    let mut words = Buffer::new(&link.allocator);
-                    for datum in datums {
-                        words.try_push(build.own(datum)?)?;
+            Ok(
+                match self
+                    .action
+                    .action
+                    .as_ref()
+                    .ok_or(Full::System)?
+                    .run(port)?
+                    .await?
+                {
+                    Outcome::Datum(datum) => Answer::Datum(build.own(datum)?),
+                    Outcome::Comment => Answer::Comment(None),
+                    Outcome::CommentWith(value) => Answer::Comment(Some(build.own(value)?)),
+                    Outcome::Decline => Answer::Decline,
+                    Outcome::Splice(datums) => {
+                        let mut words = Buffer::new(&link.allocator);
+                        for datum in datums {
+                            words.try_push(build.own(datum)?)?;
+                        }
+                        Answer::Splice(words)
                     }
-                    Answer::Splice(words)
-                }
-                Outcome::Pass(path) => Answer::Pass(build.own(path)?),
-            })
+                    Outcome::Pass(path) => Answer::Pass(build.own(path)?),
+                },
+            )
         };
         pinned(task, &allocator)
     }

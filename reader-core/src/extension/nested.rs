@@ -55,8 +55,10 @@ impl Nested {
     #[must_use]
     pub fn syntax(mut self, options: &Options) -> Nested {
         let syntax = options.syntax.clone();
-        (self.on, self.off) =
-            (syntax.features.without(Features::MANNER), syntax.grammar.features.without(syntax.features));
+        (self.on, self.off) = (
+            syntax.features.without(Features::MANNER),
+            syntax.grammar.features.without(syntax.features),
+        );
         (self.readtable, self.base) = (Some(syntax.readtable.clone()), Some(syntax));
         self
     }
@@ -64,7 +66,10 @@ impl Nested {
     /// Switches a feature of the syntax.
     #[must_use]
     pub fn feature(mut self, feature: Feature, on: bool) -> Nested {
-        (self.on, self.off) = (self.on.switched(feature, on), self.off.switched(feature, !on));
+        (self.on, self.off) = (
+            self.on.switched(feature, on),
+            self.off.switched(feature, !on),
+        );
         self
     }
 
@@ -85,12 +90,17 @@ impl Nested {
     /// Whether [`Nested::apply`] changes nothing.
     #[inline]
     pub(crate) fn keeps_syntax(&self) -> bool {
-        self.base.is_none() && self.readtable.is_none() && self.on.union(self.off) == Features::default()
+        self.base.is_none()
+            && self.readtable.is_none()
+            && self.on.union(self.off) == Features::default()
     }
 
     pub(crate) fn apply(&self, outer: &Syntax) -> Syntax {
         let features = match &self.base {
-            Some(base) => base.grammar.features.union(outer.features.only(Features::MANNER)),
+            Some(base) => base
+                .grammar
+                .features
+                .union(outer.features.only(Features::MANNER)),
             None => outer.features,
         };
         Syntax {

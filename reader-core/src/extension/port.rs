@@ -63,7 +63,9 @@ impl<'a> Port<'a> {
 
     /// The line and column of an offset in the current top-level datum.
     pub fn location(self, offset: usize) -> Option<Location> {
-        self.link.input.with(|input| self.link.lines.borrow_mut().locate(input, offset))
+        self.link
+            .input
+            .with(|input| self.link.lines.borrow_mut().locate(input, offset))
     }
 
     /// The column of an offset in the current top-level datum, or `most` if that is less.
@@ -71,11 +73,16 @@ impl<'a> Port<'a> {
         let near = self.link.input.with(|input| {
             let before = input.slice(offset.saturating_sub(4 * most).max(input.base), offset);
             match memchr::memrchr2(b'\n', b'\r', before).map(|at| &before[at + 1..]) {
-                Some(line) => line.iter().all(|byte| matches!(byte, b' '..=b'~')).then_some(line.len()),
+                Some(line) => line
+                    .iter()
+                    .all(|byte| matches!(byte, b' '..=b'~'))
+                    .then_some(line.len()),
                 None => (before.len() == 4 * most).then_some(most),
             }
         });
-        near.or_else(|| Some(self.location(offset)?.column)).unwrap_or(0).min(most)
+        near.or_else(|| Some(self.location(offset)?.column))
+            .unwrap_or(0)
+            .min(most)
     }
 
     /// The module path for a resolver's macro, or the list for a SRFI 10 constructor.
@@ -126,13 +133,20 @@ impl<'a> Port<'a> {
     /// Makes datums.
     #[inline]
     pub fn build(self) -> Builder<'a> {
-        Builder { store: self.store, notes: &self.link.notes }
+        Builder {
+            store: self.store,
+            notes: &self.link.notes,
+        }
     }
 
     /// `datum` with `span` if locations are on, and as it is otherwise.
     #[inline]
     pub fn locate(self, datum: Datum<'a>, span: Span) -> Result<Datum<'a>, Error> {
-        if self.has(Feature::Locations) { self.build().located(datum, span, Shape::Round) } else { Ok(datum) }
+        if self.has(Feature::Locations) {
+            self.build().located(datum, span, Shape::Round)
+        } else {
+            Ok(datum)
+        }
     }
 
     /// A read error that covers the macro's text so far.
@@ -153,20 +167,29 @@ impl<'a> Port<'a> {
     /// Fails if `more` macros could not be called inside this one, the last of them at `start`.
     #[inline]
     pub(crate) fn check_macro_depth(self, more: usize, start: usize) -> Result<(), Error> {
-        let depth = self.link.options.limits.check(Limit::MacroDepth, self.link.macro_depth.get() + more);
+        let depth = self
+            .link
+            .options
+            .limits
+            .check(Limit::MacroDepth, self.link.macro_depth.get() + more);
         depth.map_err(|error| error.at(Span::new(start, self.position())))
     }
 
     /// Records `error` and returns `Ok` when recovering, so that the macro can go on; else returns it.
     pub fn report(self, error: Error) -> Result<(), Error> {
-        self.link.input.with(|input| self.link.report(input, error.or_at(self.span())))
+        self.link
+            .input
+            .with(|input| self.link.report(input, error.or_at(self.span())))
     }
 
     /// Reads the next datum, sharing the outer read's labels. The end of the input is an error.
     pub async fn read(self) -> Result<Datum<'a>, Error> {
         match self.read_with(&Nested::new()).await? {
             Found::Datum(datum) => Ok(datum),
-            _ => Err(self.fail(ErrorKind::UnexpectedEnd, "expected a datum, but the input ended")),
+            _ => Err(self.fail(
+                ErrorKind::UnexpectedEnd,
+                "expected a datum, but the input ended",
+            )),
         }
     }
 
@@ -176,14 +199,21 @@ impl<'a> Port<'a> {
         if let Some(symbol) = self.read_plain_symbol(nested)? {
             return Ok(Found::Datum(symbol));
         }
-        Ok(match self.link.exchange.ask(Request::Read(nested.clone())).await? {
-            Answer::Datum(word) => Found::Datum(self.store.datum(word)),
-            Answer::Comment(value) => {
-                self.comment_value.set(value);
-                Found::Comment
-            }
-            _ => Found::End,
-        })
+        Ok(
+            match self
+                .link
+                .exchange
+                .ask(Request::Read(nested.clone()))
+                .await?
+            {
+                Answer::Datum(word) => Found::Datum(self.store.datum(word)),
+                Answer::Comment(value) => {
+                    self.comment_value.set(value);
+                    Found::Comment
+                }
+                _ => Found::End,
+            },
+        )
     }
 
     /// The value of the comment that this macro's latest nested read stopped at, like Racket's
@@ -194,9 +224,17 @@ impl<'a> Port<'a> {
 
     /// As [`read_with`](Port::read_with), with no trip through the machine, if a plain symbol comes next.
     pub(crate) fn read_plain_symbol(self, nested: &Nested) -> Result<Option<Datum<'a>>, Error> {
-        let (outer, firsts) = (self.link.ordinary_mode.borrow(), self.link.first_modes.borrow());
-        let is_direct = nested.keeps_syntax() && nested.start.is_none() && self.link.exchange.is_idle();
-        let mode = match (outer.as_ref().filter(|_| is_direct), &nested.first_table, &*firsts) {
+        let (outer, firsts) = (
+            self.link.ordinary_mode.borrow(),
+            self.link.first_modes.borrow(),
+        );
+        let is_direct =
+            nested.keeps_syntax() && nested.start.is_none() && self.link.exchange.is_idle();
+        let mode = match (
+            outer.as_ref().filter(|_| is_direct),
+            &nested.first_table,
+            &*firsts,
+        ) {
             (Some(outer), None, _) => outer,
             (Some(outer), Some(table), Some((base, first)))
                 if Local::ptr_eq(outer, base) && first.syntax.readtable.is(table) =>
@@ -207,7 +245,9 @@ impl<'a> Port<'a> {
         };
         self.link.input.with(|input| {
             let start = self.position();
-            let Some(name) = mode.scan.plain_symbol(input.from(start)) else { return Ok(None) };
+            let Some(name) = mode.scan.plain_symbol(input.from(start)) else {
+                return Ok(None);
+            };
             let (build, span) = (self.build(), Span::new(start, start + name.len()));
             let mut word = build.symbol_word(name)?;
             if mode.has(Feature::Locations) {
@@ -228,7 +268,12 @@ impl<'a> Port<'a> {
         nested: &Nested,
     ) -> Result<Outcome<'a>, Error> {
         let argument = argument.map(|datum| self.build().own(datum)).transpose()?;
-        let request = Request::Call { action: action.clone(), start, argument, nested: nested.clone() };
+        let request = Request::Call {
+            action: action.clone(),
+            start,
+            argument,
+            nested: nested.clone(),
+        };
         Ok(match self.link.exchange.ask(request).await? {
             Answer::Datum(word) => Outcome::Datum(self.store.datum(word)),
             Answer::Splice(words) => {
@@ -247,12 +292,16 @@ impl<'a> Port<'a> {
     /// Has the rest of the input read with the dialect, features and readtable of `nested`, once
     /// the running macros have returned.
     pub fn continue_with(self, nested: &Nested) {
-        self.link.sequel.set(Some(nested.apply(&self.call.mode.syntax)));
+        self.link
+            .sequel
+            .set(Some(nested.apply(&self.call.mode.syntax)));
     }
 
     /// Has `datums` come next, once the running macros have returned.
     pub(crate) fn continue_with_datums(self, datums: &[Datum<'a>]) -> Result<(), Full> {
-        datums.iter().try_for_each(|datum| self.link.sequel_datums.borrow_mut().try_push(datum.word))
+        datums
+            .iter()
+            .try_for_each(|datum| self.link.sequel_datums.borrow_mut().try_push(datum.word))
     }
 
     /// Makes [`Reader::poll`](crate::Reader::poll) return [`Progress::Suspended`](crate::Progress::Suspended),

@@ -15,7 +15,10 @@ use crate::syntax::Role;
 impl<'a> Port<'a> {
     /// Waits until `look` can answer from the input and the position.
     #[inline(always)]
-    fn wait<T>(self, mut look: impl FnMut(Input<'_>, usize) -> Result<T, More>) -> impl Future<Output = T> {
+    fn wait<T>(
+        self,
+        mut look: impl FnMut(Input<'_>, usize) -> Result<T, More>,
+    ) -> impl Future<Output = T> {
         poll_fn(
             #[inline(always)]
             move |_| match self.link.input.with(
@@ -34,7 +37,9 @@ impl<'a> Port<'a> {
     /// The next byte, if it has come.
     #[inline(always)]
     pub(crate) fn glimpse(self) -> Option<u8> {
-        self.link.input.with(|input| input.from(self.position()).first().copied())
+        self.link
+            .input
+            .with(|input| input.from(self.position()).first().copied())
     }
 
     /// Consumes the byte that was [glimpsed](Port::glimpse), which must be ASCII.
@@ -48,7 +53,9 @@ impl<'a> Port<'a> {
             let at = next.end - 1;
             self.link.input.with(|input| {
                 let byte = input.from(at).first().copied().unwrap_or(0);
-                self.link.check_invalid_byte(byte, at).map_err(|error| self.link.locate(input, error))
+                self.link
+                    .check_invalid_byte(byte, at)
+                    .map_err(|error| self.link.locate(input, error))
             })?;
         }
         Ok(next.c)
@@ -72,14 +79,18 @@ impl<'a> Port<'a> {
 
     /// Consumes the next character.
     pub async fn next(self) -> Result<Option<char>, Error> {
-        let Some(next) = self.wait(|input, at| input.char(at)).await else { return Ok(None) };
+        let Some(next) = self.wait(|input, at| input.char(at)).await else {
+            return Ok(None);
+        };
         self.link.position.set(next.end);
         self.checked(next).map(Some)
     }
 
     /// Consumes the next byte, for text that need not be UTF-8.
     pub(crate) async fn next_byte(self) -> Option<u8> {
-        self.wait(|input, at| input.byte(at)).await.inspect(|_| self.link.position.set(self.position() + 1))
+        self.wait(|input, at| input.byte(at))
+            .await
+            .inspect(|_| self.link.position.set(self.position() + 1))
     }
 
     /// Consumes `text` if it comes next.
@@ -94,7 +105,9 @@ impl<'a> Port<'a> {
                 let found = input
                     .has(at + matched, &text.as_bytes()[matched..])
                     .inspect_err(|_| matched = input.end() - at)?;
-                self.link.position.set(if found { at + text.len() } else { at });
+                self.link
+                    .position
+                    .set(if found { at + text.len() } else { at });
                 Ok(found)
             },
         )
@@ -127,15 +140,17 @@ impl<'a> Port<'a> {
                 }
                 at += run.len();
                 self.link.position.set(at);
-                let Some(next) =
-                    input.char(at)?.filter(|next| !next.c.is_ascii() && !stops.contains(&next.c))
+                let Some(next) = input
+                    .char(at)?
+                    .filter(|next| !next.c.is_ascii() && !stops.contains(&next.c))
                 else {
                     return Ok(Ok(()));
                 };
                 at = next.end;
                 self.link.position.set(at);
-                if let Err(error) =
-                    self.checked(next).and_then(|c| Ok(push(c.encode_utf8(&mut [0; 4]).as_bytes())?))
+                if let Err(error) = self
+                    .checked(next)
+                    .and_then(|c| Ok(push(c.encode_utf8(&mut [0; 4]).as_bytes())?))
                 {
                     return Ok(Err(error));
                 }
@@ -144,8 +159,13 @@ impl<'a> Port<'a> {
     }
 
     /// Consumes characters while `wanted` holds, and appends them to `out`.
-    pub async fn take_while(self, out: &mut String, wanted: impl FnMut(char) -> bool) -> Result<(), Error> {
-        self.take_each(wanted, |c| Ok(out.try_reserve(4).map(|()| out.push(c))?)).await
+    pub async fn take_while(
+        self,
+        out: &mut String,
+        wanted: impl FnMut(char) -> bool,
+    ) -> Result<(), Error> {
+        self.take_each(wanted, |c| Ok(out.try_reserve(4).map(|()| out.push(c))?))
+            .await
     }
 
     /// As [`take_while`](Port::take_while), into the reader's own memory.
@@ -154,7 +174,8 @@ impl<'a> Port<'a> {
         out: &mut Buffer<u8>,
         wanted: impl FnMut(char) -> bool,
     ) -> Result<(), Error> {
-        self.take_each(wanted, |c| crate::source::push_char(out, c)).await
+        self.take_each(wanted, |c| crate::source::push_char(out, c))
+            .await
     }
 
     async fn take_each(

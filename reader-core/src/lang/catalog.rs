@@ -55,12 +55,15 @@ pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, Full> {
 
 fn named_reader(name: &str) -> Option<Macro> {
     match name {
-        _ if !cfg!(feature = "languages") => Some(refusal(Error::left_out("languages").message().into())),
+        _ if !cfg!(feature = "languages") => {
+            Some(refusal(Error::left_out("languages").message().into()))
+        }
         _ if PROVIDING_READ.split(' ').any(|known| known == name) => Some(plain_reader()),
         "scribble/reader" => Some(scribble::expression_reader()),
         "scribble/comment-reader" => Some(scribble::comment_reader()),
         "wxme/read" => Some(refusal(
-            "this is DrRacket's binary WXME format; save the file as text, with File > Save Other".into(),
+            "this is DrRacket's binary WXME format; save the file as text, with File > Save Other"
+                .into(),
         )),
         _ => teaching::header_reader(name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
     }
@@ -68,11 +71,13 @@ fn named_reader(name: &str) -> Option<Macro> {
 
 /// A reader that reads the next datum as a top-level one.
 fn plain_reader() -> Macro {
-    Macro::new(async |port| match port.read_with(&Nested::new().own_labels()).await? {
-        Found::Datum(datum) => Ok(Outcome::Datum(datum)),
-        // Racket's `read` gives the end of the input, which the outer read then finds for itself.
-        _ => Ok(Outcome::Comment),
-    })
+    Macro::new(
+        async |port| match port.read_with(&Nested::new().own_labels()).await? {
+            Found::Datum(datum) => Ok(Outcome::Datum(datum)),
+            // Racket's `read` gives the end of the input, which the outer read then finds for itself.
+            _ => Ok(Outcome::Comment),
+        },
+    )
 }
 
 /// A reader that gives one error for the whole of the rest of the input.
@@ -90,10 +95,15 @@ fn collection_path(parts: &[Datum<'_>]) -> Option<Message> {
             Some(message!("{}/lang/reader", base.as_symbol()?))
         }
         ("lib", [file, folders @ ..]) => {
-            let folder = folders
-                .iter()
-                .try_fold(Message::default(), |path, piece| Some(message!("{path}{}/", piece.as_str()?)))?;
-            Some(message!("{folder}{}", file.as_str()?.trim_end_matches(".rkt").trim_end_matches(".ss")))
+            let folder = folders.iter().try_fold(Message::default(), |path, piece| {
+                Some(message!("{path}{}/", piece.as_str()?))
+            })?;
+            Some(message!(
+                "{folder}{}",
+                file.as_str()?
+                    .trim_end_matches(".rkt")
+                    .trim_end_matches(".ss")
+            ))
         }
         _ => None,
     }
@@ -102,15 +112,21 @@ fn collection_path(parts: &[Datum<'_>]) -> Option<Message> {
 fn language(name: &str) -> Option<Macro> {
     let is_in = |names: &str, name| names.split(' ').any(|known| known == name);
     let plain = |module: &str, nested| Some(module::reader(module, nested));
-    let without =
-        |features: &[Feature]| features.iter().fold(Nested::new(), |nested, &off| nested.feature(off, false));
+    let without = |features: &[Feature]| {
+        features
+            .iter()
+            .fold(Nested::new(), |nested, &off| nested.feature(off, false))
+    };
     if is_in(SELF_NAMED, name) {
         return plain(name, Nested::new());
     } else if let Some((_, module)) = RENAMED.iter().find(|(known, _)| *known == name) {
         return plain(module, Nested::new());
     } else if is_in(
         TYPED,
-        TYPED_VARIANTS.iter().find_map(|variant| name.strip_suffix(variant)).unwrap_or(name),
+        TYPED_VARIANTS
+            .iter()
+            .find_map(|variant| name.strip_suffix(variant))
+            .unwrap_or(name),
     ) {
         return Some(typed::reader(name));
     }
@@ -124,15 +140,26 @@ fn language(name: &str) -> Option<Macro> {
         })),
         "at-exp" => Some(scribble::at_exp('@')),
         "pollen/mode" => Some(scribble::at_exp(scribble::LOZENGE)),
-        _ if is_in(OTHER_SYNTAXES, name.split('/').next().unwrap_or(name)) => {
-            Some(refusal(message!("`#lang {name}` has a syntax of its own, which is not read")))
-        }
+        _ if is_in(OTHER_SYNTAXES, name.split('/').next().unwrap_or(name)) => Some(refusal(
+            message!("`#lang {name}` has a syntax of its own, which is not read"),
+        )),
         "r6rs" => plain(name, Nested::new().dialect(Dialect::R6rs)),
         "r5rs" => {
             use Feature::{AcceptInfixDot, CaseSensitive, CurlyBraceAsParen, SquareBracketAsParen};
-            plain(name, without(&[CaseSensitive, AcceptInfixDot, SquareBracketAsParen, CurlyBraceAsParen]))
+            plain(
+                name,
+                without(&[
+                    CaseSensitive,
+                    AcceptInfixDot,
+                    SquareBracketAsParen,
+                    CurlyBraceAsParen,
+                ]),
+            )
         }
-        "deinprogramm/sdp" => plain("deinprogramm/sdp/vanilla", without(&[Feature::DecimalAsInexact])),
+        "deinprogramm/sdp" => plain(
+            "deinprogramm/sdp/vanilla",
+            without(&[Feature::DecimalAsInexact]),
+        ),
         "deinprogramm/sdp/beginner" | "deinprogramm/sdp/vanilla" | "deinprogramm/sdp/advanced" => {
             plain(name, without(&[Feature::DecimalAsInexact]))
         }

@@ -29,13 +29,19 @@ pub(crate) fn reader_macro() -> Macro {
 }
 
 /// Reads a module path, and then whatever that module's reader reads.
-async fn read_through_path<'a>(port: Port<'a>, start: usize, after: &str) -> Result<Outcome<'a>, Error> {
+async fn read_through_path<'a>(
+    port: Port<'a>,
+    start: usize,
+    after: &str,
+) -> Result<Outcome<'a>, Error> {
     let path = module::read_path(port, after).await?;
     let span = port.span();
-    port.resolve(path, start, &Nested::new(), true).await?.ok_or_else(|| {
-        let message = message!("no reader is known for the module `{}`", path.excerpt());
-        Error::of(ErrorKind::UnknownModule, message).at(span)
-    })
+    port.resolve(path, start, &Nested::new(), true)
+        .await?
+        .ok_or_else(|| {
+            let message = message!("no reader is known for the module `{}`", path.excerpt());
+            Error::of(ErrorKind::UnknownModule, message).at(span)
+        })
 }
 
 impl<'a> Port<'a> {
@@ -44,13 +50,15 @@ impl<'a> Port<'a> {
     pub async fn read_language(self, start: usize, nested: &Nested) -> Result<Outcome<'a>, Error> {
         let (mut name, name_start) = (String::new(), self.position());
         let mut room = 0..=LONGEST_NAME;
-        self.take_while(&mut name, |c| !c.is_whitespace() && room.next().is_some()).await?;
+        self.take_while(&mut name, |c| !c.is_whitespace() && room.next().is_some())
+            .await?;
         let span = Span::new(name_start, self.position());
         let is_legal = |c: char| c.is_ascii_alphanumeric() || "+-_/".contains(c);
         if name.is_empty() && self.peek().await.is_none() {
-            return Err(
-                self.fail(ErrorKind::UnexpectedEnd, "expected a language's name, but the input ended")
-            );
+            return Err(self.fail(
+                ErrorKind::UnexpectedEnd,
+                "expected a language's name, but the input ended",
+            ));
         } else if !(1..=LONGEST_NAME).contains(&name.len())
             || !name.chars().all(is_legal)
             || name.starts_with('/')
@@ -64,9 +72,15 @@ impl<'a> Port<'a> {
         }
         self.note_language(&name, span, false)?;
         let build = self.build();
-        let submodule =
-            build.list([build.symbol("submod")?, build.symbol(&name)?, build.symbol("reader")?])?;
-        let file = self.locate(build.symbol(message!("{name}/lang/reader").as_bytes())?, span)?;
+        let submodule = build.list([
+            build.symbol("submod")?,
+            build.symbol(&name)?,
+            build.symbol("reader")?,
+        ])?;
+        let file = self.locate(
+            build.symbol(message!("{name}/lang/reader").as_bytes())?,
+            span,
+        )?;
         for (path, may_be_built_in) in [(self.locate(submodule, span)?, false), (file, true)] {
             if let Some(outcome) = self.resolve(path, start, nested, may_be_built_in).await? {
                 return Ok(outcome);
@@ -80,14 +94,24 @@ impl<'a> Port<'a> {
             .at(span));
         }
         self.note_language(&name, span, true)?;
-        self.call(&module::reader(&name, Nested::new()), start, Some(file), nested).await
+        self.call(
+            &module::reader(&name, Nested::new()),
+            start,
+            Some(file),
+            nested,
+        )
+        .await
     }
 
     fn note_language(self, text: &str, span: Span, is_assumed: bool) -> Result<(), Full> {
         let mut name = String::new();
         name.try_reserve_exact(text.len())?;
         name.push_str(text);
-        self.link.language.replace(Some(Language { name, span, is_assumed }));
+        self.link.language.replace(Some(Language {
+            name,
+            span,
+            is_assumed,
+        }));
         Ok(())
     }
 
@@ -103,14 +127,21 @@ impl<'a> Port<'a> {
         if let Some(guard) = &options.guard {
             path = guard(self.build(), path)?;
         }
-        if let Some(action) = options.resolver.as_ref().and_then(|resolver| resolver(path)) {
+        if let Some(action) = options
+            .resolver
+            .as_ref()
+            .and_then(|resolver| resolver(path))
+        {
             match self.call(&action, start, Some(path), nested).await? {
                 Outcome::Pass(passed) => path = passed,
                 outcome => return Ok(Some(outcome)),
             }
         }
         match catalog::reader(path)?.filter(|_| may_be_built_in) {
-            Some(action) => self.call(&action, start, Some(path), nested).await.map(Some),
+            Some(action) => self
+                .call(&action, start, Some(path), nested)
+                .await
+                .map(Some),
             None => Ok(None),
         }
     }

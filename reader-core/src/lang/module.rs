@@ -11,13 +11,21 @@ use crate::{Datum, Error, ErrorKind, Feature, Found, Macro, Nested, Outcome, Por
 pub(super) fn reader(language: &str, nested: Nested) -> Macro {
     let language = Message::from(language);
     Macro::new(async move |port| {
-        read_body(port, language_path(port, &language)?, port.buffer(), &nested).await
+        read_body(
+            port,
+            language_path(port, &language)?,
+            port.buffer(),
+            &nested,
+        )
+        .await
     })
 }
 
 /// Where the language's name stands.
 fn name_span(port: Port<'_>) -> Span {
-    port.argument().and_then(Datum::span).unwrap_or(Span::new(port.start(), port.start()))
+    port.argument()
+        .and_then(Datum::span)
+        .unwrap_or(Span::new(port.start(), port.start()))
 }
 
 pub(super) fn language_path<'a>(port: Port<'a>, language: &str) -> Result<Datum<'a>, Error> {
@@ -41,7 +49,10 @@ pub(super) async fn read_body<'a>(
     mut body: Buffer<Datum<'a>>,
     nested: &Nested,
 ) -> Result<Outcome<'a>, Error> {
-    let nested = nested.clone().feature(Feature::AcceptLang, false).own_labels();
+    let nested = nested
+        .clone()
+        .feature(Feature::AcceptLang, false)
+        .own_labels();
     if port.has(Feature::ModuleForms) {
         port.continue_with(&nested);
         return Ok(Outcome::Splice(Vec::new()));
@@ -66,11 +77,19 @@ pub(super) fn wrap<'a>(
     let begin = match body[..] {
         [form] if is_begun(form)? => form,
         _ => port.locate(
-            build.list([port.locate(build.symbol(BEGIN)?, whole)?].into_iter().chain(body))?,
+            build.list(
+                [port.locate(build.symbol(BEGIN)?, whole)?]
+                    .into_iter()
+                    .chain(body),
+            )?,
             whole,
         )?,
     };
     let header = Span::new(port.start(), name_span(port).start);
-    let [keyword, name] = ["module", port.module_name()].map(|name| port.locate(build.symbol(name)?, header));
-    Ok(Outcome::Datum(port.locate(build.list([keyword?, name?, language, begin])?, whole)?))
+    let [keyword, name] =
+        ["module", port.module_name()].map(|name| port.locate(build.symbol(name)?, header));
+    Ok(Outcome::Datum(port.locate(
+        build.list([keyword?, name?, language, begin])?,
+        whole,
+    )?))
 }

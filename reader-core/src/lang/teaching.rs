@@ -12,7 +12,9 @@ const LEVELS: [(&str, &str); 5] = [
 ];
 
 fn settings() -> Nested {
-    Nested::new().feature(Feature::DecimalAsInexact, false).feature(Feature::AcceptDot, false)
+    Nested::new()
+        .feature(Feature::DecimalAsInexact, false)
+        .feature(Feature::AcceptDot, false)
 }
 
 pub(super) fn language(name: &str) -> Option<Macro> {
@@ -24,7 +26,9 @@ pub(super) fn language(name: &str) -> Option<Macro> {
 pub(super) fn header_reader(path: &str) -> Option<Macro> {
     let name = path.strip_prefix("lang/")?.strip_suffix("-reader")?;
     let &(_, level) = LEVELS.iter().find(|(_, level)| *level == name)?;
-    Some(Macro::new(async move |port| read_with_header(port, level).await))
+    Some(Macro::new(async move |port| {
+        read_with_header(port, level).await
+    }))
 }
 
 async fn read_with_header<'a>(port: Port<'a>, level: &str) -> Result<Outcome<'a>, Error> {
@@ -36,9 +40,17 @@ async fn read_with_header<'a>(port: Port<'a>, level: &str) -> Result<Outcome<'a>
                 .get(1)
                 .filter(|_| entry.children().get(0).and_then(Datum::as_symbol) == Some(name))
         });
-        found.ok_or_else(|| Error::of(ErrorKind::BadLanguage, message!("DrRacket's header lacks `{name}`")))
+        found.ok_or_else(|| {
+            Error::of(
+                ErrorKind::BadLanguage,
+                message!("DrRacket's header lacks `{name}`"),
+            )
+        })
     };
-    let is_case_sensitive = !matches!(setting("read-case-sensitive")?.value(), Value::Boolean(false));
+    let is_case_sensitive = !matches!(
+        setting("read-case-sensitive")?.value(),
+        Value::Boolean(false)
+    );
     let build = port.build();
     let require = |teachpack: Datum<'a>| build.list([build.symbol("require")?, teachpack]);
     let mut requires = port.buffer();

@@ -50,17 +50,25 @@ struct Lexer<'t, 'r> {
 }
 
 pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<Form<'t>> {
-    let integer = |text| Part { whole: Digits { text, hashes: 0 }, ..Part::default() };
+    let integer = |text| Part {
+        whole: Digits { text, hashes: 0 },
+        ..Part::default()
+    };
     let unit = |rest: &[u8]| match rest {
-        [sign @ (b'+' | b'-'), b'i' | b'I'] if !'i'.is_digit(radix) => {
-            Some(Part { negative: *sign == b'-', ..integer(b"1") })
-        }
+        [sign @ (b'+' | b'-'), b'i' | b'I'] if !'i'.is_digit(radix) => Some(Part {
+            negative: *sign == b'-',
+            ..integer(b"1")
+        }),
         _ => None,
     };
     if let Some(imaginary) = unit(text) {
         return Some(Form::Rectangular(integer(b"0"), imaginary));
     }
-    let mut lexer = Lexer { rest: text, radix, rules };
+    let mut lexer = Lexer {
+        rest: text,
+        radix,
+        rules,
+    };
     let first = lexer.part()?;
     let form = match lexer.rest {
         [] => return Some(Form::Real(first)),
@@ -71,7 +79,12 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
         }
         [b'+' | b'-', ..] => match unit(lexer.rest) {
             Some(imaginary) => Form::Rectangular(first, imaginary),
-            None => Form::Rectangular(first, lexer.part().filter(|_| lexer.rest.eq_ignore_ascii_case(b"i"))?),
+            None => Form::Rectangular(
+                first,
+                lexer
+                    .part()
+                    .filter(|_| lexer.rest.eq_ignore_ascii_case(b"i"))?,
+            ),
         },
         _ => return None,
     };
@@ -87,7 +100,10 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
 
 impl<'t> Lexer<'t, '_> {
     fn eat(&mut self, text: &[u8]) -> bool {
-        let found = self.rest.get(..text.len()).is_some_and(|head| head.eq_ignore_ascii_case(text));
+        let found = self
+            .rest
+            .get(..text.len())
+            .is_some_and(|head| head.eq_ignore_ascii_case(text));
         if found {
             self.rest = &self.rest[text.len()..];
         }
@@ -96,7 +112,9 @@ impl<'t> Lexer<'t, '_> {
 
     fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'t [u8] {
         let taken;
-        (taken, self.rest) = self.rest.split_at(self.rest.iter().take_while(|&&byte| wanted(byte)).count());
+        (taken, self.rest) = self
+            .rest
+            .split_at(self.rest.iter().take_while(|&&byte| wanted(byte)).count());
         taken
     }
 
@@ -106,26 +124,42 @@ impl<'t> Lexer<'t, '_> {
     }
 
     fn hashes(&mut self) -> usize {
-        if self.rules.hash_digits { self.take_while(|byte| byte == b'#').len() } else { 0 }
+        if self.rules.hash_digits {
+            self.take_while(|byte| byte == b'#').len()
+        } else {
+            0
+        }
     }
 
     fn digits(&mut self) -> Digits<'t> {
         let text = self.digit_text();
-        Digits { text, hashes: if text.is_empty() { 0 } else { self.hashes() } }
+        Digits {
+            text,
+            hashes: if text.is_empty() { 0 } else { self.hashes() },
+        }
     }
 
     /// Whether a sign is `-`, if there is one.
     fn sign(&mut self) -> Option<bool> {
-        if self.eat(b"-") { Some(true) } else { self.eat(b"+").then_some(false) }
+        if self.eat(b"-") {
+            Some(true)
+        } else {
+            self.eat(b"+").then_some(false)
+        }
     }
 
     fn part(&mut self) -> Option<Part<'t>> {
         let sign = self.sign();
-        let mut part = Part { negative: sign == Some(true), ..Part::default() };
+        let mut part = Part {
+            negative: sign == Some(true),
+            ..Part::default()
+        };
         let has_payloads = sign.is_some() && self.rules.nan == Nan::Payload;
         let is_signalling = has_payloads && self.eat(b"snan.");
         if is_signalling || has_payloads && self.eat(b"nan.") {
-            let payload = self.unsigned(self.radix).filter(|&payload| payload > 0 || !is_signalling)?;
+            let payload = self
+                .unsigned(self.radix)
+                .filter(|&payload| payload > 0 || !is_signalling)?;
             return Some(Part {
                 special: Some(f64::NAN),
                 looks_inexact: true,
@@ -136,7 +170,9 @@ impl<'t> Lexer<'t, '_> {
         for (name, value) in [(b"inf.", f64::INFINITY), (b"nan.", f64::NAN)] {
             if sign.is_some() && !'n'.is_digit(self.radix) && self.eat(name) {
                 part.precision = match self.rest.split_off_first()?.to_ascii_lowercase() {
-                    _ if value.is_nan() && part.negative && self.rules.nan == Nan::Positive => return None,
+                    _ if value.is_nan() && part.negative && self.rules.nan == Nan::Positive => {
+                        return None;
+                    }
                     b'0' => Precision::Double,
                     b'f' if self.rules.single_specials => Precision::Single,
                     b't' if self.rules.extflonums => Precision::Extended,
@@ -146,7 +182,11 @@ impl<'t> Lexer<'t, '_> {
                     self.take_while(|byte| byte == b'0');
                     self.hashes();
                 }
-                return Some(Part { special: Some(value), looks_inexact: true, ..part });
+                return Some(Part {
+                    special: Some(value),
+                    looks_inexact: true,
+                    ..part
+                });
             }
         }
         part.whole = self.digits();
@@ -165,7 +205,8 @@ impl<'t> Lexer<'t, '_> {
         if part.whole.text.is_empty() && part.fraction.is_empty() {
             return None;
         }
-        let (rules, is_decimal, is_ratio) = (self.rules, self.radix == 10, part.denominator.is_some());
+        let (rules, is_decimal, is_ratio) =
+            (self.rules, self.radix == 10, part.denominator.is_some());
         if rules.binary_exponents && !is_ratio && self.eat(b"p") {
             (part.binary_exponent, part.looks_inexact) = (self.signed_exponent(10)?, true);
         } else if (is_decimal || rules.radix_exponents) && (!is_ratio || rules.ratio_exponents) {
@@ -196,13 +237,17 @@ impl<'t> Lexer<'t, '_> {
 
     fn signed_exponent(&mut self, radix: u32) -> Option<i64> {
         let negative = self.sign() == Some(true);
-        self.unsigned(radix).map(|size| if negative { -size } else { size })
+        self.unsigned(radix)
+            .map(|size| if negative { -size } else { size })
     }
 
     /// It saturates.
     fn unsigned(&mut self, radix: u32) -> Option<i64> {
         let digits = self.take_while(|byte| char::from(byte).is_digit(radix));
-        let digits = digits.iter().filter_map(|&digit| char::from(digit).to_digit(radix)).map(i64::from);
+        let digits = digits
+            .iter()
+            .filter_map(|&digit| char::from(digit).to_digit(radix))
+            .map(i64::from);
         digits.reduce(|size, digit| (size * i64::from(radix) + digit).min(1 << 56))
     }
 }

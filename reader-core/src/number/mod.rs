@@ -56,46 +56,73 @@ pub(crate) struct NumberReader<'a> {
 
 /// Whether `text`, unquoted, would be taken for a number or a malformed one.
 pub(crate) fn looks_numeric(text: &[u8], rules: &Numbers) -> bool {
-    matches!(text.first(), Some(b'0'..=b'9' | b'+' | b'-' | b'.')) && lex::lex(text, 10, rules).is_some()
+    matches!(text.first(), Some(b'0'..=b'9' | b'+' | b'-' | b'.'))
+        && lex::lex(text, 10, rules).is_some()
 }
 
 fn bad_number(text: &[u8], why: &str) -> Error {
-    Error::of(ErrorKind::BadNumber, message!("bad number `{}`: {why}", excerpt(text)))
+    Error::of(
+        ErrorKind::BadNumber,
+        message!("bad number `{}`: {why}", excerpt(text)),
+    )
 }
 
 pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, Error> {
     let grammar = Dialect::Racket.grammar();
     let (limits, filled) = (&Limits::default(), &Cell::new(0));
-    let reader = NumberReader { build, rules: &grammar.numbers, features: grammar.features, limits, filled };
+    let reader = NumberReader {
+        build,
+        rules: &grammar.numbers,
+        features: grammar.features,
+        limits,
+        filled,
+    };
     let (mut prefix, mut rest) = (Prefix::default(), text.as_bytes());
     while let [b'#', letter, after @ ..] = rest
         && prefix.add(*letter)
     {
         rest = after;
     }
-    reader.read(prefix, rest)?.ok_or_else(|| bad_number(text.as_bytes(), "it does not fit the grammar"))
+    reader
+        .read(prefix, rest)?
+        .ok_or_else(|| bad_number(text.as_bytes(), "it does not fit the grammar"))
 }
 
 impl NumberReader<'_> {
     /// The number that `text` spells; `None` if it spells none and so may be a symbol.
     pub fn read(&self, prefix: Prefix, text: &[u8]) -> Result<Option<Word>, Error> {
         let radix = prefix.radix.unwrap_or(10);
-        let Some(form) = lex::lex(text, radix, self.rules) else { return Ok(None) };
-        let converter = Converter { reader: self, radix, exactness: prefix.exactness, text };
+        let Some(form) = lex::lex(text, radix, self.rules) else {
+            return Ok(None);
+        };
+        let converter = Converter {
+            reader: self,
+            radix,
+            exactness: prefix.exactness,
+            text,
+        };
         let value = match form {
             Form::Real(part) if part.precision == Precision::Extended => {
                 return self.extflonum(prefix, text).map(Some);
             }
             Form::Real(part) => converter.convert(&part)?.map(|real| (real, Real::zero())),
-            Form::Rectangular(real, imaginary) => {
-                converter.convert(&real)?.zip(converter.convert(&imaginary)?).map(|(real, imaginary)| {
+            Form::Rectangular(real, imaginary) => converter
+                .convert(&real)?
+                .zip(converter.convert(&imaginary)?)
+                .map(|(real, imaginary)| {
                     let vanishes = self.rules.drops_inexact_zero && imaginary.to_f64() == 0.0;
-                    let real = if vanishes && !imaginary.is_exact() { real.inexact(false) } else { real };
+                    let real = if vanishes && !imaginary.is_exact() {
+                        real.inexact(false)
+                    } else {
+                        real
+                    };
                     (real, if vanishes { Real::zero() } else { imaginary })
-                })
-            }
+                }),
             Form::Polar(magnitude, angle) => {
-                match converter.convert(&magnitude)?.zip(converter.convert(&angle)?) {
+                match converter
+                    .convert(&magnitude)?
+                    .zip(converter.convert(&angle)?)
+                {
                     Some((magnitude, angle)) => Some(self.polar(magnitude, angle, prefix, text)?),
                     None => None,
                 }
@@ -118,10 +145,16 @@ impl NumberReader<'_> {
             Some(16) => b"#x",
             _ => b"",
         };
-        self.build.store.heap.filled_bytes(Class::EXTFLONUM, radix.len() + text.len(), |bytes| {
-            bytes.iter_mut().zip(radix.iter().chain(text)).for_each(|(place, &byte)| *place = byte);
-            Ok(())
-        })
+        self.build
+            .store
+            .heap
+            .filled_bytes(Class::EXTFLONUM, radix.len() + text.len(), |bytes| {
+                bytes
+                    .iter_mut()
+                    .zip(radix.iter().chain(text))
+                    .for_each(|(place, &byte)| *place = byte);
+                Ok(())
+            })
     }
 
     fn polar(
@@ -162,11 +195,10 @@ impl NumberReader<'_> {
             let is_single = Real::are_single(&real, &imaginary);
             (real, imaginary) = (real.inexact(is_single), imaginary.inexact(is_single));
         }
-        Ok(self
-            .build
-            .store
-            .heap
-            .words(Class::COMPLEX, &[real.word(self.build)?, imaginary.word(self.build)?])?)
+        Ok(self.build.store.heap.words(
+            Class::COMPLEX,
+            &[real.word(self.build)?, imaginary.word(self.build)?],
+        )?)
     }
 
     fn has(&self, feature: Feature) -> bool {

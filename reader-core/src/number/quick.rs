@@ -29,7 +29,10 @@ const RECIPROCALS: [(u64, i32); 28] = {
 /// Eight bytes from `at`, with each digit turned into its value.
 #[inline(always)]
 fn load(text: &[u8; 48], at: usize) -> u64 {
-    text[at & 31..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)) ^ (LOW_BITS * 0x30)
+    text[at & 31..]
+        .first_chunk()
+        .map_or(0, |bytes| u64::from_le_bytes(*bytes))
+        ^ (LOW_BITS * 0x30)
 }
 
 /// How many leading bytes of a loaded word are digits.
@@ -75,7 +78,9 @@ fn short(text: &[u8; 48], length: usize) -> Option<Word> {
         return None;
     }
     let quotient = value(joined, count) as i64 as f64 / DIVISORS[count.wrapping_sub(whole) & 7];
-    Some(Word::small_flonum(f64::from_bits(quotient.to_bits() | u64::from(negative) << 63)))
+    Some(Word::small_flonum(f64::from_bits(
+        quotient.to_bits() | u64::from(negative) << 63,
+    )))
 }
 
 /// Recent numbers of up to 8 bytes, by their spelling. Data files repeat a few.
@@ -93,8 +98,8 @@ impl Recent {
             let negative = text[0] == b'-';
             return long(text, negative.into(), length, negative);
         }
-        let spelling =
-            u64::from_le_bytes(*text.first_chunk()?) & u64::MAX.wrapping_shr(64 - 8 * length as u32);
+        let spelling = u64::from_le_bytes(*text.first_chunk()?)
+            & u64::MAX.wrapping_shr(64 - 8 * length as u32);
         let entry = &mut self.0[(spelling.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize];
         if entry.0 != spelling {
             *entry = (spelling, short(text, length)?);
@@ -105,9 +110,15 @@ impl Recent {
 
 /// A decimal such as `1.5e-3`.
 pub(crate) fn read_with_exponent(token: &[u8]) -> Option<Word> {
-    let is_decimal = token.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-'))
+    let is_decimal = token
+        .iter()
+        .all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-'))
         && token.iter().any(|byte| matches!(byte, b'.' | b'e' | b'E'));
-    let value: f64 = str::from_utf8(token).ok().filter(|_| is_decimal)?.parse().ok()?;
+    let value: f64 = str::from_utf8(token)
+        .ok()
+        .filter(|_| is_decimal)?
+        .parse()
+        .ok()?;
     // A zero may hide an exponent that the dialect refuses.
     Word::flonum(value).filter(|_| value != 0.0)
 }
@@ -131,18 +142,26 @@ fn long(text: &[u8; 48], start: usize, length: usize, negative: bool) -> Option<
     let point = digits(text, start, &mut total);
     if point == length {
         let magnitude = total as i64;
-        return (length - start <= 18).then(|| Word::fixnum(if negative { -magnitude } else { magnitude }));
+        return (length - start <= 18)
+            .then(|| Word::fixnum(if negative { -magnitude } else { magnitude }));
     }
     if length > 30 || text[point] != b'.' || digits(text, point + 1, &mut total) != length {
         return None;
     }
     let count = length - start - 1;
-    if count > 19 && text[start..length].iter().skip_while(|&&byte| matches!(byte, b'0' | b'.')).count() > 19
+    if count > 19
+        && text[start..length]
+            .iter()
+            .skip_while(|&&byte| matches!(byte, b'0' | b'.'))
+            .count()
+            > 19
     {
         return None;
     }
     let magnitude = divide(total, length - point - 1)?;
-    Some(Word::small_flonum(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)))
+    Some(Word::small_flonum(f64::from_bits(
+        magnitude.to_bits() | u64::from(negative) << 63,
+    )))
 }
 
 /// `digits / 10^places`, correctly rounded; `None` when it is too near a tie to tell.
@@ -183,13 +202,21 @@ mod tests {
     fn decimals_round_as_the_standard_library_rounds_them() {
         let (mut state, mut accepted) = (1u64, 0);
         let mut next = |bound: u64| {
-            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            state = state
+                .wrapping_mul(6364136223846793005)
+                .wrapping_add(1442695040888963407);
             (state >> 33) % bound
         };
         for _ in 0..400_000 {
             let zeros = next(3) * next(6);
             let mut token: String = (0..1 + next(22))
-                .map(|place| if place < zeros { '0' } else { char::from(b'0' + next(10) as u8) })
+                .map(|place| {
+                    if place < zeros {
+                        '0'
+                    } else {
+                        char::from(b'0' + next(10) as u8)
+                    }
+                })
                 .collect();
             token.insert(next(token.len() as u64 + 1) as usize, '.');
             if next(2) == 0 {
@@ -209,12 +236,29 @@ mod tests {
 
     #[test]
     fn integers_are_exact_and_other_tokens_are_declined() {
-        for token in ["0", "-0", "7", "-12345678", "123456789", "-999999999999999999"] {
+        for token in [
+            "0",
+            "-0",
+            "7",
+            "-12345678",
+            "123456789",
+            "-999999999999999999",
+        ] {
             assert_eq!(quick(token).and_then(Word::as_fixnum), token.parse().ok());
         }
-        for token in
-            ["-", ".", "-.", "1.2.3", "1e3", "1/2", "+1", "--1", "1-", "1234567a", "9999999999999999999"]
-        {
+        for token in [
+            "-",
+            ".",
+            "-.",
+            "1.2.3",
+            "1e3",
+            "1/2",
+            "+1",
+            "--1",
+            "1-",
+            "1234567a",
+            "9999999999999999999",
+        ] {
             assert_eq!(quick(token), None, "{token}");
         }
     }

@@ -70,13 +70,19 @@ impl Real {
     }
 
     pub fn exact_of(value: f64) -> Option<Real> {
-        let (biased, fraction) =
-            ((value.to_bits() >> 52 & 0x7ff) as usize, value.to_bits() & ((1 << 52) - 1));
+        let (biased, fraction) = (
+            (value.to_bits() >> 52 & 0x7ff) as usize,
+            value.to_bits() & ((1 << 52) - 1),
+        );
         let significand = UBig::from(fraction | u64::from(biased > 0) << 52);
-        let (numerator, denominator) = lowest_terms(significand << biased.max(1), UBig::ONE << 1075);
-        value
-            .is_finite()
-            .then(|| Real::Exact(IBig::from_parts(Sign::from(value < 0.0), numerator), denominator))
+        let (numerator, denominator) =
+            lowest_terms(significand << biased.max(1), UBig::ONE << 1075);
+        value.is_finite().then(|| {
+            Real::Exact(
+                IBig::from_parts(Sign::from(value < 0.0), numerator),
+                denominator,
+            )
+        })
     }
 
     pub fn is_exact(&self) -> bool {
@@ -91,7 +97,8 @@ impl Real {
     pub fn are_single(a: &Real, b: &Real) -> bool {
         matches!(
             (a, b),
-            (Real::Single(_), Real::Single(_) | Real::Exact(..)) | (Real::Exact(..), Real::Single(_))
+            (Real::Single(_), Real::Single(_) | Real::Exact(..))
+                | (Real::Exact(..), Real::Single(_))
         )
     }
 
@@ -100,7 +107,11 @@ impl Real {
             Real::Exact(numerator, denominator) => {
                 let (sign, magnitude) = numerator.clone().into_parts();
                 let value = nearest(&magnitude, denominator, single);
-                if sign == Sign::Negative { -value } else { value }
+                if sign == Sign::Negative {
+                    -value
+                } else {
+                    value
+                }
             }
             Real::Double(value) => *value,
             Real::Single(value) => f64::from(*value),
@@ -112,7 +123,11 @@ impl Real {
     }
 
     pub fn inexact(&self, single: bool) -> Real {
-        if single { Real::Single(self.rounded(true) as f32) } else { Real::Double(self.to_f64()) }
+        if single {
+            Real::Single(self.rounded(true) as f32)
+        } else {
+            Real::Double(self.to_f64())
+        }
     }
 
     pub fn word(&self, build: Builder<'_>) -> Result<Word, Full> {
@@ -136,7 +151,10 @@ impl Converter<'_> {
     pub fn convert(&self, part: &Part<'_>) -> Result<Option<Real>, Error> {
         let rules = self.reader.rules;
         if rules.bounded_exponents && !(-324..=308).contains(&part.exponent) {
-            return Err(bad_number(self.text, "an exponent must be from -324 to 308"));
+            return Err(bad_number(
+                self.text,
+                "an exponent must be from -324 to 308",
+            ));
         }
         if part.is_overfull {
             return Err(bad_number(self.text, "a NaN's payload has at most 51 bits"));
@@ -144,7 +162,8 @@ impl Converter<'_> {
         let is_exact = match self.exactness {
             Some(exactness) => exactness == Exactness::Exact,
             None => {
-                part.special.is_none() && !(part.looks_inexact && self.reader.has(Feature::DecimalAsInexact))
+                part.special.is_none()
+                    && !(part.looks_inexact && self.reader.has(Feature::DecimalAsInexact))
             }
         };
         let single = part.precision == Precision::Single && self.reader.has(Feature::SingleFlonum);
@@ -163,36 +182,57 @@ impl Converter<'_> {
             }
             _ => self.inexact(part, single)?,
         };
-        let is_unsigned = rules.unsigned_exact_zero && !part.looks_inexact && is_zero(part.whole.text);
+        let is_unsigned =
+            rules.unsigned_exact_zero && !part.looks_inexact && is_zero(part.whole.text);
         Ok(Some(
-            Real::Double(if part.negative && !is_unsigned { -magnitude } else { magnitude }).inexact(single),
+            Real::Double(if part.negative && !is_unsigned {
+                -magnitude
+            } else {
+                magnitude
+            })
+            .inexact(single),
         ))
     }
 
     fn integer(&self, pieces: [&[u8]; 2]) -> Result<UBig, Error> {
-        self.reader.limits.check(Limit::Digits, pieces[0].len() + pieces[1].len())?;
+        self.reader
+            .limits
+            .check(Limit::Digits, pieces[0].len() + pieces[1].len())?;
         // The bignum library allocates for itself, so the memory limit is asked about its working space first.
         let working_space = (pieces[0].len() + pieces[1].len()).saturating_mul(BYTES_PER_DIGIT);
-        self.reader.build.store.allocator().allowance(working_space, 0)?;
+        self.reader
+            .build
+            .store
+            .allocator()
+            .allowance(working_space, 0)?;
         let digits = SmallBuffer::<u8, 64>::collect(
             pieces.into_iter().flatten().copied(),
             self.reader.build.store.allocator(),
         )?;
-        let parsed =
-            str::from_utf8(&digits).ok().and_then(|digits| UBig::from_str_radix(digits, self.radix).ok());
+        let parsed = str::from_utf8(&digits)
+            .ok()
+            .and_then(|digits| UBig::from_str_radix(digits, self.radix).ok());
         parsed.ok_or_else(|| bad_number(self.text, "bad digits"))
     }
 
     /// The part as a numerator and a denominator, and the power of the radix to multiply them by.
     fn quotient(&self, part: &Part<'_>) -> Result<(UBig, UBig, i64), Error> {
-        let denominator = part.denominator.map_or(Ok(UBig::ONE), |d| self.integer([d.text, &[]]))?;
+        let denominator = part
+            .denominator
+            .map_or(Ok(UBig::ONE), |d| self.integer([d.text, &[]]))?;
         let power = scale(part) - part.denominator.map_or(0, |d| d.hashes as i64);
-        Ok((self.integer([part.whole.text, part.fraction])?, denominator, power))
+        Ok((
+            self.integer([part.whole.text, part.fraction])?,
+            denominator,
+            power,
+        ))
     }
 
     fn scaled(&self, numerator: UBig, denominator: UBig, power: i64, twos: i64) -> (UBig, UBig) {
-        let (numerator, denominator) =
-            (numerator << twos.max(0) as usize, denominator << -twos.min(0) as usize);
+        let (numerator, denominator) = (
+            numerator << twos.max(0) as usize,
+            denominator << -twos.min(0) as usize,
+        );
         let factor = || UBig::from(self.radix).pow(power.unsigned_abs() as usize);
         match power.signum() {
             0 => (numerator, denominator),
@@ -207,17 +247,24 @@ impl Converter<'_> {
             return Ok(Real::zero());
         }
         let NumberReader { limits, filled, .. } = self.reader;
-        let exponent =
-            usize::try_from((part.exponent + part.binary_exponent).unsigned_abs()).unwrap_or(usize::MAX);
+        let exponent = usize::try_from((part.exponent + part.binary_exponent).unsigned_abs())
+            .unwrap_or(usize::MAX);
         limits.check(Limit::Exponent, exponent)?;
-        limits.check(Limit::Digits, part.whole.hashes + part.denominator.map_or(0, |d| d.hashes))?;
+        limits.check(
+            Limit::Digits,
+            part.whole.hashes + part.denominator.map_or(0, |d| d.hashes),
+        )?;
         if exponent > FREE_EXPONENT {
             limits.check(Limit::Fill, filled.get().saturating_add(exponent))?;
             filled.set(filled.get() + exponent);
         }
-        let (numerator, denominator) = self.scaled(numerator, denominator, power, part.binary_exponent);
+        let (numerator, denominator) =
+            self.scaled(numerator, denominator, power, part.binary_exponent);
         let (numerator, denominator) = lowest_terms(numerator, denominator);
-        Ok(Real::Exact(IBig::from_parts(Sign::from(part.negative), numerator), denominator))
+        Ok(Real::Exact(
+            IBig::from_parts(Sign::from(part.negative), numerator),
+            denominator,
+        ))
     }
 
     fn inexact(&self, part: &Part<'_>, single: bool) -> Result<f64, Error> {
@@ -230,7 +277,8 @@ impl Converter<'_> {
         } else if bits > 1100.0 {
             f64::INFINITY
         } else {
-            let (numerator, denominator) = self.scaled(numerator, denominator, power, part.binary_exponent);
+            let (numerator, denominator) =
+                self.scaled(numerator, denominator, power, part.binary_exponent);
             nearest(&numerator, &denominator, single)
         })
     }
@@ -243,13 +291,29 @@ fn scale(part: &Part<'_>) -> i64 {
 
 /// Rounds a decimal of any length, by handing the standard library only the digits that can matter.
 fn decimal(part: &Part<'_>, single: bool) -> f64 {
-    let mut digits = part.whole.text.iter().chain(part.fraction).copied().skip_while(|&digit| digit == b'0');
+    let mut digits = part
+        .whole
+        .text
+        .iter()
+        .chain(part.fraction)
+        .copied()
+        .skip_while(|&digit| digit == b'0');
     let mut text = ArrayVec::<u8, { DECISIVE_DIGITS + 16 }>::from_iter([b'0']);
     text.extend(digits.by_ref().take(DECISIVE_DIGITS));
-    let (dropped, any_nonzero) =
-        digits.fold((0, false), |(count, any), digit| (count + 1, any || digit != b'0'));
+    let (dropped, any_nonzero) = digits.fold((0, false), |(count, any), digit| {
+        (count + 1, any || digit != b'0')
+    });
     text.extend([b'0' + u8::from(any_nonzero), b'e']);
-    text.extend(itoa::Buffer::new().format((scale(part) + dropped - 1).clamp(-5000, 5000)).bytes());
+    text.extend(
+        itoa::Buffer::new()
+            .format((scale(part) + dropped - 1).clamp(-5000, 5000))
+            .bytes(),
+    );
     let text = str::from_utf8(&text).unwrap_or_default();
-    if single { text.parse::<f32>().map(f64::from) } else { text.parse() }.unwrap_or(f64::NAN)
+    if single {
+        text.parse::<f32>().map(f64::from)
+    } else {
+        text.parse()
+    }
+    .unwrap_or(f64::NAN)
 }

@@ -19,7 +19,9 @@ impl Parser<'_> {
             is_script && self.machine.origin == Some(token.start) && !self.machine.is_continuation;
         match rules.comment {
             BangComment::ContinuedLine if is_script => return self.shebang(token, true),
-            BangComment::Line if is_script || next.is_some_and(|byte| byte.is_ascii_whitespace()) => {
+            BangComment::Line
+                if is_script || next.is_some_and(|byte| byte.is_ascii_whitespace()) =>
+            {
                 return self.shebang(token, false);
             }
             BangComment::FirstLine if is_first_line => return self.shebang(token, false),
@@ -32,7 +34,11 @@ impl Parser<'_> {
             return self.read_mark(
                 token,
                 row.meaning,
-                if row.spelling.is_empty() { name } else { row.spelling.as_bytes() },
+                if row.spelling.is_empty() {
+                    name
+                } else {
+                    row.spelling.as_bytes()
+                },
             );
         } else if is_built!(Form::Lang)
             && rules.names_languages
@@ -43,8 +49,15 @@ impl Parser<'_> {
         if rules.comment != BangComment::Block {
             self.machine.position = self.run_end(from, |c| !mode.delimits(c))?;
         }
-        let name = self.input.slice(from, self.machine.position.max(from + name.len()));
-        if let Some(action) = self.link.options.find_read_mark(name).filter(|_| mode.has(ChickenForms)) {
+        let name = self
+            .input
+            .slice(from, self.machine.position.max(from + name.len()));
+        if let Some(action) = self
+            .link
+            .options
+            .find_read_mark(name)
+            .filter(|_| mode.has(ChickenForms))
+        {
             self.machine.position = from + name.len();
             return self.start_macro(action.clone(), '!', token.start, None);
         } else if rules.comment == BangComment::Block {
@@ -52,7 +65,13 @@ impl Parser<'_> {
             return self.bang_comment(token, is_shebang);
         }
         let what = message!("`#!{}`", excerpt(name));
-        let has_it = owners(|grammar| grammar.bang.names.iter().any(|row| row.spelling.as_bytes() == name));
+        let has_it = owners(|grammar| {
+            grammar
+                .bang
+                .names
+                .iter()
+                .any(|row| row.spelling.as_bytes() == name)
+        });
         Err(match (found.and_then(|row| row.needs), has_it) {
             (Some(feature), _) => self.disabled(feature, token.start, &what),
             (_, Some(owners)) => self.error(
@@ -61,7 +80,11 @@ impl Parser<'_> {
                 message!("{what} is {owners} syntax, not {}", mode.grammar.title),
             ),
             _ if next.is_none() => self.cut_short(token.start, "the input ended after `#!`"),
-            _ => self.error(ErrorKind::BadSyntax, token.start, message!("unknown directive {what}")),
+            _ => self.error(
+                ErrorKind::BadSyntax,
+                token.start,
+                message!("unknown directive {what}"),
+            ),
         })
     }
 
@@ -83,11 +106,15 @@ impl Parser<'_> {
     fn read_mark(&mut self, token: Token<'_>, mark: Mark<'static>, name: &[u8]) -> Flow {
         match mark {
             Mark::Constant => self.atom(self.build.constant_word(name)?, token.start),
-            Mark::Symbol => {
-                self.atom(self.build.symbol_word(message!("#!{}", excerpt(name)).as_bytes())?, token.start)
-            }
+            Mark::Symbol => self.atom(
+                self.build
+                    .symbol_word(message!("#!{}", excerpt(name)).as_bytes())?,
+                token.start,
+            ),
             Mark::Switch { .. } | Mark::Enter(_) => {
-                self.machine.mode = self.machine.mode_for(self.machine.mode.syntax.after(mark))?;
+                self.machine.mode = self
+                    .machine
+                    .mode_for(self.machine.mode.syntax.after(mark))?;
                 self.comment(CommentKind::Directive, token.start)
             }
         }
@@ -100,9 +127,10 @@ impl Parser<'_> {
                 self.comment(CommentKind::Block, token.start)
             }
             None if is_shebang => self.shebang(token, false),
-            None => {
-                Err(self.cut_short(token.start, "expected `!#` to close the comment, but the input ended"))
-            }
+            None => Err(self.cut_short(
+                token.start,
+                "expected `!#` to close the comment, but the input ended",
+            )),
         }
     }
 
@@ -121,7 +149,11 @@ impl Parser<'_> {
         } else if self.machine.invocations.is_empty() {
             self.disabled(AcceptLang, token.start, "`#lang`")
         } else {
-            self.error(ErrorKind::BadLanguage, token.start, "`#lang` cannot stand inside a module")
+            self.error(
+                ErrorKind::BadLanguage,
+                token.start,
+                "`#lang` cannot stand inside a module",
+            )
         }
     }
 }

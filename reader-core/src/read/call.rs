@@ -59,9 +59,22 @@ impl Scope {
 }
 
 impl Parser<'_> {
-    pub fn start_macro(&mut self, action: Macro, c: char, start: usize, argument: Option<Word>) -> Flow {
+    pub fn start_macro(
+        &mut self,
+        action: Macro,
+        c: char,
+        start: usize,
+        argument: Option<Word>,
+    ) -> Flow {
         self.invoke(
-            Call { action, c, start, argument, mode: self.machine.mode.clone(), declines_at: None },
+            Call {
+                action,
+                c,
+                start,
+                argument,
+                mode: self.machine.mode.clone(),
+                declines_at: None,
+            },
             false,
         )
     }
@@ -69,9 +82,23 @@ impl Parser<'_> {
     /// The position is after `#` and `c`.
     pub fn start_dispatch_macro(&mut self, action: Macro, c: char, token: Token<'_>) -> Flow {
         let (mode, declines_at) = (self.machine.mode.clone(), Some(self.machine.position));
-        self.invoke(Call { action, c, start: token.start, argument: None, mode, declines_at }, false)?;
+        self.invoke(
+            Call {
+                action,
+                c,
+                start: token.start,
+                argument: None,
+                mode,
+                declines_at,
+            },
+            false,
+        )?;
         let injected = (token.start == token.after).then_some(token.c);
-        let retreat = Retreat { injected, after_sharp: token.after, after_char: self.machine.position };
+        let retreat = Retreat {
+            injected,
+            after_sharp: token.after,
+            after_char: self.machine.position,
+        };
         self.machine
             .invocations
             .last_mut()
@@ -81,8 +108,15 @@ impl Parser<'_> {
     }
 
     fn invoke(&mut self, call: Call, is_called: bool) -> Flow {
-        let (start, mode) = (call.start.clamp(self.input.base, self.machine.position), call.mode.clone());
-        let depth = self.link.options.limits.check(Limit::MacroDepth, self.machine.invocations.len() + 1);
+        let (start, mode) = (
+            call.start.clamp(self.input.base, self.machine.position),
+            call.mode.clone(),
+        );
+        let depth = self
+            .link
+            .options
+            .limits
+            .check(Limit::MacroDepth, self.machine.invocations.len() + 1);
         depth.map_err(|error| error.at(self.span_from(start)))?;
         self.machine.invocations.try_reserve(1)?;
         self.machine.saved_modes.try_reserve(1)?;
@@ -116,22 +150,33 @@ impl Parser<'_> {
             && !machine.recovery.is_repairing()
             && !machine.shuns_fast_loop;
         self.link.macro_depth.set(machine.invocations.len());
-        self.link.ordinary_mode.replace(is_ordinary.then(|| machine.mode.clone()));
-        let Some(invocation) = self.machine.invocations.last_mut() else { return Ok(None) };
+        self.link
+            .ordinary_mode
+            .replace(is_ordinary.then(|| machine.mode.clone()));
+        let Some(invocation) = self.machine.invocations.last_mut() else {
+            return Ok(None);
+        };
         self.link.position.set(self.machine.position);
-        let polled = self
-            .link
-            .input
-            .lend(self.input, || invocation.task.as_mut().poll(&mut Context::from_waker(Waker::noop())));
+        let polled = self.link.input.lend(self.input, || {
+            invocation
+                .task
+                .as_mut()
+                .poll(&mut Context::from_waker(Waker::noop()))
+        });
         self.machine.position = self.link.position.get();
-        let (request, wants_input) =
-            (self.link.exchange.take_request(), self.link.exchange.wants_input.take());
+        let (request, wants_input) = (
+            self.link.exchange.take_request(),
+            self.link.exchange.wants_input.take(),
+        );
         let (ticket, request) = match (polled, request) {
             (Poll::Ready(result), _) => return self.finish_macro(result),
             (_, Some(request)) => request,
             _ if wants_input => return Err(Halt::More),
             _ => {
-                let error = Error::of(ErrorKind::Misuse, "a reader macro awaited something besides its port");
+                let error = Error::of(
+                    ErrorKind::Misuse,
+                    "a reader macro awaited something besides its port",
+                );
                 return self.finish_macro(Err(error));
             }
         };
@@ -142,10 +187,22 @@ impl Parser<'_> {
                 Err(Halt::Suspended)
             }
             Request::Read(nested) => Ok(self.begin_nested(&nested)?),
-            Request::Call { action, start, argument, nested } => {
+            Request::Call {
+                action,
+                start,
+                argument,
+                nested,
+            } => {
                 let mode = self.nested_mode(&nested)?;
                 self.invoke(
-                    Call { action, c: nested.start.unwrap_or('#'), start, argument, mode, declines_at: None },
+                    Call {
+                        action,
+                        c: nested.start.unwrap_or('#'),
+                        start,
+                        argument,
+                        mode,
+                        declines_at: None,
+                    },
                     true,
                 )
             }
@@ -167,20 +224,37 @@ impl Parser<'_> {
 
     fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Error> {
         let mode = self.nested_mode(nested)?;
-        let first_syntax =
-            nested.first_table.clone().map(|readtable| Syntax { readtable, ..mode.syntax.clone() });
-        let first_mode = first_syntax.map(|syntax| self.machine.mode_for(syntax)).transpose()?;
+        let first_syntax = nested.first_table.clone().map(|readtable| Syntax {
+            readtable,
+            ..mode.syntax.clone()
+        });
+        let first_mode = first_syntax
+            .map(|syntax| self.machine.mode_for(syntax))
+            .transpose()?;
         if let Some(first) = &first_mode {
-            self.link.first_modes.replace(Some((mode.clone(), first.clone())));
+            self.link
+                .first_modes
+                .replace(Some((mode.clone(), first.clone())));
         }
-        let next =
-            self.input.from(self.machine.position).first().map(|&byte| mode.scan.leads[usize::from(byte)]);
-        let may_be_comment =
-            next.is_none_or(|lead| matches!(lead, Lead::OTHER | Lead::SPACE | Lead::COMMENT | Lead::SHARP));
+        let next = self
+            .input
+            .from(self.machine.position)
+            .first()
+            .map(|&byte| mode.scan.leads[usize::from(byte)]);
+        let may_be_comment = next.is_none_or(|lead| {
+            matches!(
+                lead,
+                Lead::OTHER | Lead::SPACE | Lead::COMMENT | Lead::SHARP
+            )
+        });
         let puts_labels_aside = nested.has_own_labels && !self.machine.labels.is_empty();
         let allocator = &self.link.allocator;
-        let mut labels = puts_labels_aside.then(|| boxed(Labels::new(allocator), allocator)).transpose()?;
-        labels.iter_mut().for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.labels));
+        let mut labels = puts_labels_aside
+            .then(|| boxed(Labels::new(allocator), allocator))
+            .transpose()?;
+        labels
+            .iter_mut()
+            .for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.labels));
         let outer_mode = (!Local::ptr_eq(&mode, &self.machine.mode))
             .then(|| core::mem::replace(&mut self.machine.mode, mode));
         let notes = &self.link.notes;
@@ -190,19 +264,32 @@ impl Parser<'_> {
             holed: notes.holed.borrow().len(),
             tables: notes.unsettled_tables.borrow().len(),
         });
-        let is_guarded =
-            first_mode.is_some() || nested.start.is_some() || nested.stops_at_comments && may_be_comment;
-        self.top_mut().state = if is_guarded { State::Guarded } else { State::Due };
+        let is_guarded = first_mode.is_some()
+            || nested.start.is_some()
+            || nested.stops_at_comments && may_be_comment;
+        self.top_mut().state = if is_guarded {
+            State::Guarded
+        } else {
+            State::Due
+        };
         self.machine.injected = nested.start;
-        let Some(invocation) = self.machine.invocations.last_mut() else { return Ok(None) };
+        let Some(invocation) = self.machine.invocations.last_mut() else {
+            return Ok(None);
+        };
         invocation.stops_at_comments = nested.stops_at_comments;
-        (invocation.first_mode, invocation.outer_mode, invocation.scope) = (first_mode, outer_mode, scope);
+        (
+            invocation.first_mode,
+            invocation.outer_mode,
+            invocation.scope,
+        ) = (first_mode, outer_mode, scope);
         Ok(None)
     }
 
     /// Ends the wait of the macro on top of the stack.
     pub fn answer(&mut self, mut answer: Result<Answer, Error>) {
-        let Some(invocation) = self.machine.invocations.last_mut() else { return };
+        let Some(invocation) = self.machine.invocations.last_mut() else {
+            return;
+        };
         let ticket = invocation.ticket;
         invocation.first_mode = None;
         if let Some(outer) = invocation.outer_mode.take() {
@@ -219,15 +306,21 @@ impl Parser<'_> {
                 None => self.machine.labels.clear(),
             }
         }
-        self.link.exchange.answer(ticket, answer.map_err(|error| self.link.locate(self.input, error)));
+        self.link.exchange.answer(
+            ticket,
+            answer.map_err(|error| self.link.locate(self.input, error)),
+        );
         self.top_mut().state = State::Runnable;
     }
 
     /// Tells a macro that asked to hear of comments that one has gone by.
     pub fn skipped_comment(&mut self, value: Option<Word>) -> Flow {
         let frame = self.top();
-        let is_wanted =
-            self.machine.invocations.last().is_some_and(|invocation| invocation.stops_at_comments);
+        let is_wanted = self
+            .machine
+            .invocations
+            .last()
+            .is_some_and(|invocation| invocation.stops_at_comments);
         if frame.kind == Kind::Macro && (is_wanted || frame.state == State::Runnable) {
             self.answer(Ok(Answer::Comment(value)));
         }
@@ -244,7 +337,13 @@ impl Parser<'_> {
     fn finish_macro(&mut self, result: Result<Answer, Error>) -> Flow {
         let start = self.pop_frame().start;
         let result = result.map_err(|error| error.or_at(self.span_from(start)));
-        let Some(Invocation { is_called, earlier, retreat, .. }) = self.machine.invocations.pop() else {
+        let Some(Invocation {
+            is_called,
+            earlier,
+            retreat,
+            ..
+        }) = self.machine.invocations.pop()
+        else {
             return Ok(None);
         };
         self.link.exchange.forget_after(earlier);
@@ -270,19 +369,27 @@ impl Parser<'_> {
                 self.skipped_comment(value)
             }
             Answer::End => self.comment(CommentKind::Special, start),
-            Answer::Decline => match retreat.filter(|retreat| retreat.after_char == self.machine.position) {
-                Some(Retreat { injected, after_sharp, .. }) => {
-                    (self.machine.position, self.machine.injected) = (start, injected);
-                    self.machine.declined = Some(after_sharp);
-                    Ok(None)
+            Answer::Decline => {
+                match retreat.filter(|retreat| retreat.after_char == self.machine.position) {
+                    Some(Retreat {
+                        injected,
+                        after_sharp,
+                        ..
+                    }) => {
+                        (self.machine.position, self.machine.injected) = (start, injected);
+                        self.machine.declined = Some(after_sharp);
+                        Ok(None)
+                    }
+                    None => Err(self.error(
+                        ErrorKind::Misuse,
+                        start,
+                        "only a `#` macro that has consumed nothing may decline",
+                    )),
                 }
-                None => Err(self.error(
-                    ErrorKind::Misuse,
-                    start,
-                    "only a `#` macro that has consumed nothing may decline",
-                )),
-            },
-            Answer::Pass(_) => Err(self.error(ErrorKind::Misuse, start, "only a resolver's macro may pass")),
+            }
+            Answer::Pass(_) => {
+                Err(self.error(ErrorKind::Misuse, start, "only a resolver's macro may pass"))
+            }
         }
     }
 }

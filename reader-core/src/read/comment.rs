@@ -42,8 +42,16 @@ impl Parser<'_> {
         self.machine.recovery.comments_seen += 1;
         if self.machine.mode.has(Feature::KeepComments) {
             // Comments inside this one ended first, and its span covers them.
-            while self.machine.comments.pop_if(|inner| inner.span.start >= start).is_some() {}
-            self.machine.comments.try_push(Comment { kind, span: self.span_from(start) })?;
+            while self
+                .machine
+                .comments
+                .pop_if(|inner| inner.span.start >= start)
+                .is_some()
+            {}
+            self.machine.comments.try_push(Comment {
+                kind,
+                span: self.span_from(start),
+            })?;
         }
         Ok(())
     }
@@ -56,16 +64,20 @@ impl Parser<'_> {
 
     pub(super) fn line_comment(&mut self, token: Token<'_>) -> Flow {
         let ends_at_unicode = token.mode.grammar.unicode_line_ends;
-        (self.machine.position, _) = self.search(token.after, Scan::default(), |input, at, _| {
-            let rest = input.from(*at);
-            let is_stop =
-                |&byte: &u8| matches!(byte, b'\n' | b'\r') || ends_at_unicode && matches!(byte, 0xc2 | 0xe2);
-            *at += rest.iter().position(is_stop).unwrap_or(rest.len());
-            let Some(next) = input.char(*at)? else { return Ok(true) };
-            let is_end = matches!(next.c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
-            *at = if is_end { *at } else { next.end };
-            Ok(is_end)
-        })?;
+        (self.machine.position, _) =
+            self.search(token.after, Scan::default(), |input, at, _| {
+                let rest = input.from(*at);
+                let is_stop = |&byte: &u8| {
+                    matches!(byte, b'\n' | b'\r') || ends_at_unicode && matches!(byte, 0xc2 | 0xe2)
+                };
+                *at += rest.iter().position(is_stop).unwrap_or(rest.len());
+                let Some(next) = input.char(*at)? else {
+                    return Ok(true);
+                };
+                let is_end = matches!(next.c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
+                *at = if is_end { *at } else { next.end };
+                Ok(is_end)
+            })?;
         self.comment(CommentKind::Line, token.start)
     }
 
@@ -76,7 +88,11 @@ impl Parser<'_> {
                 *at += match input.byte(*at)? {
                     None | Some(b'\n' | b'\r') => return Ok(true),
                     Some(b'\\') if continues && input.has(*at + 1, "\r\n")? => 3,
-                    Some(b'\\') if continues && matches!(input.byte(*at + 1)?, Some(b'\n' | b'\r')) => 2,
+                    Some(b'\\')
+                        if continues && matches!(input.byte(*at + 1)?, Some(b'\n' | b'\r')) =>
+                    {
+                        2
+                    }
                     Some(_) => 1,
                 };
                 Ok(false)
@@ -85,23 +101,32 @@ impl Parser<'_> {
     }
 
     pub(super) fn block_comment(&mut self, token: Token<'_>) -> Flow {
-        let opened = Scan { depth: 1, ..Scan::default() };
-        let (end, Scan { depth, .. }) =
-            self.search(self.machine.position, opened, |input, at, Scan { depth, .. }| {
+        let opened = Scan {
+            depth: 1,
+            ..Scan::default()
+        };
+        let (end, Scan { depth, .. }) = self.search(
+            self.machine.position,
+            opened,
+            |input, at, Scan { depth, .. }| {
                 let rest = input.from(*at);
                 *at += memchr::memchr2(b'|', b'#', rest).unwrap_or(rest.len());
-                let Some(first) = input.byte(*at)? else { return Ok(true) };
+                let Some(first) = input.byte(*at)? else {
+                    return Ok(true);
+                };
                 match (first, input.byte(*at + 1)?) {
                     (b'|', Some(b'#')) => (*depth, *at) = (*depth - 1, *at + 2),
                     (b'#', Some(b'|')) => (*depth, *at) = (*depth + 1, *at + 2),
                     _ => *at += 1,
                 }
                 Ok(*depth == 0)
-            })?;
+            },
+        )?;
         if depth > 0 {
-            return Err(
-                self.cut_short(token.start, "expected `|#` to close the comment, but the input ended")
-            );
+            return Err(self.cut_short(
+                token.start,
+                "expected `|#` to close the comment, but the input ended",
+            ));
         }
         self.machine.position = end;
         self.comment(CommentKind::Block, token.start)

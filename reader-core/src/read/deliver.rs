@@ -70,8 +70,11 @@ impl Parser<'_> {
         let Some((name, output)) = datum.as_symbol().and_then(|name| name.rsplit_once(':')) else {
             return self.build.list_word(&[head, operand]);
         };
-        let place =
-            |word| datum.span().map_or(Ok(word), |span| self.build.located_word(word, span, datum.shape()));
+        let place = |word| {
+            datum.span().map_or(Ok(word), |span| {
+                self.build.located_word(word, span, datum.shape())
+            })
+        };
         let (name, output) = (
             self.build.symbol_word(name.as_bytes())?,
             self.store.heap.bytes(Class::STRING, output.as_bytes())?,
@@ -85,7 +88,11 @@ impl Parser<'_> {
         match frame.kind {
             Kind::Root => {
                 self.machine.labels.clear();
-                if self.link.has_ended.get() { Err(Halt::End) } else { Ok(None) }
+                if self.link.has_ended.get() {
+                    Err(Halt::End)
+                } else {
+                    Ok(None)
+                }
             }
             Kind::Macro => self.skipped_comment(None),
             Kind::DatumComment => {

@@ -31,7 +31,10 @@ pub struct Directives(u64);
 pub(super) enum Contents {
     /// The changes to the syntax, as [`Syntax::directives_since`](crate::syntax::Syntax::directives_since) gives
     /// them, and the text that the next read starts with.
-    Inline { changes: u64, lookahead: ArrayVec<u8, MOST_LOOKAHEAD> },
+    Inline {
+        changes: u64,
+        lookahead: ArrayVec<u8, MOST_LOOKAHEAD>,
+    },
     /// The port's state is too large for the number, so the reader keeps it, and the number is its ticket.
     Ticket,
 }
@@ -61,8 +64,9 @@ impl Directives {
         }
         let mut bytes = [0; 8];
         bytes[..lookahead.len()].copy_from_slice(lookahead);
-        let payload =
-            u64::from_le_bytes(bytes) << BYTES_SHIFT | (lookahead.len() as u64) << LENGTH_SHIFT | changes;
+        let payload = u64::from_le_bytes(bytes) << BYTES_SHIFT
+            | (lookahead.len() as u64) << LENGTH_SHIFT
+            | changes;
         Some(Directives(STARTED | 1 << LAYOUT_SHIFT | payload))
     }
 
@@ -91,12 +95,18 @@ impl Directives {
     pub(super) fn contents(self) -> Option<Contents> {
         let payload = self.0 & PAYLOAD_MASK;
         match (self.0 & !STARTED) >> LAYOUT_SHIFT {
-            0 => Some(Contents::Inline { changes: payload, lookahead: ArrayVec::new() }),
+            0 => Some(Contents::Inline {
+                changes: payload,
+                lookahead: ArrayVec::new(),
+            }),
             1 => {
                 let length = (payload >> LENGTH_SHIFT & 7) as usize;
                 let bytes = (payload >> BYTES_SHIFT).to_le_bytes();
                 let lookahead = ArrayVec::try_from(&bytes[..length]).ok()?;
-                Some(Contents::Inline { changes: payload & 0xff, lookahead })
+                Some(Contents::Inline {
+                    changes: payload & 0xff,
+                    lookahead,
+                })
             }
             2 => Some(Contents::Ticket),
             _ => None,
@@ -112,7 +122,13 @@ mod tests {
     fn lookahead_comes_back_whole_or_is_refused() {
         let number = Directives::with_lookahead(0xff, b"\xff\0a\xfe\xff").unwrap();
         let lookahead = ArrayVec::from(*b"\xff\0a\xfe\xff");
-        assert_eq!(number.contents(), Some(Contents::Inline { changes: 0xff, lookahead }));
+        assert_eq!(
+            number.contents(),
+            Some(Contents::Inline {
+                changes: 0xff,
+                lookahead
+            })
+        );
         assert!(number.to_bits() < 1 << 60);
         assert_eq!(Directives::with_lookahead(0x100, b"a"), None);
         assert_eq!(Directives::with_lookahead(0, b"abcdef"), None);

@@ -38,12 +38,25 @@ impl Parser<'_> {
         if frame.kind == Kind::Postfix && frame.state == State::Guarded {
             return self.look_for_postfix();
         }
-        let first_mode = self.machine.invocations.last().and_then(|macro_| macro_.first_mode.as_ref());
-        let mode = first_mode.filter(|_| frame.kind == Kind::Macro).unwrap_or(&self.machine.mode).clone();
-        if let Some(c) = self.machine.injected.take().filter(|&c| mode.role(c) != Role::Space) {
+        let first_mode = self
+            .machine
+            .invocations
+            .last()
+            .and_then(|macro_| macro_.first_mode.as_ref());
+        let mode = first_mode
+            .filter(|_| frame.kind == Kind::Macro)
+            .unwrap_or(&self.machine.mode)
+            .clone();
+        if let Some(c) = self
+            .machine
+            .injected
+            .take()
+            .filter(|&c| mode.role(c) != Role::Space)
+        {
             let after = self.machine.position;
             let before = after.saturating_sub(c.len_utf8()).max(self.input.base);
-            let was_written = self.input.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
+            let was_written =
+                self.input.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
             let flow = self.dispatch(Token {
                 c,
                 start: if was_written { before } else { after },
@@ -63,8 +76,15 @@ impl Parser<'_> {
             return flow;
         }
         let start = self.machine.position;
-        let Some(next) = self.input.char(start)? else { return self.end_of_input() };
-        let token = Token { c: next.c, start, after: next.end, mode: &mode };
+        let Some(next) = self.input.char(start)? else {
+            return self.end_of_input();
+        };
+        let token = Token {
+            c: next.c,
+            start,
+            after: next.end,
+            mode: &mode,
+        };
         if self.machine.recovery.is_repairing() && self.indentation_closes(token)? {
             return self.force_close();
         }
@@ -84,8 +104,10 @@ impl Parser<'_> {
 
     #[inline]
     pub fn skip_whitespace(&mut self, mode: &Mode) -> Result<(), More> {
-        while let Some(next) =
-            self.input.char(self.machine.position)?.filter(|next| mode.role(next.c) == Role::Space)
+        while let Some(next) = self
+            .input
+            .char(self.machine.position)?
+            .filter(|next| mode.role(next.c) == Role::Space)
         {
             self.machine.position = next.end;
         }
@@ -102,28 +124,46 @@ impl Parser<'_> {
             Role::Quote => self.prefix(Kind::Prefix, "quote", token.start),
             Role::Quasiquote => self.quasi_prefix("quasiquote", token),
             Role::Unquote => {
-                let name = if self.eat(b'@')? { "unquote-splicing" } else { "unquote" };
+                let name = if self.eat(b'@')? {
+                    "unquote-splicing"
+                } else {
+                    "unquote"
+                };
                 self.quasi_prefix(name, token)
             }
             Role::Semicolon => self.line_comment(token),
             Role::Sharp => self.read_sharp(token),
             Role::Reserved => Err(self.misplaced_backslash(token)),
-            Role::Loner => {
-                self.atom(self.build.symbol_word(token.c.encode_utf8(&mut [0; 4]).as_bytes())?, token.start)
-            }
+            Role::Loner => self.atom(
+                self.build
+                    .symbol_word(token.c.encode_utf8(&mut [0; 4]).as_bytes())?,
+                token.start,
+            ),
             Role::Prefix => {
-                match self.longest(&token.mode.syntax, token.mode.syntax.added_abbreviations(token.c))? {
-                    Some(Row { spelling, meaning: Form::Abbreviation(head), .. }) => {
+                match self.longest(
+                    &token.mode.syntax,
+                    token.mode.syntax.added_abbreviations(token.c),
+                )? {
+                    Some(Row {
+                        spelling,
+                        meaning: Form::Abbreviation(head),
+                        ..
+                    }) => {
                         self.machine.position += spelling.len();
                         self.prefix(Kind::Prefix, head, token.start)
                     }
                     _ => self.read_symbol_or_number(token),
                 }
             }
-            Role::Dot if token.mode.has(Feature::Cdot) || self.is_delimited(token.mode, token.after)? => {
+            Role::Dot
+                if token.mode.has(Feature::Cdot)
+                    || self.is_delimited(token.mode, token.after)? =>
+            {
                 self.dot(token)
             }
-            Role::Bar | Role::Backslash | Role::Dot | Role::Constituent => self.read_symbol_or_number(token),
+            Role::Bar | Role::Backslash | Role::Dot | Role::Constituent => {
+                self.read_symbol_or_number(token)
+            }
             // A macro for unmapped characters does not take the dot of a pair.
             Role::Macro
                 if token.mode.is_dot(token.c)
@@ -148,19 +188,30 @@ impl Parser<'_> {
 
     /// Whether a delimiter or the end of the input is at `at`.
     pub fn is_delimited(&self, mode: &Mode, at: usize) -> Result<bool, More> {
-        Ok(self.input.char(at)?.is_none_or(|next| mode.delimits(next.c)))
+        Ok(self
+            .input
+            .char(at)?
+            .is_none_or(|next| mode.delimits(next.c)))
     }
 
     /// Opens `(name datum)`.
     pub fn prefix(&mut self, kind: Kind, name: &str, start: usize) -> Flow {
-        let head = self.locate(self.build.symbol_word(name.as_bytes())?, start, Shape::Round)?;
+        let head = self.locate(
+            self.build.symbol_word(name.as_bytes())?,
+            start,
+            Shape::Round,
+        )?;
         self.push_frame(kind, State::Due, Shape::Round, start, &[head])
     }
 
     /// Finishes a token that stands for `(head operand …)`.
     pub fn headed_list(&self, head: &str, operands: &[Word], start: usize) -> Flow {
-        let mut items =
-            self.build.gather([self.build.symbol_word(head.as_bytes())?].iter().chain(operands).copied())?;
+        let mut items = self.build.gather(
+            [self.build.symbol_word(head.as_bytes())?]
+                .iter()
+                .chain(operands)
+                .copied(),
+        )?;
         for item in items.iter_mut() {
             *item = self.locate(*item, start, Shape::Round)?;
         }
@@ -169,7 +220,11 @@ impl Parser<'_> {
 
     fn quasi_prefix(&mut self, name: &str, token: Token<'_>) -> Flow {
         if !token.mode.has(Feature::AcceptQuasiquote) {
-            return Err(self.disabled(Feature::AcceptQuasiquote, token.start, &message!("`{name}`")));
+            return Err(self.disabled(
+                Feature::AcceptQuasiquote,
+                token.start,
+                &message!("`{name}`"),
+            ));
         }
         self.prefix(Kind::Prefix, name, token.start)
     }
@@ -189,7 +244,10 @@ impl Parser<'_> {
                     frame.describe()
                 )
             }
-            _ => message!("expected a datum after {}, but the input ended", frame.describe()),
+            _ => message!(
+                "expected a datum after {}, but the input ended",
+                frame.describe()
+            ),
         };
         let error = Error::of(ErrorKind::UnexpectedEnd, message).at(self.span_from(frame.start));
         self.recover_at_end(error.related_to(frame.opener()))

@@ -30,22 +30,39 @@ enum Escaped {
 }
 
 /// The value and the count of the first digits of `text`, if there are enough.
-pub(super) fn digits(text: &[u8], radix: u32, (fewest, most): (usize, usize)) -> Option<(u32, usize)> {
-    let digits = text.iter().take(most).map_while(|&digit| char::from(digit).to_digit(radix));
-    let (value, count) =
-        digits.fold((0u32, 0), |(n, count), d| (n.saturating_mul(radix).saturating_add(d), count + 1));
+pub(super) fn digits(
+    text: &[u8],
+    radix: u32,
+    (fewest, most): (usize, usize),
+) -> Option<(u32, usize)> {
+    let digits = text
+        .iter()
+        .take(most)
+        .map_while(|&digit| char::from(digit).to_digit(radix));
+    let (value, count) = digits.fold((0u32, 0), |(n, count), d| {
+        (n.saturating_mul(radix).saturating_add(d), count + 1)
+    });
     (count >= fewest).then_some((value, count))
 }
 
 /// The character that `41;` stands for, and that text's length.
 pub(super) fn hex_scalar(text: &[u8]) -> Option<(char, usize)> {
     let (value, count) = digits(text, 16, (1, usize::MAX))?;
-    char::from_u32(value).filter(|_| text.get(count) == Some(&b';')).map(|c| (c, count + 1))
+    char::from_u32(value)
+        .filter(|_| text.get(count) == Some(&b';'))
+        .map(|c| (c, count + 1))
 }
 
 fn rules_for(mode: &Mode, target: Target) -> Escapes {
     let own = mode.grammar.escapes;
-    let literal = Escapes { hex: None, octal: None, unicode: None, newlines: &[], lenient: true, ..own };
+    let literal = Escapes {
+        hex: None,
+        octal: None,
+        unicode: None,
+        newlines: &[],
+        lenient: true,
+        ..own
+    };
     match target {
         Target::BarSymbol => mode.grammar.symbols.bar_escapes.unwrap_or(own),
         Target::BraceSymbol => Escapes {
@@ -55,10 +72,16 @@ fn rules_for(mode: &Mode, target: Target) -> Escapes {
             ..literal
         },
         Target::Verbatim => literal,
-        Target::Bytes => Escapes { unicode: None, holds_bytes: false, ..own },
-        Target::Text if mode.has(Feature::R6rsEscapes) => {
-            Escapes { hex: None, continuation: Continuation::Blanks, ..own }
-        }
+        Target::Bytes => Escapes {
+            unicode: None,
+            holds_bytes: false,
+            ..own
+        },
+        Target::Text if mode.has(Feature::R6rsEscapes) => Escapes {
+            hex: None,
+            continuation: Continuation::Blanks,
+            ..own
+        },
         Target::Text => own,
     }
 }
@@ -75,7 +98,9 @@ fn blanks(text: &[u8]) -> usize {
 fn continuation(text: &[u8], rules: &Escapes) -> Option<usize> {
     let newline = |text: &[u8]| {
         let mut endings = rules.newlines.iter().chain(&["\r\n", "\r", "\n"]);
-        endings.find(|ending| text.starts_with(ending.as_bytes())).map(|ending| ending.len())
+        endings
+            .find(|ending| text.starts_with(ending.as_bytes()))
+            .map(|ending| ending.len())
     };
     match rules.continuation {
         Continuation::None => None,
@@ -98,17 +123,28 @@ const NO_CHARACTER: &str = "it is not a Unicode character";
 
 /// As `escape`, with what an embedder has added for strings.
 fn added_escape(mode: &Mode, text: &[u8], rules: &Escapes, target: Target) -> Meaning {
-    let added = mode.syntax.additions.as_ref().filter(|_| target == Target::Text);
-    match added.zip(text.first()).and_then(|(added, &letter)| added.escapes.get(&char::from(letter))) {
+    let added = mode
+        .syntax
+        .additions
+        .as_ref()
+        .filter(|_| target == Target::Text);
+    match added
+        .zip(text.first())
+        .and_then(|(added, &letter)| added.escapes.get(&char::from(letter)))
+    {
         None => escape(text, rules, target),
         Some(&Escape::Char(c)) => Ok((Escaped::Char(c), 1)),
         Some(&Escape::Hex(count)) => {
-            let own = escape(text, rules, target).ok().filter(|&(_, length)| length > 1);
+            let own = escape(text, rules, target)
+                .ok()
+                .filter(|&(_, length)| length > 1);
             let (value, length) = match own {
                 Some(own) => return Ok(own),
                 None => digits(&text[1..], 16, count).ok_or((1, SHORT))?,
             };
-            char::from_u32(value).map(|c| (Escaped::Char(c), 1 + length)).ok_or((1 + length, NO_CHARACTER))
+            char::from_u32(value)
+                .map(|c| (Escaped::Char(c), 1 + length))
+                .ok_or((1 + length, NO_CHARACTER))
         }
     }
 }
@@ -121,7 +157,9 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
             Escaped::Char(char::from(value as u8))
         }
     };
-    let Some((&first, rest)) = text.split_first() else { return Err((0, "nothing follows it")) };
+    let Some((&first, rest)) = text.split_first() else {
+        return Err((0, "nothing follows it"));
+    };
     if first.is_ascii() && rules.single.contains(char::from(first)) {
         let control = b"abtnvfre0"
             .iter()
@@ -137,9 +175,9 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
         HighOctal::NoEscape => None,
     });
     match (first, rules.hex, octal, rules.unicode) {
-        (b'x', Some(count), ..) => {
-            digits(rest, 16, count).map(|(value, length)| (byte_or_char(value), 1 + length)).ok_or((1, SHORT))
-        }
+        (b'x', Some(count), ..) => digits(rest, 16, count)
+            .map(|(value, length)| (byte_or_char(value), 1 + length))
+            .ok_or((1, SHORT)),
         (b'x', None, ..) => hex_scalar(rest)
             .map(|(c, length)| (Escaped::Char(c), 1 + length))
             .ok_or((1, "it needs the hexadecimal code of a character, then `;`")),
@@ -153,16 +191,25 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
             if rules.joins_surrogates
                 && first == b'u'
                 && (0xd800..0xdc00).contains(&value)
-                && let Some((low @ 0xdc00..0xe000, _)) =
-                    rest[length..].strip_prefix(b"\\u").and_then(|t| digits(t, 16, (4, 4)))
+                && let Some((low @ 0xdc00..0xe000, _)) = rest[length..]
+                    .strip_prefix(b"\\u")
+                    .and_then(|t| digits(t, 16, (4, 4)))
             {
-                (value, length) = (0x10000 + ((value - 0xd800) << 10) + (low - 0xdc00), length + 6);
+                (value, length) = (
+                    0x10000 + ((value - 0xd800) << 10) + (low - 0xdc00),
+                    length + 6,
+                );
             }
-            char::from_u32(value).map(|c| (Escaped::Char(c), 1 + length)).ok_or((1 + length, NO_CHARACTER))
+            char::from_u32(value)
+                .map(|c| (Escaped::Char(c), 1 + length))
+                .ok_or((1 + length, NO_CHARACTER))
         }
         _ => match continuation(text, rules) {
             Some(length) => Ok((Escaped::Nothing, length)),
-            None if rules.lenient && blanks(text) > 0 && rules.stray_blanks != StrayBlanks::Kept => {
+            None if rules.lenient
+                && blanks(text) > 0
+                && rules.stray_blanks != StrayBlanks::Kept =>
+            {
                 match rules.stray_blanks {
                     StrayBlanks::Dropped => Ok((Escaped::Nothing, blanks(text))),
                     _ => Err((
@@ -173,7 +220,10 @@ fn escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
             }
             None if rules.lenient && first.is_ascii() => Ok((Escaped::Byte(first), 1)),
             None if rules.lenient => Ok((Escaped::Nothing, 0)),
-            None => Err((decode_utf8(text).map_or(1, |(_, length)| length), "there is no such escape")),
+            None => Err((
+                decode_utf8(text).map_or(1, |(_, length)| length),
+                "there is no such escape",
+            )),
         },
     }
 }
@@ -190,7 +240,8 @@ impl Parser<'_> {
     ) -> Result<(), Error> {
         let rules = rules_for(mode, target);
         let bad = |from: usize, length: usize, message: crate::message::Message| {
-            Error::of(ErrorKind::BadString, message).at(Span::new(offset + from, offset + from + length))
+            Error::of(ErrorKind::BadString, message)
+                .at(Span::new(offset + from, offset + from + length))
         };
         let mut at = 0;
         loop {
@@ -208,21 +259,33 @@ impl Parser<'_> {
                         Ok((escaped, length)) => (escaped, 1 + length),
                         Err((length, why)) => {
                             let works_in = |grammar: &Grammar| {
-                                let other = Escapes { lenient: false, ..grammar.escapes };
-                                grammar.title != mode.grammar.title && escape(after, &other, target).is_ok()
+                                let other = Escapes {
+                                    lenient: false,
+                                    ..grammar.escapes
+                                };
+                                grammar.title != mode.grammar.title
+                                    && escape(after, &other, target).is_ok()
                             };
-                            let others = owners(works_in)
-                                .map_or(Default::default(), |owners| message!("; it is {owners} syntax"));
+                            let others = owners(works_in).map_or(Default::default(), |owners| {
+                                message!("; it is {owners} syntax")
+                            });
                             return Err(bad(
                                 at,
                                 1 + length,
-                                message!("bad escape `{}`: {why}{others}", excerpt(&rest[..=length])),
+                                message!(
+                                    "bad escape `{}`: {why}{others}",
+                                    excerpt(&rest[..=length])
+                                ),
                             ));
                         }
                     }
                 }
                 (_, Some((c, length))) => {
-                    match rules.newlines.iter().find(|ending| rest.starts_with(ending.as_bytes())) {
+                    match rules
+                        .newlines
+                        .iter()
+                        .find(|ending| rest.starts_with(ending.as_bytes()))
+                    {
                         Some(ending) => (Escaped::Byte(b'\n'), ending.len()),
                         None if target != Target::Bytes => (Escaped::Char(c), length),
                         None => match u8::try_from(c) {

@@ -9,7 +9,10 @@ use crate::source::Input;
 impl<'t> Reader<'t> {
     /// Starts over on the whole of `text`, keeping the reader's memory.
     pub fn with_text<'u>(self, text: &'u (impl AsRef<[u8]> + ?Sized)) -> Reader<'u> {
-        let mut reader = Reader { state: self.state, borrowed: None };
+        let mut reader = Reader {
+            state: self.state,
+            borrowed: None,
+        };
         reader.set_text(text.as_ref());
         reader
     }
@@ -44,10 +47,17 @@ impl<'t> Reader<'t> {
         let state = &mut *self.state;
         // An arena counts only while a datum is pinned to it, since otherwise the next read may use another.
         let allocator = &state.machine.link.allocator;
-        let _joined = state.pinned.as_ref().map(|store| allocator.join(store.allocator()));
+        let _joined = state
+            .pinned
+            .as_ref()
+            .map(|store| allocator.join(store.allocator()));
         state.window.append(chunk, is_last)?;
         if !state.window.decoder.is_idle() {
-            state.machine.link.transcoded.set(state.window.decoder.foreign());
+            state
+                .machine
+                .link
+                .transcoded
+                .set(state.window.decoder.foreign());
         }
         Ok(())
     }
@@ -56,7 +66,11 @@ impl<'t> Reader<'t> {
     /// If this fails, none of it has been added.
     #[inline]
     pub fn feed(&mut self, chunk: &[u8]) -> Result<(), Error> {
-        if self.state.window.append_in_place(chunk) { Ok(()) } else { self.feed_with_care(chunk) }
+        if self.state.window.append_in_place(chunk) {
+            Ok(())
+        } else {
+            self.feed_with_care(chunk)
+        }
     }
 
     #[inline(never)]
@@ -69,7 +83,11 @@ impl<'t> Reader<'t> {
 
     /// Marks the end of fed input. Until then, a token such as `12` may still go on.
     pub fn finish(&mut self) -> Result<(), Error> {
-        if self.state.window.is_complete { Ok(()) } else { self.append(&[], true) }
+        if self.state.window.is_complete {
+            Ok(())
+        } else {
+            self.append(&[], true)
+        }
     }
 
     /// Removes the bytes that were fed but not consumed, for a host to put back on its port, and
@@ -92,14 +110,21 @@ impl<'t> Reader<'t> {
         let is_mid_token = state.is_starved && state.window.has_code_from(state.machine.position);
         let is_unfinished = state.machine.is_mid_datum() || is_mid_token;
         if self.borrowed.is_some() || is_unfinished || state.window.decoder.foreign().is_some() {
-            return Err(misuse("only fed UTF-8 can be taken back, and only between datums"));
+            return Err(misuse(
+                "only fed UTF-8 can be taken back, and only between datums",
+            ));
         }
-        state
-            .window
-            .take_back(state.machine.position, |pieces| take(pieces).then_some(()).ok_or(Full::System))?;
+        state.window.take_back(state.machine.position, |pieces| {
+            take(pieces).then_some(()).ok_or(Full::System)
+        })?;
         state.machine.abandon();
         state.machine.lull = Default::default();
-        state.machine.link.lines.borrow_mut().forget_after(state.machine.position);
+        state
+            .machine
+            .link
+            .lines
+            .borrow_mut()
+            .forget_after(state.machine.position);
         Ok(())
     }
 }

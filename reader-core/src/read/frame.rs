@@ -93,7 +93,14 @@ impl Frame {
 
     #[inline(always)]
     pub fn new(kind: Kind, state: State, shape: u8, base: usize, start: usize) -> Frame {
-        Frame { kind, state, shape, flags: 0, base: base as u32, start }
+        Frame {
+            kind,
+            state,
+            shape,
+            flags: 0,
+            base: base as u32,
+            start,
+        }
     }
 
     #[inline(always)]
@@ -154,7 +161,10 @@ pub(super) struct Stack<T> {
 
 impl<T: Copy + Default> Stack<T> {
     pub fn new(allocator: &Metered) -> Stack<T> {
-        Stack { room: Buffer::new(allocator), len: 0 }
+        Stack {
+            room: Buffer::new(allocator),
+            len: 0,
+        }
     }
 
     pub fn trim(&mut self) {
@@ -164,14 +174,21 @@ impl<T: Copy + Default> Stack<T> {
 
     #[inline]
     pub fn reserve(&mut self, more: usize) -> Result<(), Full> {
-        if self.len + more > self.room.len() { self.grow(more) } else { Ok(()) }
+        if self.len + more > self.room.len() {
+            self.grow(more)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     fn grow(&mut self, more: usize) -> Result<(), Full> {
         u32::try_from(self.len + more).map_err(|_| Full::Header)?;
         self.room.try_reserve(self.len + more - self.room.len())?;
-        self.room.try_resize((self.room.size() / size_of::<T>()).min(u32::MAX as usize), T::default())
+        self.room.try_resize(
+            (self.room.size() / size_of::<T>()).min(u32::MAX as usize),
+            T::default(),
+        )
     }
 
     #[inline]

@@ -65,7 +65,11 @@ impl Labels {
         } else {
             self.find_sparse(number)
         };
-        index.filter(|&index| self.defined.get(index as usize).is_some_and(|label| label.number == number))
+        index.filter(|&index| {
+            self.defined
+                .get(index as usize)
+                .is_some_and(|label| label.number == number)
+        })
     }
 
     #[inline(never)]
@@ -77,7 +81,10 @@ impl Labels {
     pub fn declare(&mut self, number: u64, start: usize) -> Result<u32, Full> {
         self.defined.try_reserve(1)?;
         let index = u32::try_from(self.defined.len()).map_err(|_| Full::Header)?;
-        match self.dense.get_mut(usize::try_from(number).unwrap_or(usize::MAX)) {
+        match self
+            .dense
+            .get_mut(usize::try_from(number).unwrap_or(usize::MAX))
+        {
             Some(entry) => *entry = index,
             None => self.declare_beyond(number, index)?,
         }
@@ -94,7 +101,8 @@ impl Labels {
     #[cold]
     fn declare_beyond(&mut self, number: u64, index: u32) -> Result<(), Full> {
         if number < DENSE as u64 {
-            self.dense.try_resize((number as usize + 1).next_power_of_two(), 0)?;
+            self.dense
+                .try_resize((number as usize + 1).next_power_of_two(), 0)?;
             self.dense[number as usize] = index;
         } else {
             self.sparse.try_insert(number, index)?;
@@ -124,14 +132,20 @@ impl Labels {
 
     #[inline(always)]
     fn settled(&self, index: u32) -> Option<Word> {
-        self.defined.get(index as usize).filter(|label| label.is_settled).map(|label| label.value)
+        self.defined
+            .get(index as usize)
+            .filter(|label| label.is_settled)
+            .map(|label| label.value)
     }
 
     /// What a reference to the label stands for now. It is marked as shared.
     #[inline(always)]
     pub fn refer(&mut self, index: u32, heap: &Heap, notes: &Notes) -> Result<Word, Full> {
         let own = Word::immediate(Immediate::Placeholder, index);
-        let mut value = self.defined.get(index as usize).map_or(own, |label| label.value);
+        let mut value = self
+            .defined
+            .get(index as usize)
+            .map_or(own, |label| label.value);
         if value != own && value.is(Immediate::Placeholder) {
             value = self.follow_aliases(index);
         }
@@ -152,7 +166,10 @@ impl Labels {
     fn follow_aliases(&mut self, index: u32) -> Word {
         let mut value = self.defined[index as usize].value;
         while value.is(Immediate::Placeholder)
-            && let Some(next) = self.defined.get(value.payload() as usize).filter(|next| next.value != value)
+            && let Some(next) = self
+                .defined
+                .get(value.payload() as usize)
+                .filter(|next| next.value != value)
         {
             value = next.value;
         }
@@ -196,16 +213,27 @@ impl Parser<'_> {
                 let label = &mut self.machine.labels.defined[index as usize];
                 let first = Span::new(label.start, label.start + 1);
                 if !core::mem::take(&mut label.is_awaited) {
-                    let error =
-                        Error::of(ErrorKind::DuplicateLabel, message!("`#{number}=` is defined twice"));
-                    return Err(error.at(self.span_from(token.start)).related_to(first).into());
+                    let error = Error::of(
+                        ErrorKind::DuplicateLabel,
+                        message!("`#{number}=` is defined twice"),
+                    );
+                    return Err(error
+                        .at(self.span_from(token.start))
+                        .related_to(first)
+                        .into());
                 }
                 label.start = token.start;
                 index
             }
             None => self.machine.labels.declare(number, token.start)?,
         };
-        self.push_frame(Kind::Label, State::Due, Shape::Round, token.start, &[Word::fixnum(index.into())])
+        self.push_frame(
+            Kind::Label,
+            State::Due,
+            Shape::Round,
+            token.start,
+            &[Word::fixnum(index.into())],
+        )
     }
 
     pub fn read_reference(&mut self, token: Token<'_>, digits: Span) -> Flow {
@@ -215,7 +243,10 @@ impl Parser<'_> {
             Some(index) => index,
             None if token.mode.grammar.lists.forward_references => {
                 let index = labels.declare(number, token.start)?;
-                (labels.defined[index as usize].is_awaited, labels.has_looked_ahead) = (true, true);
+                (
+                    labels.defined[index as usize].is_awaited,
+                    labels.has_looked_ahead,
+                ) = (true, true);
                 index
             }
             None => {
@@ -223,7 +254,10 @@ impl Parser<'_> {
                 return Err(self.error(ErrorKind::UndefinedLabel, token.start, message));
             }
         };
-        let value = self.machine.labels.refer(index, &self.store.heap, &self.link.notes)?;
+        let value = self
+            .machine
+            .labels
+            .refer(index, &self.store.heap, &self.link.notes)?;
         self.atom(value, token.start)
     }
 
@@ -233,14 +267,25 @@ impl Parser<'_> {
 
     /// Gives the label on top of the stack its datum.
     pub fn define_label(&mut self, word: Word) {
-        self.machine.labels.define(self.label_index(), self.store.heap.bare(word), &self.store.heap);
+        self.machine.labels.define(
+            self.label_index(),
+            self.store.heap.bare(word),
+            &self.store.heap,
+        );
     }
 
     pub fn finish_label(&mut self, word: Word) -> Flow {
         let word = self.build.shareable_word(word)?;
-        let names_itself =
-            self.store.heap.bare(word) == Word::immediate(Immediate::Placeholder, self.label_index());
-        if let Some(name) = self.machine.mode.grammar.lists.self_label.filter(|_| names_itself) {
+        let names_itself = self.store.heap.bare(word)
+            == Word::immediate(Immediate::Placeholder, self.label_index());
+        if let Some(name) = self
+            .machine
+            .mode
+            .grammar
+            .lists
+            .self_label
+            .filter(|_| names_itself)
+        {
             let constant = self.build.constant_word(name.as_bytes())?;
             self.define_label(constant);
             let start = self.pop_frame().start;
@@ -265,8 +310,11 @@ impl Parser<'_> {
             self.machine.labels.clear();
             self.link.notes.begin(self.store.heap.next_address());
         } else if kind == Kind::Macro
-            && let Some(scope) =
-                self.machine.invocations.last().and_then(|invocation| invocation.scope.as_ref())
+            && let Some(scope) = self
+                .machine
+                .invocations
+                .last()
+                .and_then(|invocation| invocation.scope.as_ref())
         {
             self.machine.labels.clear();
             scope.drop_notes(&self.link.notes);
@@ -287,17 +335,30 @@ impl Parser<'_> {
         let (heap, notes) = (&self.store.heap, &self.link.notes);
         let labels = &self.machine.labels;
         if labels.has_looked_ahead
-            && let Some(Label { number, start, .. }) = labels.defined.iter().find(|label| label.is_awaited)
+            && let Some(Label { number, start, .. }) =
+                labels.defined.iter().find(|label| label.is_awaited)
         {
-            let error = Error::of(ErrorKind::UndefinedLabel, message!("`#{number}#` has no `#{number}=`"));
+            let error = Error::of(
+                ErrorKind::UndefinedLabel,
+                message!("`#{number}#` has no `#{number}=`"),
+            );
             return Err(error.at(Span::new(*start, start + 1)));
         }
-        for container in notes.holed.borrow_mut().drain(holed_from..).filter_map(|word| heap.object(word)) {
+        for container in notes
+            .holed
+            .borrow_mut()
+            .drain(holed_from..)
+            .filter_map(|word| heap.object(word))
+        {
             let slots = container.slots().iter().enumerate();
             for (index, slot) in slots.filter(|(_, slot)| slot.get().is(Immediate::Placeholder)) {
                 let (labels, label) = (&mut self.machine.labels, slot.get().payload());
-                container
-                    .set(index, labels.settled(label).map_or_else(|| labels.refer(label, heap, notes), Ok)?);
+                container.set(
+                    index,
+                    labels
+                        .settled(label)
+                        .map_or_else(|| labels.refer(label, heap, notes), Ok)?,
+                );
                 notes.has_cycles.set(true);
             }
         }

@@ -38,7 +38,9 @@ pub(super) fn interpolated_string() -> Macro {
         for part in parts.into_iter().rev() {
             list = build.list([build.symbol("cons")?, part, list])?;
         }
-        Ok(Outcome::Datum(build.list([build.symbol("##sys#print-to-string")?, list])?))
+        Ok(Outcome::Datum(
+            build.list([build.symbol("##sys#print-to-string")?, list])?,
+        ))
     })
 }
 
@@ -60,9 +62,10 @@ async fn eat_line(port: Port<'_>, line: &str) -> bool {
 async fn embedded(port: Port<'_>) -> Result<Datum<'_>, Error> {
     let is_braced = port.eat("{").await;
     let Found::Datum(datum) = port.read_with(&Nested::new()).await? else {
-        return Err(
-            port.fail(ErrorKind::UnexpectedEnd, "expected an expression after `#`, but the input ended")
-        );
+        return Err(port.fail(
+            ErrorKind::UnexpectedEnd,
+            "expected an expression after `#`, but the input ended",
+        ));
     };
     if is_braced {
         port.skip_while(|c| c != '}').await;

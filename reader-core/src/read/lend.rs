@@ -39,7 +39,12 @@ impl Reader<'_> {
     ) -> (Result<Progress<'a>, Error>, usize) {
         let state = &mut *self.state;
         if state.window.is_complete || !state.window.decoder.assume_utf8() {
-            return (Err(misuse("text can be lent only to an unfinished input that is not transcoded")), 0);
+            return (
+                Err(misuse(
+                    "text can be lent only to an unfinished input that is not transcoded",
+                )),
+                0,
+            );
         }
         state.last_lent = None;
         let (start, mut drawn, mut most) = (state.window.input(None).end(), 0, state.appetite + 8);
@@ -58,15 +63,20 @@ impl Reader<'_> {
             }
             state.window.is_complete = is_last && drawn == units.len();
             match self.poll(arena) {
-                Ok(Progress::NeedMore) if drawn < units.len() => most = (4 * most).clamp(128, MOST_APPETITE),
+                Ok(Progress::NeedMore) if drawn < units.len() => {
+                    most = (4 * most).clamp(128, MOST_APPETITE)
+                }
                 Ok(Progress::NeedMore) => return (Ok(Progress::NeedMore), drawn),
                 progress => break progress,
             }
         };
         let state = &mut *self.state;
         let (input, end) = (state.window.input(None), state.machine.position.max(start));
-        let consumed =
-            if input.end() - start == drawn { end - start } else { drawn - units.count_of(input.from(end)) };
+        let consumed = if input.end() - start == drawn {
+            end - start
+        } else {
+            drawn - units.count_of(input.from(end))
+        };
         state.window.truncate(end);
         state.machine.lull = Default::default();
         state.machine.link.lines.borrow_mut().forget_after(end);
@@ -86,9 +96,20 @@ impl Reader<'_> {
     #[inline]
     pub fn set_location(&mut self, location: Location) -> Result<(), Error> {
         let is_count = |count: usize, least| (least..=usize::MAX / 4).contains(&count);
-        if !(is_count(location.line, 1) && is_count(location.column, 0) && is_count(location.position, 1)) {
-            return Err(misuse("lines and positions count from 1, and must leave room to count on"));
+        if !(is_count(location.line, 1)
+            && is_count(location.column, 0)
+            && is_count(location.position, 1))
+        {
+            return Err(misuse(
+                "lines and positions count from 1, and must leave room to count on",
+            ));
         }
-        Ok(self.state.machine.link.lines.borrow_mut().set(self.position(), location)?)
+        Ok(self
+            .state
+            .machine
+            .link
+            .lines
+            .borrow_mut()
+            .set(self.position(), location)?)
     }
 }

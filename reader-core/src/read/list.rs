@@ -13,7 +13,11 @@ use crate::syntax::{Feature, Features, Mode, is_built};
 const ENTRY_FORM: &str = "a hash table's entry must be `(key . value)`";
 
 pub(super) fn paren_feature(shape: Shape) -> Feature {
-    if shape == Shape::Square { Feature::SquareBracketAsParen } else { Feature::CurlyBraceAsParen }
+    if shape == Shape::Square {
+        Feature::SquareBracketAsParen
+    } else {
+        Feature::CurlyBraceAsParen
+    }
 }
 
 impl Parser<'_> {
@@ -22,7 +26,11 @@ impl Parser<'_> {
         if is_on {
             return Ok(());
         }
-        match self.disabled(paren_feature(shape), start, &message!("`{}`", shape.opener())) {
+        match self.disabled(
+            paren_feature(shape),
+            start,
+            &message!("`{}`", shape.opener()),
+        ) {
             Halt::Error(error) => Ok(self.link.report(self.input, error)?),
             other => Err(other),
         }
@@ -37,7 +45,10 @@ impl Parser<'_> {
         self.push_frame(Kind::List, State::Items, shape, token.start, &[])?;
         if syntax.opens_lists(shape) && !syntax.is_plain(shape) {
             self.top_mut().flags |= Frame::SPECIAL;
-            if shape == Shape::Curly && token.mode.has(Feature::CurlyInfix) && syntax.tag(shape).is_none() {
+            if shape == Shape::Curly
+                && token.mode.has(Feature::CurlyInfix)
+                && syntax.tag(shape).is_none()
+            {
                 let mut inner = self.machine.mode.syntax.clone();
                 inner.features = inner.features.union(Features::NEOTERIC);
                 let inner = self.machine.mode_for(inner)?;
@@ -69,7 +80,8 @@ impl Parser<'_> {
         match frame.state {
             State::Guarded if frame.kind == Kind::Entry && count == 1 => {}
             State::Items
-                if takes_dots && (count > own_values(frame.kind) || mode.grammar.lists.dot_may_lead) =>
+                if takes_dots
+                    && (count > own_values(frame.kind) || mode.grammar.lists.dot_may_lead) =>
             {
                 if !mode.has(Feature::AcceptDot) {
                     return Err(self.disabled(Feature::AcceptDot, token.start, "`.`"));
@@ -101,7 +113,10 @@ impl Parser<'_> {
         let frame = self.top();
         let misplaced = |kind, message: &str| {
             let place = self.span_from(self.machine.last_start);
-            Err(Error::of(kind, message).at(place).related_to(frame.opener()).into())
+            Err(Error::of(kind, message)
+                .at(place)
+                .related_to(frame.opener())
+                .into())
         };
         let state = match (frame.kind, frame.state) {
             _ if frame.flags & Frame::SPOILED != 0 => return Ok(None),
@@ -109,7 +124,9 @@ impl Parser<'_> {
             (Kind::Entry, state) if state != State::AfterDot && !self.parts().is_empty() => {
                 return misplaced(ErrorKind::BadHash, ENTRY_FORM);
             }
-            (_, State::AfterTail) => return misplaced(ErrorKind::BadDot, "only one datum may follow `.`"),
+            (_, State::AfterTail) => {
+                return misplaced(ErrorKind::BadDot, "only one datum may follow `.`");
+            }
             (_, State::AfterDot) => State::AfterTail,
             (_, State::AfterInfix) => State::InfixItems,
             (_, state) => state,
@@ -123,20 +140,30 @@ impl Parser<'_> {
         let frame = self.top();
         let found = || char_excerpt(token.c);
         let related = |kind, message: crate::message::Message| {
-            Error::of(kind, message).at(Span::new(token.start, token.after)).related_to(frame.opener())
+            Error::of(kind, message)
+                .at(Span::new(token.start, token.after))
+                .related_to(frame.opener())
         };
         if matches!(frame.kind, Kind::Root | Kind::Macro) {
             return Err(self.stray_closer(token)?.into());
-        } else if frame.kind.has_closer() && shape != frame.shape() && self.plan_for_mismatch(token)? {
+        } else if frame.kind.has_closer()
+            && shape != frame.shape()
+            && self.plan_for_mismatch(token)?
+        {
             return Ok(None);
         } else if frame.flags & Frame::SPOILED != 0 {
             self.pop_frame();
             return Ok(None);
         }
         if !frame.kind.has_closer() || matches!(frame.state, State::AfterDot | State::AfterInfix) {
-            let after = if frame.kind.has_closer() { "`.`" } else { frame.describe() };
+            let after = if frame.kind.has_closer() {
+                "`.`"
+            } else {
+                frame.describe()
+            };
             let message = message!("expected a datum after {after}, but found `{}`", found());
-            self.link.report(self.input, related(ErrorKind::MissingDatum, message))?;
+            self.link
+                .report(self.input, related(ErrorKind::MissingDatum, message))?;
             if !frame.kind.has_closer() {
                 self.machine.position = token.start;
                 return Ok(Some(Word::MISSING));
@@ -171,13 +198,19 @@ impl Parser<'_> {
         let is_dotted = frame.state == State::AfterTail;
         if is_dotted && frame.kind != Kind::List {
             self.machine.values.len -= 1;
-            let tail = self.store.datum(self.machine.values.room[self.machine.values.len]);
+            let tail = self
+                .store
+                .datum(self.machine.values.room[self.machine.values.len]);
             // Copying a shared tail could make a short input ask for any amount of memory.
-            let items =
-                Some(tail).filter(|tail| !tail.has_shared_spine()).map_or(Ok(None), Datum::row_elements)?;
-            let items =
-                items.ok_or_else(|| Error::of(ErrorKind::BadDot, "only a list can have a dotted tail"))?;
-            items.iter().try_for_each(|item| self.push_value(item.word))?;
+            let items = Some(tail)
+                .filter(|tail| !tail.has_shared_spine())
+                .map_or(Ok(None), Datum::row_elements)?;
+            let items = items.ok_or_else(|| {
+                Error::of(ErrorKind::BadDot, "only a list can have a dotted tail")
+            })?;
+            items
+                .iter()
+                .try_for_each(|item| self.push_value(item.word))?;
         }
         match frame.kind {
             Kind::List if frame.flags & Frame::SPECIAL != 0 => self.build_special_list(frame),
@@ -188,9 +221,15 @@ impl Parser<'_> {
             Kind::Array if is_built!(Form::Array) => self.build_array(),
             Kind::Prefab if is_built!(Form::Prefab) => {
                 // Each use of a shared key would cost the key's whole size.
-                let key = self.store.datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
+                let key = self
+                    .store
+                    .datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
                 if key.has_shared_spine()
-                    || key.elements()?.into_iter().flatten().any(Datum::has_shared_spine)
+                    || key
+                        .elements()?
+                        .into_iter()
+                        .flatten()
+                        .any(Datum::has_shared_spine)
                 {
                     return Err(Error::of(
                         ErrorKind::BadPrefab,
@@ -198,7 +237,10 @@ impl Parser<'_> {
                     ));
                 }
                 let allow_mutable = !self.machine.mode.syntax.features.is_restricted();
-                self.build.prefab_word(&mut self.machine.values[frame.base as usize..], allow_mutable)
+                self.build.prefab_word(
+                    &mut self.machine.values[frame.base as usize..],
+                    allow_mutable,
+                )
             }
             Kind::Table if is_built!(Form::Table(_)) => {
                 let equality = Equality::ALL[self.parts()[0].as_fixnum().unwrap_or(0) as usize];
@@ -218,7 +260,11 @@ impl Parser<'_> {
         let tag = match frame.shape() {
             _ if added.is_some() => added.unwrap_or_default(),
             Shape::Curly if !mode.has(Feature::CurlyInfix) => "#%braces",
-            Shape::Curly => match if is_dotted { None } else { self.simple_infix()? } {
+            Shape::Curly => match if is_dotted {
+                None
+            } else {
+                self.simple_infix()?
+            } {
                 Some(word) => return Ok(word),
                 None => "$nfx$",
             },
@@ -226,13 +272,21 @@ impl Parser<'_> {
             _ if is_applied => return Ok(self.build_parts(is_dotted)?),
             _ => "$bracket-list$",
         };
-        self.push_value(self.locate(self.build.symbol_word(tag.as_bytes())?, frame.start, Shape::Round)?)?;
+        self.push_value(self.locate(
+            self.build.symbol_word(tag.as_bytes())?,
+            frame.start,
+            Shape::Round,
+        )?)?;
         self.machine.values[frame.base as usize..].rotate_right(1);
         Ok(self.build_parts(is_dotted)?)
     }
 
     fn build_parts(&self, is_dotted: bool) -> Result<Word, crate::error::Full> {
-        if is_dotted { self.build.dotted_word(self.parts()) } else { self.build.list_word(self.parts()) }
+        if is_dotted {
+            self.build.dotted_word(self.parts())
+        } else {
+            self.build.list_word(self.parts())
+        }
     }
 }
 

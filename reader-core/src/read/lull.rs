@@ -21,23 +21,38 @@ impl Machine {
         }
         let table = &self.mode.scan;
         let lead = loop {
-            match input.from(self.position).first().map(|&byte| table.leads[usize::from(byte)]) {
+            match input
+                .from(self.position)
+                .first()
+                .map(|&byte| table.leads[usize::from(byte)])
+            {
                 Some(Lead::SPACE) => self.position += 1,
                 Some(lead) => break lead,
                 None => return true,
             }
         };
-        let from =
-            if self.lull.start == self.position { self.lull.checked } else { 0 }.max(self.position + 1);
+        let from = if self.lull.start == self.position {
+            self.lull.checked
+        } else {
+            0
+        }
+        .max(self.position + 1);
         let rest = input.from(from);
         let stop = match lead {
-            Lead::SYMBOL | Lead::NUMBER => rest.iter().position(|&byte| !table.plain.contains(byte)),
+            Lead::SYMBOL | Lead::NUMBER => {
+                rest.iter().position(|&byte| !table.plain.contains(byte))
+            }
             Lead::STRING if rest.len() == 1 => (rest[0] == b'"').then_some(0),
             Lead::STRING => memchr::memchr(b'"', rest),
-            Lead::COMMENT => rest.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 128..)),
+            Lead::COMMENT => rest
+                .iter()
+                .position(|&byte| matches!(byte, b'\n' | b'\r' | 128..)),
             _ => return false,
         };
-        self.lull = Lull { start: self.position, checked: from + stop.unwrap_or(rest.len()) };
+        self.lull = Lull {
+            start: self.position,
+            checked: from + stop.unwrap_or(rest.len()),
+        };
         stop.is_none()
     }
 }

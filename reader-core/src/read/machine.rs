@@ -92,14 +92,18 @@ impl Machine {
     pub fn new(options: &Options, allocator: &Metered) -> Result<Machine, Full> {
         let mode = Local::new(Mode::new(options.syntax.clone()), allocator.source())?;
         // A reader can be made under any limit, so that its first read can report a limit that is too low.
-        let root_only = allocator.ignoring_limit(|| Buffer::collect([Frame::default()], allocator))?;
+        let root_only =
+            allocator.ignoring_limit(|| Buffer::collect([Frame::default()], allocator))?;
         Ok(Machine {
             link: Local::new(Link::new(options.clone(), allocator), allocator.source())?,
             position: 0,
             origin: None,
             is_continuation: false,
             values: Stack::new(allocator),
-            frames: Stack { room: root_only, len: 1 },
+            frames: Stack {
+                room: root_only,
+                len: 1,
+            },
             first_mode: mode.clone(),
             mode,
             saved_modes: Buffer::new(allocator),
@@ -166,7 +170,9 @@ impl Machine {
     pub fn drop_datum(&mut self) {
         for frame in self.frames.iter().rev() {
             let invocation = self.invocations.pop_if(|_| frame.kind == Kind::Macro);
-            let saved = self.saved_modes.pop_if(|_| frame.flags & Frame::SAVED_MODE != 0);
+            let saved = self
+                .saved_modes
+                .pop_if(|_| frame.flags & Frame::SAVED_MODE != 0);
             if let Some(outer) = saved.or(invocation.and_then(|invocation| invocation.outer_mode)) {
                 self.mode = outer;
             }
@@ -213,8 +219,10 @@ impl Machine {
     }
 
     pub fn mode_for(&mut self, syntax: Syntax) -> Result<Local<Mode>, Full> {
-        if let Some(mode) =
-            [&self.mode].into_iter().chain(self.known_modes.iter()).find(|mode| mode.syntax.is(&syntax))
+        if let Some(mode) = [&self.mode]
+            .into_iter()
+            .chain(self.known_modes.iter())
+            .find(|mode| mode.syntax.is(&syntax))
         {
             return Ok(mode.clone());
         }
@@ -248,7 +256,8 @@ impl Parser<'_> {
             self.link.notes.begin(self.store.heap.next_address());
             self.machine.labels.clear();
             // Anything that may start a byte-order mark is left to the general dispatch.
-            if self.machine.origin.is_none() && self.input.from(0).first().is_some_and(u8::is_ascii) {
+            if self.machine.origin.is_none() && self.input.from(0).first().is_some_and(u8::is_ascii)
+            {
                 self.machine.origin = Some(0);
             }
         }
@@ -257,7 +266,9 @@ impl Parser<'_> {
             flow = match flow {
                 Ok(None) => self.step(),
                 Ok(Some(word))
-                    if self.machine.frames.len == 1 && word != Word::MISSING && !self.awaits_postfix() =>
+                    if self.machine.frames.len == 1
+                        && word != Word::MISSING
+                        && !self.awaits_postfix() =>
                 {
                     match self.finish(word) {
                         Ok(word)
@@ -309,7 +320,10 @@ impl Parser<'_> {
             word = splice_chains(self.build, word)?;
         }
         if self.machine.labels.has_looked_ahead {
-            self.link.notes.has_cycles.set(self.store.datum(word).sharing()?.has_cycles());
+            self.link
+                .notes
+                .has_cycles
+                .set(self.store.datum(word).sharing()?.has_cycles());
         }
         self.store.notes.copy_sharing(&self.link.notes)?;
         Ok(word)
@@ -340,7 +354,10 @@ impl Parser<'_> {
 
     /// How many frames there are up to and with the innermost macro, or the root.
     pub fn scope_depth(&self) -> usize {
-        self.machine.invocations.last().map_or(1, |invocation| invocation.depth)
+        self.machine
+            .invocations
+            .last()
+            .map_or(1, |invocation| invocation.depth)
     }
 
     /// Drops the frames above `depth`, none of which may be a macro's.
@@ -392,14 +409,22 @@ impl Parser<'_> {
             .check(Limit::Nesting, self.machine.frames.len)
             .map_err(|error| error.at(self.span_from(start)))?;
         self.machine.values.reserve(values.len())?;
-        self.machine.frames.push(Frame::new(kind, state, shape as u8, self.machine.values.len, start))?;
+        self.machine.frames.push(Frame::new(
+            kind,
+            state,
+            shape as u8,
+            self.machine.values.len,
+            start,
+        ))?;
         values.iter().try_for_each(|&word| self.push_value(word))?;
         Ok(None)
     }
 
     /// Reads in `mode` until the top frame is popped.
     pub fn enter_mode(&mut self, mode: Local<Mode>) -> Result<(), Full> {
-        self.machine.saved_modes.try_push(self.machine.mode.clone())?;
+        self.machine
+            .saved_modes
+            .try_push(self.machine.mode.clone())?;
         self.machine.mode = mode;
         self.top_mut().flags |= Frame::SAVED_MODE;
         Ok(())
@@ -451,7 +476,9 @@ impl Parser<'_> {
     #[cold]
     pub fn cut_short(&mut self, start: usize, message: impl AsRef<str>) -> Halt {
         self.machine.position = self.input.end();
-        Error::of(ErrorKind::UnexpectedEnd, message).at(self.span_from(start)).into()
+        Error::of(ErrorKind::UnexpectedEnd, message)
+            .at(self.span_from(start))
+            .into()
     }
 
     /// The error for a form whose feature is off. It names the dialects that have the form.
@@ -462,7 +489,10 @@ impl Parser<'_> {
             !own.features.has(feature) && !own.sharp.iter().any(|row| row.needs == Some(feature));
         let message = match owners(|other| other.features.has(feature)).filter(|_| is_foreign) {
             Some(owners) => message!("{what} is {owners} syntax, not {}", own.title),
-            None => message!("{what} is switched off; see the `{}` option", feature.name()),
+            None => message!(
+                "{what} is switched off; see the `{}` option",
+                feature.name()
+            ),
         };
         self.error(ErrorKind::Disabled, start, message)
     }
@@ -470,6 +500,10 @@ impl Parser<'_> {
     /// Counts `amount` towards [`Limit::Fill`].
     pub fn charge_fill(&self, amount: usize) -> Result<(), Error> {
         let filled = self.machine.filled.get().saturating_add(amount);
-        self.link.options.limits.check(Limit::Fill, filled).map(|()| self.machine.filled.set(filled))
+        self.link
+            .options
+            .limits
+            .check(Limit::Fill, filled)
+            .map(|()| self.machine.filled.set(filled))
     }
 }

@@ -10,7 +10,9 @@ use crate::error::{Error, ErrorKind, Full};
 use crate::message::{Message, char_excerpt, excerpt};
 use crate::number::looks_numeric;
 use crate::source::{decode_utf8, push_char};
-use crate::syntax::grammar::{Backslash, Bars, is_among, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
+use crate::syntax::grammar::{
+    Backslash, Bars, is_among, is_peculiar, is_r6rs_initial, is_r6rs_subsequent,
+};
 use crate::syntax::{Feature, Mode, Role, owners};
 
 impl Quoting {
@@ -18,7 +20,10 @@ impl Quoting {
     #[inline]
     pub fn of(mode: &Mode, likeness: Likeness) -> Quoting {
         let matters = !mode.grammar.symbols.numeric_marks.is_empty();
-        Quoting { likeness: if matters { likeness } else { Likeness::No }, ..Quoting::default() }
+        Quoting {
+            likeness: if matters { likeness } else { Likeness::No },
+            ..Quoting::default()
+        }
     }
 
     /// Whether `c` is an ordinary part of what still looks like a number.
@@ -26,7 +31,9 @@ impl Quoting {
     fn stays_numeric(&mut self, mode: &Mode, c: char) -> bool {
         self.likeness = match (self.likeness, c) {
             (Likeness::No, _) | (Likeness::Dot, '.') => Likeness::No,
-            (Likeness::Number, _) if is_among(c, mode.grammar.symbols.numeric_marks) => Likeness::Number,
+            (Likeness::Number, _) if is_among(c, mode.grammar.symbols.numeric_marks) => {
+                Likeness::Number
+            }
             _ if mode.delimits(c) => Likeness::No,
             (Likeness::Unread, '+' | '-') => Likeness::Sign,
             (Likeness::Unread, '.') => Likeness::Dot,
@@ -49,9 +56,12 @@ impl Quoting {
             return 0;
         }
         let is_idle = |byte: u8| {
-            self.likeness == Likeness::No || self.likeness == Likeness::Number && byte.is_ascii_alphanumeric()
+            self.likeness == Likeness::No
+                || self.likeness == Likeness::Number && byte.is_ascii_alphanumeric()
         };
-        text.iter().take_while(|&&byte| mode.scan.plain.contains(byte) && is_idle(byte)).count()
+        text.iter()
+            .take_while(|&&byte| mode.scan.plain.contains(byte) && is_idle(byte))
+            .count()
     }
 
     /// Moves over `c`. False if `c` ends the token.
@@ -69,7 +79,11 @@ impl Quoting {
             },
         };
         if is_in_hex && (c == ';' || c.is_ascii_alphanumeric()) {
-            self.escape = if c == ';' { Escaping::No } else { Escaping::InHex };
+            self.escape = if c == ';' {
+                Escaping::No
+            } else {
+                Escaping::InHex
+            };
             return true;
         } else if self.stays_numeric(mode, c) {
             return true;
@@ -114,18 +128,34 @@ impl core::ops::Deref for Spelling<'_> {
 
 impl<'a> Parser<'a> {
     /// Moves to the end of the token, from a point in it with the given quoting state.
-    pub fn skip_token(&mut self, token: Token<'_>, quoting: Quoting, keeps_dots: bool) -> Result<(), Halt> {
-        let (end, scan) =
-            self.search(self.machine.position, Scan { quoting, ..Scan::default() }, |input, at, scan| {
+    pub fn skip_token(
+        &mut self,
+        token: Token<'_>,
+        quoting: Quoting,
+        keeps_dots: bool,
+    ) -> Result<(), Halt> {
+        let (end, scan) = self.search(
+            self.machine.position,
+            Scan {
+                quoting,
+                ..Scan::default()
+            },
+            |input, at, scan| {
                 *at += scan.quoting.idle_run(token.mode, input.from(*at));
-                let Some(next) = input.char(*at)? else { return Ok(true) };
+                let Some(next) = input.char(*at)? else {
+                    return Ok(true);
+                };
                 let goes_on = scan.quoting.advance(token.mode, next.c)
                     || keeps_dots && next.c == '.' && token.mode.is_dot('.');
                 *at = if goes_on { next.end } else { *at };
                 Ok(!goes_on)
-            })?;
+            },
+        )?;
         if scan.quoting.open_bar.is_some() {
-            return Err(self.cut_short(token.start, "expected `|` to close the symbol, but the input ended"));
+            return Err(self.cut_short(
+                token.start,
+                "expected `|` to close the symbol, but the input ended",
+            ));
         } else if scan.quoting.escape != Escaping::No {
             return Err(self.cut_short(token.start, "the input ended inside a `\\` escape"));
         }
@@ -143,7 +173,9 @@ impl<'a> Parser<'a> {
     /// The token's text so far, with its first character even if that was not in the input.
     pub fn spelling(&self, token: Token<'_>) -> Result<Spelling<'a>, Full> {
         if token.start < token.after {
-            return Ok(Spelling::Written(self.input.slice(token.start, self.machine.position)));
+            return Ok(Spelling::Written(
+                self.input.slice(token.start, self.machine.position),
+            ));
         }
         let mut text = Buffer::new(&self.link.allocator);
         push_char(&mut text, token.c)?;
@@ -177,7 +209,9 @@ impl<'a> Parser<'a> {
         let offset = |rest: &[u8]| self.machine.position.saturating_sub(rest.len());
         let take = |rest: &mut &[u8]| {
             let invalid = || {
-                self.link.check_invalid_byte(rest[0], offset(rest)).map(|()| (char::REPLACEMENT_CHARACTER, 1))
+                self.link
+                    .check_invalid_byte(rest[0], offset(rest))
+                    .map(|()| (char::REPLACEMENT_CHARACTER, 1))
             };
             let (c, length) = decode_utf8(rest).map_or_else(invalid, Ok)?;
             *rest = &rest[length..];
@@ -185,7 +219,11 @@ impl<'a> Parser<'a> {
         };
         let (rules, mut rest, mut quoted) = (&mode.grammar.symbols, raw, Quoted::default());
         let push_folded = |c: char, folds: bool, out: &mut Buffer<u8>| match folds {
-            true => rules.folding.apply(c).into_iter().try_for_each(|c| push_char(out, c)),
+            true => rules
+                .folding
+                .apply(c)
+                .into_iter()
+                .try_for_each(|c| push_char(out, c)),
             false => push_char(out, c),
         };
         while !rest.is_empty() {
@@ -198,7 +236,8 @@ impl<'a> Parser<'a> {
             match role {
                 Some(Role::Backslash) if is_hex => {
                     let escape = rest.strip_prefix(b"x").and_then(hex_scalar);
-                    let (c, length) = escape.ok_or_else(|| bad_identifier(raw, "`\\` must start `\\x…;`"))?;
+                    let (c, length) =
+                        escape.ok_or_else(|| bad_identifier(raw, "`\\` must start `\\x…;`"))?;
                     push_folded(c, folds && rules.quoting_stops_folding, out)?;
                     rest = &rest[1 + length..];
                 }
@@ -207,7 +246,9 @@ impl<'a> Parser<'a> {
                     let (inside, bar) = (rest, &before[..before.len() - rest.len()]);
                     while !rest.is_empty() && !rest.starts_with(bar) {
                         match rules.bar_escapes {
-                            Some(_) => rest = &rest[rest.len().min(1 + usize::from(rest[0] == b'\\'))..],
+                            Some(_) => {
+                                rest = &rest[rest.len().min(1 + usize::from(rest[0] == b'\\'))..]
+                            }
                             None => push_char(out, take(&mut rest)?)?,
                         }
                     }
@@ -244,7 +285,10 @@ impl<'a> Parser<'a> {
             Err(more) => return more.into(),
         }
         let escapes = |grammar: &crate::syntax::grammar::Grammar| {
-            matches!(grammar.symbols.backslash, Backslash::Quotes | Backslash::Hex | Backslash::HexOrQuotes)
+            matches!(
+                grammar.symbols.backslash,
+                Backslash::Quotes | Backslash::Hex | Backslash::HexOrQuotes
+            )
         };
         let owners = owners(escapes).unwrap_or_default();
         self.error(
@@ -263,21 +307,37 @@ fn check_identifier(mode: &Mode, raw: &[u8], c: char, is_first: bool) -> Result<
         return Ok(());
     }
     let is_initial = is_first && is_strict && !is_peculiar(raw);
-    if if is_initial { is_r6rs_initial(c) } else { is_r6rs_subsequent(c) } {
+    if if is_initial {
+        is_r6rs_initial(c)
+    } else {
+        is_r6rs_subsequent(c)
+    } {
         return Ok(());
     }
-    let place = if is_r6rs_subsequent(c) { "start" } else { "stand in" };
-    Err(bad_identifier(raw, &message!("`{}` cannot {place} one", char_excerpt(c))))
+    let place = if is_r6rs_subsequent(c) {
+        "start"
+    } else {
+        "stand in"
+    };
+    Err(bad_identifier(
+        raw,
+        &message!("`{}` cannot {place} one", char_excerpt(c)),
+    ))
 }
 
 fn bad_identifier(raw: &[u8], why: &str) -> Error {
     let as_number = owners(|other| looks_numeric(raw, &other.numbers))
         .map(|owners| message!("; it is a number in {owners}"));
-    let with_bars = || owners(|other| raw.contains(&b'|') && other.features.has(Feature::AcceptBarQuote));
-    let elsewhere: Message =
-        as_number.or_else(|| Some(message!("; `|…|` is {} syntax", with_bars()?))).unwrap_or_default();
+    let with_bars =
+        || owners(|other| raw.contains(&b'|') && other.features.has(Feature::AcceptBarQuote));
+    let elsewhere: Message = as_number
+        .or_else(|| Some(message!("; `|…|` is {} syntax", with_bars()?)))
+        .unwrap_or_default();
     Error::of(
         ErrorKind::BadSymbol,
-        message!("`{}` is not an R6RS identifier: {why}{elsewhere}", excerpt(raw)),
+        message!(
+            "`{}` is not an R6RS identifier: {why}{elsewhere}",
+            excerpt(raw)
+        ),
     )
 }

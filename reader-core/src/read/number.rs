@@ -11,7 +11,12 @@ use crate::syntax::{Feature, owners};
 
 impl Parser<'_> {
     /// The number that `text` spells, if any.
-    pub fn number(&self, token: Token<'_>, mut prefix: Prefix, text: &[u8]) -> Result<Option<Word>, Error> {
+    pub fn number(
+        &self,
+        token: Token<'_>,
+        mut prefix: Prefix,
+        text: &[u8],
+    ) -> Result<Option<Word>, Error> {
         if token.mode.has_mapped_quote(text) {
             return Ok(None);
         }
@@ -25,7 +30,14 @@ impl Parser<'_> {
         }
         let (rules, features) = (&token.mode.grammar.numbers, token.mode.syntax.features);
         let (limits, filled) = (&self.link.options.limits, &self.machine.filled);
-        NumberReader { build: self.build, rules, features, limits, filled }.read(prefix, text)
+        NumberReader {
+            build: self.build,
+            rules,
+            features,
+            limits,
+            filled,
+        }
+        .read(prefix, text)
     }
 
     /// Where `#` ends a number, `1#.#` is one bad number and not a good one before bad syntax.
@@ -33,13 +45,18 @@ impl Parser<'_> {
         let starts_lexeme = |byte: u8| b"tfvbodxei\\(|;!'`,".contains(&byte.to_ascii_lowercase());
         if token.mode.grammar.numbers.hash_digits
             || !self.input.has(self.machine.position, "#")?
-            || self.input.byte(self.machine.position + 1)?.is_some_and(starts_lexeme)
+            || self
+                .input
+                .byte(self.machine.position + 1)?
+                .is_some_and(starts_lexeme)
         {
             return Ok(());
         }
         self.machine.position += 1;
-        let (own, owners) =
-            (token.mode.grammar.title, owners(|other| other.numbers.hash_digits).unwrap_or_default());
+        let (own, owners) = (
+            token.mode.grammar.title,
+            owners(|other| other.numbers.hash_digits).unwrap_or_default(),
+        );
         Err(self.error(
             ErrorKind::BadNumber,
             token.start,
@@ -50,17 +67,29 @@ impl Parser<'_> {
     /// Consumes what follows the `#` of a prefix, if it is one that `prefix` lacks.
     fn eat_prefix(&mut self, token: Token<'_>, at: usize, prefix: &mut Prefix) -> Result<(), Halt> {
         let before = core::mem::replace(&mut self.machine.position, at);
-        let count = if token.mode.has(Feature::AnyRadix) { self.eat_count()? } else { None };
+        let count = if token.mode.has(Feature::AnyRadix) {
+            self.eat_count()?
+        } else {
+            None
+        };
         let is_prefix = match (self.input.byte(self.machine.position)?, count) {
             (Some(b'r' | b'R'), Some(count)) if !(2..=36).contains(&count.value) => {
                 self.skip_name(token)?;
-                return Err(self.error(ErrorKind::BadNumber, token.start, "a radix is from 2 to 36"));
+                return Err(self.error(
+                    ErrorKind::BadNumber,
+                    token.start,
+                    "a radix is from 2 to 36",
+                ));
             }
             (Some(b'r' | b'R'), Some(count)) => prefix.radix.replace(count.value as u32).is_none(),
             (Some(letter), None) => prefix.add(letter),
             _ => false,
         };
-        self.machine.position = if is_prefix { self.machine.position + 1 } else { before };
+        self.machine.position = if is_prefix {
+            self.machine.position + 1
+        } else {
+            before
+        };
         Ok(())
     }
 
@@ -73,10 +102,21 @@ impl Parser<'_> {
         let from = self.machine.position;
         self.skip_token(token, Quoting::of(token.mode, Likeness::Number), true)?;
         self.refuse_hash_digits(token)?;
-        let (text, spelling) = (self.input.slice(from, self.machine.position), self.spelling(token)?);
+        let (text, spelling) = (
+            self.input.slice(from, self.machine.position),
+            self.spelling(token)?,
+        );
         let is_cut = text.is_empty() && self.input.byte(from)?.is_none();
-        let kind = if is_cut { ErrorKind::UnexpectedEnd } else { ErrorKind::BadNumber };
+        let kind = if is_cut {
+            ErrorKind::UnexpectedEnd
+        } else {
+            ErrorKind::BadNumber
+        };
         let bad = || Error::of(kind, message!("bad number `{}`", excerpt(&*spelling)));
-        self.finish_atom(token, self.number(token, prefix, text).and_then(|number| number.ok_or_else(bad)))
+        self.finish_atom(
+            token,
+            self.number(token, prefix, text)
+                .and_then(|number| number.ok_or_else(bad)),
+        )
     }
 }

@@ -11,11 +11,19 @@ impl Parser<'_> {
     /// Whether a datum that has just ended must wait to see what follows it.
     #[inline]
     pub fn awaits_postfix(&self) -> bool {
-        !self.machine.mode.scan.is_usable && !self.machine.is_postfix_done && self.top().kind != Kind::Postfix
+        !self.machine.mode.scan.is_usable
+            && !self.machine.is_postfix_done
+            && self.top().kind != Kind::Postfix
     }
 
     pub fn begin_postfix(&mut self, word: Word) -> Flow {
-        self.push_frame(Kind::Postfix, State::Guarded, Shape::Round, self.machine.last_start, &[word])
+        self.push_frame(
+            Kind::Postfix,
+            State::Guarded,
+            Shape::Round,
+            self.machine.last_start,
+            &[word],
+        )
     }
 
     pub fn look_for_postfix(&mut self) -> Flow {
@@ -24,7 +32,11 @@ impl Parser<'_> {
         if is_cdot {
             self.skip_whitespace(&mode)?;
         }
-        match self.input.char(self.machine.position)?.map(|next| (mode.role(next.c), next.end)) {
+        match self
+            .input
+            .char(self.machine.position)?
+            .map(|next| (mode.role(next.c), next.end))
+        {
             Some((Role::Dot, end)) if is_cdot => self.machine.position = end,
             Some((Role::Open(shape), _)) if !is_cdot => self.top_mut().shape = shape as u8,
             _ => {
@@ -40,19 +52,27 @@ impl Parser<'_> {
 
     pub fn apply_postfix(&mut self, operand: Word) -> Flow {
         let (frame, subject) = (self.top(), self.parts()[0]);
-        let tag =
-            |name: &str| self.locate(self.build.symbol_word(name.as_bytes())?, frame.start, Shape::Round);
+        let tag = |name: &str| {
+            self.locate(
+                self.build.symbol_word(name.as_bytes())?,
+                frame.start,
+                Shape::Round,
+            )
+        };
         let applied = match frame.shape() {
             _ if self.machine.mode.has(Feature::Cdot) => {
                 self.build.list_word(&[tag("#%dot")?, subject, operand])
             }
-            Shape::Square => self.build.dotted_word(&[tag("$bracket-apply$")?, subject, operand]),
+            Shape::Square => self
+                .build
+                .dotted_word(&[tag("$bracket-apply$")?, subject, operand]),
             Shape::Curly if self.store.heap.bare(operand) != Word::EMPTY_LIST => {
                 self.build.list_word(&[subject, operand])
             }
             _ => self.build.dotted_word(&[subject, operand]),
         }?;
-        self.machine.values[frame.base as usize] = self.locate(applied, frame.start, Shape::Round)?;
+        self.machine.values[frame.base as usize] =
+            self.locate(applied, frame.start, Shape::Round)?;
         self.top_mut().state = State::Guarded;
         Ok(None)
     }
@@ -71,7 +91,11 @@ impl Parser<'_> {
                 return Ok(None);
             }
         }
-        let items = self.build.gather([operator].into_iter().chain(parts.iter().copied().step_by(2)))?;
+        let items = self.build.gather(
+            [operator]
+                .into_iter()
+                .chain(parts.iter().copied().step_by(2)),
+        )?;
         Ok(Some(self.build.list_word(&items)?))
     }
 }

@@ -26,7 +26,11 @@ pub fn read_all<'a>(
 ) -> Result<Vec<Datum<'a>>, Error> {
     let mut reader = Reader::new(text.as_ref(), options);
     let datums = reader.datums(arena).collect::<Result<_, _>>()?;
-    reader.take_errors().into_iter().next().map_or(Ok(datums), Err)
+    reader
+        .take_errors()
+        .into_iter()
+        .next()
+        .map_or(Ok(datums), Err)
 }
 
 /// How far [`Reader::poll`] got.
@@ -155,12 +159,20 @@ impl State {
     #[inline]
     pub(super) fn drop_used_text(&mut self, is_forced: bool) {
         let machine = &self.machine;
-        let mut needed = machine.frames.get(1).map_or(machine.position, |outermost| outermost.start);
+        let mut needed = machine
+            .frames
+            .get(1)
+            .map_or(machine.position, |outermost| outermost.start);
         if machine.mode.has(Feature::KeepComments) || !machine.spliced.is_empty() {
             needed = needed.min(self.settled);
         }
-        needed = needed.min(machine.position.saturating_sub(recover::context(&machine.link.options)));
-        self.window.drop_before(needed, is_forced, &mut machine.link.lines.borrow_mut());
+        needed = needed.min(
+            machine
+                .position
+                .saturating_sub(recover::context(&machine.link.options)),
+        );
+        self.window
+            .drop_before(needed, is_forced, &mut machine.link.lines.borrow_mut());
     }
 }
 
@@ -182,12 +194,19 @@ impl<'t> Reader<'t> {
     }
 
     fn unchecked(options: &Options, allocator: Allocator) -> Result<Reader<'static>, Full> {
-        let decoder = Decoder::new(options.encoding, options.syntax.grammar.coding_comments, allocator);
+        let decoder = Decoder::new(
+            options.encoding,
+            options.syntax.grammar.coding_comments,
+            allocator,
+        );
         let metered = Metered::new(allocator, options.limits.get(Limit::Memory))?;
         let state = State {
             machine: Machine::new(options, &metered)?,
             window: Window::new(decoder, &metered),
-            flaw: options.check().and_then(|()| options.dialect().check()).err(),
+            flaw: options
+                .check()
+                .and_then(|()| options.dialect().check())
+                .err(),
             settled: 0,
             pinned: None,
             era: (0, 0),
@@ -201,7 +220,10 @@ impl<'t> Reader<'t> {
             last_lent: None,
             parked: Buffer::new(&metered),
         };
-        Ok(Reader { state: boxed(state, &allocator)?, borrowed: None })
+        Ok(Reader {
+            state: boxed(state, &allocator)?,
+            borrowed: None,
+        })
     }
 
     /// The options that it was made with.
@@ -215,7 +237,12 @@ impl<'t> Reader<'t> {
 
     /// The lines of the text from `start` on, which must be held.
     pub(crate) fn lines_from(&self, start: usize) -> Result<Lines, Full> {
-        self.state.machine.link.lines.borrow_mut().starting_at(self.input(), start)
+        self.state
+            .machine
+            .link
+            .lines
+            .borrow_mut()
+            .starting_at(self.input(), start)
     }
 
     /// Starts over on a new fed input, keeping the reader's memory. An unfinished datum is dropped.
@@ -231,14 +258,23 @@ impl<'t> Reader<'t> {
         state.window.restart();
         state.errors.clear();
         state.is_lulled = false;
-        (state.settled, state.is_starved, state.pinned, state.language) = (0, false, None, None);
+        (
+            state.settled,
+            state.is_starved,
+            state.pinned,
+            state.language,
+        ) = (0, false, None, None);
         self.borrowed = None;
     }
 
     /// Drops an unfinished datum and any running macros. Reading goes on from where it had come.
     pub fn abandon(&mut self) {
         self.state.machine.abandon();
-        (self.state.pinned, self.state.is_starved, self.state.is_lulled) = (None, false, false);
+        (
+            self.state.pinned,
+            self.state.is_starved,
+            self.state.is_lulled,
+        ) = (None, false, false);
         // Errors that there is no memory to move now are moved by the next poll.
         let _ = self.state.gather_findings();
     }
@@ -269,8 +305,13 @@ impl<'t> Reader<'t> {
     /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.
     pub fn builder<'a>(&'a self, arena: &'a Arena) -> Builder<'a> {
         match &self.state.pinned {
-            Some(store) if Local::ptr_eq(store, &arena.0) && !self.state.machine.invocations.is_empty() => {
-                Builder { store, notes: &self.state.machine.link.notes }
+            Some(store)
+                if Local::ptr_eq(store, &arena.0) && !self.state.machine.invocations.is_empty() =>
+            {
+                Builder {
+                    store,
+                    notes: &self.state.machine.link.notes,
+                }
             }
             _ => arena.builder(),
         }
@@ -283,7 +324,10 @@ impl<'t> Reader<'t> {
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let state = &mut *self.state;
         if state.is_lulled
-            && state.pinned.as_ref().is_none_or(|own| Local::ptr_eq(own, &arena.0))
+            && state
+                .pinned
+                .as_ref()
+                .is_none_or(|own| Local::ptr_eq(own, &arena.0))
             && state.machine.must_wait(state.window.input(None))
         {
             return Ok(Progress::NeedMore);
@@ -296,7 +340,11 @@ impl<'t> Reader<'t> {
         let (state, store) = (&mut *self.state, &arena.0);
         if let Some(flaw) = &state.flaw {
             return Err(flaw.clone());
-        } else if state.pinned.as_ref().is_some_and(|own| !Local::ptr_eq(own, store)) {
+        } else if state
+            .pinned
+            .as_ref()
+            .is_some_and(|own| !Local::ptr_eq(own, store))
+        {
             return Err(misuse("the unfinished datum is in another arena"));
         }
         let link = state.machine.link.clone();
@@ -309,17 +357,39 @@ impl<'t> Reader<'t> {
         let _joined = link.allocator.join(store.allocator());
         let input = state.window.input(self.borrowed);
         if state.machine.position == 0 {
-            let bytes_per_byte = if link.options.has(Feature::Locations) { 4 } else { 2 };
-            store.heap.expect(input.bytes.len().saturating_mul(bytes_per_byte));
+            let bytes_per_byte = if link.options.has(Feature::Locations) {
+                4
+            } else {
+                2
+            };
+            store
+                .heap
+                .expect(input.bytes.len().saturating_mul(bytes_per_byte));
         }
         let (machine, pinned) = (&mut state.machine, &mut state.pinned);
-        let mut run = Run { machine, pinned, store, has_returned: false };
-        let build = Builder { store, notes: &link.notes };
-        let result = Parser { machine: run.machine, link: &link, store, build, input }.run();
+        let mut run = Run {
+            machine,
+            pinned,
+            store,
+            has_returned: false,
+        };
+        let build = Builder {
+            store,
+            notes: &link.notes,
+        };
+        let result = Parser {
+            machine: run.machine,
+            link: &link,
+            store,
+            build,
+            input,
+        }
+        .run();
         run.has_returned = true;
         drop(run);
         state.is_starved = matches!(result, Err(Halt::More));
-        state.is_lulled = state.is_starved && state.machine.is_ordinary() && state.window.decoder.is_idle();
+        state.is_lulled =
+            state.is_starved && state.machine.is_ordinary() && state.window.decoder.is_idle();
         state.gather_findings()?;
         match result {
             Ok(word) => {
@@ -353,8 +423,13 @@ impl<'t> Reader<'t> {
     ) -> impl Iterator<Item = Result<Datum<'a>, Error>> + use<'r, 'a, 't> {
         let mut is_stuck = false;
         core::iter::from_fn(move || {
-            let item = if is_stuck { None } else { self.read(arena).transpose() };
-            is_stuck |= matches!(&item, Some(Err(error)) if error.is_fatal()) || self.state.flaw.is_some();
+            let item = if is_stuck {
+                None
+            } else {
+                self.read(arena).transpose()
+            };
+            is_stuck |=
+                matches!(&item, Some(Err(error)) if error.is_fatal()) || self.state.flaw.is_some();
             item
         })
     }
@@ -368,7 +443,12 @@ impl<'t> Reader<'t> {
 
     /// The line and column of an offset in [`held`](Reader::held).
     pub fn location(&self, offset: usize) -> Option<Location> {
-        self.state.machine.link.lines.borrow_mut().locate(self.input(), offset)
+        self.state
+            .machine
+            .link
+            .lines
+            .borrow_mut()
+            .locate(self.input(), offset)
     }
 
     /// The text that the reader still has: all of a whole text; of fed input, at least the last
@@ -380,20 +460,30 @@ impl<'t> Reader<'t> {
     /// The spelling of a span in [`held`](Reader::held).
     pub fn text(&self, span: Span) -> Option<&[u8]> {
         let input = self.input();
-        input.bytes.get(span.start.checked_sub(input.base)?..span.end.checked_sub(input.base)?)
+        input
+            .bytes
+            .get(span.start.checked_sub(input.base)?..span.end.checked_sub(input.base)?)
     }
 
     /// The comments read since they were last taken or cleared, in order; see [`Feature::KeepComments`].
     /// Those inside a datum come when it is complete.
     #[inline]
     pub fn comments(&self) -> &[Comment] {
-        if self.state.holds_back() { &[] } else { &self.state.machine.comments }
+        if self.state.holds_back() {
+            &[]
+        } else {
+            &self.state.machine.comments
+        }
     }
 
     /// Likewise the errors recovered from; see [`Feature::Recover`].
     #[inline]
     pub fn errors(&self) -> &[Error] {
-        if self.state.holds_back() { &[] } else { &self.state.errors }
+        if self.state.holds_back() {
+            &[]
+        } else {
+            &self.state.errors
+        }
     }
 
     /// Drops what [`comments`](Reader::comments) and [`errors`](Reader::errors) give.
@@ -408,7 +498,11 @@ impl<'t> Reader<'t> {
     /// Removes and gives the [`comments`](Reader::comments).
     pub fn take_comments(&mut self) -> Vec<Comment> {
         let count = self.comments().len();
-        if count == 0 { Vec::new() } else { self.state.machine.comments.drain(..count).collect() }
+        if count == 0 {
+            Vec::new()
+        } else {
+            self.state.machine.comments.drain(..count).collect()
+        }
     }
 
     /// Removes and gives the [`errors`](Reader::errors).
@@ -443,6 +537,8 @@ impl<'t> Reader<'t> {
 
 impl core::fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Reader").field("position", &self.position()).finish_non_exhaustive()
+        f.debug_struct("Reader")
+            .field("position", &self.position())
+            .finish_non_exhaustive()
     }
 }

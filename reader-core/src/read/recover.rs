@@ -22,7 +22,11 @@ const REACH: usize = 8;
 
 /// How much text before a stray closer, or after a mismatched one, is looked at.
 pub(super) fn context(options: &Options) -> usize {
-    if options.has(Feature::Recover) { (options.limits.get(Limit::Memory) / 8).min(64 << 10) } else { 0 }
+    if options.has(Feature::Recover) {
+        (options.limits.get(Limit::Memory) / 8).min(64 << 10)
+    } else {
+        0
+    }
 }
 
 #[derive(Default)]
@@ -73,14 +77,23 @@ impl Recovery {
 
 fn missing_closer((frame, place): (Frame, usize)) -> Error {
     let (closer, opened) = (frame.shape().closer(), frame.describe());
-    let message = message!("{opened} is never closed; by the indentation, a `{closer}` is missing here");
-    Error::of(ErrorKind::MissingCloser, message).at(Span::new(place, place)).related_to(frame.opener())
+    let message =
+        message!("{opened} is never closed; by the indentation, a `{closer}` is missing here");
+    Error::of(ErrorKind::MissingCloser, message)
+        .at(Span::new(place, place))
+        .related_to(frame.opener())
 }
 
 pub(super) fn mismatched_closer(frame: Frame, found: char, place: Span) -> Error {
-    let (wanted, opened, found) = (frame.shape().closer(), frame.describe(), char_excerpt(found));
+    let (wanted, opened, found) = (
+        frame.shape().closer(),
+        frame.describe(),
+        char_excerpt(found),
+    );
     let message = message!("expected `{wanted}` to close {opened}, but found `{found}`");
-    Error::of(ErrorKind::MismatchedCloser, message).at(place).related_to(frame.opener())
+    Error::of(ErrorKind::MismatchedCloser, message)
+        .at(place)
+        .related_to(frame.opener())
 }
 
 impl Parser<'_> {
@@ -92,7 +105,12 @@ impl Parser<'_> {
             if self.plan_for_end(&mut error)? || self.rewind_for_indentation() {
                 return Ok(None);
             }
-            let error = self.machine.recovery.suspect.take().map_or(error, missing_closer);
+            let error = self
+                .machine
+                .recovery
+                .suspect
+                .take()
+                .map_or(error, missing_closer);
             self.link.report(self.input, error)?;
             self.machine.recovery.close_quietly_at(end);
         }
@@ -101,13 +119,21 @@ impl Parser<'_> {
 
     /// The frames of the open top-level form, if it can be read again.
     fn open_form(&self) -> Option<&[Frame]> {
-        let is_top_level =
-            self.machine.invocations.last().is_none_or(|invocation| invocation.scope.is_some());
-        Some(&self.machine.frames[self.scope_depth()..]).filter(|frames| is_top_level && !frames.is_empty())
+        let is_top_level = self
+            .machine
+            .invocations
+            .last()
+            .is_none_or(|invocation| invocation.scope.is_some());
+        Some(&self.machine.frames[self.scope_depth()..])
+            .filter(|frames| is_top_level && !frames.is_empty())
     }
 
     fn open_brackets(&self) -> usize {
-        self.open_form().into_iter().flatten().filter(|frame| frame.kind.has_closer()).count()
+        self.open_form()
+            .into_iter()
+            .flatten()
+            .filter(|frame| frame.kind.has_closer())
+            .count()
     }
 
     /// Goes back to the start of the open top-level form.
@@ -117,7 +143,12 @@ impl Parser<'_> {
         self.unwind_to(floor);
         self.end_commented_labels();
         (self.machine.position, self.machine.recovery.code_end) = (start, start);
-        while self.machine.comments.pop_if(|comment| comment.span.start >= start).is_some() {}
+        while self
+            .machine
+            .comments
+            .pop_if(|comment| comment.span.start >= start)
+            .is_some()
+        {}
         self.link.errors.borrow_mut().withdraw_from(start);
     }
 
@@ -127,8 +158,13 @@ impl Parser<'_> {
         if self.machine.recovery.has_rewound || missing == 0 {
             return false;
         }
-        self.machine.recovery =
-            Recovery { has_rewound: true, missing, floor, examined_to: usize::MAX, ..Recovery::default() };
+        self.machine.recovery = Recovery {
+            has_rewound: true,
+            missing,
+            floor,
+            examined_to: usize::MAX,
+            ..Recovery::default()
+        };
         self.rewind();
         true
     }
@@ -136,7 +172,11 @@ impl Parser<'_> {
     /// The slip that explains a bracket error at `noticed`, in the text from `start` to `end`.
     fn diagnose(&mut self, start: usize, noticed: usize, end: usize) -> Result<Option<Slip>, Halt> {
         self.machine.recovery.examined_to = end;
-        let pieces = Rough { text: self.input.slice(start, end), at: 0, mode: &self.machine.mode };
+        let pieces = Rough {
+            text: self.input.slice(start, end),
+            at: 0,
+            mode: &self.machine.mode,
+        };
         let column = self.location(start).map_or(0, |location| location.column);
         let form = Form::of(pieces, start, column, &self.link.allocator);
         match form.and_then(|form| form.map_or(Ok(None), |mut form| form.diagnose(noticed))) {
@@ -149,8 +189,9 @@ impl Parser<'_> {
     /// Where the open top-level form starts, if it is worth searching for a slip.
     fn unexamined_form(&self) -> Option<usize> {
         let start = self.open_form()?[0].start;
-        Some(start)
-            .filter(|&start| context(&self.link.options) > 0 && start >= self.machine.recovery.examined_to)
+        Some(start).filter(|&start| {
+            context(&self.link.options) > 0 && start >= self.machine.recovery.examined_to
+        })
     }
 
     /// Plans to mend a form that lacks one closer at the end of the input. If the closer belongs just
@@ -161,12 +202,19 @@ impl Parser<'_> {
             return Ok(false);
         };
         match self.diagnose(start, end, end)? {
-            Some(slip @ Slip::Missing(at)) if !self.input.slice(at, end).trim_ascii().is_empty() => {
+            Some(slip @ Slip::Missing(at))
+                if !self.input.slice(at, end).trim_ascii().is_empty() =>
+            {
                 self.machine.recovery.planned = Some(slip);
                 self.rewind();
                 return Ok(true);
             }
-            Some(Slip::Missing(at)) if self.input.slice(error.span().start.min(at), at).contains(&b'\n') => {
+            Some(Slip::Missing(at))
+                if self
+                    .input
+                    .slice(error.span().start.min(at), at)
+                    .contains(&b'\n') =>
+            {
                 *error = error.clone().at(Span::new(at, at));
             }
             _ => {}
@@ -177,22 +225,30 @@ impl Parser<'_> {
 
     /// Plans to mend the form in which a closer has the wrong shape, if a lost or doubled one explains that.
     pub fn plan_for_mismatch(&mut self, token: Token<'_>) -> Result<bool, Halt> {
-        let Some(start) = self.unexamined_form() else { return Ok(false) };
+        let Some(start) = self.unexamined_form() else {
+            return Ok(false);
+        };
         // Closers that end both the line and the form are all that there is to it, as at a prompt.
-        let mut end = self.run_end(token.after, |c| matches!(token.mode.role(c), Role::Close(_)))?;
-        let is_repeated = self.input.from(token.start - 1).first() == self.input.from(token.start).first();
+        let mut end = self.run_end(token.after, |c| {
+            matches!(token.mode.role(c), Role::Close(_))
+        })?;
+        let is_repeated =
+            self.input.from(token.start - 1).first() == self.input.from(token.start).first();
         if is_repeated
             || end - token.start != self.open_brackets()
             || !matches!(self.input.byte(end)?, None | Some(b'\n' | b'\r'))
         {
             let reach = token.after.saturating_add(context(&self.link.options));
             (end, _) = self.search(token.after, Scan::default(), |input, at, _| {
-                let is_done = *at >= reach || input.byte(*at)?.is_none() || input.has(*at, "\n(")?;
+                let is_done =
+                    *at >= reach || input.byte(*at)?.is_none() || input.has(*at, "\n(")?;
                 *at += usize::from(!is_done);
                 Ok(is_done)
             })?;
         }
-        let slip = self.diagnose(start, token.start, end)?.filter(|slip| !matches!(slip, Slip::Misshapen(_)));
+        let slip = self
+            .diagnose(start, token.start, end)?
+            .filter(|slip| !matches!(slip, Slip::Misshapen(_)));
         if slip.is_some() {
             self.machine.recovery.planned = slip;
             self.rewind();
@@ -203,13 +259,13 @@ impl Parser<'_> {
     /// Mends the planned slip, if the position has come to it.
     pub fn mend(&mut self) -> Option<Flow> {
         let (here, frame) = (self.machine.position, self.top());
-        let slip = self
-            .machine
-            .recovery
-            .planned
-            .take_if(|slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here))?;
+        let slip =
+            self.machine.recovery.planned.take_if(
+                |slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here),
+            )?;
         let error = match slip {
-            Slip::Missing(at) if at == here && frame.kind.has_closer() => match self.input.from(at) {
+            Slip::Missing(at) if at == here && frame.kind.has_closer() => match self.input.from(at)
+            {
                 [found @ (b')' | b']' | b'}'), ..] => {
                     mismatched_closer(frame, char::from(*found), Span::new(at, at + 1))
                 }
@@ -221,15 +277,22 @@ impl Parser<'_> {
             }
             _ => return None,
         };
-        Some(self.link.report(self.input, error).map_err(Halt::from).and_then(|()| match slip {
-            Slip::Missing(_) => self.close_top(),
-            _ => Ok(None),
-        }))
+        Some(
+            self.link
+                .report(self.input, error)
+                .map_err(Halt::from)
+                .and_then(|()| match slip {
+                    Slip::Missing(_) => self.close_top(),
+                    _ => Ok(None),
+                }),
+        )
     }
 
     fn extra_closer(&self, at: usize) -> Error {
-        let message =
-            message!("by the indentation, this `{}` is one too many", char::from(self.input.from(at)[0]));
+        let message = message!(
+            "by the indentation, this `{}` is one too many",
+            char::from(self.input.from(at)[0])
+        );
         Error::of(ErrorKind::UnexpectedCloser, message).at(Span::new(at, at + 1))
     }
 
@@ -243,8 +306,13 @@ impl Parser<'_> {
         if from < token.start {
             let before = self.input.slice(from, token.start);
             let mut lines = memchr::memrchr_iter(b'\n', before).map(|newline| newline + 1);
-            let form = lines.find(|&line| before.get(line) == Some(&b'(')).map(|line| from + line);
-            let start = form.or(self.machine.origin.filter(|&origin| from <= origin && origin < token.start));
+            let form = lines
+                .find(|&line| before.get(line) == Some(&b'('))
+                .map(|line| from + line);
+            let start = form.or(self
+                .machine
+                .origin
+                .filter(|&origin| from <= origin && origin < token.start));
             self.machine.recovery.examined_to = token.after;
             if let Some(start) = start
                 && let Some(Slip::Extra(at)) = self.diagnose(start, token.start, token.after)?
@@ -264,7 +332,9 @@ impl Parser<'_> {
     /// Whether the top frame should be closed before `token`.
     pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Halt> {
         let (frame, floor) = (self.top(), self.machine.recovery.floor);
-        if self.machine.recovery.missing == 0 || self.machine.frames.len <= floor || frame.kind == Kind::Macro
+        if self.machine.recovery.missing == 0
+            || self.machine.frames.len <= floor
+            || frame.kind == Kind::Macro
         {
             return Ok(false);
         } else if self.machine.recovery.closing_at == Some(token.start) {
@@ -272,8 +342,11 @@ impl Parser<'_> {
         }
         let role = token.mode.role(token.c);
         let is_comment = role == Role::Semicolon || self.input.has(token.start, "#|")?;
-        let places = [self.machine.recovery.code_end, token.start].map(|offset| self.location(offset));
-        let [Some(previous), Some(here)] = places else { return Ok(false) };
+        let places =
+            [self.machine.recovery.code_end, token.start].map(|offset| self.location(offset));
+        let [Some(previous), Some(here)] = places else {
+            return Ok(false);
+        };
         if is_comment
             || matches!(role, Role::Close(_))
             || previous.line == here.line
@@ -281,12 +354,17 @@ impl Parser<'_> {
         {
             return Ok(false);
         }
-        let is_outdented =
-            |frame: Frame| self.location(frame.start).is_some_and(|opener| here.column <= opener.column);
+        let is_outdented = |frame: Frame| {
+            self.location(frame.start)
+                .is_some_and(|opener| here.column <= opener.column)
+        };
         let ends_form = matches!(role, Role::Open(_)) && is_outdented(self.machine.frames[floor]);
         let candidate = (frame, self.machine.recovery.code_end);
         // A bracket that ends its line has its items indented by no rule.
-        if self.machine.recovery.suspect.is_none() && is_outdented(frame) && !self.parts().is_empty() {
+        if self.machine.recovery.suspect.is_none()
+            && is_outdented(frame)
+            && !self.parts().is_empty()
+        {
             self.machine.recovery.suspect = Some(candidate);
         }
         if ends_form {
@@ -312,7 +390,11 @@ impl Parser<'_> {
             self.machine.recovery.missing = self.machine.recovery.missing.saturating_sub(1);
         }
         let position = self.machine.position;
-        self.machine.position = self.machine.recovery.code_end.clamp(self.top().start, position);
+        self.machine.position = self
+            .machine
+            .recovery
+            .code_end
+            .clamp(self.top().start, position);
         let closed = self.close_top();
         self.machine.position = position;
         closed
@@ -320,8 +402,16 @@ impl Parser<'_> {
 
     /// Whether a closer that does not fit the top frame is more likely an outer one's than a slip.
     pub fn belongs_further_out(&self, shape: Shape) -> bool {
-        let outer =
-            self.machine.frames.iter().rev().take(REACH).take_while(|frame| frame.kind != Kind::Macro);
-        shape != Shape::Round && outer.skip(1).any(|frame| frame.kind.has_closer() && frame.shape() == shape)
+        let outer = self
+            .machine
+            .frames
+            .iter()
+            .rev()
+            .take(REACH)
+            .take_while(|frame| frame.kind != Kind::Macro);
+        shape != Shape::Round
+            && outer
+                .skip(1)
+                .any(|frame| frame.kind.has_closer() && frame.shape() == shape)
     }
 }

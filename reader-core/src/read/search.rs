@@ -71,10 +71,20 @@ impl Parser<'_> {
     ) -> Result<(usize, Scan), More> {
         // A token has at most a few parts, each with a search of its own; the earlier ones are done.
         let asker = Location::caller();
-        let known =
-            self.machine.searches.iter().position(|search| search.from == from && search.asker == asker);
-        let mut search =
-            known.map_or(Search { asker, from, at: from, scan }, |index| self.machine.searches[index]);
+        let known = self
+            .machine
+            .searches
+            .iter()
+            .position(|search| search.from == from && search.asker == asker);
+        let mut search = known.map_or(
+            Search {
+                asker,
+                from,
+                at: from,
+                scan,
+            },
+            |index| self.machine.searches[index],
+        );
         let mut stepped = Ok(false);
         while let Ok(false) = stepped {
             stepped = step(self.input, &mut search.at, &mut search.scan);
@@ -93,7 +103,11 @@ impl Parser<'_> {
     #[track_caller]
     pub fn run_end(&mut self, from: usize, wanted: impl Fn(char) -> bool) -> Result<usize, More> {
         let step = |input: Input<'_>, at: &mut usize, _: &mut Scan| {
-            Ok(input.char(*at)?.filter(|next| wanted(next.c)).map(|next| *at = next.end).is_none())
+            Ok(input
+                .char(*at)?
+                .filter(|next| wanted(next.c))
+                .map(|next| *at = next.end)
+                .is_none())
         };
         Ok(self.search(from, Scan::default(), step)?.0)
     }

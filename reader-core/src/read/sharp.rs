@@ -42,7 +42,12 @@ impl Parser<'_> {
                 .any(|row| row.meaning == Form::Vector(shape) && syntax.is_on(row))
         {
             self.machine.position = next.end;
-            return self.read_form(token, Form::Vector(shape), self.span_from(token.after), count);
+            return self.read_form(
+                token,
+                Form::Vector(shape),
+                self.span_from(token.after),
+                count,
+            );
         }
         let found = match count {
             Some(_) => self.longest(syntax, syntax.rows(|grammar| grammar.numbered).copied())?,
@@ -51,7 +56,9 @@ impl Parser<'_> {
                 None => self.longest(syntax, token.mode.forms_from(0))?,
             },
         };
-        let Some(row) = found else { return self.unknown_form(token, count) };
+        let Some(row) = found else {
+            return self.unknown_form(token, count);
+        };
         // After digits, a bracket that the readtable has made something else opens nothing.
         if let (Some(_), Form::Vector(shape)) = (count, row.meaning)
             && token.mode.syntax.readtable.entry(shape.opener()).is_some()
@@ -59,7 +66,10 @@ impl Parser<'_> {
         {
             return self.unknown_form(token, count);
         }
-        let spelled = Span::new(self.machine.position, self.machine.position + row.spelling.len());
+        let spelled = Span::new(
+            self.machine.position,
+            self.machine.position + row.spelling.len(),
+        );
         self.machine.position = spelled.end;
         match row.needs.filter(|_| !syntax.is_on(&row)) {
             Some(_) if row.meaning == Form::Lang && token.mode.grammar.bang.names_languages => {
@@ -95,7 +105,13 @@ impl Parser<'_> {
         Ok(found)
     }
 
-    fn read_form(&mut self, token: Token<'_>, form: Form<'_>, spelled: Span, count: Option<Count>) -> Flow {
+    fn read_form(
+        &mut self,
+        token: Token<'_>,
+        form: Form<'_>,
+        spelled: Span,
+        count: Option<Count>,
+    ) -> Flow {
         let (start, length) = (token.start, count.map(|count| count.value));
         let mut open = |kind| self.push_frame(kind, State::Due, Shape::Round, start, &[]);
         match (form, count) {
@@ -173,13 +189,17 @@ impl Parser<'_> {
                     Default::default(),
                     self.input.slice(count.digits.start, count.digits.end),
                 );
-                let number = number.map_err(|error| error.at(self.span_from(start)))?.unwrap_or(Word::ZERO);
+                let number = number
+                    .map_err(|error| error.at(self.span_from(start)))?
+                    .unwrap_or(Word::ZERO);
                 self.headed_list(head, &[number], start)
             }
             (Form::Hashes(head), _) if self.is_delimited(token.mode, spelled.end)? => {
                 self.headed_list(head, &[Word::ZERO], start)
             }
-            (Form::Verbatim(head), _) if is_built!(Form::Verbatim(_)) => self.read_verbatim(token, head),
+            (Form::Verbatim(head), _) if is_built!(Form::Verbatim(_)) => {
+                self.read_verbatim(token, head)
+            }
             (Form::FeatureTest, _) if is_built!(Form::FeatureTest) => {
                 self.start_macro(constructor::feature_test(), '+', start, None)
             }
@@ -196,10 +216,14 @@ impl Parser<'_> {
             (Form::Reader, _) if is_built!(Form::Reader) => {
                 self.start_macro(crate::lang::reader_macro(), token.c, start, None)
             }
-            (Form::Lang, _) if is_built!(Form::Lang) && self.eat(b' ')? => self.start_language(token),
-            (Form::Lang, _) => {
-                Err(self.error(ErrorKind::BadLanguage, start, "expected a single space after `#lang`"))
+            (Form::Lang, _) if is_built!(Form::Lang) && self.eat(b' ')? => {
+                self.start_language(token)
             }
+            (Form::Lang, _) => Err(self.error(
+                ErrorKind::BadLanguage,
+                start,
+                "expected a single space after `#lang`",
+            )),
             (Form::Refused(why), _) => {
                 self.give_back_opener();
                 Err(self.error(ErrorKind::Unsupported, start, why))
@@ -222,8 +246,15 @@ impl Parser<'_> {
     }
 
     /// Moves past as much of a form that cannot be read as is one token, and says how it is spelled.
-    fn skip_form(&mut self, token: Token<'_>, form: Form<'_>) -> Result<crate::message::Message, Halt> {
-        let spelling = message!("`#{}`", excerpt(self.input.slice(token.after, self.machine.position)));
+    fn skip_form(
+        &mut self,
+        token: Token<'_>,
+        form: Form<'_>,
+    ) -> Result<crate::message::Message, Halt> {
+        let spelling = message!(
+            "`#{}`",
+            excerpt(self.input.slice(token.after, self.machine.position))
+        );
         match form {
             Form::ByteString => drop(self.skip_quoted(token, '"', "byte string")?),
             Form::Lang if self.eat(b' ')? => self.skip_name(token).map(drop)?,
@@ -241,9 +272,14 @@ impl Parser<'_> {
     /// Consumes an opener if one comes next.
     pub fn eat_opener(&mut self, token: Token<'_>) -> Result<Option<Shape>, Halt> {
         let Some(next) = self.input.char(self.machine.position)? else {
-            return Err(self.cut_short(token.start, "expected an opening bracket, but the input ended"));
+            return Err(self.cut_short(
+                token.start,
+                "expected an opening bracket, but the input ended",
+            ));
         };
-        let Role::Open(shape) = token.mode.role(next.c) else { return Ok(None) };
+        let Role::Open(shape) = token.mode.role(next.c) else {
+            return Ok(None);
+        };
         self.machine.position = next.end;
         self.check_bracket(
             shape == Shape::Round || token.mode.has(paren_feature(shape)),
@@ -256,22 +292,46 @@ impl Parser<'_> {
     /// Consumes a run of digits, if there are any.
     pub fn eat_count(&mut self) -> Result<Option<Count>, More> {
         let from = self.machine.position;
-        if !self.input.byte(from)?.is_some_and(|byte| byte.is_ascii_digit()) {
+        if !self
+            .input
+            .byte(from)?
+            .is_some_and(|byte| byte.is_ascii_digit())
+        {
             return Ok(None);
         }
         self.machine.position = self.run_end(from, |c| c.is_ascii_digit())?;
-        let digits =
-            self.input.slice(from, self.machine.position).iter().map(|digit| usize::from(digit - b'0'));
-        let value = digits.fold(0usize, |n, digit| n.saturating_mul(10).saturating_add(digit));
-        Ok(Some(Count { digits: self.span_from(from), value }))
+        let digits = self
+            .input
+            .slice(from, self.machine.position)
+            .iter()
+            .map(|digit| usize::from(digit - b'0'));
+        let value = digits.fold(0usize, |n, digit| {
+            n.saturating_mul(10).saturating_add(digit)
+        });
+        Ok(Some(Count {
+            digits: self.span_from(from),
+            value,
+        }))
     }
 
     /// The error for what is no form here. It names the dialects in which it is one.
     pub fn unknown_form(&mut self, token: Token<'_>, count: Option<Count>) -> Flow {
-        let (mode, from) = (token.mode, count.map_or(token.after, |count| count.digits.end));
-        let table =
-            |grammar: &'static Grammar| if count.is_some() { grammar.numbered } else { grammar.sharp };
-        let is_own = |spelling: &str| table(mode.grammar).iter().any(|row| row.spelling == spelling);
+        let (mode, from) = (
+            token.mode,
+            count.map_or(token.after, |count| count.digits.end),
+        );
+        let table = |grammar: &'static Grammar| {
+            if count.is_some() {
+                grammar.numbered
+            } else {
+                grammar.sharp
+            }
+        };
+        let is_own = |spelling: &str| {
+            table(mode.grammar)
+                .iter()
+                .any(|row| row.spelling == spelling)
+        };
         self.machine.position = from;
         let word_end = self.run_end(from, |c| !mode.delimits(c))?;
         let (rest, word) = (self.input.from(from), self.input.slice(from, word_end));
@@ -281,15 +341,23 @@ impl Parser<'_> {
         // A form that can be read says more than one that is only refused.
         let is_refused = |row: &&Row<'_, _>| matches!(row.meaning, Form::Refused(_));
         let all = grammars().flat_map(table);
-        let foreign =
-            all.clone().filter(|row| !is_refused(row)).chain(all.filter(is_refused)).copied().filter(|row| {
-                !row.spelling.is_empty() && !is_own(row.spelling) && (!starts_word(row) || count.is_some())
+        let foreign = all
+            .clone()
+            .filter(|row| !is_refused(row))
+            .chain(all.filter(is_refused))
+            .copied()
+            .filter(|row| {
+                !row.spelling.is_empty()
+                    && !is_own(row.spelling)
+                    && (!starts_word(row) || count.is_some())
             });
         if let Some(row) = self.longest(&mode.syntax, foreign)? {
             self.machine.position = from + row.spelling.len();
             let form = self.skip_form(token, row.meaning)?;
             let has_it = |grammar| {
-                table(grammar).iter().any(|other| other.spelling == row.spelling && !is_refused(&other))
+                table(grammar)
+                    .iter()
+                    .any(|other| other.spelling == row.spelling && !is_refused(&other))
             };
             let (owners, own) = (owners(has_it).unwrap_or_default(), mode.grammar.title);
             return Err(match (row.meaning, row.needs) {
@@ -309,17 +377,29 @@ impl Parser<'_> {
         let is_cut = word_end == self.input.end() && table(mode.grammar).iter().any(is_beginning);
         let form = excerpt(self.input.slice(token.after, word_end));
         Err(match is_cut {
-            true => {
-                self.error(ErrorKind::UnexpectedEnd, token.start, message!("the input ended after `#{form}`"))
-            }
-            false => self.error(ErrorKind::BadSyntax, token.start, message!("bad syntax `#{form}`")),
+            true => self.error(
+                ErrorKind::UnexpectedEnd,
+                token.start,
+                message!("the input ended after `#{form}`"),
+            ),
+            false => self.error(
+                ErrorKind::BadSyntax,
+                token.start,
+                message!("bad syntax `#{form}`"),
+            ),
         })
     }
 
     fn switch_case(&mut self, token: Token<'_>, is_sensitive: bool) -> Flow {
         let case = [Feature::CaseSensitive];
-        let change = if is_sensitive { switch(&case, &[]) } else { switch(&[], &case) };
-        let mode = self.machine.mode_for(self.machine.mode.syntax.after(change))?;
+        let change = if is_sensitive {
+            switch(&case, &[])
+        } else {
+            switch(&[], &case)
+        };
+        let mode = self
+            .machine
+            .mode_for(self.machine.mode.syntax.after(change))?;
         self.push_frame(Kind::Case, State::Due, Shape::Round, token.start, &[])?;
         self.enter_mode(mode)?;
         Ok(None)

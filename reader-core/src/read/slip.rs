@@ -64,9 +64,16 @@ impl Level {
     }
 
     fn add_item(&mut self, mark: &Mark) {
-        self.first_two.get_mut(self.items).into_iter().for_each(|column| *column = mark.column);
+        self.first_two
+            .get_mut(self.items)
+            .into_iter()
+            .for_each(|column| *column = mark.column);
         self.others |= 1 << mark.column.saturating_sub(self.opener).min(127);
-        self.last_line = if mark.starts_line { Some(mark.column) } else { self.last_line };
+        self.last_line = if mark.starts_line {
+            Some(mark.column)
+        } else {
+            self.last_line
+        };
         self.items += 1;
     }
 }
@@ -85,7 +92,8 @@ impl Form {
         mut column: usize,
         allocator: &Metered,
     ) -> Result<Option<Form>, Full> {
-        let (text, mut counted, mut marks) = (pieces.text, pieces.at, Buffer::<Mark>::new(allocator));
+        let (text, mut counted, mut marks) =
+            (pieces.text, pieces.at, Buffer::<Mark>::new(allocator));
         for (piece, span) in pieces {
             let previous_end = marks.last().map_or(span.start, |last| last.span.end - base);
             for &byte in &text[core::mem::replace(&mut counted, span.start)..span.start] {
@@ -95,9 +103,10 @@ impl Form {
                     _ => column + usize::from(byte & 0xc0 != 0x80),
                 };
             }
-            let starts_line = memchr::memchr2(b'\n', b'\r', &text[previous_end..span.start]).is_some();
-            let is_glued =
-                previous_end == span.start && marks.last().is_some_and(|last| last.piece == Piece::Atom);
+            let starts_line =
+                memchr::memchr2(b'\n', b'\r', &text[previous_end..span.start]).is_some();
+            let is_glued = previous_end == span.start
+                && marks.last().is_some_and(|last| last.piece == Piece::Atom);
             if piece == Piece::Macro {
                 return Ok(None);
             }
@@ -109,7 +118,10 @@ impl Form {
                 starts_item: !is_glued,
             })?;
         }
-        Ok(Some(Form { marks, levels: Buffer::new(allocator) }))
+        Ok(Some(Form {
+            marks,
+            levels: Buffer::new(allocator),
+        }))
     }
 
     /// How unusual the form is once `slip` is mended. `odd` hears of the index of each oddly placed mark.
@@ -121,23 +133,35 @@ impl Form {
                 Piece::Close(_) if slip == Some(Slip::Extra(mark.span.start)) => {}
                 Piece::Close(shape) => {
                     let is_mended = slip == Some(Slip::Misshapen(mark.span.start));
-                    cost += if levels.pop().is_some_and(|level| level.shape == shape || is_mended) {
+                    cost += if levels
+                        .pop()
+                        .is_some_and(|level| level.shape == shape || is_mended)
+                    {
                         0
                     } else {
                         UNMATCHED
                     };
                 }
                 _ if mark.starts_item => {
-                    let outside = if mark.column == self.marks[0].column { 0 } else { 6 };
+                    let outside = if mark.column == self.marks[0].column {
+                        0
+                    } else {
+                        6
+                    };
                     let oddness = if mark.starts_line {
-                        levels.last().map_or(outside, |level| level.oddness(mark.column))
+                        levels
+                            .last()
+                            .map_or(outside, |level| level.oddness(mark.column))
                     } else {
                         0
                     };
                     if oddness > 0 {
                         odd(index);
                     }
-                    levels.last_mut().into_iter().for_each(|level| level.add_item(mark));
+                    levels
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|level| level.add_item(mark));
                     (cost, item) = (cost + oddness, mark.column);
                 }
                 _ => {}
@@ -166,17 +190,28 @@ impl Form {
         let last = self.marks.partition_point(|mark| mark.span.start < noticed);
         let mut odd_lines = Buffer::new(self.marks.allocator());
         let mut listed = Ok(());
-        let unmended = self.cost(None, |index| listed = listed.and_then(|()| odd_lines.try_push(index)))?;
+        let unmended = self.cost(None, |index| {
+            listed = listed.and_then(|()| odd_lines.try_push(index))
+        })?;
         listed?;
         odd_lines.retain(|&index| index <= last);
         self.narrow(&mut odd_lines)?;
         // The marks just before those, and before the place itself.
-        suspects.extend(odd_lines.iter().chain([&last]).filter_map(|index| index.checked_sub(1)));
+        suspects.extend(
+            odd_lines
+                .iter()
+                .chain([&last])
+                .filter_map(|index| index.checked_sub(1)),
+        );
         let here = self.marks.get(last).map(|mark| mark.span.start);
         let mut best = (unmended, None);
         let mut consider = |form: &mut Form, slip| {
             let cost = form.cost(Some(slip), |_| ())?;
-            best = if cost < best.0 { (cost, Some(slip)) } else { best };
+            best = if cost < best.0 {
+                (cost, Some(slip))
+            } else {
+                best
+            };
             Ok::<_, Full>(())
         };
         here.into_iter()
@@ -202,10 +237,13 @@ impl Form {
                 depth += isize::from(matches!(mark.piece, Piece::Open(_)))
                     - isize::from(matches!(mark.piece, Piece::Close(_)));
             }
-            sort_indexes(odd_lines, &|index| (depth_of[index], self.marks[index].column));
+            sort_indexes(odd_lines, &|index| {
+                (depth_of[index], self.marks[index].column)
+            });
             let mut previous = None;
-            odd_lines
-                .retain(|&index| previous.replace((depth_of[index], self.marks[index].column)) != previous);
+            odd_lines.retain(|&index| {
+                previous.replace((depth_of[index], self.marks[index].column)) != previous
+            });
             odd_lines.truncate(MOST_SUSPECTS);
             sort_indexes(odd_lines, &|_| (0, 0));
         }

@@ -23,7 +23,9 @@ impl Reader<'_> {
             match self.poll(arena)? {
                 Progress::Datum(datum) => return Ok(Some(datum)),
                 Progress::End => return Ok(None),
-                Progress::Suspended => return Err(misuse("a macro suspended the read; use `poll`")),
+                Progress::Suspended => {
+                    return Err(misuse("a macro suspended the read; use `poll`"));
+                }
                 Progress::NeedMore => self.feed_from(stream)?,
             }
         }

@@ -16,9 +16,17 @@ pub(super) type Decoded = Option<Span>;
 
 impl Parser<'_> {
     /// Moves past the next unescaped `closer`, and gives the place of the text before it.
-    pub fn skip_quoted(&mut self, token: Token<'_>, closer: char, what: &str) -> Result<Span, Halt> {
+    pub fn skip_quoted(
+        &mut self,
+        token: Token<'_>,
+        closer: char,
+        what: &str,
+    ) -> Result<Span, Halt> {
         let mut buffer = [0; 4];
-        let (from, mark) = (self.machine.position, closer.encode_utf8(&mut buffer).as_bytes());
+        let (from, mark) = (
+            self.machine.position,
+            closer.encode_utf8(&mut buffer).as_bytes(),
+        );
         let (end, _) = self.search(from, Scan::default(), |input, at, _| {
             let rest = input.from(*at);
             *at += memchr::memchr2(mark[0], b'\\', rest).unwrap_or(rest.len());
@@ -61,12 +69,18 @@ impl Parser<'_> {
     }
 
     pub fn decoded(&self, decoded: Decoded) -> &[u8] {
-        decoded.map_or(&self.machine.text, |span| self.input.slice(span.start, span.end))
+        decoded.map_or(&self.machine.text, |span| {
+            self.input.slice(span.start, span.end)
+        })
     }
 
     fn text_object(&mut self, token: Token<'_>, text: Span, target: Target) -> Result<Word, Error> {
         let decoded = self.decode_text(token.mode, text.start, text.end, target)?;
-        let class = if target == Target::Bytes { Element::U8.class() } else { Class::STRING };
+        let class = if target == Target::Bytes {
+            Element::U8.class()
+        } else {
+            Class::STRING
+        };
         Ok(self.store.heap.bytes(class, self.decoded(decoded))?)
     }
 
@@ -85,9 +99,14 @@ impl Parser<'_> {
     /// A whole symbol between bars.
     pub fn read_bar_symbol(&mut self, token: Token<'_>) -> Flow {
         let (mode, text) = (token.mode, self.skip_quoted(token, token.c, "symbol")?);
-        let is_keyword =
-            mode.grammar.symbols.colon_after_bars && mode.has(Feature::SuffixKeywords) && self.eat(b':')?;
-        let kind = if is_keyword { Immediate::Keyword } else { Immediate::Symbol };
+        let is_keyword = mode.grammar.symbols.colon_after_bars
+            && mode.has(Feature::SuffixKeywords)
+            && self.eat(b':')?;
+        let kind = if is_keyword {
+            Immediate::Keyword
+        } else {
+            Immediate::Symbol
+        };
         let name = self.decode_text(mode, text.start, text.end, Target::BarSymbol);
         let word = name.and_then(|name| Ok(self.build.named_word(kind, self.decoded(name))?));
         self.finish_atom(token, word)
@@ -106,7 +125,10 @@ impl Parser<'_> {
             Ok(false)
         })?;
         if end == self.input.end() {
-            return Err(self.cut_short(token.start, "expected `}#` to close the symbol, but the input ended"));
+            return Err(self.cut_short(
+                token.start,
+                "expected `}#` to close the symbol, but the input ended",
+            ));
         }
         self.machine.position = end + 2;
         let name = self.decode_text(token.mode, from, end, Target::BraceSymbol);
@@ -116,7 +138,11 @@ impl Parser<'_> {
 
     /// The position is after `#rx` or `#px`.
     pub fn read_regexp(&mut self, token: Token<'_>, perl: bool) -> Flow {
-        let target = if self.eat(b'#')? { Target::Bytes } else { Target::Text };
+        let target = if self.eat(b'#')? {
+            Target::Bytes
+        } else {
+            Target::Text
+        };
         if !self.eat(b'"')? {
             let kind = self
                 .input
@@ -130,7 +156,8 @@ impl Parser<'_> {
         }
         let text = self.skip_quoted(token, '"', "regular expression")?;
         let source = self.text_object(token, text, target);
-        let word = source.and_then(|source| Ok(self.build.regexp(self.store.datum(source), perl)?.word));
+        let word =
+            source.and_then(|source| Ok(self.build.regexp(self.store.datum(source), perl)?.word));
         self.finish_atom(token, word)
     }
 
@@ -138,7 +165,8 @@ impl Parser<'_> {
     pub fn read_here_string(&mut self, token: Token<'_>, rules: HereString) -> Flow {
         let from = self.machine.position;
         let closes = |input: Input<'_>, at: usize, scan: &Scan| {
-            scan.body.is_some_and(|body| input.slice(scan.line, at) == input.slice(from, body - 1))
+            scan.body
+                .is_some_and(|body| input.slice(scan.line, at) == input.slice(from, body - 1))
         };
         let (end, scan) = self.search(from, Scan::default(), |input, at, scan| {
             let rest = input.from(*at);
@@ -157,15 +185,24 @@ impl Parser<'_> {
             HereEnd::TerminatorAndNewline => is_closed && end < self.input.end(),
         };
         let Some(body) = scan.body.filter(|_| is_whole) else {
-            return Err(
-                self.cut_short(token.start, "expected the here string's closing line, but the input ended")
-            );
+            return Err(self.cut_short(
+                token.start,
+                "expected the here string's closing line, but the input ended",
+            ));
         };
         self.machine.position = self.input.end().min(end + 1);
         if !rules.may_be_unnamed && body == from + 1 {
-            return Err(self.error(ErrorKind::BadString, token.start, "expected a terminator after `#<<`"));
+            return Err(self.error(
+                ErrorKind::BadString,
+                token.start,
+                "expected a terminator after `#<<`",
+            ));
         }
-        let text_end = if is_closed || scan.line == end { scan.line - 1 } else { end };
+        let text_end = if is_closed || scan.line == end {
+            scan.line - 1
+        } else {
+            end
+        };
         let word = self.text_object(token, Span::new(body, text_end), Target::Verbatim);
         self.finish_atom(token, word)
     }
@@ -174,7 +211,10 @@ impl Parser<'_> {
     pub fn read_verbatim(&mut self, token: Token<'_>, head: &str) -> Flow {
         let from = self.machine.position;
         let Some(end) = self.find(from, b"<#")? else {
-            return Err(self.cut_short(token.start, "expected `<#` to close `#>`, but the input ended"));
+            return Err(self.cut_short(
+                token.start,
+                "expected `<#` to close `#>`, but the input ended",
+            ));
         };
         self.machine.position = end + 2;
         let text = self.text_object(token, Span::new(from, end), Target::Verbatim)?;

@@ -33,14 +33,20 @@ pub(super) struct LentRead {
 impl LentRead {
     #[inline]
     pub fn new(may_look_like_a_start: bool, has_ended: bool) -> LentRead {
-        LentRead { may_look_like_a_start, has_ended, ticket: Cell::new(None) }
+        LentRead {
+            may_look_like_a_start,
+            has_ended,
+            ticket: Cell::new(None),
+        }
     }
 
     fn ticket(&self) -> Directives {
         // Tickets are unique in the process, so that one reader cannot mistake another's for its own.
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        let ticket =
-            self.ticket.get().unwrap_or_else(|| Directives::of_ticket(NEXT.fetch_add(1, Ordering::Relaxed)));
+        let ticket = self
+            .ticket
+            .get()
+            .unwrap_or_else(|| Directives::of_ticket(NEXT.fetch_add(1, Ordering::Relaxed)));
         self.ticket.set(Some(ticket));
         ticket
     }
@@ -72,7 +78,12 @@ impl State {
             return Ok(());
         }
         let most_bytes = machine.link.options.limits.get(Limit::Memory) / 4;
-        let bytes = |parked: &[Parked]| parked.iter().map(|input| input.window.size()).sum::<usize>();
+        let bytes = |parked: &[Parked]| {
+            parked
+                .iter()
+                .map(|input| input.window.size())
+                .sum::<usize>()
+        };
         while self.parked.len() >= MOST_PARKED || bytes(&self.parked) > most_bytes {
             self.parked.remove(0);
         }
@@ -111,7 +122,9 @@ impl State {
 
     /// Whether nothing of the input has been given yet.
     fn is_blank(&self) -> bool {
-        self.machine.origin.is_none() && self.window.input(None).end() == 0 && !self.window.is_complete
+        self.machine.origin.is_none()
+            && self.window.input(None).end() == 0
+            && !self.window.is_complete
     }
 
     fn set_syntax_changes(&mut self, changes: u64) -> Result<(), Error> {
@@ -119,8 +132,13 @@ impl State {
         machine.mode = if changes == 0 {
             machine.first_mode.clone()
         } else {
-            machine
-                .mode_for(machine.first_mode.syntax.with_directives(changes).ok_or_else(unknown_number)?)?
+            machine.mode_for(
+                machine
+                    .first_mode
+                    .syntax
+                    .with_directives(changes)
+                    .ok_or_else(unknown_number)?,
+            )?
         };
         Ok(())
     }
@@ -142,10 +160,15 @@ impl Reader<'_> {
         let changes = if Local::ptr_eq(&machine.mode, &machine.first_mode) {
             0
         } else {
-            machine.mode.syntax.directives_since(&machine.first_mode.syntax)
+            machine
+                .mode
+                .syntax
+                .directives_since(&machine.first_mode.syntax)
         };
         let number = Directives::of_changes(changes);
-        let Some(read) = &state.last_lent else { return number };
+        let Some(read) = &state.last_lent else {
+            return number;
+        };
         if state.is_starved || machine.frames.len > 1 {
             return number;
         }
@@ -158,7 +181,11 @@ impl Reader<'_> {
             return Directives::with_lookahead(changes, lookahead).unwrap_or_else(|| read.ticket());
         }
         let has_started = machine.position > 0 || machine.is_continuation;
-        if has_started && read.may_look_like_a_start { number.started() } else { number }
+        if has_started && read.may_look_like_a_start {
+            number.started()
+        } else {
+            number
+        }
     }
 
     /// Puts [`directives`](Reader::directives) from a reader of the same dialect in force, in place of any
@@ -183,7 +210,9 @@ impl Reader<'_> {
             Contents::Ticket if is_blank => state.unpark(directives)?,
             Contents::Ticket if state.ticket() == Some(directives) => {}
             Contents::Ticket => {
-                return Err(misuse("these directives carry text, so they can only start an input"));
+                return Err(misuse(
+                    "these directives carry text, so they can only start an input",
+                ));
             }
         }
         state.machine.is_continuation |= is_blank && directives.has_started();
@@ -215,8 +244,13 @@ impl Reader<'_> {
     /// # Ok::<(), reader_core::Error>(())
     /// ```
     #[inline]
-    pub fn switch_port(&mut self, directives: Directives, location: Option<Location>) -> Result<(), Error> {
-        let is_same_input = self.state.ticket() == Some(directives) && self.state.machine.frames.len == 1;
+    pub fn switch_port(
+        &mut self,
+        directives: Directives,
+        location: Option<Location>,
+    ) -> Result<(), Error> {
+        let is_same_input =
+            self.state.ticket() == Some(directives) && self.state.machine.frames.len == 1;
         if !is_same_input {
             self.restart();
             self.state.machine.is_continuation = directives.has_started();
@@ -224,7 +258,9 @@ impl Reader<'_> {
                 self.set_directives(directives)?;
             }
         }
-        let Some(location) = location else { return Ok(()) };
+        let Some(location) = location else {
+            return Ok(());
+        };
         self.state.machine.is_continuation |= location != Location::new(1, 0, 1);
         self.set_location(location)
     }

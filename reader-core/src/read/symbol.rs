@@ -42,7 +42,10 @@ fn is_lone_dot(mode: &Mode, text: &[u8]) -> bool {
 impl Parser<'_> {
     /// Finishes an atom, giving any error the token's place.
     pub fn finish_atom(&self, token: Token<'_>, word: Result<Word, Error>) -> Flow {
-        self.atom(word.map_err(|error| error.or_at(self.span_from(token.start)))?, token.start)
+        self.atom(
+            word.map_err(|error| error.or_at(self.span_from(token.start)))?,
+            token.start,
+        )
     }
 
     pub fn read_symbol_or_number(&mut self, token: Token<'_>) -> Flow {
@@ -63,7 +66,9 @@ impl Parser<'_> {
         let mut quoting = Quoting::of(mode, Likeness::Unread);
         quoting.advance(mode, token.c);
         self.skip_token(token, quoting, false)?;
-        if !mode.grammar.numbers.hash_digits && looks_numeric(&self.spelling(token)?, &mode.grammar.numbers) {
+        if !mode.grammar.numbers.hash_digits
+            && looks_numeric(&self.spelling(token)?, &mode.grammar.numbers)
+        {
             self.refuse_hash_digits(token)?;
         }
         let word = self.symbol_or_number(token);
@@ -85,7 +90,10 @@ impl Parser<'_> {
             [rest @ .., b':'] if mode.has(Feature::SuffixKeywords) && !quoted.last => Some(rest),
             _ => None,
         };
-        Ok(keyword.map_or_else(|| self.build.symbol_word(name), |name| self.build.keyword_word(name))?)
+        Ok(keyword.map_or_else(
+            || self.build.symbol_word(name),
+            |name| self.build.keyword_word(name),
+        )?)
     }
 
     /// Reads the name that starts here into the scratch text, and gives how it is written.
@@ -103,11 +111,20 @@ impl Parser<'_> {
             return self.push_frame(Kind::Keyword, State::Due, Shape::Round, token.start, &[]);
         }
         match self.read_name(token)? {
-            b"" if !rules.empty_keywords => {
-                Err(self.error(ErrorKind::BadSymbol, token.start, "expected a name after `#:`"))
-            }
-            name if is_lone_dot(mode, name) && rules.empty_keywords && mode.has(Feature::AcceptDot) => {
-                Err(self.error(ErrorKind::BadDot, token.start, "`.` cannot be a keyword's name"))
+            b"" if !rules.empty_keywords => Err(self.error(
+                ErrorKind::BadSymbol,
+                token.start,
+                "expected a name after `#:`",
+            )),
+            name if is_lone_dot(mode, name)
+                && rules.empty_keywords
+                && mode.has(Feature::AcceptDot) =>
+            {
+                Err(self.error(
+                    ErrorKind::BadDot,
+                    token.start,
+                    "`.` cannot be a keyword's name",
+                ))
             }
             _ => self.atom(self.build.keyword_word(&self.machine.text)?, token.start),
         }
@@ -117,7 +134,9 @@ impl Parser<'_> {
     pub fn read_sharp_symbol(&mut self, token: Token<'_>) -> Flow {
         let mode = token.mode;
         self.read_name(token)?;
-        self.machine.text.try_extend(&[b'#', self.input.from(token.after)[0]])?;
+        self.machine
+            .text
+            .try_extend(&[b'#', self.input.from(token.after)[0]])?;
         self.machine.text.rotate_right(2);
         let word = match (&self.machine.text[..], mode.form_of("")) {
             (name, Some(Form::Hashes(head))) if name.iter().all(|&byte| byte == b'#') => {
@@ -139,8 +158,14 @@ impl Parser<'_> {
         let name = self.build.symbol_word(&self.machine.text)?;
         match level {
             None => self.headed_list(head, &[name], token.start),
-            Some(level @ (2 | 3)) => self.headed_list(head, &[Word::fixnum(level as i64), name], token.start),
-            Some(_) => Err(self.error(ErrorKind::BadSyntax, token.start, "a primitive's level is 2 or 3")),
+            Some(level @ (2 | 3)) => {
+                self.headed_list(head, &[Word::fixnum(level as i64), name], token.start)
+            }
+            Some(_) => Err(self.error(
+                ErrorKind::BadSyntax,
+                token.start,
+                "a primitive's level is 2 or 3",
+            )),
         }
     }
 
@@ -158,13 +183,20 @@ impl Parser<'_> {
             );
         }
         match self.read_name(token)? {
-            b"" if has_own_bars => {
-                Err(self.error(ErrorKind::BadSymbol, token.start, "expected a name after `#:`"))
-            }
-            [_, .., b':'] if mode.has(Feature::SuffixKeywords) => {
-                Err(self.error(ErrorKind::Unsupported, token.start, "an uninterned keyword is not read"))
-            }
-            _ => self.atom(self.build.uninterned(&*self.machine.text, None)?.word, token.start),
+            b"" if has_own_bars => Err(self.error(
+                ErrorKind::BadSymbol,
+                token.start,
+                "expected a name after `#:`",
+            )),
+            [_, .., b':'] if mode.has(Feature::SuffixKeywords) => Err(self.error(
+                ErrorKind::Unsupported,
+                token.start,
+                "an uninterned keyword is not read",
+            )),
+            _ => self.atom(
+                self.build.uninterned(&*self.machine.text, None)?.word,
+                token.start,
+            ),
         }
     }
 
@@ -172,23 +204,34 @@ impl Parser<'_> {
     pub fn read_unique_uninterned(&mut self, token: Token<'_>) -> Flow {
         // The names are made only once the token is known to be all there, so that feeding makes each once.
         let from = self.machine.position;
-        let second = self
-            .skip_name(token)
-            .and_then(|_| Ok(self.run_end(self.machine.position, |c| token.mode.role(c) == Role::Space)?))?;
+        let second = self.skip_name(token).and_then(|_| {
+            Ok(self.run_end(self.machine.position, |c| token.mode.role(c) == Role::Space)?)
+        })?;
         self.machine.position = second;
         self.skip_name(token)?;
         if self.input.byte(self.machine.position)?.is_none() {
-            return Err(self.cut_short(token.start, "expected `}` to close the symbol, but the input ended"));
+            return Err(self.cut_short(
+                token.start,
+                "expected `}` to close the symbol, but the input ended",
+            ));
         } else if !self.eat(b'}')? {
-            return Err(self.error(ErrorKind::BadSymbol, token.start, "expected `#{name unique-name}`"));
+            return Err(self.error(
+                ErrorKind::BadSymbol,
+                token.start,
+                "expected `#{name unique-name}`",
+            ));
         }
         let (end, mut names) = (self.machine.position, [Word::ZERO; 2]);
         for (name, start) in names.iter_mut().zip([from, second]) {
             self.machine.position = start;
             let read = self.read_name(token).map(|_| ());
             self.machine.position = end;
-            *name = read.and_then(|()| Ok(self.store.heap.bytes(Class::STRING, &self.machine.text)?))?;
+            *name = read
+                .and_then(|()| Ok(self.store.heap.bytes(Class::STRING, &self.machine.text)?))?;
         }
-        self.atom(self.store.heap.words(Class::UNINTERNED, &names)?, token.start)
+        self.atom(
+            self.store.heap.words(Class::UNINTERNED, &names)?,
+            token.start,
+        )
     }
 }

@@ -11,12 +11,20 @@ use crate::syntax::grammar::FloatElements;
 use crate::syntax::{Feature, Role};
 
 fn length_word(length: Option<usize>) -> Word {
-    length.map_or(Word::boolean(false), |length| Word::fixnum((length as u64).min(1 << 59) as i64))
+    length.map_or(Word::boolean(false), |length| {
+        Word::fixnum((length as u64).min(1 << 59) as i64)
+    })
 }
 
 impl Parser<'_> {
     pub fn open_vector(&mut self, token: Token<'_>, shape: Shape, length: Option<usize>) -> Flow {
-        self.push_frame(Kind::Vector, State::Items, shape, token.start, &[length_word(length)])
+        self.push_frame(
+            Kind::Vector,
+            State::Items,
+            shape,
+            token.start,
+            &[length_word(length)],
+        )
     }
 
     fn open_uniform(
@@ -57,7 +65,11 @@ impl Parser<'_> {
             Some(shape) if shape == Shape::Round || is_detached => {
                 self.open_uniform(token, State::Items, shape, element, length)
             }
-            _ => Err(self.error(ErrorKind::BadVector, token.start, "expected `(` after the vector's type")),
+            _ => Err(self.error(
+                ErrorKind::BadVector,
+                token.start,
+                "expected `(` after the vector's type",
+            )),
         }
     }
 
@@ -72,8 +84,12 @@ impl Parser<'_> {
             ));
         };
         if token.mode.syntax.features.is_restricted() {
-            let error = Error::of(ErrorKind::BadVector, "read-syntax does not allow flvectors or fxvectors");
-            self.link.report(self.input, error.at(self.span_from(token.start)))?;
+            let error = Error::of(
+                ErrorKind::BadVector,
+                "read-syntax does not allow flvectors or fxvectors",
+            );
+            self.link
+                .report(self.input, error.at(self.span_from(token.start)))?;
         }
         self.open_uniform(token, State::Guarded, shape, element, length)
     }
@@ -85,7 +101,9 @@ impl Parser<'_> {
     /// The exactness that `#fl(` or `#fx(` gives the numbers directly inside it.
     pub fn forced_exactness(&self) -> Option<Exactness> {
         let frame = self.top();
-        match (frame.kind == Kind::Uniform && frame.state == State::Guarded).then(|| self.element())? {
+        match (frame.kind == Kind::Uniform && frame.state == State::Guarded)
+            .then(|| self.element())?
+        {
             Element::Flonum => Some(Exactness::Inexact),
             Element::Fixnum => Some(Exactness::Exact),
             _ => None,
@@ -94,10 +112,13 @@ impl Parser<'_> {
 
     /// The vector's length, given how many elements were written.
     fn full_length(&self, written: usize) -> Result<usize, Error> {
-        let Some(declared) = self.parts()[0].as_fixnum() else { return Ok(written) };
+        let Some(declared) = self.parts()[0].as_fixnum() else {
+            return Ok(written);
+        };
         let declared = usize::try_from(declared).unwrap_or(usize::MAX);
         let Some(missing) = declared.checked_sub(written) else {
-            let message = message!("the vector's length is {declared}, but it has {written} elements");
+            let message =
+                message!("the vector's length is {declared}, but it has {written} elements");
             return Err(Error::of(ErrorKind::BadVector, message));
         };
         self.charge_fill(missing)?;
@@ -108,7 +129,9 @@ impl Parser<'_> {
         let written = self.parts().len() - 1;
         let length = self.full_length(written)?;
         if length == written {
-            return Ok(self.build.container_word(Class::VECTOR, &self.parts()[1..])?);
+            return Ok(self
+                .build
+                .container_word(Class::VECTOR, &self.parts()[1..])?);
         }
         if written == 0 {
             self.push_value(self.locate(Word::ZERO, frame.start, Shape::Round)?)?;
@@ -118,7 +141,12 @@ impl Parser<'_> {
             self.machine.values[last] = self.repeated(self.machine.values[last])?;
         }
         let items = &self.parts()[1..];
-        let vector = self.store.heap.padded_words(Class::VECTOR, items, length, self.machine.values[last])?;
+        let vector = self.store.heap.padded_words(
+            Class::VECTOR,
+            items,
+            length,
+            self.machine.values[last],
+        )?;
         Ok(self.build.note_holes(vector, items)?)
     }
 
@@ -128,7 +156,10 @@ impl Parser<'_> {
         if let Some(object) = heap.object(heap.bare(word)) {
             self.link.notes.share(object)?;
         }
-        match heap.place(word).filter(|(datum, ..)| !datum.is(Immediate::Placeholder)) {
+        match heap
+            .place(word)
+            .filter(|(datum, ..)| !datum.is(Immediate::Placeholder))
+        {
             Some((datum, span, shape)) => {
                 let located = heap.located_object(datum, span, shape)?;
                 heap.object(located).inspect(|object| object.claim());
@@ -140,44 +171,77 @@ impl Parser<'_> {
 
     pub fn build_uniform(&mut self) -> Result<Word, Error> {
         let (element, count) = (self.element(), self.parts().len() - 2);
-        let size = self.full_length(count)?.checked_mul(element.size()).ok_or(Full::Header)?;
+        let size = self
+            .full_length(count)?
+            .checked_mul(element.size())
+            .ok_or(Full::Header)?;
         let is_coercing = self.forced_exactness().is_some();
         let floats = self.machine.mode.grammar.lists.float_elements;
-        self.store.heap.filled_bytes(element.class(), size, |bytes| {
-            for (index, (&word, place)) in
-                self.parts()[2..].iter().zip(bytes.chunks_mut(element.size())).enumerate()
-            {
-                let datum = self.store.datum(word);
-                let is_refused = match (floats, datum.value()) {
-                    (FloatElements::AnyReal, _) | (_, Value::Float(_) | Value::Single(_)) => false,
-                    (FloatElements::NoRatios, value) => matches!(value, Value::Ratio(..)),
-                    (FloatElements::OnlyInexact, _) => element.range().is_none() && !is_coercing,
-                };
-                if is_refused || element.encode(datum, place).is_none() {
-                    let (shown, name) = (datum.excerpt(), element.name());
-                    let message = message!("element {index}, `{shown}`, does not fit a vector of `{name}`");
-                    return Err(Error::of(ErrorKind::BadVector, message));
+        self.store
+            .heap
+            .filled_bytes(element.class(), size, |bytes| {
+                for (index, (&word, place)) in self.parts()[2..]
+                    .iter()
+                    .zip(bytes.chunks_mut(element.size()))
+                    .enumerate()
+                {
+                    let datum = self.store.datum(word);
+                    let is_refused = match (floats, datum.value()) {
+                        (FloatElements::AnyReal, _) | (_, Value::Float(_) | Value::Single(_)) => {
+                            false
+                        }
+                        (FloatElements::NoRatios, value) => matches!(value, Value::Ratio(..)),
+                        (FloatElements::OnlyInexact, _) => {
+                            element.range().is_none() && !is_coercing
+                        }
+                    };
+                    if is_refused || element.encode(datum, place).is_none() {
+                        let (shown, name) = (datum.excerpt(), element.name());
+                        let message = message!(
+                            "element {index}, `{shown}`, does not fit a vector of `{name}`"
+                        );
+                        return Err(Error::of(ErrorKind::BadVector, message));
+                    }
                 }
-            }
-            for start in (count.max(1) * element.size()..size).step_by(element.size()) {
-                bytes.copy_within(start - element.size()..start, start);
-            }
-            Ok(())
-        })
+                for start in (count.max(1) * element.size()..size).step_by(element.size()) {
+                    bytes.copy_within(start - element.size()..start, start);
+                }
+                Ok(())
+            })
     }
 
     /// `#*101`.
     pub fn read_bits(&mut self, token: Token<'_>, is_delimited: bool) -> Flow {
         let from = self.machine.position;
-        self.machine.position =
-            self.run_end(from, |c| matches!(c, '0' | '1') || is_delimited && !token.mode.delimits(c))?;
-        if !self.input.slice(from, self.machine.position).iter().all(|digit| matches!(digit, b'0' | b'1')) {
-            return Err(self.error(ErrorKind::BadVector, token.start, "a bit string holds only `0` and `1`"));
+        self.machine.position = self.run_end(from, |c| {
+            matches!(c, '0' | '1') || is_delimited && !token.mode.delimits(c)
+        })?;
+        if !self
+            .input
+            .slice(from, self.machine.position)
+            .iter()
+            .all(|digit| matches!(digit, b'0' | b'1'))
+        {
+            return Err(self.error(
+                ErrorKind::BadVector,
+                token.start,
+                "a bit string holds only `0` and `1`",
+            ));
         }
         self.machine.text.clear();
-        self.machine.text.try_extend(self.input.slice(from, self.machine.position))?;
-        self.machine.text.iter_mut().for_each(|digit| *digit -= b'0');
-        self.atom(self.store.heap.bytes(Element::Bit.class(), &self.machine.text)?, token.start)
+        self.machine
+            .text
+            .try_extend(self.input.slice(from, self.machine.position))?;
+        self.machine
+            .text
+            .iter_mut()
+            .for_each(|digit| *digit -= b'0');
+        self.atom(
+            self.store
+                .heap
+                .bytes(Element::Bit.class(), &self.machine.text)?,
+            token.start,
+        )
     }
 
     /// `#${c0ffee}`.
@@ -185,16 +249,23 @@ impl Parser<'_> {
         let from = self.machine.position;
         let end = self.run_end(from, |c| c != '}')?;
         if self.input.byte(end)?.is_none() {
-            return Err(self.cut_short(token.start, "expected `}` to close the blob, but the input ended"));
+            return Err(self.cut_short(
+                token.start,
+                "expected `}` to close the blob, but the input ended",
+            ));
         }
         self.machine.position = end + 1;
-        let mut digits = self.input.slice(from, end).iter().filter(|byte| !byte.is_ascii_whitespace());
+        let mut digits = self
+            .input
+            .slice(from, end)
+            .iter()
+            .filter(|byte| !byte.is_ascii_whitespace());
         self.machine.text.clear();
         while let Some(high) = digits.next() {
             let mut pair = [high].into_iter().chain(digits.next());
-            let Some(byte) =
-                pair.try_fold(0, |byte, &digit| Some(byte * 16 + char::from(digit).to_digit(16)?))
-            else {
+            let Some(byte) = pair.try_fold(0, |byte, &digit| {
+                Some(byte * 16 + char::from(digit).to_digit(16)?)
+            }) else {
                 return Err(self.error(
                     ErrorKind::BadVector,
                     token.start,
@@ -203,6 +274,11 @@ impl Parser<'_> {
             };
             self.machine.text.try_push(byte as u8)?;
         }
-        self.atom(self.store.heap.bytes(Element::Blob.class(), &self.machine.text)?, token.start)
+        self.atom(
+            self.store
+                .heap
+                .bytes(Element::Blob.class(), &self.machine.text)?,
+            token.start,
+        )
     }
 }

@@ -17,7 +17,11 @@ struct Width {
     leans_on: Option<usize>,
 }
 
-const ONE: Width = Width { nonempty: true, unbounded: false, leans_on: None };
+const ONE: Width = Width {
+    nonempty: true,
+    unbounded: false,
+    leans_on: None,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum GroupKind {
@@ -39,7 +43,13 @@ struct Group {
 
 impl Group {
     fn new(kind: GroupKind, is_test: bool) -> Group {
-        Group { kind, is_test, finished: None, alternatives: 1, current: Width::default() }
+        Group {
+            kind,
+            is_test,
+            finished: None,
+            alternatives: 1,
+            current: Width::default(),
+        }
     }
 
     fn width(&self) -> Width {
@@ -68,7 +78,11 @@ const NO_MEMORY: &str = "no memory";
 const OVER_LIMIT: &str = "over the memory limit";
 
 fn reason_for(full: Full) -> &'static str {
-    if full == Full::Limit { OVER_LIMIT } else { NO_MEMORY }
+    if full == Full::Limit {
+        OVER_LIMIT
+    } else {
+        NO_MEMORY
+    }
 }
 
 /// Why the pattern is bad, if it is.
@@ -107,18 +121,28 @@ impl Checker<'_> {
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        self.rest.strip_prefix(text.as_bytes()).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(text.as_bytes())
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn eat_all<const N: usize>(&mut self, texts: [&str; N]) -> bool {
-        let after = texts.iter().try_fold(self.rest, |rest, text| rest.strip_prefix(text.as_bytes()));
+        let after = texts
+            .iter()
+            .try_fold(self.rest, |rest, text| rest.strip_prefix(text.as_bytes()));
         after.map(|rest| self.rest = rest).is_some()
     }
 
     fn number(&mut self) -> Option<usize> {
-        let (digits, rest) = self.rest.split_at(self.rest.iter().take_while(|b| b.is_ascii_digit()).count());
+        let (digits, rest) = self
+            .rest
+            .split_at(self.rest.iter().take_while(|b| b.is_ascii_digit()).count());
         self.rest = rest;
-        digits.iter().map(|d| usize::from(d - b'0')).reduce(|n, d| n.saturating_mul(10).saturating_add(d))
+        digits
+            .iter()
+            .map(|d| usize::from(d - b'0'))
+            .reduce(|n, d| n.saturating_mul(10).saturating_add(d))
     }
 
     fn run(mut self) -> Checked {
@@ -141,7 +165,8 @@ impl Checker<'_> {
                     continue;
                 }
                 ')' => {
-                    let closed = core::mem::replace(&mut group, outer.pop().ok_or("unmatched `)`")?);
+                    let closed =
+                        core::mem::replace(&mut group, outer.pop().ok_or("unmatched `)`")?);
                     let width = self.close(&closed)?;
                     if closed.is_test {
                         continue;
@@ -154,7 +179,9 @@ impl Checker<'_> {
                     group.alternatives += 1;
                     continue;
                 }
-                '*' | '+' | '?' => return Err("`*`, `+` or `?` follows nothing, or another repetition"),
+                '*' | '+' | '?' => {
+                    return Err("`*`, `+` or `?` follows nothing, or another repetition");
+                }
                 '{' if self.perl => return Err("`{` follows nothing, or another repetition"),
                 ']' | '}' if self.perl => return Err("unmatched `]` or `}`"),
                 '^' | '$' => Width::default(),
@@ -168,14 +195,21 @@ impl Checker<'_> {
             group.current = Width {
                 nonempty: so_far.nonempty || piece.nonempty,
                 unbounded: so_far.unbounded || piece.unbounded,
-                leans_on: so_far.leans_on.or(piece.leans_on).filter(|_| !is_sure(so_far) && !is_sure(piece)),
+                leans_on: so_far
+                    .leans_on
+                    .or(piece.leans_on)
+                    .filter(|_| !is_sure(so_far) && !is_sure(piece)),
             };
         }
         if !outer.is_empty() {
             Err("missing `)`")
         } else if self.highest_reference > self.captures.len() {
             Err("a backreference is to a group that does not exist")
-        } else if self.must_be_nonempty.iter().any(|&group| self.captures[group] == Some(false)) {
+        } else if self
+            .must_be_nonempty
+            .iter()
+            .any(|&group| self.captures[group] == Some(false))
+        {
             Err(EMPTY_OPERAND)
         } else {
             Ok(())
@@ -201,7 +235,10 @@ impl Checker<'_> {
         } else if self.eat(">") {
             return Ok(GroupKind::Plain);
         }
-        while ["i", "s", "m", "-i", "-s", "-m"].iter().any(|mode| self.eat(mode)) {}
+        while ["i", "s", "m", "-i", "-s", "-m"]
+            .iter()
+            .any(|mode| self.eat(mode))
+        {}
         if self.eat(":") {
             Ok(GroupKind::Plain)
         } else {
@@ -230,7 +267,10 @@ impl Checker<'_> {
                 return Err("a conditional has two branches at most");
             }
             GroupKind::Conditional if group.alternatives == 1 => {
-                return Ok(Width { nonempty: false, ..width });
+                return Ok(Width {
+                    nonempty: false,
+                    ..width
+                });
             }
             GroupKind::Capture(index) => self.captures[index] = Some(width.nonempty),
             _ => {}
@@ -241,14 +281,21 @@ impl Checker<'_> {
     fn repetition(&mut self, atom: Width) -> Checked<Width> {
         let (least, most) = if self.eat("?") {
             self.eat("?");
-            return Ok(Width { nonempty: false, ..atom });
+            return Ok(Width {
+                nonempty: false,
+                ..atom
+            });
         } else if self.eat("*") {
             (0, None)
         } else if self.eat("+") {
             (1, None)
         } else if self.perl && self.eat("{") {
             let least = self.number();
-            let most = if self.eat(",") { self.number() } else { least.or(Some(0)) };
+            let most = if self.eat(",") {
+                self.number()
+            } else {
+                least.or(Some(0))
+            };
             if !self.eat("}") {
                 return Err("expected digits, `,` or `}` in `{…}`");
             }
@@ -260,7 +307,13 @@ impl Checker<'_> {
         if !atom.nonempty {
             return Err(EMPTY_OPERAND);
         }
-        atom.leans_on.map_or(Ok(()), |group| self.must_be_nonempty.try_push(group)).map_err(reason_for)?;
-        Ok(Width { nonempty: least > 0, unbounded: atom.unbounded || most.is_none(), leans_on: None })
+        atom.leans_on
+            .map_or(Ok(()), |group| self.must_be_nonempty.try_push(group))
+            .map_err(reason_for)?;
+        Ok(Width {
+            nonempty: least > 0,
+            unbounded: atom.unbounded || most.is_none(),
+            leans_on: None,
+        })
     }
 }

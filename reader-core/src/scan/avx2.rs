@@ -55,8 +55,10 @@ impl<'t> Vector<'t> {
             let bit_of_high = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
             let high = _mm256_and_si256(_mm256_srli_epi16(bytes, 4), _mm256_set1_epi8(15));
             // A byte that is not ASCII selects zero from `rows`.
-            let hit =
-                _mm256_and_si256(_mm256_shuffle_epi8(rows, bytes), _mm256_shuffle_epi8(bit_of_high, high));
+            let hit = _mm256_and_si256(
+                _mm256_shuffle_epi8(rows, bytes),
+                _mm256_shuffle_epi8(bit_of_high, high),
+            );
             _mm256_movemask_epi8(_mm256_cmpeq_epi8(hit, _mm256_setzero_si256())) as u32
         }
     }
@@ -64,8 +66,10 @@ impl<'t> Vector<'t> {
     #[inline(always)]
     fn members(self, block: &[u8; 64], set: &ByteSet) -> u64 {
         let (halves, _) = block.as_chunks();
-        let (low, high) =
-            (self.outside(self.load(&halves[0]), &set.0), self.outside(self.load(&halves[1]), &set.0));
+        let (low, high) = (
+            self.outside(self.load(&halves[0]), &set.0),
+            self.outside(self.load(&halves[1]), &set.0),
+        );
         !(u64::from(low) | u64::from(high) << 32)
     }
 
@@ -77,7 +81,10 @@ impl<'t> Vector<'t> {
         // SAFETY: `self` shows that the processor has AVX2.
         unsafe {
             for stop in stops {
-                marks = _mm256_or_si256(marks, _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(stop as i8)));
+                marks = _mm256_or_si256(
+                    marks,
+                    _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(stop as i8)),
+                );
             }
             _mm256_movemask_epi8(marks).trailing_zeros() as usize
         }
@@ -98,7 +105,10 @@ impl Scanner for Vector<'_> {
 
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
-        Masks { spaces: self.members(block, &self.0.spaces), plain: self.members(block, &self.0.plain) }
+        Masks {
+            spaces: self.members(block, &self.0.spaces),
+            plain: self.members(block, &self.0.plain),
+        }
     }
 
     #[inline(always)]
@@ -134,7 +144,10 @@ impl Scanner for Vector<'_> {
             let key = _mm256_and_si256(self.load(text), self.load(prefix_mask(length)));
             let halves = _mm256_add_epi32(key, _mm256_loadu_si256(seeds.as_ptr().cast()));
             let products = _mm256_mul_epu32(halves, _mm256_srli_epi64(halves, 32));
-            let sums = _mm_add_epi64(_mm256_castsi256_si128(products), _mm256_extracti128_si256(products, 1));
+            let sums = _mm_add_epi64(
+                _mm256_castsi256_si128(products),
+                _mm256_extracti128_si256(products, 1),
+            );
             _mm_cvtsi128_si64(_mm_add_epi64(sums, _mm_unpackhi_epi64(sums, sums))) as u64
         }
     }

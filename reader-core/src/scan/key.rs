@@ -4,7 +4,9 @@
 #[inline(always)]
 pub(super) fn prefix_mask(length: usize) -> &'static [u8; 32] {
     static MASKS: [[u8; 32]; 2] = [[0xff; 32], [0; 32]];
-    MASKS.as_flattened()[32 - length % 32..].first_chunk().unwrap_or(&MASKS[1])
+    MASKS.as_flattened()[32 - length % 32..]
+        .first_chunk()
+        .unwrap_or(&MASKS[1])
 }
 
 /// The first `length` bytes of `text`, below 32, padded with zeros.
@@ -24,5 +26,7 @@ pub(crate) fn digest(key: [u64; 4], seeds: &[u64; 4]) -> u64 {
     let half = |index: usize, shift: u32| {
         u64::from(((key[index] >> shift) as u32).wrapping_add((seeds[index] >> shift) as u32))
     };
-    (0..4).fold(0, |sum: u64, index| sum.wrapping_add(half(index, 0) * half(index, 32)))
+    (0..4).fold(0, |sum: u64, index| {
+        sum.wrapping_add(half(index, 0) * half(index, 32))
+    })
 }

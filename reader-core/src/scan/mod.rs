@@ -5,10 +5,18 @@ mod portable;
 mod rough;
 #[cfg_attr(all(feature = "speed", target_arch = "x86_64"), path = "avx2.rs")]
 #[cfg_attr(
-    all(feature = "speed", target_arch = "aarch64", target_endian = "little", target_feature = "neon"),
+    all(
+        feature = "speed",
+        target_arch = "aarch64",
+        target_endian = "little",
+        target_feature = "neon"
+    ),
     path = "neon.rs"
 )]
-#[cfg_attr(all(feature = "speed", target_arch = "wasm32", target_feature = "simd128"), path = "simd128.rs")]
+#[cfg_attr(
+    all(feature = "speed", target_arch = "wasm32", target_feature = "simd128"),
+    path = "simd128.rs"
+)]
 mod vector;
 
 pub(crate) use key::{digest, masked};
@@ -27,7 +35,10 @@ impl ByteSet {
     #[inline]
     pub fn without(stops: &[char]) -> ByteSet {
         let mut set = ByteSet([0xff; 16]);
-        stops.iter().filter(|c| c.is_ascii()).for_each(|&c| set.set(c as u8, false));
+        stops
+            .iter()
+            .filter(|c| c.is_ascii())
+            .for_each(|&c| set.set(c as u8, false));
         set
     }
 
@@ -144,7 +155,10 @@ impl ScanTable {
         if self.leads[usize::from(*text.first()?)] != Lead::SYMBOL {
             return None;
         }
-        let length = text.iter().take(64).position(|&byte| self.classes[usize::from(byte)] & 2 == 0)?;
+        let length = text
+            .iter()
+            .take(64)
+            .position(|&byte| self.classes[usize::from(byte)] & 2 == 0)?;
         (self.delimiters[usize::from(text[length])] && text[length - 1] != self.keyword_suffix)
             .then(|| &text[..length])
     }
@@ -168,7 +182,11 @@ impl ScanTable {
             ),
             None => 0,
         };
-        whole + text[whole..].iter().take_while(|&&byte| set.contains(byte)).count()
+        whole
+            + text[whole..]
+                .iter()
+                .take_while(|&&byte| set.contains(byte))
+                .count()
     }
 
     /// Finds the blanks and the plain bytes of a block, with the best scanner that there is.
@@ -185,7 +203,10 @@ impl ScanTable {
 
     /// Says what an ASCII byte does.
     pub fn set(&mut self, byte: u8, lead: Lead, is_plain: bool, is_delimiter: bool) {
-        (self.leads[usize::from(byte)], self.delimiters[usize::from(byte)]) = (lead, is_delimiter);
+        (
+            self.leads[usize::from(byte)],
+            self.delimiters[usize::from(byte)],
+        ) = (lead, is_delimiter);
         self.spaces.set(byte, lead == Lead::SPACE);
         self.plain.set(byte, is_plain);
         self.classes[usize::from(byte)] = u8::from(lead == Lead::SPACE) | u8::from(is_plain) << 1;
@@ -226,7 +247,11 @@ pub(crate) trait Scanner: Copy {
     /// Whether `key` is the [`masked`] text.
     #[inline(always)]
     fn is_key(self, text: &[u8; 32], length: usize, key: &[u64; 4]) -> bool {
-        masked(text, length).iter().zip(key).fold(0, |differences, (a, b)| differences | a ^ b) == 0
+        masked(text, length)
+            .iter()
+            .zip(key)
+            .fold(0, |differences, (a, b)| differences | a ^ b)
+            == 0
     }
 }
 
@@ -238,12 +263,25 @@ mod tests {
     fn the_vector_scanner_agrees_with_the_portable_one_on_every_byte_in_every_place() {
         let mut table = ScanTable::default();
         for byte in 0..128u8 {
-            let lead =
-                [Lead::SPACE, Lead::SYMBOL, Lead::STRING, Lead::NUMBER, Lead::COMMENT][usize::from(byte % 5)];
-            table.set(byte, lead, byte.is_ascii_alphanumeric() || byte == 127, false);
+            let lead = [
+                Lead::SPACE,
+                Lead::SYMBOL,
+                Lead::STRING,
+                Lead::NUMBER,
+                Lead::COMMENT,
+            ][usize::from(byte % 5)];
+            table.set(
+                byte,
+                lead,
+                byte.is_ascii_alphanumeric() || byte == 127,
+                false,
+            );
         }
         let Some(vector) = Vector::detect(&table) else {
-            assert!(std::env::var_os("READER_TEST_VECTOR").is_none(), "there is no vector scanner");
+            assert!(
+                std::env::var_os("READER_TEST_VECTOR").is_none(),
+                "there is no vector scanner"
+            );
             return;
         };
         let portable = Portable::new(&table);
@@ -257,10 +295,19 @@ mod tests {
                 assert_eq!(vector.string_run(half), portable.string_run(half));
                 assert_eq!(vector.comment_run(half), portable.comment_run(half));
                 let (length, seeds) = (place % 32, [3, !0, 0x9e37_79b9_7f4a_7c15, 1 << 40]);
-                assert_eq!(vector.digest(half, length, &seeds), portable.digest(half, length, &seeds));
+                assert_eq!(
+                    vector.digest(half, length, &seeds),
+                    portable.digest(half, length, &seeds)
+                );
                 let key = masked(&[b'a'; 32], length + usize::from(byte % 2));
-                assert_eq!(vector.is_key(half, length, &key), portable.is_key(half, length, &key));
-                assert_eq!(vector.run_of(half, &table.plain), portable.run_of(half, &table.plain));
+                assert_eq!(
+                    vector.is_key(half, length, &key),
+                    portable.is_key(half, length, &key)
+                );
+                assert_eq!(
+                    vector.run_of(half, &table.plain),
+                    portable.run_of(half, &table.plain)
+                );
             }
         }
     }

@@ -36,7 +36,9 @@ fn others<const N: usize>(bytes: &[u8; 16], stops: [u8; N]) -> uint8x16_t {
     // SAFETY: the target has NEON.
     unsafe {
         let ascii = vcltq_u8(bytes, vdupq_n_u8(128));
-        stops.into_iter().fold(ascii, |marks, stop| vbicq_u8(marks, vceqq_u8(bytes, vdupq_n_u8(stop))))
+        stops.into_iter().fold(ascii, |marks, stop| {
+            vbicq_u8(marks, vceqq_u8(bytes, vdupq_n_u8(stop)))
+        })
     }
 }
 
@@ -77,7 +79,10 @@ impl Scanner for Vector<'_> {
         let (quarters, _) = block.as_chunks();
         let of = |set| mask([0, 1, 2, 3].map(|index| members(&quarters[index], set)));
         let table = self.0;
-        Masks { spaces: of(&table.spaces), plain: of(&table.plain) }
+        Masks {
+            spaces: of(&table.spaces),
+            plain: of(&table.plain),
+        }
     }
 
     #[inline(always)]

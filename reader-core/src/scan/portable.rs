@@ -44,9 +44,9 @@ fn run(bytes: &[u8; 32], stops: impl Fn(&[u8; 8]) -> u64) -> usize {
 #[inline(always)]
 fn first_of<const N: usize>(chunk: &[u8; 8], wanted: [u8; N]) -> u64 {
     let word = u64::from_le_bytes(*chunk);
-    let marks = wanted
-        .iter()
-        .fold(word, |marks, &byte| marks | (word ^ (LOW_BITS * u64::from(byte))).wrapping_sub(LOW_BITS));
+    let marks = wanted.iter().fold(word, |marks, &byte| {
+        marks | (word ^ (LOW_BITS * u64::from(byte))).wrapping_sub(LOW_BITS)
+    });
     marks & LOW_BITS << 7
 }
 
@@ -60,7 +60,10 @@ impl Scanner for Portable<'_> {
 
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
-        let mut masks = Masks { spaces: 0, plain: 0 };
+        let mut masks = Masks {
+            spaces: 0,
+            plain: 0,
+        };
         for (index, chunk) in block.as_chunks().0.iter().enumerate() {
             let classes = self.classes(chunk);
             masks.spaces |= gather(classes) << (index * 8);
@@ -76,7 +79,9 @@ impl Scanner for Portable<'_> {
 
     #[inline(always)]
     fn plain_run(self, bytes: &[u8; 32]) -> usize {
-        run(bytes, |chunk| !self.classes(chunk) & (LOW_BITS * u64::from(PLAIN)))
+        run(bytes, |chunk| {
+            !self.classes(chunk) & (LOW_BITS * u64::from(PLAIN))
+        })
     }
 
     #[inline(always)]

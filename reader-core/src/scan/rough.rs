@@ -28,7 +28,11 @@ pub(crate) struct Rough<'t> {
 impl Rough<'_> {
     fn char_at(&self, at: usize) -> Option<(char, usize)> {
         let rest = self.text.get(at..).filter(|rest| !rest.is_empty())?;
-        Some(decode_utf8(rest).map_or((char::REPLACEMENT_CHARACTER, at + 1), |(c, length)| (c, at + length)))
+        Some(
+            decode_utf8(rest).map_or((char::REPLACEMENT_CHARACTER, at + 1), |(c, length)| {
+                (c, at + length)
+            }),
+        )
     }
 
     /// The offset after the next `closer` from `at`.
@@ -93,9 +97,10 @@ impl Iterator for Rough<'_> {
             let piece;
             (piece, self.at) = match (self.mode.role(c), &self.text[end..]) {
                 (Role::Space, _) => (None, end),
-                (Role::Semicolon, rest) => {
-                    (None, end + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()))
-                }
+                (Role::Semicolon, rest) => (
+                    None,
+                    end + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
+                ),
                 (Role::Sharp, [b'|', ..]) => (None, self.past_block_comment(end + 1)),
                 (Role::Sharp, [b';', ..]) => (Some(Piece::Atom), end + 1),
                 (Role::Sharp, [b'<', b'<', ..]) if self.mode.has(Feature::HereStrings) => {
@@ -106,9 +111,10 @@ impl Iterator for Rough<'_> {
                 (Role::String, _) => (Some(Piece::String), self.past(end, b'"', true)),
                 (Role::Macro, _) => (Some(Piece::Macro), end),
                 (Role::Quote | Role::Quasiquote | Role::Unquote, _) => (Some(Piece::Atom), end),
-                (Role::Bar, _) => {
-                    (Some(Piece::Atom), self.past(end, b'|', self.mode.grammar.symbols.bar_escapes.is_some()))
-                }
+                (Role::Bar, _) => (
+                    Some(Piece::Atom),
+                    self.past(end, b'|', self.mode.grammar.symbols.bar_escapes.is_some()),
+                ),
                 (Role::Backslash, _) => (Some(Piece::Atom), self.past_atom(start)),
                 _ => (Some(Piece::Atom), self.past_atom(end)),
             };

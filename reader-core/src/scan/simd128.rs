@@ -24,13 +24,17 @@ fn members(bytes: v128, set: &ByteSet) -> v128 {
 /// Marks the bytes that are ASCII and none of `stops`.
 #[inline(always)]
 fn others(bytes: v128, stops: &[u8]) -> v128 {
-    stops.iter().fold(v128_not(bytes), |marks, &stop| v128_andnot(marks, u8x16_eq(bytes, u8x16_splat(stop))))
+    stops.iter().fold(v128_not(bytes), |marks, &stop| {
+        v128_andnot(marks, u8x16_eq(bytes, u8x16_splat(stop)))
+    })
 }
 
 /// The top bit of what `mark` gives for each byte.
 #[inline(always)]
 fn mask(bytes: &[u8], mark: impl Fn(v128) -> v128) -> u64 {
-    bytes.as_chunks().0.iter().rfold(0, |mask, part| mask << 16 | u64::from(u8x16_bitmask(mark(load(part)))))
+    bytes.as_chunks().0.iter().rfold(0, |mask, part| {
+        mask << 16 | u64::from(u8x16_bitmask(mark(load(part))))
+    })
 }
 
 impl Vector<'_> {
@@ -49,7 +53,10 @@ impl Scanner for Vector<'_> {
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
         let (table, of) = (self.0, |set| mask(block, |bytes| members(bytes, set)));
-        Masks { spaces: of(&table.spaces), plain: of(&table.plain) }
+        Masks {
+            spaces: of(&table.spaces),
+            plain: of(&table.plain),
+        }
     }
 
     #[inline(always)]

@@ -31,21 +31,44 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(declared: Option<Encoding>, obeys_coding_comment: bool, allocator: Allocator) -> Decoder {
+    pub fn new(
+        declared: Option<Encoding>,
+        obeys_coding_comment: bool,
+        allocator: Allocator,
+    ) -> Decoder {
         let (held, chosen, state, refusal) = (PlainBuffer::new(&allocator), None, None, None);
-        Decoder { declared, obeys_coding_comment, held, chosen, state, code: 0, refusal, is_refused: false }
+        Decoder {
+            declared,
+            obeys_coding_comment,
+            held,
+            chosen,
+            state,
+            code: 0,
+            refusal,
+            is_refused: false,
+        }
     }
 
     /// A decoder with the same settings, for another input.
     pub fn fresh(&self) -> Decoder {
-        Decoder::new(self.declared, self.obeys_coding_comment, *self.held.allocator())
+        Decoder::new(
+            self.declared,
+            self.obeys_coding_comment,
+            *self.held.allocator(),
+        )
     }
 
     /// Makes ready for another input.
     #[inline]
     pub fn restart(&mut self) {
         self.held.clear();
-        (self.chosen, self.state, self.code, self.refusal, self.is_refused) = (None, None, 0, None, false);
+        (
+            self.chosen,
+            self.state,
+            self.code,
+            self.refusal,
+            self.is_refused,
+        ) = (None, None, 0, None, false);
     }
 
     /// Takes the input to be UTF-8, unless some of it has been taken otherwise.
@@ -53,26 +76,42 @@ impl Decoder {
     pub fn assume_utf8(&mut self) -> bool {
         self.held.is_empty()
             && !self.is_refused
-            && matches!(self.chosen.get_or_insert(Encoding::UTF_8).codec, Codec::Utf8)
+            && matches!(
+                self.chosen.get_or_insert(Encoding::UTF_8).codec,
+                Codec::Utf8
+            )
     }
 
     /// Whether chunks are known to need no decoding.
     #[inline]
     pub fn is_idle(&self) -> bool {
-        matches!(self.chosen, Some(Encoding { codec: Codec::Utf8, .. }))
+        matches!(
+            self.chosen,
+            Some(Encoding {
+                codec: Codec::Utf8,
+                ..
+            })
+        )
     }
 
     /// The encoding, if it is known and is not UTF-8.
     #[inline]
     pub fn foreign(&self) -> Option<Encoding> {
-        self.chosen.filter(|encoding| !matches!(encoding.codec, Codec::Utf8))
+        self.chosen
+            .filter(|encoding| !matches!(encoding.codec, Codec::Utf8))
     }
 
     /// Whether a whole input can be read as it is, with no call to [`Decoder::decode`].
     #[inline]
     pub fn is_utf8(&self, whole: &[u8]) -> bool {
         let verdict = sniff(whole, true, self.declared, self.obeys_coding_comment);
-        matches!(verdict, Verdict::Is(Encoding { codec: Codec::Utf8, .. }))
+        matches!(
+            verdict,
+            Verdict::Is(Encoding {
+                codec: Codec::Utf8,
+                ..
+            })
+        )
     }
 
     /// The first bytes, if they have not shown the encoding yet.
@@ -98,15 +137,22 @@ impl Decoder {
         let held_before = self.held.len();
         let (head, tail) = chunk.split_at(chunk.len().min(CODING_REACH));
         self.held.try_extend(head)?;
-        let encoding =
-            match sniff(&self.held, is_last && tail.is_empty(), self.declared, self.obeys_coding_comment) {
-                Verdict::Undecided => return Ok(()),
-                Verdict::Refused(error) => return self.refuse(error),
-                Verdict::Is(Encoding { codec: Codec::Whatwg(_), .. }) if !HAS_LEGACY_ENCODINGS => {
-                    return self.refuse(Error::left_out("legacy-encodings").at(Span::default()));
-                }
-                Verdict::Is(encoding) => encoding,
-            };
+        let encoding = match sniff(
+            &self.held,
+            is_last && tail.is_empty(),
+            self.declared,
+            self.obeys_coding_comment,
+        ) {
+            Verdict::Undecided => return Ok(()),
+            Verdict::Refused(error) => return self.refuse(error),
+            Verdict::Is(Encoding {
+                codec: Codec::Whatwg(_),
+                ..
+            }) if !HAS_LEGACY_ENCODINGS => {
+                return self.refuse(Error::left_out("legacy-encodings").at(Span::default()));
+            }
+            Verdict::Is(encoding) => encoding,
+        };
         let (held, out_before) = (self.held.take(), out.len());
         let mut decoded = core::iter::once(&held[..])
             .chain(tail.chunks(STEP))
@@ -151,7 +197,9 @@ impl Decoder {
         out.reserve_within(chunk.len().saturating_mul(3).saturating_add(16), meter)?;
         let upper_half = match encoding.codec {
             Codec::Whatwg(codec) if HAS_LEGACY_ENCODINGS => {
-                let decoder = self.state.get_or_insert_with(|| codec.new_decoder_without_bom_handling());
+                let decoder = self
+                    .state
+                    .get_or_insert_with(|| codec.new_decoder_without_bom_handling());
                 if !encoding.has_overrides() {
                     return run(decoder, chunk, is_last, out).map(drop);
                 }
@@ -173,7 +221,9 @@ impl Decoder {
             _ => None,
         };
         for run in chunk.split_inclusive(|byte| !byte.is_ascii()) {
-            let Some((&last, ascii)) = run.split_last() else { continue };
+            let Some((&last, ascii)) = run.split_last() else {
+                continue;
+            };
             let own = upper_half
                 .filter(|_| !last.is_ascii())
                 .map_or(last.into(), |half| half[usize::from(last & 127)]);
@@ -200,7 +250,8 @@ fn run(
 ) -> Result<bool, Full> {
     let (mut piece, mut is_well_formed) = ([0; 256], true);
     loop {
-        let (result, read, written) = decoder.decode_to_utf8_without_replacement(chunk, &mut piece, is_last);
+        let (result, read, written) =
+            decoder.decode_to_utf8_without_replacement(chunk, &mut piece, is_last);
         out.try_extend(&piece[..written])?;
         chunk = &chunk[read..];
         match result {

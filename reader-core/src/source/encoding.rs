@@ -63,22 +63,40 @@ const CODE_PAGES: &[(&str, &[char; 128])] = &[
 ];
 
 impl Encoding {
-    pub(super) const UTF_8: Encoding = Encoding { name: "UTF-8", codec: Codec::Utf8, overrides: &[] };
+    pub(super) const UTF_8: Encoding = Encoding {
+        name: "UTF-8",
+        codec: Codec::Utf8,
+        overrides: &[],
+    };
     pub(super) const UTF_16LE: Encoding = Encoding::whatwg("UTF-16LE", encoding_rs::UTF_16LE, &[]);
     pub(super) const UTF_16BE: Encoding = Encoding::whatwg("UTF-16BE", encoding_rs::UTF_16BE, &[]);
     /// Stands for every other name in a build without their tables. The decoder refuses it.
-    const LEFT_OUT: Encoding =
-        Encoding::whatwg("an encoding that is left out", encoding_rs::REPLACEMENT, &[]);
-    const LATIN_1: Encoding = Encoding { name: "ISO-8859-1", codec: Codec::Latin1, overrides: &[] };
-    const ASCII: Encoding =
-        Encoding { name: "US-ASCII", overrides: &[(0x80, 0xff, NONE)], ..Encoding::LATIN_1 };
+    const LEFT_OUT: Encoding = Encoding::whatwg(
+        "an encoding that is left out",
+        encoding_rs::REPLACEMENT,
+        &[],
+    );
+    const LATIN_1: Encoding = Encoding {
+        name: "ISO-8859-1",
+        codec: Codec::Latin1,
+        overrides: &[],
+    };
+    const ASCII: Encoding = Encoding {
+        name: "US-ASCII",
+        overrides: &[(0x80, 0xff, NONE)],
+        ..Encoding::LATIN_1
+    };
 
     const fn whatwg(
         name: &'static str,
         base: &'static encoding_rs::Encoding,
         overrides: &'static [Override],
     ) -> Self {
-        Encoding { name, codec: Codec::Whatwg(base), overrides }
+        Encoding {
+            name,
+            codec: Codec::Whatwg(base),
+            overrides,
+        }
     }
 
     /// The encoding with one of its usual names, such as `latin1`, `windows-1252`, `utf-16le` or `shift_jis`.
@@ -90,13 +108,19 @@ impl Encoding {
     pub(super) fn find(name: &str, is_iconv: bool) -> Option<Encoding> {
         let mut lower = arrayvec::ArrayString::<40>::from(name.trim()).ok()?;
         lower.make_ascii_lowercase();
-        let name = ["-unix", "-dos", "-mac"].iter().find_map(|end| lower.strip_suffix(end)).unwrap_or(&lower);
+        let name = ["-unix", "-dos", "-mac"]
+            .iter()
+            .find_map(|end| lower.strip_suffix(end))
+            .unwrap_or(&lower);
         let mut squeezed = arrayvec::ArrayString::<40>::new();
-        name.split(['-', '_']).for_each(|piece| squeezed.push_str(piece));
+        name.split(['-', '_'])
+            .for_each(|piece| squeezed.push_str(piece));
         let label = match squeezed.as_str() {
-            "latin1" | "l1" | "iso88591" | "isolatin1" | "csisolatin1" | "iso88591:1987" | "isoir100"
-            | "cp819" | "ibm819" => return Some(Encoding::LATIN_1),
-            "ascii" | "usascii" | "ansix3.41968" | "iso646us" | "csascii" => return Some(Encoding::ASCII),
+            "latin1" | "l1" | "iso88591" | "isolatin1" | "csisolatin1" | "iso88591:1987"
+            | "isoir100" | "cp819" | "ibm819" => return Some(Encoding::LATIN_1),
+            "ascii" | "usascii" | "ansix3.41968" | "iso646us" | "csascii" => {
+                return Some(Encoding::ASCII);
+            }
             "utf8" | "utf8sig" => return Some(Encoding::UTF_8),
             "latin9" => "iso-8859-15",
             "utf16le" => "utf-16le",
@@ -113,11 +137,22 @@ impl Encoding {
             return Some(Encoding::LEFT_OUT);
         }
         let number = squeezed.strip_prefix("cp").or(squeezed.strip_prefix("ibm"));
-        if let Some(&(name, table)) = CODE_PAGES.iter().find(|(name, _)| name.strip_prefix("IBM") == number) {
-            return Some(Encoding { name, codec: Codec::Table(table), overrides: &[] });
+        if let Some(&(name, table)) = CODE_PAGES
+            .iter()
+            .find(|(name, _)| name.strip_prefix("IBM") == number)
+        {
+            return Some(Encoding {
+                name,
+                codec: Codec::Table(table),
+                overrides: &[],
+            });
         }
         let find = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        Some(Encoding::variant(find(label).or_else(|| find(&squeezed))?, &squeezed, is_iconv))
+        Some(Encoding::variant(
+            find(label).or_else(|| find(&squeezed))?,
+            &squeezed,
+            is_iconv,
+        ))
     }
 
     /// What `label`, which the WHATWG gives to `base`, stands for.
@@ -132,7 +167,9 @@ impl Encoding {
             ("windows-1254", _) if !label.contains("1254") => ("ISO-8859-9", C1_CONTROLS),
             ("windows-874", "tis620") => ("TIS-620", &[(0x80, 0xa0, NONE)]),
             ("windows-874", "iso885911") => ("ISO-8859-11", C1_CONTROLS),
-            ("GBK", _) if label.contains("2312") => ("GB2312", overrides!(0xa1a4 0x30fb 0xa1aa 0x2015)),
+            ("GBK", _) if label.contains("2312") => {
+                ("GB2312", overrides!(0xa1a4 0x30fb 0xa1aa 0x2015))
+            }
             ("Big5", "big5hkscs") => ("Big5-HKSCS", BIG5_HKSCS),
             (name @ "Big5", _) if is_iconv => (name, ICONV_BIG5),
             (name @ "gb18030", _) if is_iconv => (name, ICONV_GB18030),
@@ -154,8 +191,10 @@ impl Encoding {
     /// What the bytes `code` stand for, if the codec has it wrong. The inner `None` is for no character.
     pub(super) fn overridden(self, code: u32) -> Option<Option<char>> {
         let code = u16::try_from(code).ok()?;
-        let &(first, _, c) =
-            self.overrides.iter().find(|(first, last, _)| (first..=last).contains(&&code))?;
+        let &(first, _, c) = self
+            .overrides
+            .iter()
+            .find(|(first, last, _)| (first..=last).contains(&&code))?;
         Some(char::from_u32(c + u32::from(code - first)))
     }
 }

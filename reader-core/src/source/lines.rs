@@ -22,14 +22,24 @@ struct Mark {
 
 impl Default for Mark {
     fn default() -> Mark {
-        Mark { offset: 0, location: Location { line: 1, column: 0, position: 1 }, follows_return: false }
+        Mark {
+            offset: 0,
+            location: Location {
+                line: 1,
+                column: 0,
+                position: 1,
+            },
+            follows_return: false,
+        }
     }
 }
 
 /// How many of the first 8 bytes are ASCII that takes one column.
 fn plain_prefix(text: &[u8]) -> usize {
     const LOW_BITS: u64 = 0x0101_0101_0101_0101;
-    let word = text.first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes));
+    let word = text
+        .first_chunk()
+        .map_or(0, |bytes| u64::from_le_bytes(*bytes));
     ((word.wrapping_sub(LOW_BITS * 0x20) | word) & LOW_BITS << 7).trailing_zeros() as usize / 8
 }
 
@@ -45,8 +55,11 @@ impl Mark {
                 (self.offset, self.follows_return) = (self.offset + plain, false);
                 continue;
             }
-            let length =
-                if rest[0].is_ascii() { 1 } else { decode_utf8(rest).map_or(1, |(_, length)| length) };
+            let length = if rest[0].is_ascii() {
+                1
+            } else {
+                decode_utf8(rest).map_or(1, |(_, length)| length)
+            };
             if self.offset + length > target {
                 break;
             }
@@ -69,7 +82,8 @@ impl Mark {
         while !lines.is_empty() {
             let least = lines.len().min(LEAP) - 1;
             let block;
-            (block, lines) = lines.split_at(least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0) + 1);
+            (block, lines) =
+                lines.split_at(least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0) + 1);
             let characters = simdutf8::basic::from_utf8(block).map(|text| text.chars().count());
             let (Ok(characters), false) = (characters, self.follows_return) else {
                 self.advance(input, self.offset + block.len());
@@ -77,11 +91,19 @@ impl Mark {
             };
             let (mut lone_returns, mut pairs) = (0, 0);
             for at in memchr::memchr_iter(b'\r', block) {
-                *if block[at + 1] == b'\n' { &mut pairs } else { &mut lone_returns } += 1;
+                *if block[at + 1] == b'\n' {
+                    &mut pairs
+                } else {
+                    &mut lone_returns
+                } += 1;
             }
-            let line = self.location.line + memchr::memchr_iter(b'\n', block).count() + lone_returns;
-            self.location =
-                Location { line, column: 0, position: self.location.position + characters - pairs };
+            let line =
+                self.location.line + memchr::memchr_iter(b'\n', block).count() + lone_returns;
+            self.location = Location {
+                line,
+                column: 0,
+                position: self.location.position + characters - pairs,
+            };
             self.offset += block.len();
         }
         self.advance(input, target);
@@ -126,7 +148,10 @@ impl Lines {
 
     /// Keeps the marks within about `bytes`.
     pub fn with_room(self, bytes: usize) -> Lines {
-        Lines { most_marks: (bytes / size_of::<Mark>()).max(16), ..self }
+        Lines {
+            most_marks: (bytes / size_of::<Mark>()).max(16),
+            ..self
+        }
     }
 
     pub fn trim(&mut self) {
@@ -137,7 +162,12 @@ impl Lines {
     /// A copy without the marks.
     pub fn fork(&self) -> Result<Lines, Full> {
         let jumps = PlainBuffer::collect(self.jumps.iter().copied(), self.marks.allocator())?;
-        let Lines { first, latest, most_marks, .. } = *self;
+        let Lines {
+            first,
+            latest,
+            most_marks,
+            ..
+        } = *self;
         Ok(Lines {
             first,
             latest,
@@ -160,7 +190,11 @@ impl Lines {
     #[inline]
     pub fn set(&mut self, offset: usize, location: Location) -> Result<(), Full> {
         self.jumps.pop_if(|last| last.offset == offset);
-        self.jumps.try_push(Mark { offset, location, follows_return: false })?;
+        self.jumps.try_push(Mark {
+            offset,
+            location,
+            follows_return: false,
+        })?;
         self.forget_after(offset);
         Ok(())
     }
@@ -168,7 +202,11 @@ impl Lines {
     /// `mark`, or the last place that was set from there up to `target`.
     fn jumped(&self, mark: Mark, target: usize) -> Mark {
         let earlier = &self.jumps[..self.jumps.partition_point(|jump| jump.offset <= target)];
-        earlier.last().copied().filter(|jump| jump.offset >= mark.offset).unwrap_or(mark)
+        earlier
+            .last()
+            .copied()
+            .filter(|jump| jump.offset >= mark.offset)
+            .unwrap_or(mark)
     }
 
     fn advanced(&self, mark: Mark, input: Input<'_>, target: usize) -> Mark {
@@ -179,23 +217,44 @@ impl Lines {
 
     /// The last mark that is no further on than `strides`.
     fn mark_before(&self, strides: usize) -> Mark {
-        strides.min(self.marks.len()).checked_sub(1).map_or(self.first, |index| self.marks[index])
+        strides
+            .min(self.marks.len())
+            .checked_sub(1)
+            .map_or(self.first, |index| self.marks[index])
     }
 
     fn strides(&self, input: Input<'_>, offset: usize) -> Option<usize> {
-        Some(offset.checked_sub(self.first.offset).filter(|_| offset <= input.end())? / self.stride)
+        Some(
+            offset
+                .checked_sub(self.first.offset)
+                .filter(|_| offset <= input.end())?
+                / self.stride,
+        )
     }
 
     /// As [`Lines::locate`], with the marks that there are.
     pub fn look_up(&self, input: Input<'_>, offset: usize) -> Option<Location> {
-        Some(self.advanced(self.mark_before(self.strides(input, offset)?), input, offset).location)
+        Some(
+            self.advanced(
+                self.mark_before(self.strides(input, offset)?),
+                input,
+                offset,
+            )
+            .location,
+        )
     }
 
     #[inline]
     pub fn restart(&mut self) {
         self.jumps.clear();
         self.marks.clear();
-        (self.first, self.latest, self.before_leap, self.frontier, self.leaps) = Default::default();
+        (
+            self.first,
+            self.latest,
+            self.before_leap,
+            self.frontier,
+            self.leaps,
+        ) = Default::default();
         self.stride = STRIDE;
     }
 
@@ -259,7 +318,8 @@ impl Lines {
     /// Notes that the text from `offset` on may be replaced.
     #[inline]
     pub fn forget_after(&mut self, offset: usize) {
-        self.marks.truncate(offset.saturating_sub(self.first.offset) / self.stride);
+        self.marks
+            .truncate(offset.saturating_sub(self.first.offset) / self.stride);
         if self.before_leap.offset > offset {
             self.before_leap = self.first;
         }
@@ -270,7 +330,11 @@ impl Lines {
 
     /// Notes that the text before `offset`, which is between characters, is about to be dropped.
     pub fn forget_before(&mut self, input: Input<'_>, offset: usize) {
-        let nearest = if self.latest.offset <= offset { self.latest } else { self.first };
+        let nearest = if self.latest.offset <= offset {
+            self.latest
+        } else {
+            self.first
+        };
         self.first = self.jumped(nearest, offset);
         self.first.leap(input, offset);
         self.jumps.retain(|jump| jump.offset > offset);

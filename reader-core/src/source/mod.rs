@@ -47,12 +47,19 @@ pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
         return Some((first.into(), 1));
     }
     let length = first.leading_ones() as usize;
-    Some((str::from_utf8(bytes.get(..length)?).ok()?.chars().next()?, length))
+    Some((
+        str::from_utf8(bytes.get(..length)?).ok()?.chars().next()?,
+        length,
+    ))
 }
 
 #[inline]
 pub(crate) fn push_char(out: &mut Buffer<u8, impl Limited>, c: char) -> Result<(), Full> {
-    if c.is_ascii() { out.try_push(c as u8) } else { out.try_extend(c.encode_utf8(&mut [0; 4]).as_bytes()) }
+    if c.is_ascii() {
+        out.try_push(c as u8)
+    } else {
+        out.try_extend(c.encode_utf8(&mut [0; 4]).as_bytes())
+    }
 }
 
 impl<'t> Input<'t> {
@@ -63,7 +70,9 @@ impl<'t> Input<'t> {
 
     #[inline]
     pub fn from(&self, at: usize) -> &'t [u8] {
-        self.bytes.get(at.wrapping_sub(self.base)..).unwrap_or_default()
+        self.bytes
+            .get(at.wrapping_sub(self.base)..)
+            .unwrap_or_default()
     }
 
     #[inline]
@@ -74,18 +83,28 @@ impl<'t> Input<'t> {
     /// `value` if the input is complete.
     #[inline]
     pub fn at_end<T>(&self, value: T) -> Result<T, More> {
-        if self.is_complete { Ok(value) } else { Err(More) }
+        if self.is_complete {
+            Ok(value)
+        } else {
+            Err(More)
+        }
     }
 
     #[inline]
     pub fn byte(&self, at: usize) -> Result<Option<u8>, More> {
-        self.from(at).first().map_or_else(|| self.at_end(None), |&byte| Ok(Some(byte)))
+        self.from(at)
+            .first()
+            .map_or_else(|| self.at_end(None), |&byte| Ok(Some(byte)))
     }
 
     #[inline(always)]
     pub fn char(&self, at: usize) -> Result<Option<Next>, More> {
         match self.from(at).first() {
-            Some(&byte @ ..128) => Ok(Some(Next { c: byte.into(), end: at + 1, is_valid: true })),
+            Some(&byte @ ..128) => Ok(Some(Next {
+                c: byte.into(),
+                end: at + 1,
+                is_valid: true,
+            })),
             _ => self.other_char(at),
         }
     }
@@ -93,17 +112,34 @@ impl<'t> Input<'t> {
     fn other_char(&self, at: usize) -> Result<Option<Next>, More> {
         let rest = self.from(at);
         if let Some((c, length)) = decode_utf8(rest) {
-            return Ok(Some(Next { c, end: at + length, is_valid: true }));
+            return Ok(Some(Next {
+                c,
+                end: at + length,
+                is_valid: true,
+            }));
         } else if rest.is_empty() {
             return self.at_end(None);
         }
-        let invalid = Some(Next { c: char::REPLACEMENT_CHARACTER, end: at + 1, is_valid: false });
+        let invalid = Some(Next {
+            c: char::REPLACEMENT_CHARACTER,
+            end: at + 1,
+            is_valid: false,
+        });
         let may_go_on =
             rest.len() < 4 && str::from_utf8(rest).is_err_and(|error| error.error_len().is_none());
-        if may_go_on { self.at_end(invalid) } else { Ok(invalid) }
+        if may_go_on {
+            self.at_end(invalid)
+        } else {
+            Ok(invalid)
+        }
     }
 
-    fn matches(&self, at: usize, text: &[u8], same: impl Fn(&u8, &u8) -> bool) -> Result<bool, More> {
+    fn matches(
+        &self,
+        at: usize,
+        text: &[u8],
+        same: impl Fn(&u8, &u8) -> bool,
+    ) -> Result<bool, More> {
         let rest = self.from(at);
         if !rest.iter().zip(text).all(|(a, b)| same(a, b)) {
             Ok(false)

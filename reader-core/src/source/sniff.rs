@@ -16,10 +16,22 @@ pub(super) const CODING_REACH: usize = 500;
 
 /// Signatures of what is not UTF-8 text. `?` is any byte but NUL.
 const NOT_TEXT: &[(&[u8], &str)] = &[
-    (b"\xff\xfe\0\0", "UTF-32, which is not supported; save it as UTF-8"),
-    (b"\0\0\xfe\xff", "UTF-32, which is not supported; save it as UTF-8"),
-    (b"?\0?\0", "UTF-16 without a byte-order mark, in the encoding `utf-16le`"),
-    (b"\0?\0?", "UTF-16 without a byte-order mark, in the encoding `utf-16be`"),
+    (
+        b"\xff\xfe\0\0",
+        "UTF-32, which is not supported; save it as UTF-8",
+    ),
+    (
+        b"\0\0\xfe\xff",
+        "UTF-32, which is not supported; save it as UTF-8",
+    ),
+    (
+        b"?\0?\0",
+        "UTF-16 without a byte-order mark, in the encoding `utf-16le`",
+    ),
+    (
+        b"\0?\0?",
+        "UTF-16 without a byte-order mark, in the encoding `utf-16be`",
+    ),
     (b"?\0\0\0", "a binary file, or UTF-32"),
     (b"\0\0\0", "a binary file, or UTF-32"),
     (b"\x7fELF", "a binary file (ELF)"),
@@ -47,13 +59,17 @@ pub(super) fn sniff(
     }
     let mut could_match = false;
     let mut starts_with = |signature: &[u8]| {
-        let agrees =
-            start.iter().zip(signature).all(|(&byte, &wanted)| byte == wanted || wanted == b'?' && byte != 0);
+        let agrees = start
+            .iter()
+            .zip(signature)
+            .all(|(&byte, &wanted)| byte == wanted || wanted == b'?' && byte != 0);
         could_match |= agrees && start.len() < signature.len() && !is_whole;
         agrees && start.len() >= signature.len()
     };
     if declared.is_none()
-        && let Some((_, what)) = NOT_TEXT.iter().find(|(signature, _)| starts_with(signature))
+        && let Some((_, what)) = NOT_TEXT
+            .iter()
+            .find(|(signature, _)| starts_with(signature))
     {
         return refuse(message!("the input looks like {what}"));
     }
@@ -62,7 +78,10 @@ pub(super) fn sniff(
         (b"\xfe\xff", Encoding::UTF_16BE),
         (b"\xef\xbb\xbf", Encoding::UTF_8),
     ];
-    let marked = marks.into_iter().find(|(mark, _)| starts_with(mark)).map(|(_, encoding)| encoding);
+    let marked = marks
+        .into_iter()
+        .find(|(mark, _)| starts_with(mark))
+        .map(|(_, encoding)| encoding);
     match marked.or(declared) {
         _ if could_match => Verdict::Undecided,
         Some(encoding) => Verdict::Is(encoding),
@@ -84,9 +103,10 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
     loop {
         let end = match rest {
             [b';', ..] => memchr::memchr2(b'\n', b'\r', rest),
-            [b'#', b'!', b' ' | b'/' | b'\n' | b'\r', ..] => {
-                rest.windows(2).position(|pair| pair == b"!#").map(|at| at + 2)
-            }
+            [b'#', b'!', b' ' | b'/' | b'\n' | b'\r', ..] => rest
+                .windows(2)
+                .position(|pair| pair == b"!#")
+                .map(|at| at + 2),
             [] | [b'#'] | [b'#', b'!'] => None,
             _ => break,
         };
@@ -99,24 +119,30 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
         }
     }
     let comments = &head[..head.len() - rest.len()];
-    let declaration = (0..comments.len()).find_map(|at| match comments[at..].strip_prefix(b"coding")? {
-        [b':' | b'=', after @ ..] => {
-            let name = after.trim_ascii_start();
-            let length =
-                name.iter().take_while(|&&b| b.is_ascii_alphanumeric() || b"-_.:".contains(&b)).count();
-            str::from_utf8(&name[..length])
-                .ok()
-                .map(|name| name.trim_end_matches(['.', ':']))
-                .filter(|name| !name.is_empty())
-        }
-        _ => None,
-    });
+    let declaration =
+        (0..comments.len()).find_map(|at| match comments[at..].strip_prefix(b"coding")? {
+            [b':' | b'=', after @ ..] => {
+                let name = after.trim_ascii_start();
+                let length = name
+                    .iter()
+                    .take_while(|&&b| b.is_ascii_alphanumeric() || b"-_.:".contains(&b))
+                    .count();
+                str::from_utf8(&name[..length])
+                    .ok()
+                    .map(|name| name.trim_end_matches(['.', ':']))
+                    .filter(|name| !name.is_empty())
+            }
+            _ => None,
+        });
     match declaration.map(|name| Encoding::find(name, true).ok_or(name)) {
         // A comment that could be read as ASCII is not in UTF-16.
         Some(Ok(encoding)) if ![Encoding::UTF_16LE, Encoding::UTF_16BE].contains(&encoding) => {
             Verdict::Is(encoding)
         }
         None | Some(Ok(_)) => Verdict::Is(Encoding::UTF_8),
-        Some(Err(name)) => refuse(message!("unknown encoding `{}` in the `coding:` comment", excerpt(name))),
+        Some(Err(name)) => refuse(message!(
+            "unknown encoding `{}` in the `coding:` comment",
+            excerpt(name)
+        )),
     }
 }

@@ -55,8 +55,15 @@ impl Units<'_> {
 
     /// Appends about `most` units from `from` on as UTF-8, and gives the index after them.
     #[inline]
-    pub(crate) fn draw(self, from: usize, most: usize, out: &mut PlainBuffer<u8>) -> Result<usize, Full> {
-        let range = from..self.len().min(from.saturating_add(most.next_multiple_of(STEP)));
+    pub(crate) fn draw(
+        self,
+        from: usize,
+        most: usize,
+        out: &mut PlainBuffer<u8>,
+    ) -> Result<usize, Full> {
+        let range = from..self
+            .len()
+            .min(from.saturating_add(most.next_multiple_of(STEP)));
         let end = range.end;
         match self {
             Units::Utf8(bytes) => out.try_extend(&bytes[range]),
@@ -78,15 +85,24 @@ impl Units<'_> {
 }
 
 #[inline(always)]
-fn narrow<T: Copy>(units: &[T], out: &mut PlainBuffer<u8>, code: impl Fn(T) -> u32) -> Result<(), Full> {
+fn narrow<T: Copy>(
+    units: &[T],
+    out: &mut PlainBuffer<u8>,
+    code: impl Fn(T) -> u32,
+) -> Result<(), Full> {
     for block in units.chunks(256) {
         if block.iter().fold(0, |all, &unit| all | code(unit)) >= 128 {
-            block.iter().try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit))))?;
+            block
+                .iter()
+                .try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit))))?;
             continue;
         }
         let start = out.len();
         out.try_resize(start + block.len(), 0)?;
-        out[start..].iter_mut().zip(block).for_each(|(byte, &unit)| *byte = code(unit) as u8);
+        out[start..]
+            .iter_mut()
+            .zip(block)
+            .for_each(|(byte, &unit)| *byte = code(unit) as u8);
     }
     Ok(())
 }

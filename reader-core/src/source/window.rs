@@ -22,14 +22,20 @@ pub(crate) struct Window {
 fn too_long() -> Error {
     Error::of(
         ErrorKind::Limit,
-        message!("an input is limited to 2^{} bytes, the reach of an offset here", usize::BITS),
+        message!(
+            "an input is limited to 2^{} bytes, the reach of an offset here",
+            usize::BITS
+        ),
     )
 }
 
 /// The offset `length` bytes after `start`, if there is room to look a little way past it, as the machine does.
 #[inline]
 pub(crate) fn end_within_reach(start: usize, length: usize) -> Result<usize, Error> {
-    start.checked_add(length).filter(|&end| end <= usize::MAX - 8192).ok_or_else(too_long)
+    start
+        .checked_add(length)
+        .filter(|&end| end <= usize::MAX - 8192)
+        .ok_or_else(too_long)
 }
 
 impl Drop for Window {
@@ -74,7 +80,11 @@ impl Window {
     /// The text, or `borrowed` in its place.
     #[inline]
     pub fn input<'t>(&'t self, borrowed: Option<&'t [u8]>) -> Input<'t> {
-        Input { bytes: borrowed.unwrap_or(&self.buffer), base: self.base, is_complete: self.is_complete }
+        Input {
+            bytes: borrowed.unwrap_or(&self.buffer),
+            base: self.base,
+            is_complete: self.is_complete,
+        }
     }
 
     /// The bytes that it holds.
@@ -122,13 +132,17 @@ impl Window {
     #[inline]
     pub fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         if self.is_complete {
-            return Err(Error::of(ErrorKind::Misuse, "the input is already finished"));
+            return Err(Error::of(
+                ErrorKind::Misuse,
+                "the input is already finished",
+            ));
         }
         self.reserve(chunk.len())?;
         if self.decoder.is_idle() {
             self.buffer.try_extend(chunk)?;
         } else {
-            self.decoder.decode(chunk, is_last, &mut self.buffer, &self.meter)?;
+            self.decoder
+                .decode(chunk, is_last, &mut self.buffer, &self.meter)?;
         }
         self.is_complete = is_last;
         Ok(())
@@ -146,7 +160,9 @@ impl Window {
     pub fn draw(&mut self, units: Units<'_>, from: usize, most: usize) -> Result<usize, Error> {
         self.reserve(units.most_bytes(from, most))?;
         let length = self.buffer.len();
-        Ok(units.draw(from, most, &mut self.buffer).inspect_err(|_| self.buffer.truncate(length))?)
+        Ok(units
+            .draw(from, most, &mut self.buffer)
+            .inspect_err(|_| self.buffer.truncate(length))?)
     }
 
     /// Removes the text from `offset` on, after which more may come.
@@ -158,9 +174,15 @@ impl Window {
 
     /// Whether what has been fed from `offset` on starts with something besides blanks and a comment.
     pub fn has_code_from(&mut self, offset: usize) -> bool {
-        let rest =
-            if self.decoder.held().is_empty() { self.input(None).from(offset) } else { self.decoder.held() };
-        !matches!(rest.trim_ascii_start(), [] | [b';', ..] | [b'#', b'|' | b'!', ..])
+        let rest = if self.decoder.held().is_empty() {
+            self.input(None).from(offset)
+        } else {
+            self.decoder.held()
+        };
+        !matches!(
+            rest.trim_ascii_start(),
+            [] | [b';', ..] | [b'#', b'|' | b'!', ..]
+        )
     }
 
     /// Gives `take` the bytes from `offset` on, in two pieces, and then removes them.
@@ -207,8 +229,10 @@ mod tests {
 
     #[test]
     fn a_stream_beyond_the_reach_of_an_offset_gets_an_error() {
-        let mut window =
-            Window::new(Decoder::new(None, false, Allocator::GLOBAL), &Metered::uncounted(Allocator::GLOBAL));
+        let mut window = Window::new(
+            Decoder::new(None, false, Allocator::GLOBAL),
+            &Metered::uncounted(Allocator::GLOBAL),
+        );
         window.stand_at(usize::MAX - 100_000);
         let failure = (0..1000).find_map(|_| window.append(&[b' '; 1000], false).err());
         assert_eq!(failure.map(|error| error.kind()), Some(ErrorKind::Limit));

@@ -39,14 +39,20 @@ impl Additions {
     }
 
     pub fn mark(&self, name: &[u8]) -> Option<Mark<'static>> {
-        Some(self.marks.get(name)?.map_or(Mark::Constant, |(on, off)| Mark::Switch { on, off }))
+        Some(
+            self.marks
+                .get(name)?
+                .map_or(Mark::Constant, |(on, off)| Mark::Switch { on, off }),
+        )
     }
 }
 
 /// Whether `#!` and then `name` can be read back in every dialect.
 pub(crate) fn is_mark_name(name: &[u8]) -> bool {
     (1..=MOST_MARK_BYTES).contains(&name.len())
-        && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')
+        && name
+            .iter()
+            .all(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')
 }
 
 pub(crate) const MOST_MARK_BYTES: usize = 39;
@@ -84,10 +90,14 @@ impl Options {
             self.broken_rule.get_or_insert(rule);
             return self;
         }
-        let added =
-            self.syntax.additions.as_deref().map_or_else(|| Ok(Additions::default()), Additions::try_clone);
-        let added = added
-            .and_then(|mut added| change(&mut added).and_then(|()| Shared::new(added, Allocator::GLOBAL)));
+        let added = self
+            .syntax
+            .additions
+            .as_deref()
+            .map_or_else(|| Ok(Additions::default()), Additions::try_clone);
+        let added = added.and_then(|mut added| {
+            change(&mut added).and_then(|()| Shared::new(added, Allocator::GLOBAL))
+        });
         self.syntax.additions = self.kept(added);
         self
     }
@@ -96,9 +106,11 @@ impl Options {
     #[must_use]
     pub fn char_name(self, name: &str, c: char) -> Options {
         let holds = name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic());
-        self.add(holds, "a character's name is two or more ASCII letters", |added| {
-            added.char_names.insert(Name::new(name)?, c)
-        })
+        self.add(
+            holds,
+            "a character's name is two or more ASCII letters",
+            |added| added.char_names.insert(Name::new(name)?, c),
+        )
     }
 
     /// Makes `#\`, then `prefix`, then hexadecimal digits a character's code. The prefix is an ASCII letter.
@@ -107,7 +119,11 @@ impl Options {
         self.add(
             prefix.is_ascii_alphabetic(),
             "the prefix of a character's code is an ASCII letter",
-            |added| added.char_code_prefixes.insert(Name::new(prefix.encode_utf8(&mut [0; 4]))?, ()),
+            |added| {
+                added
+                    .char_code_prefixes
+                    .insert(Name::new(prefix.encode_utf8(&mut [0; 4]))?, ())
+            },
         )
     }
 
@@ -130,14 +146,18 @@ impl Options {
             && !"nrt".contains(letter)
             && (1..=most).contains(&fewest)
             && most <= 8;
-        self.add(holds, "a hexadecimal escape is a free letter and from 1 to 8 digits", |added| {
-            added.escapes.insert(letter, Escape::Hex((fewest, most)))
-        })
+        self.add(
+            holds,
+            "a hexadecimal escape is a free letter and from 1 to 8 digits",
+            |added| added.escapes.insert(letter, Escape::Hex((fewest, most))),
+        )
     }
 
     fn add_mark(self, name: &str, switches: Option<(Features, Features)>) -> Options {
         let rule = "a name after `#!` is from 1 to 39 ASCII letters, digits and hyphens";
-        self.add(is_mark_name(name.as_bytes()), rule, |added| added.marks.insert(Name::new(name)?, switches))
+        self.add(is_mark_name(name.as_bytes()), rule, |added| {
+            added.marks.insert(Name::new(name)?, switches)
+        })
     }
 
     /// Makes `#!name` a [`Value::Constant`](crate::Value::Constant). The name is up to 39 ASCII letters,
@@ -149,11 +169,18 @@ impl Options {
 
     /// Makes `#!name` a directive that switches features for the rest of the input. The name is as a constant's.
     #[must_use]
-    pub fn directive(self, name: &str, changes: impl IntoIterator<Item = (Feature, bool)>) -> Options {
+    pub fn directive(
+        self,
+        name: &str,
+        changes: impl IntoIterator<Item = (Feature, bool)>,
+    ) -> Options {
         let switch = |(on, off): (Features, Features), (feature, is_on): (Feature, bool)| {
             (on.switched(feature, is_on), off.switched(feature, !is_on))
         };
-        self.add_mark(name, Some(changes.into_iter().fold(Default::default(), switch)))
+        self.add_mark(
+            name,
+            Some(changes.into_iter().fold(Default::default(), switch)),
+        )
     }
 
     /// Makes `prefix` and then a datum read as `(head datum)`. The prefix is printable ASCII, and starts with
@@ -167,15 +194,19 @@ impl Options {
         };
         let holds = starts_well && prefix.bytes().all(|byte| byte.is_ascii_graphic());
         self.add(holds, "that prefix cannot abbreviate a list", |added| {
-            added.abbreviations.insert(Name::new(prefix)?, Name::new(head)?)
+            added
+                .abbreviations
+                .insert(Name::new(prefix)?, Name::new(head)?)
         })
     }
 
     /// Makes a list in square or curly brackets start with the symbol `tag`.
     #[must_use]
     pub fn bracket_tag(self, shape: Shape, tag: &str) -> Options {
-        self.add(shape != Shape::Round, "round brackets cannot have a tag", |added| {
-            Name::new(tag).map(|tag| added.tags[shape as usize] = Some(tag))
-        })
+        self.add(
+            shape != Shape::Round,
+            "round brackets cannot have a tag",
+            |added| Name::new(tag).map(|tag| added.tags[shape as usize] = Some(tag)),
+        )
     }
 }

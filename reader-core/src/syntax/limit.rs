@@ -42,7 +42,9 @@ pub(crate) struct Limits(pub [usize; Limit::ALL.len()]);
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits(core::array::from_fn(|index| Limit::ALL[index].default_value()))
+        Limits(core::array::from_fn(|index| {
+            Limit::ALL[index].default_value()
+        }))
     }
 }
 
@@ -54,14 +56,22 @@ impl Limits {
 
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<(), Error> {
-        if amount > self.get(limit) { Err(self.reached(limit)) } else { Ok(()) }
+        if amount > self.get(limit) {
+            Err(self.reached(limit))
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     fn reached(&self, limit: Limit) -> Error {
         Error::of(
             ErrorKind::Limit,
-            message!("the `{}` limit of {} is exceeded", limit.name(), self.get(limit)),
+            message!(
+                "the `{}` limit of {} is exceeded",
+                limit.name(),
+                self.get(limit)
+            ),
         )
     }
 }

@@ -22,14 +22,22 @@ pub(crate) type Table<Meaning> = fn(&'static Grammar) -> &'static [Row<'static, 
 
 impl core::fmt::Debug for Syntax {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Syntax").field("dialect", &self.dialect).finish_non_exhaustive()
+        f.debug_struct("Syntax")
+            .field("dialect", &self.dialect)
+            .finish_non_exhaustive()
     }
 }
 
 impl Syntax {
     pub fn of(dialect: Dialect) -> Syntax {
         let grammar = dialect.grammar();
-        Syntax { dialect, grammar, features: grammar.features, readtable: Readtable::new(), additions: None }
+        Syntax {
+            dialect,
+            grammar,
+            features: grammar.features,
+            readtable: Readtable::new(),
+            additions: None,
+        }
     }
 
     pub fn is(&self, other: &Syntax) -> bool {
@@ -46,31 +54,54 @@ impl Syntax {
             Mark::Switch { on, off } => (self.grammar, self.features.union(on).without(off)),
             Mark::Enter(grammar) => {
                 let switched = self.features.differences(self.grammar.features);
-                (grammar, grammar.features.without(switched).union(self.features.only(switched)))
+                (
+                    grammar,
+                    grammar
+                        .features
+                        .without(switched)
+                        .union(self.features.only(switched)),
+                )
             }
             Mark::Constant | Mark::Symbol => (self.grammar, self.features),
         };
-        Syntax { grammar, features, ..self.clone() }
+        Syntax {
+            grammar,
+            features,
+            ..self.clone()
+        }
     }
 
     /// The grammars that the dialect's directives can enter, after none.
     fn enterable(&self) -> impl Iterator<Item = &'static Grammar> {
         let rows = self.dialect.grammar().bang.names.iter();
-        let entered =
-            rows.filter_map(|row| if let Mark::Enter(grammar) = row.meaning { Some(grammar) } else { None });
+        let entered = rows.filter_map(|row| {
+            if let Mark::Enter(grammar) = row.meaning {
+                Some(grammar)
+            } else {
+                None
+            }
+        });
         [self.grammar].into_iter().chain(entered)
     }
 
     /// How this differs from `first`: two bits for the grammar, and above them the features.
     pub fn directives_since(&self, first: &Syntax) -> u64 {
-        let grammar = first.enterable().position(|grammar| core::ptr::eq(grammar, self.grammar));
-        grammar.map_or(0, |index| self.features.differences(first.features).pack() << 2 | index as u64)
+        let grammar = first
+            .enterable()
+            .position(|grammar| core::ptr::eq(grammar, self.grammar));
+        grammar.map_or(0, |index| {
+            self.features.differences(first.features).pack() << 2 | index as u64
+        })
     }
 
     /// The inverse of [`Syntax::directives_since`].
     pub fn with_directives(&self, bits: u64) -> Option<Syntax> {
         let features = self.features.differences(Features::unpack(bits >> 2)?);
-        Some(Syntax { grammar: self.enterable().nth(bits as usize & 3)?, features, ..self.clone() })
+        Some(Syntax {
+            grammar: self.enterable().nth(bits as usize & 3)?,
+            features,
+            ..self.clone()
+        })
     }
 
     pub fn is_on<Meaning>(&self, row: &Row<'_, Meaning>) -> bool {
@@ -78,7 +109,8 @@ impl Syntax {
     }
 
     pub fn ignores_case<Meaning>(&self, row: &Row<'_, Meaning>) -> bool {
-        row.case == Case::Any || row.case == Case::AsSymbols && !self.features.has(Feature::CaseSensitive)
+        row.case == Case::Any
+            || row.case == Case::AsSymbols && !self.features.has(Feature::CaseSensitive)
     }
 
     /// The rows that features bring from other dialects, and then the grammar's own, on or off.
@@ -89,20 +121,37 @@ impl Syntax {
     ) -> impl Iterator<Item = &'static Row<'static, Meaning>> {
         let lent_for = move |feature: Feature| {
             let needs_it = move |row: &&Row<'_, Meaning>| row.needs == Some(feature);
-            let has_rows = |&grammar: &&'static Grammar| table(grammar).iter().any(|row| needs_it(&row));
-            let lender = if has_rows(&self.grammar) { None } else { grammars().find(has_rows) };
+            let has_rows =
+                |&grammar: &&'static Grammar| table(grammar).iter().any(|row| needs_it(&row));
+            let lender = if has_rows(&self.grammar) {
+                None
+            } else {
+                grammars().find(has_rows)
+            };
             lender.map_or(&[][..], table).iter().filter(needs_it)
         };
-        let extra = self.features.without(self.grammar.features).without(Features::MANNER);
+        let extra = self
+            .features
+            .without(self.grammar.features)
+            .without(Features::MANNER);
         let rows = extra.iter().flat_map(lent_for).chain(table(self.grammar));
-        rows.filter(|row| row.yields_to.is_none_or(|feature| !self.features.has(feature)))
+        rows.filter(|row| {
+            row.yields_to
+                .is_none_or(|feature| !self.features.has(feature))
+        })
     }
 
     /// The embedder's prefixes that start with `first`, spelled without it.
     pub fn added_abbreviations(&self, first: char) -> impl Iterator<Item = Row<'_, Form<'_>>> {
-        let all = self.additions.iter().flat_map(|added| added.abbreviations.iter());
+        let all = self
+            .additions
+            .iter()
+            .flat_map(|added| added.abbreviations.iter());
         all.filter_map(move |(prefix, head)| {
-            Some(row(prefix.as_str().strip_prefix(first)?, Form::Abbreviation(head.as_str())))
+            Some(row(
+                prefix.as_str().strip_prefix(first)?,
+                Form::Abbreviation(head.as_str()),
+            ))
         })
     }
 
@@ -113,14 +162,18 @@ impl Syntax {
             name == row.spelling.as_bytes()
                 || self.ignores_case(row) && name.eq_ignore_ascii_case(row.spelling.as_bytes())
         };
-        added
-            .map(|mark| row("", mark))
-            .or_else(|| self.rows(|grammar| grammar.bang.names).find(is_named).copied())
+        added.map(|mark| row("", mark)).or_else(|| {
+            self.rows(|grammar| grammar.bang.names)
+                .find(is_named)
+                .copied()
+        })
     }
 
     /// The symbol that an embedder has brackets of this shape add.
     pub fn tag(&self, shape: Shape) -> Option<&str> {
-        self.additions.as_ref()?.tags[shape as usize].as_ref().map(Name::as_str)
+        self.additions.as_ref()?.tags[shape as usize]
+            .as_ref()
+            .map(Name::as_str)
     }
 
     /// Whether brackets of this shape make lists.
@@ -128,7 +181,9 @@ impl Syntax {
         use Feature::*;
         self.features.overlaps(match shape {
             Shape::Round => return true,
-            Shape::Square => Features::of(&[SquareBracketAsParen, SquareBracketWithTag, BracketLists]),
+            Shape::Square => {
+                Features::of(&[SquareBracketAsParen, SquareBracketWithTag, BracketLists])
+            }
             Shape::Curly => Features::of(&[CurlyBraceAsParen, CurlyBraceWithTag, CurlyInfix]),
         }) || self.tag(shape).is_some()
     }

@@ -95,7 +95,9 @@ impl Syntax {
                     {
                         Role::Macro
                     }
-                    Role::Constituent if self.added_abbreviations(c).next().is_some() => Role::Prefix,
+                    Role::Constituent if self.added_abbreviations(c).next().is_some() => {
+                        Role::Prefix
+                    }
                     _ => role,
                 };
                 (first, role, delimits)
@@ -123,16 +125,35 @@ impl Mode {
         if syntax.additions.is_some() || syntax.readtable.unmapped().is_some() {
             return Mode::compile(syntax);
         }
-        let features = syntax.features.without(Features::MANNER.with(Feature::KeepComments, false));
-        let plain = Syntax { features, readtable: Readtable::new(), additions: None, ..syntax };
-        let known = COMPILED.find_or_insert(|mode| mode.syntax.is(&plain), || Mode::compile(plain.clone()));
-        let Some(known) = known else { return Mode::compile(syntax) };
-        let mut mode = Mode { syntax, forms: known.forms.clone(), scan: known.scan.clone(), ..*known };
+        let features = syntax
+            .features
+            .without(Features::MANNER.with(Feature::KeepComments, false));
+        let plain = Syntax {
+            features,
+            readtable: Readtable::new(),
+            additions: None,
+            ..syntax
+        };
+        let known = COMPILED.find_or_insert(
+            |mode| mode.syntax.is(&plain),
+            || Mode::compile(plain.clone()),
+        );
+        let Some(known) = known else {
+            return Mode::compile(syntax);
+        };
+        let mut mode = Mode {
+            syntax,
+            forms: known.forms.clone(),
+            scan: known.scan.clone(),
+            ..*known
+        };
         if !mode.syntax.readtable.is(&plain.readtable) {
             let table = mode.syntax.readtable.clone();
             // Whether a character starts a string depends on what `"` does.
             let changes_strings = table.entry('"').is_some();
-            let changed = table.characters().filter_map(|c| u8::try_from(c).ok().filter(u8::is_ascii));
+            let changed = table
+                .characters()
+                .filter_map(|c| u8::try_from(c).ok().filter(u8::is_ascii));
             mode.compile_bytes(changed.chain(0..if changes_strings { 128 } else { 0 }));
         }
         mode
@@ -153,13 +174,27 @@ impl Mode {
             )
         };
         let initials = core::array::from_fn(|index| initial(index).unwrap_or(0));
-        let mut mode =
-            Mode { grammar: syntax.grammar, syntax, ascii, scan: ScanTable::default(), forms, initials };
+        let mut mode = Mode {
+            grammar: syntax.grammar,
+            syntax,
+            ascii,
+            scan: ScanTable::default(),
+            forms,
+            initials,
+        };
         mode.compile_bytes(0..128);
-        mode.scan.has_keywords = matches!(mode.form_of(":"), Some(Form::Keyword | Form::KeywordOfDatum));
+        mode.scan.has_keywords = matches!(
+            mode.form_of(":"),
+            Some(Form::Keyword | Form::KeywordOfDatum)
+        );
         mode.scan.has_syntax_quotes = mode.has(Feature::SyntaxQuotes);
-        mode.scan.keyword_suffix = if mode.has(Feature::SuffixKeywords) { b':' } else { 0 };
-        mode.scan.is_usable = !mode.has(Feature::Cdot) && !mode.syntax.features.overlaps(Features::NEOTERIC);
+        mode.scan.keyword_suffix = if mode.has(Feature::SuffixKeywords) {
+            b':'
+        } else {
+            0
+        };
+        mode.scan.is_usable =
+            !mode.has(Feature::Cdot) && !mode.syntax.features.overlaps(Features::NEOTERIC);
         mode
     }
 
@@ -170,7 +205,10 @@ impl Mode {
 
     #[inline]
     fn classify(&self, c: char) -> (Role, Role, bool) {
-        self.ascii.get(c as usize).copied().unwrap_or_else(|| self.syntax.classify(c))
+        self.ascii
+            .get(c as usize)
+            .copied()
+            .unwrap_or_else(|| self.syntax.classify(c))
     }
 
     #[inline]
@@ -219,7 +257,9 @@ impl Mode {
 
     /// What may follow `#`, on or off. Of two rows with one spelling, the first counts.
     pub fn forms(&self) -> impl Iterator<Item = Row<'_, Form<'_>>> {
-        self.syntax.added_abbreviations('#').chain(self.forms.iter().map(|&&row| row))
+        self.syntax
+            .added_abbreviations('#')
+            .chain(self.forms.iter().map(|&&row| row))
     }
 
     /// Those of [`Mode::forms`] that could be spelled with `first` first.
@@ -231,20 +271,26 @@ impl Mode {
             .iter()
             .zip(&self.forms)
             .filter(move |&(&initial, _)| initial == first || initial == 0);
-        self.syntax.added_abbreviations('#').chain(own.map(|(_, &&row)| row))
+        self.syntax
+            .added_abbreviations('#')
+            .chain(own.map(|(_, &&row)| row))
     }
 
     /// What `#` and exactly `spelling` start, if that is switched on.
     pub fn form_of(&self, spelling: &str) -> Option<Form<'_>> {
-        let row =
-            self.forms_from(spelling.bytes().next().unwrap_or(0)).find(|row| row.spelling == spelling)?;
+        let row = self
+            .forms_from(spelling.bytes().next().unwrap_or(0))
+            .find(|row| row.spelling == spelling)?;
         self.syntax.is_on(&row).then_some(row.meaning)
     }
 
     /// How the writer may spell `form` after `#`.
     pub fn spellings_of(&self, form: Form<'_>) -> impl Iterator<Item = &str> {
-        let rows = self.forms().filter(move |row| row.meaning == form && !row.is_unwritten);
-        rows.map(|row| row.spelling).filter(move |spelling| self.form_of(spelling) == Some(form))
+        let rows = self
+            .forms()
+            .filter(move |row| row.meaning == form && !row.is_unwritten);
+        rows.map(|row| row.spelling)
+            .filter(move |spelling| self.form_of(spelling) == Some(form))
     }
 
     /// The macro of a character whose role is [`Role::Macro`].
@@ -278,7 +324,9 @@ impl Mode {
             Role::Semicolon if !self.has(Feature::KeepComments) => Lead::COMMENT,
             Role::Sharp if c == '#' => Lead::SHARP,
             Role::Constituent | Role::Dot if self.is_plain(c) && is_dot == (c == '.') => match c {
-                _ if self.may_start_number(c) && self.has(Feature::DecimalAsInexact) => Lead::NUMBER,
+                _ if self.may_start_number(c) && self.has(Feature::DecimalAsInexact) => {
+                    Lead::NUMBER
+                }
                 '0'..='9' | '+' | '-' | '.' => Lead::OTHER,
                 ':' if self.has(Feature::PrefixKeywords) => Lead::OTHER,
                 _ if self.has(Feature::StrictIdentifiers) && !is_r6rs_initial(c) => Lead::OTHER,
@@ -289,16 +337,31 @@ impl Mode {
     }
 
     fn compile_bytes(&mut self, bytes: impl Iterator<Item = u8> + Clone) {
-        bytes.clone().for_each(|byte| self.ascii[usize::from(byte)] = self.syntax.classify(byte.into()));
+        bytes
+            .clone()
+            .for_each(|byte| self.ascii[usize::from(byte)] = self.syntax.classify(byte.into()));
         for (byte, c) in bytes.map(|byte| (byte, char::from(byte))) {
             // Whether `#` ends a number depends on what follows it.
-            self.scan.set(byte, self.lead(c), self.is_plain(c), self.delimits(c) && c != '#');
-            let is_added = self.syntax.added_abbreviations('#').any(|row| row.spelling.starts_with(c));
-            self.scan.dispatched.set(byte, self.syntax.readtable.dispatch(c).is_some() || is_added);
+            self.scan.set(
+                byte,
+                self.lead(c),
+                self.is_plain(c),
+                self.delimits(c) && c != '#',
+            );
+            let is_added = self
+                .syntax
+                .added_abbreviations('#')
+                .any(|row| row.spelling.starts_with(c));
+            self.scan.dispatched.set(
+                byte,
+                self.syntax.readtable.dispatch(c).is_some() || is_added,
+            );
         }
         self.scan.has_labels = self.has(Feature::AcceptGraph)
             && !(b'0'..=b'9').any(|digit| self.scan.dispatched.contains(digit))
-            && !['=', '#'].into_iter().any(|c| matches!(self.role(c), Role::Open(_)));
+            && !['=', '#']
+                .into_iter()
+                .any(|c| matches!(self.role(c), Role::Open(_)));
     }
 }
 
@@ -309,7 +372,10 @@ mod tests {
     #[test]
     fn there_is_room_for_every_form_at_once() {
         for &dialect in crate::Dialect::ALL {
-            let mode = Mode::compile(Syntax { features: Features::of(Feature::ALL), ..Syntax::of(dialect) });
+            let mode = Mode::compile(Syntax {
+                features: Features::of(Feature::ALL),
+                ..Syntax::of(dialect)
+            });
             assert!((60..MOST_FORMS).contains(&mode.forms.len()), "{dialect:?}");
         }
     }

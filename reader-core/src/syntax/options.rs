@@ -19,7 +19,10 @@ type Macros = Sorted<Name, Macro>;
 
 fn with_macro(macros: Option<&Macros>, name: &str, action: Macro) -> Result<Shared<Macros>, Full> {
     let mut macros = macros.map_or_else(|| Ok(Macros::default()), Macros::try_clone)?;
-    macros.insert(Name::new(name)?, Some(action).filter(Macro::is_whole).ok_or(Full::System)?)?;
+    macros.insert(
+        Name::new(name)?,
+        Some(action).filter(Macro::is_whole).ok_or(Full::System)?,
+    )?;
     Shared::new(macros, Allocator::GLOBAL)
 }
 
@@ -80,7 +83,11 @@ impl Options {
         if let Some(rule) = self.broken_rule {
             return Err(Error::of(ErrorKind::Misuse, rule));
         }
-        Ok(if self.is_broken { Err(Full::System) } else { self.syntax.readtable.check() }?)
+        Ok(if self.is_broken {
+            Err(Full::System)
+        } else {
+            self.syntax.readtable.check()
+        }?)
     }
 
     /// The result of a change, noting if there is none.
@@ -90,7 +97,9 @@ impl Options {
     }
 
     pub(crate) fn name_of_module(&self) -> &str {
-        self.module_name.as_ref().map_or("anonymous-module", Name::as_str)
+        self.module_name
+            .as_ref()
+            .map_or("anonymous-module", Name::as_str)
     }
 
     pub(crate) fn find_read_mark(&self, name: &[u8]) -> Option<&Macro> {
@@ -126,7 +135,9 @@ impl Options {
     pub fn feature(mut self, feature: Feature, on: bool) -> Options {
         let features = &mut self.syntax.features;
         if on && matches!(feature, Feature::PrefixKeywords | Feature::SuffixKeywords) {
-            *features = features.with(Feature::PrefixKeywords, false).with(Feature::SuffixKeywords, false);
+            *features = features
+                .with(Feature::PrefixKeywords, false)
+                .with(Feature::SuffixKeywords, false);
         }
         *features = features.switched(feature, on);
         self
@@ -171,7 +182,8 @@ impl Options {
         mut self,
         resolver: impl Fn(Datum<'_>) -> Option<Macro> + Send + Sync + 'static,
     ) -> Options {
-        let resolver = boxed(resolver, &Allocator::GLOBAL).map(|own| -> Boxed<Resolver> { unsize_box!(own) });
+        let resolver =
+            boxed(resolver, &Allocator::GLOBAL).map(|own| -> Boxed<Resolver> { unsize_box!(own) });
         self.resolver = self.kept(resolver.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
         self
     }
@@ -181,9 +193,13 @@ impl Options {
     #[must_use]
     pub fn guard(
         mut self,
-        guard: impl for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> + Send + Sync + 'static,
+        guard: impl for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error>
+        + Send
+        + Sync
+        + 'static,
     ) -> Options {
-        let guard = boxed(guard, &Allocator::GLOBAL).map(|own| -> Boxed<Guard> { unsize_box!(own) });
+        let guard =
+            boxed(guard, &Allocator::GLOBAL).map(|own| -> Boxed<Guard> { unsize_box!(own) });
         self.guard = self.kept(guard.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
         self
     }
@@ -206,7 +222,10 @@ impl Options {
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let features: Vec<_> = Feature::ALL.iter().filter(|&&feature| self.has(feature)).collect();
+        let features: Vec<_> = Feature::ALL
+            .iter()
+            .filter(|&&feature| self.has(feature))
+            .collect();
         f.debug_struct("Options")
             .field("dialect", &self.dialect())
             .field("features", &features)

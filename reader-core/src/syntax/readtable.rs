@@ -53,7 +53,10 @@ pub enum Mapping {
 impl Readtable {
     /// The readtable that changes nothing.
     pub const fn new() -> Readtable {
-        Readtable { entries: None, is_broken: false }
+        Readtable {
+            entries: None,
+            is_broken: false,
+        }
     }
 
     /// `action` is the macro that `change` adds, if any.
@@ -64,7 +67,11 @@ impl Readtable {
     ) -> Readtable {
         let derived = || {
             let mut entries = match self.entries.as_deref() {
-                Some(Entries { main, dispatch, unmapped }) => Entries {
+                Some(Entries {
+                    main,
+                    dispatch,
+                    unmapped,
+                }) => Entries {
                     main: main.try_clone()?,
                     dispatch: dispatch.try_clone()?,
                     unmapped: unmapped.clone(),
@@ -74,30 +81,47 @@ impl Readtable {
             change(&mut entries)?;
             Shared::new(entries, Allocator::GLOBAL)
         };
-        let entries = derived().ok().filter(|_| !self.is_broken && action.is_none_or(Macro::is_whole));
-        Readtable { is_broken: entries.is_none(), entries }
+        let entries = derived()
+            .ok()
+            .filter(|_| !self.is_broken && action.is_none_or(Macro::is_whole));
+        Readtable {
+            is_broken: entries.is_none(),
+            entries,
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), Full> {
-        if self.is_broken { Err(Full::System) } else { Ok(()) }
+        if self.is_broken {
+            Err(Full::System)
+        } else {
+            Ok(())
+        }
     }
 
     /// Makes `c` a delimiter that calls `action`.
     #[must_use]
     pub fn with_terminating(&self, c: char, action: Macro) -> Readtable {
-        self.derive(Some(&action), |entries| entries.main.insert(c, Mapping::Terminating(action.clone())))
+        self.derive(Some(&action), |entries| {
+            entries.main.insert(c, Mapping::Terminating(action.clone()))
+        })
     }
 
     /// Makes `c` call `action` at the start of a datum, and be ordinary inside a symbol.
     #[must_use]
     pub fn with_non_terminating(&self, c: char, action: Macro) -> Readtable {
-        self.derive(Some(&action), |entries| entries.main.insert(c, Mapping::NonTerminating(action.clone())))
+        self.derive(Some(&action), |entries| {
+            entries
+                .main
+                .insert(c, Mapping::NonTerminating(action.clone()))
+        })
     }
 
     /// Makes `#` followed by `c` call `action`.
     #[must_use]
     pub fn with_dispatch(&self, c: char, action: Macro) -> Readtable {
-        self.derive(Some(&action), |entries| entries.dispatch.insert(c, action.clone()))
+        self.derive(Some(&action), |entries| {
+            entries.dispatch.insert(c, action.clone())
+        })
     }
 
     /// Makes `c` do what `like` does in `table`.
@@ -107,7 +131,11 @@ impl Readtable {
     /// affect `c`.
     #[must_use]
     pub fn with_like(&self, c: char, like: char, table: &Readtable) -> Readtable {
-        self.derive(None, |entries| table.check().and_then(|()| entries.main.insert(c, table.mapping(like))))
+        self.derive(None, |entries| {
+            table
+                .check()
+                .and_then(|()| entries.main.insert(c, table.mapping(like)))
+        })
     }
 
     /// Makes `action` read whatever starts with an unmapped character that would start a symbol or number.
@@ -136,7 +164,11 @@ impl Readtable {
     /// The characters that it maps, or that have a macro after `#`.
     pub(crate) fn characters(&self) -> impl Iterator<Item = char> + Clone {
         self.entries.as_deref().into_iter().flat_map(|entries| {
-            entries.main.iter().map(|entry| entry.0).chain(entries.dispatch.iter().map(|entry| entry.0))
+            entries
+                .main
+                .iter()
+                .map(|entry| entry.0)
+                .chain(entries.dispatch.iter().map(|entry| entry.0))
         })
     }
 

@@ -22,7 +22,10 @@ impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
     where
         K: Borrow<Q>,
     {
-        self.0.binary_search_by(|entry| entry.0.borrow().cmp(key)).ok().map(|index| &self.0[index].1)
+        self.0
+            .binary_search_by(|entry| entry.0.borrow().cmp(key))
+            .ok()
+            .map(|index| &self.0[index].1)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &(K, V)> + Clone {
@@ -44,7 +47,11 @@ pub(crate) struct Name(Shared<PlainBuffer<u8>>);
 
 impl Name {
     pub fn new(text: &str) -> Result<Name, Full> {
-        Shared::new(PlainBuffer::collect(text.bytes(), &Allocator::GLOBAL)?, Allocator::GLOBAL).map(Name)
+        Shared::new(
+            PlainBuffer::collect(text.bytes(), &Allocator::GLOBAL)?,
+            Allocator::GLOBAL,
+        )
+        .map(Name)
     }
 
     pub fn as_str(&self) -> &str {

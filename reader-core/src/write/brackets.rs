@@ -12,8 +12,10 @@ impl Speller {
     /// The prefix that stands for `(head operand)`, in two pieces, if there is one.
     pub fn abbreviation(&self, head: &str, operand: Datum<'_>) -> Option<[&str; 2]> {
         let name = operand.as_symbol().unwrap_or_default();
-        let (could_splice, quasiquotes) =
-            (name.starts_with('@') || self.has_prefix("@"), self.has(Feature::AcceptQuasiquote));
+        let (could_splice, quasiquotes) = (
+            name.starts_with('@') || self.has_prefix("@"),
+            self.has(Feature::AcceptQuasiquote),
+        );
         match head {
             "quote" => return Some(["'", ""]),
             "quasiquote" if quasiquotes => return Some(["`", ""]),
@@ -31,41 +33,72 @@ impl Speller {
             (row.meaning == Form::Abbreviation(head)
                 || row.meaning == Form::OutputAbbreviation(head) && !name.contains(':'))
                 && self.mode.form_of(row.spelling) == Some(row.meaning)
-                && !self.mode.forms().any(|other| goes_on(row.spelling, other.spelling))
+                && !self
+                    .mode
+                    .forms()
+                    .any(|other| goes_on(row.spelling, other.spelling))
         };
-        self.mode.forms().find(abbreviates).map(|row| ["#", row.spelling]).or_else(|| {
-            let mut own =
-                self.added_prefixes().filter(|&(prefix, added)| added == head && !prefix.starts_with('#'));
-            own.find(|(prefix, _)| !self.added_prefixes().any(|(other, _)| goes_on(prefix, other)))
+        self.mode
+            .forms()
+            .find(abbreviates)
+            .map(|row| ["#", row.spelling])
+            .or_else(|| {
+                let mut own = self
+                    .added_prefixes()
+                    .filter(|&(prefix, added)| added == head && !prefix.starts_with('#'));
+                own.find(|(prefix, _)| {
+                    !self
+                        .added_prefixes()
+                        .any(|(other, _)| goes_on(prefix, other))
+                })
                 .map(|(prefix, _)| [prefix, ""])
-        })
+            })
     }
 
     fn added_prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
-        let all = self.mode.syntax.additions.iter().flat_map(|added| added.abbreviations.iter());
+        let all = self
+            .mode
+            .syntax
+            .additions
+            .iter()
+            .flat_map(|added| added.abbreviations.iter());
         all.map(|(prefix, head)| (prefix.as_str(), head.as_str()))
     }
 
     fn has_prefix(&self, start: &str) -> bool {
-        self.added_prefixes().any(|(prefix, _)| prefix.starts_with(start))
+        self.added_prefixes()
+            .any(|(prefix, _)| prefix.starts_with(start))
     }
 
     /// The brackets that an embedder has stand for a list that starts with `head`.
     pub fn tagging_shape(&self, head: &str) -> Option<Shape> {
-        [Shape::Square, Shape::Curly].into_iter().find(|&shape| self.mode.syntax.tag(shape) == Some(head))
+        [Shape::Square, Shape::Curly]
+            .into_iter()
+            .find(|&shape| self.mode.syntax.tag(shape) == Some(head))
     }
 
     /// Writes all that comes before an array's `(`.
     pub fn array_header(&self, array: &Array<'_>, out: &mut Output) -> Result<(), Error> {
         self.require(Feature::Arrays, "an array")?;
         let bounds = array.bounds().children().map(|pair| {
-            let bound =
-                |index| pair.children().get(index).and_then(|bound| bound.word.as_fixnum()).unwrap_or(0);
+            let bound = |index| {
+                pair.children()
+                    .get(index)
+                    .and_then(|bound| bound.word.as_fixnum())
+                    .unwrap_or(0)
+            };
             (bound(0), bound(1) - bound(0) + 1)
         });
-        write!(out, "#{}{}", bounds.len(), array.element_type().as_symbol().unwrap_or_default())?;
-        let (is_shifted, is_empty) =
-            (bounds.clone().any(|(first, _)| first != 0), bounds.clone().any(|(_, length)| length == 0));
+        write!(
+            out,
+            "#{}{}",
+            bounds.len(),
+            array.element_type().as_symbol().unwrap_or_default()
+        )?;
+        let (is_shifted, is_empty) = (
+            bounds.clone().any(|(first, _)| first != 0),
+            bounds.clone().any(|(_, length)| length == 0),
+        );
         for (first, length) in bounds {
             if is_shifted {
                 write!(out, "@{first}")?;

@@ -19,7 +19,10 @@ fn text(bytes: &[u8], quote: u8, out: &mut Output) -> Result<(), Error> {
                     write!(out, "\\x{:x};", u32::from(c))?
                 }
             }
-            chunk.invalid().iter().try_for_each(|byte| write!(out, "\\b{byte:x};"))?;
+            chunk
+                .invalid()
+                .iter()
+                .try_for_each(|byte| write!(out, "\\b{byte:x};"))?;
         }
     }
     out.push(quote);
@@ -32,7 +35,9 @@ fn float(value: f64, out: &mut Output) {
         out.put(b"nan");
     } else {
         out.extend(
-            (0..16).rev().map(|place| b"0123456789abcdef"[(value.to_bits() >> (4 * place) & 15) as usize]),
+            (0..16)
+                .rev()
+                .map(|place| b"0123456789abcdef"[(value.to_bits() >> (4 * place) & 15) as usize]),
         );
     }
 }
@@ -88,7 +93,11 @@ pub(super) fn atom(datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
             out.push(b')');
         }
         ref value @ (Value::Regexp(source) | Value::Pregexp(source)) => {
-            put(if matches!(value, Value::Regexp(_)) { "#rx" } else { "#px" });
+            put(if matches!(value, Value::Regexp(_)) {
+                "#rx"
+            } else {
+                "#px"
+            });
             atom(source, out)?;
         }
         Value::Eof => put("#!eof"),
@@ -106,7 +115,9 @@ pub(super) fn atom(datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
             }
             out.push(b')');
         }
-        Value::ModifiedChar(c, modifiers) => write!(out, "#bucky({modifiers} #\\x{:x})", u32::from(c))?,
+        Value::ModifiedChar(c, modifiers) => {
+            write!(out, "#bucky({modifiers} #\\x{:x})", u32::from(c))?
+        }
         Value::Host(handle) => write!(out, "#<host {handle}>")?,
         Value::Placeholder => put("#<placeholder>"),
         // The walk opens every container that is not the empty list.

@@ -40,7 +40,10 @@ struct Search<'a> {
 
 impl Cycles {
     pub fn new(allocator: &Metered) -> Cycles {
-        Cycles { visits: Map::new(allocator), large_count: 0 }
+        Cycles {
+            visits: Map::new(allocator),
+            large_count: 0,
+        }
     }
 
     /// The number of the large cycle that a container is part of, if any.
@@ -87,10 +90,15 @@ impl Cycles {
         if child.children().is_empty() {
             return Ok(());
         }
-        match child.shared_index().and_then(|_| self.visits.get(&child.bare().word)) {
+        match child
+            .shared_index()
+            .and_then(|_| self.visits.get(&child.bare().word))
+        {
             None => self.enter(child, search)?,
             // Everything that was reached since then is on one cycle with it.
-            Some(&Visit::Open(index)) => while search.starts.pop_if(|&start| start > index).is_some() {},
+            Some(&Visit::Open(index)) => {
+                while search.starts.pop_if(|&start| start > index).is_some() {}
+            }
             Some(Visit::Done(_)) => {}
         }
         Ok(())
@@ -99,20 +107,29 @@ impl Cycles {
     fn enter<'a>(&mut self, container: Datum<'a>, search: &mut Search<'a>) -> Result<(), Full> {
         let index = search.unassigned.len();
         if container.shared_index().is_some() {
-            self.visits.try_insert(container.bare().word, Visit::Open(index))?;
+            self.visits
+                .try_insert(container.bare().word, Visit::Open(index))?;
         }
         search.unassigned.try_push(container)?;
         search.starts.try_push(index)?;
-        search.path.try_push(Step { container, children_left: container.children().slots, index })
+        search.path.try_push(Step {
+            container,
+            children_left: container.children().slots,
+            index,
+        })
     }
 
     fn complete(&mut self, component: &[Datum<'_>]) -> Result<(), Full> {
-        let size: usize = component.iter().map(|container| container.children().len()).sum();
+        let size: usize = component
+            .iter()
+            .map(|container| container.children().len())
+            .sum();
         let number = (size > LARGE).then_some(self.large_count);
         self.large_count += usize::from(number.is_some());
         for container in component {
             if number.is_some() || container.shared_index().is_some() {
-                self.visits.try_insert(container.bare().word, Visit::Done(number))?;
+                self.visits
+                    .try_insert(container.bare().word, Visit::Done(number))?;
             }
         }
         Ok(())

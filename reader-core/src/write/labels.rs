@@ -38,7 +38,10 @@ struct Sightings {
 impl Sightings {
     #[inline]
     fn get_mut(&mut self, object: Object<'_>) -> Option<&mut (Seen, usize)> {
-        match object.shared_index().and_then(|index| self.dense.get_mut(index)) {
+        match object
+            .shared_index()
+            .and_then(|index| self.dense.get_mut(index))
+        {
             Some((word, sighting)) if *word == object.word() => Some(sighting),
             _ => self.sparse.get_mut(&object.word()),
         }
@@ -47,8 +50,12 @@ impl Sightings {
     fn enter(&mut self, object: Object<'_>) -> Result<(), Full> {
         const VACANT: (Word, (Seen, usize)) = (Word::ZERO, (Seen::Entered, 0));
         self.count += 1;
-        if let Some(index) = object.shared_index().filter(|&index| index < 4 * self.count + 256) {
-            self.dense.try_resize(self.dense.len().max(index + 1), VACANT)?;
+        if let Some(index) = object
+            .shared_index()
+            .filter(|&index| index < 4 * self.count + 256)
+        {
+            self.dense
+                .try_resize(self.dense.len().max(index + 1), VACANT)?;
             if self.dense[index].0 == VACANT.0 {
                 self.dense[index].0 = object.word();
                 return Ok(());
@@ -74,9 +81,15 @@ pub(super) fn repeated_location(datum: Datum<'_>) -> Option<Object<'_>> {
 
 impl Labels {
     pub fn count(root: Datum<'_>, style: Style<'_>, orders: &Orders) -> Result<Labels, Error> {
-        let without_labels = style.speller.filter(|speller| !speller.has(Feature::AcceptGraph));
+        let without_labels = style
+            .speller
+            .filter(|speller| !speller.has(Feature::AcceptGraph));
         let allocator = root.store.allocator();
-        let seen = Sightings { dense: Buffer::new(allocator), sparse: Map::new(allocator), count: 0 };
+        let seen = Sightings {
+            dense: Buffer::new(allocator),
+            sparse: Map::new(allocator),
+            count: 0,
+        };
         let mut labels = Labels { seen, next: 0 };
         let (mut size, mut repeated) = (0usize, 0usize);
         let root_slot = [Slot::new(root.word)];
@@ -88,7 +101,11 @@ impl Labels {
                     && let Some((seen, own_size)) = labels.seen.get_mut(object)
                 {
                     *own_size = size - before;
-                    *seen = if let Seen::Entered = seen { Seen::Once } else { *seen };
+                    *seen = if let Seen::Entered = seen {
+                        Seen::Once
+                    } else {
+                        *seen
+                    };
                 }
                 stack.pop();
                 continue;
@@ -109,15 +126,19 @@ impl Labels {
                 None => &[],
             };
             // The canonical format labels only what has contents, and a structure's key is not one.
-            let can_have_label =
-                style.speller.is_some() || children.len() > usize::from(object.class() == Class::PREFAB);
-            let is_tracked = location.is_some() || object.shared_index().is_some() && can_have_label;
+            let can_have_label = style.speller.is_some()
+                || children.len() > usize::from(object.class() == Class::PREFAB);
+            let is_tracked =
+                location.is_some() || object.shared_index().is_some() && can_have_label;
             if is_tracked {
                 if orders.leaves_out(object) {
                     continue;
                 }
                 if let Some((seen, own_size)) = labels.seen.get_mut(object) {
-                    (size, repeated) = (size.saturating_add(*own_size), repeated.saturating_add(*own_size));
+                    (size, repeated) = (
+                        size.saturating_add(*own_size),
+                        repeated.saturating_add(*own_size),
+                    );
                     match without_labels {
                         Some(speller) if matches!(seen, Seen::Entered) => {
                             return Err(unwritable(speller, "a cycle"));
@@ -145,7 +166,10 @@ impl Labels {
     }
 
     pub fn is_needed(&mut self, object: Object<'_>) -> bool {
-        matches!(self.seen.get_mut(object), Some((Seen::Again | Seen::Numbered(_), _)))
+        matches!(
+            self.seen.get_mut(object),
+            Some((Seen::Again | Seen::Numbered(_), _))
+        )
     }
 
     pub fn visit(&mut self, object: Object<'_>) -> Label {

@@ -53,7 +53,10 @@ impl Writer {
     /// A writer whose output a reader with these options reads back. A value that they give no way
     /// to spell is an [`ErrorKind::Unwritable`](crate::ErrorKind::Unwritable).
     pub fn new(options: &Options) -> Writer {
-        Writer { speller: Some(Speller::new(options.syntax.clone())), ..Writer::canonical() }
+        Writer {
+            speller: Some(Speller::new(options.syntax.clone())),
+            ..Writer::canonical()
+        }
     }
 
     /// A writer of the canonical format, which has one ASCII spelling for each value of any dialect.
@@ -69,7 +72,11 @@ impl Writer {
     /// Keeps its text in memory from `allocator`. Its other working space comes from each datum's arena.
     #[must_use]
     pub fn allocator(self, allocator: Allocator) -> Writer {
-        Writer { buffer: Output::new(allocator), recent: Recent::new(allocator), ..self }
+        Writer {
+            buffer: Output::new(allocator),
+            recent: Recent::new(allocator),
+            ..self
+        }
     }
 
     /// Breaks and indents lines to fit `columns` where it can, and abbreviates quotes.
@@ -108,20 +115,37 @@ impl Writer {
         if !cfg!(feature = "writer") {
             return Err(Error::left_out("writer"));
         }
-        self.speller.iter().try_for_each(|speller| speller.mode.syntax.dialect.check())?;
+        self.speller
+            .iter()
+            .try_for_each(|speller| speller.mode.syntax.dialect.check())?;
         self.buffer.clear();
-        if let Some(speller) =
-            self.speller.as_ref().filter(|speller| speller.mode.grammar.bang.eof_ends_input)
+        if let Some(speller) = self
+            .speller
+            .as_ref()
+            .filter(|speller| speller.mode.grammar.bang.eof_ends_input)
             && datum.bare().word == Word::EOF
         {
-            return Err(spell::unwritable(speller, "`#!eof` by itself, which would end the input"));
+            return Err(spell::unwritable(
+                speller,
+                "`#!eof` by itself, which would end the input",
+            ));
         }
         let locate = locate.filter(|_| self.speller.is_none());
-        let style = Style { speller: self.speller.as_ref(), locate, is_lenient: false };
+        let style = Style {
+            speller: self.speller.as_ref(),
+            locate,
+            is_lenient: false,
+        };
         let mut marks = Buffer::new(datum.store.allocator());
-        let sink = if self.width.is_some() { Sink::Marks(&mut marks) } else { Sink::Stream(out) };
+        let sink = if self.width.is_some() {
+            Sink::Marks(&mut marks)
+        } else {
+            Sink::Stream(out)
+        };
         self.recent.use_table(datum.store.names.serial());
-        Walk::new(datum, style, &mut self.buffer, sink).with_recent(&mut self.recent).run()?;
+        Walk::new(datum, style, &mut self.buffer, sink)
+            .with_recent(&mut self.recent)
+            .run()?;
         match self.width {
             Some(width) => pretty::lay_out(&self.buffer, &marks, width, out),
             None => out(&self.buffer),
@@ -131,7 +155,9 @@ impl Writer {
 
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer").field("width", &self.width).finish_non_exhaustive()
+        f.debug_struct("Writer")
+            .field("width", &self.width)
+            .finish_non_exhaustive()
     }
 }
 
@@ -150,8 +176,14 @@ impl Datum<'_> {
         }
         let make = || Speller::new(Options::default().syntax);
         let mut uncached = None;
-        let speller = RACKET.find_or_insert(|_| true, make).unwrap_or_else(|| uncached.insert(make()));
-        let style = Style { speller: Some(speller), locate: None, is_lenient: true };
+        let speller = RACKET
+            .find_or_insert(|_| true, make)
+            .unwrap_or_else(|| uncached.insert(make()));
+        let style = Style {
+            speller: Some(speller),
+            locate: None,
+            is_lenient: true,
+        };
         // A lenient walk fails only for lack of memory, and what it has written by then still helps.
         let _ = Walk::new(self, style, &mut text, Sink::Prefix(length)).run();
         text

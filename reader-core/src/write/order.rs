@@ -46,7 +46,9 @@ impl KeyText {
 }
 
 fn needs_sorting(datum: Datum<'_>) -> bool {
-    datum.object().is_some_and(|object| object.class().is_table() && object.slots().len() > 2)
+    datum
+        .object()
+        .is_some_and(|object| object.class().is_table() && object.slots().len() > 2)
 }
 
 impl Orders {
@@ -88,7 +90,11 @@ impl Orders {
     fn key_text(&mut self, table: Datum<'_>, entry: u32, extent: Extent) -> Result<KeyText, Error> {
         let key = table.with(table.children().slots[2 * entry as usize].get());
         let mut text = Output::new(key.store.allocator().source());
-        let style = Style { speller: None, locate: None, is_lenient: false };
+        let style = Style {
+            speller: None,
+            locate: None,
+            is_lenient: false,
+        };
         let mut walk = Walk::new(key, style, &mut text, Sink::Prefix(extent.length));
         walk.stops_at_sharing = !extent.passes_sharing;
         self.is_sorting = true;
@@ -102,11 +108,17 @@ impl Orders {
         let more = match stopped_at {
             Some(length) if length < extent.length => {
                 text.truncate(length);
-                Some(Extent { passes_sharing: true, ..extent })
+                Some(Extent {
+                    passes_sharing: true,
+                    ..extent
+                })
             }
             _ if text.len() >= extent.length => {
                 text.truncate(extent.length);
-                Some(Extent { length: 4 * extent.length, ..extent })
+                Some(Extent {
+                    length: 4 * extent.length,
+                    ..extent
+                })
             }
             _ => None,
         };
@@ -116,9 +128,16 @@ impl Orders {
     fn sort(&mut self, table: Datum<'_>) -> Result<Order, Error> {
         let allocator = table.store.allocator();
         let count = table.children().len() / 2;
-        let blank = |entry| KeyText { text: Output::new(allocator.source()), more: None, entry };
+        let blank = |entry| KeyText {
+            text: Output::new(allocator.source()),
+            more: None,
+            entry,
+        };
         let mut keys = Buffer::collect((0..count as u32).map(blank), allocator)?;
-        let first_extent = Extent { length: FIRST_PREFIX, passes_sharing: false };
+        let first_extent = Extent {
+            length: FIRST_PREFIX,
+            passes_sharing: false,
+        };
         let mut unsorted = Buffer::collect([(0..count, first_extent)], allocator)?;
         while let Some((range, extent)) = unsorted.pop() {
             for key in &mut keys[range.clone()] {

@@ -14,13 +14,21 @@ pub(super) struct Output {
 
 impl Output {
     pub fn new(allocator: Allocator) -> Output {
-        Output { room: PlainBuffer::new(&allocator), length: 0, is_short: false }
+        Output {
+            room: PlainBuffer::new(&allocator),
+            length: 0,
+            is_short: false,
+        }
     }
 
     /// Fails if anything has been left out.
     #[inline]
     pub fn check(&self) -> Result<(), Full> {
-        if self.is_short { Err(Full::System) } else { Ok(()) }
+        if self.is_short {
+            Err(Full::System)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether there is room, or it can make room, for so many more bytes.
@@ -32,7 +40,10 @@ impl Output {
     #[cold]
     #[inline(never)]
     fn grow(&mut self, more: usize) -> bool {
-        let has_grown = self.room.try_resize(self.length + more + self.length.min(4096), 0).is_ok();
+        let has_grown = self
+            .room
+            .try_resize(self.length + more + self.length.min(4096), 0)
+            .is_ok();
         self.is_short |= !has_grown;
         has_grown
     }

@@ -24,10 +24,14 @@ impl<'a> Walk<'a, '_> {
         let stopped_at = loop {
             self.out.reserve(2 * ROOM);
             self.out.check()?;
-            let Some(recent) = self.recent.as_deref() else { break None };
+            let Some(recent) = self.recent.as_deref() else {
+                break None;
+            };
             let (room, mut at) = (&mut self.out.room[..], self.out.length);
             let unknown = loop {
-                let Some(window) = room.get_mut(at - 1..).and_then(<[u8]>::first_chunk_mut::<{ 1 + ROOM }>)
+                let Some(window) = room
+                    .get_mut(at - 1..)
+                    .and_then(<[u8]>::first_chunk_mut::<{ 1 + ROOM }>)
                 else {
                     break None;
                 };
@@ -43,7 +47,9 @@ impl<'a> Walk<'a, '_> {
                     continue;
                 };
                 if word.is_whole() {
-                    let Some(spelling) = recent.find(word) else { break Some(word) };
+                    let Some(spelling) = recent.find(word) else {
+                        break Some(word);
+                    };
                     let [_, text @ ..] = window;
                     *text = spelling.text;
                     at += spelling.len();
@@ -59,11 +65,17 @@ impl<'a> Walk<'a, '_> {
             let unknown = unknown.or_else(|| rest.split_off_first().map(Slot::get));
             let Some(word) = unknown else { continue };
             let datum = self.root.with(word);
-            let object = if word.is_whole() { None } else { datum.object() };
+            let object = if word.is_whole() {
+                None
+            } else {
+                datum.object()
+            };
             match object {
                 // A constant may be a dialect's name for a label of itself.
                 _ if at >= FLUSH_AT || word.is(Immediate::Constant) => break Some(word),
-                _ if word.is_whole() || object.is_some_and(is_unshared_atom) => self.spell(datum)?,
+                _ if word.is_whole() || object.is_some_and(is_unshared_atom) => {
+                    self.spell(datum)?
+                }
                 Some(list) if list.class() == Class::LIST && depth < DEEPEST => {
                     if list.shared_index().is_none() || !self.label(list)? {
                         self.out.push(b'(');

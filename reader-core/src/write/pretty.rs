@@ -41,32 +41,60 @@ enum Style {
 }
 
 const BODIES: [(Style, &str); 6] = [
-    (Style::Clauses(0), "cond case-lambda match-lambda match-lambda* cond-expand"),
-    (Style::Clauses(1), "case match match* syntax-rules syntax-parse type-case"),
+    (
+        Style::Clauses(0),
+        "cond case-lambda match-lambda match-lambda* cond-expand",
+    ),
+    (
+        Style::Clauses(1),
+        "case match match* syntax-rules syntax-parse type-case",
+    ),
     (Style::Clauses(2), "syntax-case"),
     (Style::Body(0), "begin begin-for-syntax delay"),
     (
         Style::Body(1),
         "lambda λ lambda* when unless begin0 parameterize parameterize* module+ library class for guard",
     ),
-    (Style::Body(2), "module module* for/fold for*/fold receive struct class*"),
+    (
+        Style::Body(2),
+        "module module* for/fold for*/fold receive struct class*",
+    ),
 ];
 
-const BINDING_PREFIXES: [&str; 8] =
-    ["define", "let", "with-", "for/", "for*", "match-let", "match-define", "fluid-let"];
+const BINDING_PREFIXES: [&str; 8] = [
+    "define",
+    "let",
+    "with-",
+    "for/",
+    "for*",
+    "match-let",
+    "match-define",
+    "fluid-let",
+];
 
 impl Style {
     /// `first` is the text up to a list's first space or bracket, and `second` the start of what follows.
     fn of(first: &[u8], second: Option<u8>) -> Style {
         let name = str::from_utf8(first).unwrap_or_default();
-        let known = BODIES.iter().find(|(_, names)| names.split(' ').any(|known| known == name));
+        let known = BODIES
+            .iter()
+            .find(|(_, names)| names.split(' ').any(|known| known == name));
         match (known, first) {
             (_, b"let") if !matches!(second, Some(b'(' | b'[')) => Style::Body(2),
             (_, b"do") => Style::Body(2),
             (Some(&(style, _)), _) => style,
-            _ if BINDING_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) => Style::Body(1),
-            (_, b"#%module-begin" | [] | [b'"' | b'\'' | b'`' | b',' | b'0'..=b'9', ..]) => Style::Column,
-            (_, [b'#', rest @ ..]) if !rest.starts_with(b"%") && !rest.starts_with(b"#") => Style::Column,
+            _ if BINDING_PREFIXES
+                .iter()
+                .any(|prefix| name.starts_with(prefix)) =>
+            {
+                Style::Body(1)
+            }
+            (_, b"#%module-begin" | [] | [b'"' | b'\'' | b'`' | b',' | b'0'..=b'9', ..]) => {
+                Style::Column
+            }
+            (_, [b'#', rest @ ..]) if !rest.starts_with(b"%") && !rest.starts_with(b"#") => {
+                Style::Column
+            }
             _ => Style::Call,
         }
     }
@@ -111,8 +139,8 @@ struct Item {
 impl Group {
     /// Whether the next item stays on the line. `previous` is the text from the item before it on.
     fn keeps(&mut self, item: &Item, previous: &[u8], width: usize) -> bool {
-        let has_room =
-            item.fits || item.is_list && item.column <= self.inside + 16 && item.column < width * 3 / 5;
+        let has_room = item.fits
+            || item.is_list && item.column <= self.inside + 16 && item.column < width * 3 / 5;
         let follows_keyword = self.items > 0 && !self.follows_list && (previous.starts_with(b"#:"));
         self.items += 1;
         match self.style {
@@ -126,7 +154,11 @@ impl Group {
                     && item.column <= width * 2 / 3
                     && (!item.is_list || item.column <= self.inside + 24);
                 if stays {
-                    self.indent = if width < NARROW { self.inside + 1 } else { item.column };
+                    self.indent = if width < NARROW {
+                        self.inside + 1
+                    } else {
+                        item.column
+                    };
                 }
                 stays
             }
@@ -150,22 +182,29 @@ pub(super) fn lay_out(
             .iter()
             .filter(|&&byte| byte & 0xc0 != 0x80)
             .count();
-        let (limit, next) = (mark.at.saturating_add(width.saturating_sub(here)), marks.get(index + 1));
+        let (limit, next) = (
+            mark.at.saturating_add(width.saturating_sub(here)),
+            marks.get(index + 1),
+        );
         match (mark.kind, groups.last_mut()) {
             (MarkKind::Open, outer) => {
                 let fits = outer.as_ref().is_some_and(|outer| outer.fits)
                     || extent(marks, index, 1, limit, text.len()) <= limit;
-                let is_clause = outer
-                    .is_some_and(|outer| matches!(outer.style, Style::Clauses(count) if outer.items > count));
+                let is_clause = outer.is_some_and(
+                    |outer| matches!(outer.style, Style::Clauses(count) if outer.items > count),
+                );
                 let is_vector = text[..mark.at].ends_with(b"#(");
-                let style = match next
-                    .filter(|next| next.kind == MarkKind::Space && !fits && !is_clause && !is_vector)
-                {
-                    Some(next) => Style::of(&text[mark.at..next.at], text.get(next.at + 1).copied()),
+                let style = match next.filter(|next| {
+                    next.kind == MarkKind::Space && !fits && !is_clause && !is_vector
+                }) {
+                    Some(next) => {
+                        Style::of(&text[mark.at..next.at], text.get(next.at + 1).copied())
+                    }
                     None => Style::Column,
                 };
-                let indent = (here + usize::from(matches!(style, Style::Body(_) | Style::Clauses(_))))
-                    .min(width * 2 / 3);
+                let indent = (here
+                    + usize::from(matches!(style, Style::Body(_) | Style::Clauses(_))))
+                .min(width * 2 / 3);
                 groups.try_push(Group {
                     style,
                     inside: here,
@@ -178,7 +217,10 @@ pub(super) fn lay_out(
             }
             (MarkKind::Close, _) => {
                 groups.pop();
-                groups.last_mut().into_iter().for_each(|outer| outer.follows_list = true);
+                groups
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|outer| outer.follows_list = true);
             }
             (MarkKind::Space, Some(group)) if !group.fits => {
                 let item = Item {

@@ -35,12 +35,19 @@ pub(super) struct Recent {
 
 impl Recent {
     pub fn new(allocator: Allocator) -> Recent {
-        Recent { serial: 0, spellings: PlainBuffer::new(&allocator), misses: 0 }
+        Recent {
+            serial: 0,
+            spellings: PlainBuffer::new(&allocator),
+            misses: 0,
+        }
     }
 
     pub fn use_table(&mut self, serial: usize) {
         if self.serial != serial {
-            *self = Recent { serial, ..Recent::new(*self.spellings.allocator()) };
+            *self = Recent {
+                serial,
+                ..Recent::new(*self.spellings.allocator())
+            };
         }
     }
 
@@ -51,7 +58,9 @@ impl Recent {
 
     #[inline(always)]
     pub fn find(&self, word: Word) -> Option<&Spelling> {
-        self.spellings.get(self.index(word)).filter(|spelling| spelling.word == word)
+        self.spellings
+            .get(self.index(word))
+            .filter(|spelling| spelling.word == word)
     }
 
     /// Keeps the spelling if it is short and the value is in the word itself.
@@ -69,11 +78,20 @@ impl Recent {
         if self.misses == FEW || self.misses == MANY / 4 {
             self.spellings.clear();
             // Without the memory, nothing is remembered.
-            let _ = self.spellings.try_resize(self.misses * 4, Spelling::default());
+            let _ = self
+                .spellings
+                .try_resize(self.misses * 4, Spelling::default());
         }
         let index = self.index(word);
-        if let Some(spelling) = self.spellings.get_mut(index).filter(|_| text.len() < ROOM - 1) {
-            *spelling = Spelling { text: [b' '; ROOM], word };
+        if let Some(spelling) = self
+            .spellings
+            .get_mut(index)
+            .filter(|_| text.len() < ROOM - 1)
+        {
+            *spelling = Spelling {
+                text: [b' '; ROOM],
+                word,
+            };
             spelling.text[..text.len()].copy_from_slice(text);
             spelling.text[ROOM - 1] = text.len() as u8 + 1;
         }

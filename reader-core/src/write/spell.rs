@@ -21,7 +21,10 @@ pub(super) fn push_integer(out: &mut Output, value: impl itoa::Integer) {
 }
 
 pub(super) fn unwritable(speller: &Speller, what: &str) -> Error {
-    Error::of(ErrorKind::Unwritable, message!("{} has no way to write {what}", speller.mode.grammar.title))
+    Error::of(
+        ErrorKind::Unwritable,
+        message!("{} has no way to write {what}", speller.mode.grammar.title),
+    )
 }
 
 fn push_float(value: f64, is_single: bool, out: &mut Output) {
@@ -37,7 +40,11 @@ fn push_float(value: f64, is_single: bool, out: &mut Output) {
     } else if is_single {
         let mut buffer = zmij::Buffer::new();
         let digits = buffer.format_finite(value as f32);
-        out.extend(digits.bytes().map(|byte| if byte == b'e' { b'f' } else { byte }));
+        out.extend(
+            digits
+                .bytes()
+                .map(|byte| if byte == b'e' { b'f' } else { byte }),
+        );
         out.put(if digits.contains('e') { "" } else { "f0" });
     } else {
         out.put(zmij::Buffer::new().format_finite(value).as_bytes());
@@ -71,7 +78,11 @@ impl Speller {
                 && mode.scan.leads[byte] == Lead::SYMBOL
                 && (!only_identifiers || is_r6rs_initial((byte as u8).into()))
         });
-        Speller { mode, plain, initial }
+        Speller {
+            mode,
+            plain,
+            initial,
+        }
     }
 
     pub fn has(&self, feature: Feature) -> bool {
@@ -79,23 +90,42 @@ impl Speller {
     }
 
     pub fn require(&self, feature: Feature, what: &str) -> Result<(), Error> {
-        if self.has(feature) { Ok(()) } else { Err(unwritable(self, what)) }
+        if self.has(feature) {
+            Ok(())
+        } else {
+            Err(unwritable(self, what))
+        }
     }
 
     /// Writes `#` and the longest spelling of `form`.
     pub fn sharp(&self, form: Form<'_>, what: &str, out: &mut Output) -> Result<(), Error> {
-        let spelling = self.mode.spellings_of(form).max_by_key(|spelling| spelling.len());
-        Ok(write!(out, "#{}", spelling.ok_or_else(|| unwritable(self, what))?)?)
+        let spelling = self
+            .mode
+            .spellings_of(form)
+            .max_by_key(|spelling| spelling.len());
+        Ok(write!(
+            out,
+            "#{}",
+            spelling.ok_or_else(|| unwritable(self, what))?
+        )?)
     }
 
     /// Fails if a prefix that an embedder has added would take the start of `text` for itself.
     #[inline]
     pub fn check_prefixes(&self, text: &[u8]) -> Result<(), Error> {
-        let mut added = self.mode.syntax.additions.iter().flat_map(|added| added.abbreviations.iter());
+        let mut added = self
+            .mode
+            .syntax
+            .additions
+            .iter()
+            .flat_map(|added| added.abbreviations.iter());
         match added.find(|(prefix, _)| text.starts_with(prefix.as_str().as_bytes())) {
             Some((prefix, _)) => Err(unwritable(
                 self,
-                &message!("a value that starts as the prefix `{}` does", prefix.as_str()),
+                &message!(
+                    "a value that starts as the prefix `{}` does",
+                    prefix.as_str()
+                ),
             )),
             None => Ok(()),
         }
@@ -106,7 +136,10 @@ impl Speller {
         if !syntax.mark(name).is_some_and(|row| {
             matches!(row.meaning, Mark::Constant) && syntax.is_on(&row) && !row.is_unwritten
         }) {
-            return Err(unwritable(self, &message!("`#!{}`", crate::message::excerpt(name))));
+            return Err(unwritable(
+                self,
+                &message!("`#!{}`", crate::message::excerpt(name)),
+            ));
         }
         out.put(b"#!");
         out.put(name);
@@ -118,7 +151,9 @@ impl Speller {
         let start = out.len();
         match (datum.word.as_fixnum(), datum.word.as_flonum()) {
             (Some(integer), _) => push_integer(out, integer),
-            (_, Some(float)) if self.has(Feature::DecimalAsInexact) => push_float(float, false, out),
+            (_, Some(float)) if self.has(Feature::DecimalAsInexact) => {
+                push_float(float, false, out)
+            }
             _ => self.other_atom(datum, out)?,
         }
         match self.mode.syntax.additions {
@@ -143,12 +178,18 @@ impl Speller {
                 self.real(datum, out)?;
             }
             Value::Complex(real, imaginary) => self.complex(real, imaginary, out)?,
-            Value::Extflonum(text) if self.mode.grammar.numbers.extflonums => out.put(text.as_bytes()),
+            Value::Extflonum(text) if self.mode.grammar.numbers.extflonums => {
+                out.put(text.as_bytes())
+            }
             Value::Extflonum(_) => return Err(unwritable(self, "an extflonum")),
             Value::Uniform(vector) => self.uniform(vector, out)?,
             ref value @ (Value::Regexp(source) | Value::Pregexp(source)) => {
                 self.require(Feature::Regexps, "a regular expression")?;
-                out.put(if matches!(value, Value::Regexp(_)) { b"#rx" } else { b"#px" });
+                out.put(if matches!(value, Value::Regexp(_)) {
+                    b"#rx"
+                } else {
+                    b"#px"
+                });
                 match source.value() {
                     Value::Uniform(bytes) => byte_string(bytes.as_bytes(), out)?,
                     _ => self.atom(source, out)?,
@@ -173,22 +214,34 @@ impl Speller {
     fn real(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
         match datum.value() {
             Value::Float(value) => push_float(value, false, out),
-            Value::Single(value) => push_float(value.into(), self.mode.grammar.numbers.single_specials, out),
+            Value::Single(value) => {
+                push_float(value.into(), self.mode.grammar.numbers.single_specials, out)
+            }
             _ => super::canonical::atom(datum, out)?,
         }
         Ok(())
     }
 
-    fn complex(&self, real: Datum<'_>, imaginary: Datum<'_>, out: &mut Output) -> Result<(), Error> {
+    fn complex(
+        &self,
+        real: Datum<'_>,
+        imaginary: Datum<'_>,
+        out: &mut Output,
+    ) -> Result<(), Error> {
         let exactness = [real, imaginary].map(is_inexact);
         let rules = &self.mode.grammar.numbers;
         match (rules.parts, exactness) {
-            (Parts::Inexact, [false, false]) => return Err(unwritable(self, "an exact complex number")),
+            (Parts::Inexact, [false, false]) => {
+                return Err(unwritable(self, "an exact complex number"));
+            }
             _ if rules.drops_inexact_zero
                 && crate::number::to_f64(imaginary) == Some(0.0)
                 && exactness[1] =>
             {
-                return Err(unwritable(self, "a complex number whose imaginary part is 0.0"));
+                return Err(unwritable(
+                    self,
+                    "a complex number whose imaginary part is 0.0",
+                ));
             }
             (_, [true, true]) => self.mark_inexact(out),
             (_, [false, false]) => {}
@@ -208,19 +261,27 @@ impl Speller {
         match element {
             Element::U8 if self.has(Feature::ByteStrings) => return byte_string(bytes, out),
             Element::Bit => {
-                let bits =
-                    |is_delimited, out: &mut Output| self.sharp(Form::Bits { is_delimited }, &what, out);
+                let bits = |is_delimited, out: &mut Output| {
+                    self.sharp(Form::Bits { is_delimited }, &what, out)
+                };
                 bits(false, out).or_else(|_| bits(true, out))?;
                 out.extend(bytes.iter().map(|bit| b'0' + bit));
                 return Ok(());
             }
             Element::Blob => {
                 self.sharp(Form::Blob, &what, out)?;
-                bytes.iter().try_for_each(|byte| write!(out, "{byte:02x}"))?;
+                bytes
+                    .iter()
+                    .try_for_each(|byte| write!(out, "{byte:02x}"))?;
                 out.push(b'}');
                 return Ok(());
             }
-            _ if self.mode.spellings_of(Form::Coercing(element)).next().is_some() => {
+            _ if self
+                .mode
+                .spellings_of(Form::Coercing(element))
+                .next()
+                .is_some() =>
+            {
                 write!(out, "#{}", element.name())?
             }
             _ => self.sharp(Form::Uniform(element), &what, out)?,

@@ -67,7 +67,12 @@ pub(super) struct Walk<'a, 'w> {
 }
 
 impl<'a, 'w> Walk<'a, 'w> {
-    pub fn new(root: Datum<'a>, style: Style<'w>, out: &'w mut Output, sink: Sink<'w>) -> Walk<'a, 'w> {
+    pub fn new(
+        root: Datum<'a>,
+        style: Style<'w>,
+        out: &'w mut Output,
+        sink: Sink<'w>,
+    ) -> Walk<'a, 'w> {
         Walk {
             root,
             style,
@@ -84,7 +89,10 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     pub fn with_recent(self, recent: &'w mut Recent) -> Walk<'a, 'w> {
-        Walk { recent: Some(recent), ..self }
+        Walk {
+            recent: Some(recent),
+            ..self
+        }
     }
 
     pub fn run(&mut self) -> Result<(), Error> {
@@ -124,7 +132,8 @@ impl<'a, 'w> Walk<'a, 'w> {
     /// when the top of the stack does.
     #[inline]
     fn write_plain_lists(&mut self) -> Result<Option<Word>, Error> {
-        while let (Sink::Stream(_), Some(_), Some(open)) = (&self.sink, &self.recent, self.stack.last())
+        while let (Sink::Stream(_), Some(_), Some(open)) =
+            (&self.sink, &self.recent, self.stack.last())
             && open.class == Class::LIST
             && !open.shows_locations
             && let Some(rest @ [_, ..]) = open.slots.get(open.next as usize..)
@@ -143,7 +152,10 @@ impl<'a, 'w> Walk<'a, 'w> {
     #[inline]
     fn mark(&mut self, kind: MarkKind) -> Result<(), Full> {
         if let Sink::Marks(marks) = &mut self.sink {
-            marks.try_push(Mark { at: self.out.len(), kind })
+            marks.try_push(Mark {
+                at: self.out.len(),
+                kind,
+            })
         } else {
             Ok(())
         }
@@ -193,7 +205,10 @@ impl<'a, 'w> Walk<'a, 'w> {
 
     #[inline]
     fn is_self_label(&self, datum: Datum<'_>) -> bool {
-        let speller = self.style.speller.filter(|speller| speller.has(Feature::AcceptGraph));
+        let speller = self
+            .style
+            .speller
+            .filter(|speller| speller.has(Feature::AcceptGraph));
         speller.and_then(|speller| speller.mode.grammar.lists.self_label).is_some_and(
             |name| matches!(datum.value(), Value::Constant(own) if own.name().as_bytes() == name.as_bytes()),
         )
@@ -211,7 +226,11 @@ impl<'a, 'w> Walk<'a, 'w> {
             return Ok(());
         }
         let Some(object) = datum.object() else {
-            return if self.is_self_label(datum) { self.self_label() } else { self.atom(datum) };
+            return if self.is_self_label(datum) {
+                self.self_label()
+            } else {
+                self.atom(datum)
+            };
         };
         if object.shared_index().is_some() && self.label(object)? {
             return Ok(());
@@ -221,8 +240,11 @@ impl<'a, 'w> Walk<'a, 'w> {
             return self.atom(datum);
         }
         let start = self.out.len();
-        let (slots, shape) =
-            if class.is_list() { self.open_list(datum, object) } else { self.open(datum, object)? };
+        let (slots, shape) = if class.is_list() {
+            self.open_list(datum, object)
+        } else {
+            self.open(datum, object)?
+        };
         if let Some(shape) = shape {
             self.out.push(shape.opener() as u8);
             self.mark(MarkKind::Open)?;
@@ -247,24 +269,40 @@ impl<'a, 'w> Walk<'a, 'w> {
         let (Sink::Marks(_), Some(speller)) = (&self.sink, self.style.speller) else {
             return (slots, Some(Shape::Round));
         };
-        let head = datum.with(slots[0].get()).as_symbol().filter(|_| list.class() == Class::LIST);
+        let head = datum
+            .with(slots[0].get())
+            .as_symbol()
+            .filter(|_| list.class() == Class::LIST);
         if let (Some(head), [_, operand]) = (head, slots)
             && let Some(pieces) = speller.abbreviation(head, datum.with(operand.get()))
         {
             pieces.iter().for_each(|piece| self.out.put(piece));
             return (&slots[1..], None);
         }
-        let is_square = datum.shape() == Shape::Square && speller.mode.syntax.is_plain(Shape::Square);
+        let is_square =
+            datum.shape() == Shape::Square && speller.mode.syntax.is_plain(Shape::Square);
         match head.and_then(|head| speller.tagging_shape(head)) {
             Some(shape) => (&slots[1..], Some(shape)),
-            None => (slots, Some(if is_square { Shape::Square } else { Shape::Round })),
+            None => (
+                slots,
+                Some(if is_square {
+                    Shape::Square
+                } else {
+                    Shape::Round
+                }),
+            ),
         }
     }
 
     /// As [`Walk::open_list`], for any other container.
-    fn open(&mut self, datum: Datum<'a>, object: Object<'a>) -> Result<(&'a [Slot], Option<Shape>), Error> {
+    fn open(
+        &mut self,
+        datum: Datum<'a>,
+        object: Object<'a>,
+    ) -> Result<(&'a [Slot], Option<Shape>), Error> {
         let (class, slots, speller) = (object.class(), object.slots(), self.style.speller);
-        let require = |feature, what| speller.map_or(Ok(()), |speller| speller.require(feature, what));
+        let require =
+            |feature, what| speller.map_or(Ok(()), |speller| speller.require(feature, what));
         match datum.value() {
             Value::Box(_) => {
                 require(Feature::AcceptBox, "a box")?;
@@ -276,17 +314,27 @@ impl<'a, 'w> Walk<'a, 'w> {
             }
             Value::Table(_) => {
                 require(Feature::HashTables, "a hash table")?;
-                let order = if speller.is_none() { self.orders.of(datum)? } else { None };
+                let order = if speller.is_none() {
+                    self.orders.of(datum)?
+                } else {
+                    None
+                };
                 self.open_orders.try_push(order)?;
                 write!(self.out, "#{}", Equality::of(class).name())?;
             }
             Value::Array(array) => {
-                match speller.filter(|speller| speller.has(Feature::Arrays) || !self.style.is_lenient) {
+                match speller
+                    .filter(|speller| speller.has(Feature::Arrays) || !self.style.is_lenient)
+                {
                     Some(speller) => {
                         speller.array_header(&array, self.out)?;
                         let has_rows = !array.bounds().children().is_empty();
                         return Ok((
-                            if has_rows { array.rows().children().slots } else { &slots[2..] },
+                            if has_rows {
+                                array.rows().children().slots
+                            } else {
+                                &slots[2..]
+                            },
                             Some(Shape::Round),
                         ));
                     }
@@ -300,7 +348,11 @@ impl<'a, 'w> Walk<'a, 'w> {
 
     fn atom(&mut self, datum: Datum<'a>) -> Result<(), Error> {
         let datum = datum.bare();
-        match self.recent.as_ref().and_then(|recent| recent.find(datum.word)) {
+        match self
+            .recent
+            .as_ref()
+            .and_then(|recent| recent.find(datum.word))
+        {
             Some(spelling) => self.out.put(&spelling.text[..spelling.len() - 1]),
             None => self.spell(datum)?,
         }
@@ -311,7 +363,11 @@ impl<'a, 'w> Walk<'a, 'w> {
     #[inline(always)]
     pub fn spell(&mut self, datum: Datum<'a>) -> Result<(), Error> {
         let start = self.out.len();
-        match self.style.speller.map(|speller| speller.atom(datum, self.out)) {
+        match self
+            .style
+            .speller
+            .map(|speller| speller.atom(datum, self.out))
+        {
             Some(Err(error)) if !self.style.is_lenient => return Err(error),
             Some(Ok(())) => {}
             _ => {
@@ -328,13 +384,17 @@ impl<'a, 'w> Walk<'a, 'w> {
 
     /// Writes a datum's location. True if the located datum is a repeat, and so is done.
     fn location(&mut self, datum: Datum<'a>) -> Result<bool, Error> {
-        let (Some(span), Some(locate)) = (datum.span(), self.style.locate) else { return Ok(false) };
+        let (Some(span), Some(locate)) = (datum.span(), self.style.locate) else {
+            return Ok(false);
+        };
         if let Some(repeated) = super::labels::repeated_location(datum)
             && self.label(repeated)?
         {
             return Ok(true);
         }
-        let (Some(start), Some(end)) = (locate(span.start), locate(span.end)) else { return Ok(false) };
+        let (Some(start), Some(end)) = (locate(span.start), locate(span.end)) else {
+            return Ok(false);
+        };
         for (mark, number) in [
             (b'@', start.line),
             (b':', start.column),
@@ -345,7 +405,9 @@ impl<'a, 'w> Walk<'a, 'w> {
             push_integer(self.out, number);
         }
         self.out.extend(
-            Some(datum.shape()).filter(|&shape| shape != Shape::Round).map(|shape| shape.opener() as u8),
+            Some(datum.shape())
+                .filter(|&shape| shape != Shape::Round)
+                .map(|shape| shape.opener() as u8),
         );
         self.out.push(b' ');
         Ok(false)
@@ -355,8 +417,12 @@ impl<'a, 'w> Walk<'a, 'w> {
     #[inline]
     fn advance(&mut self) -> Result<Option<(Word, bool)>, Error> {
         while let Some(open) = self.stack.last_mut() {
-            let (index, class, slots, shows_locations) =
-                (open.next as usize, open.class, open.slots, open.shows_locations);
+            let (index, class, slots, shows_locations) = (
+                open.next as usize,
+                open.class,
+                open.slots,
+                open.shows_locations,
+            );
             let Some(slot) = slots.get(index) else {
                 let shape = open.shape;
                 self.stack.pop();
@@ -384,7 +450,10 @@ impl<'a, 'w> Walk<'a, 'w> {
             } else if !is_first {
                 self.space()?;
             }
-            return Ok(Some((slot.get(), shows_locations && !(class == Class::PREFAB && index == 0))));
+            return Ok(Some((
+                slot.get(),
+                shows_locations && !(class == Class::PREFAB && index == 0),
+            )));
         }
         Ok(None)
     }
@@ -404,7 +473,8 @@ impl<'a, 'w> Walk<'a, 'w> {
             }
         }
         if let Some(open) = self.stack.last_mut() {
-            (open.slots, open.class, open.next, open.is_continued) = (list.slots(), list.class(), 0, true);
+            (open.slots, open.class, open.next, open.is_continued) =
+                (list.slots(), list.class(), 0, true);
         }
         Ok(true)
     }
@@ -432,6 +502,9 @@ impl<'a, 'w> Walk<'a, 'w> {
             .last()
             .and_then(Option::as_ref)
             .map_or(index / 2, |order| order[index / 2] as usize);
-        Ok((slots[2 * entry + index % 2].get(), shows_locations && is_value))
+        Ok((
+            slots[2 * entry + index % 2].get(),
+            shows_locations && is_value,
+        ))
     }
 }

@@ -22,7 +22,13 @@ unsafe extern "C" {
     fn reader_options_set_readtable(options: Opaque, table: Opaque) -> c_int;
     fn reader_options_set_resolver(options: Opaque, id: u64) -> c_int;
     fn reader_options_free(options: Opaque);
-    fn reader_readtable_with_macro(base: Opaque, c: u32, kind: c_int, id: u64, table: *mut Opaque) -> c_int;
+    fn reader_readtable_with_macro(
+        base: Opaque,
+        c: u32,
+        kind: c_int,
+        id: u64,
+        table: *mut Opaque,
+    ) -> c_int;
     fn reader_readtable_with_like(
         base: Opaque,
         c: u32,
@@ -57,8 +63,13 @@ unsafe extern "C" {
         text: *mut *const u8,
         length: *mut usize,
     ) -> c_int;
-    fn reader_make_list(reader: Opaque, items: *const u64, count: usize, tail: u64, datum: *mut u64)
-    -> c_int;
+    fn reader_make_list(
+        reader: Opaque,
+        items: *const u64,
+        count: usize,
+        tail: u64,
+        datum: *mut u64,
+    ) -> c_int;
     fn reader_make_table(
         reader: Opaque,
         equality: c_int,
@@ -94,7 +105,8 @@ unsafe extern "C" {
 
 /// Each datum that the script can use is one of the last four that it was given.
 fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
-    let (mut options, mut base, mut table, mut r) = (null_mut(), null_mut(), null_mut(), null_mut());
+    let (mut options, mut base, mut table, mut r) =
+        (null_mut(), null_mut(), null_mut(), null_mut());
     let (mut recent, mut unfed) = ([0u64; 4], text);
     // SAFETY: the calls keep to the header. The text outlives the reader, and outputs are live locals.
     unsafe {
@@ -104,13 +116,20 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
         }
         reader_options_set_limit(options, FILL, 100);
         reader_options_set_limit(options, EXPONENT, 500);
-        reader_readtable_with_like(null_mut(), setup[3].into(), setup[4].into(), null_mut(), &mut base);
+        reader_readtable_with_like(
+            null_mut(),
+            setup[3].into(),
+            setup[4].into(),
+            null_mut(),
+            &mut base,
+        );
         reader_readtable_with_macro(base, '!'.into(), c_int::from(setup[5] % 4), 0, &mut table);
         reader_options_set_readtable(options, table);
         reader_options_set_resolver(options, 1);
         reader_new(options, &mut r);
         for &[call, argument] in script.as_chunks().0.iter().take(60) {
-            let (mut made, size, datum) = (0, usize::from(argument), recent[usize::from(argument % 4)]);
+            let (mut made, size, datum) =
+                (0, usize::from(argument), recent[usize::from(argument % 4)]);
             let status = match call % 32 {
                 0 => reader_set_text(r, text.as_ptr(), text.len()),
                 1 | 2 => {
@@ -136,8 +155,16 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
                     &mut null(),
                     &mut 0,
                 ),
-                13 => reader_make_list(r, recent.as_ptr(), size % 3, recent[size / 4 % 4], &mut made),
-                14 => reader_make_table(r, c_int::from(argument % 4), recent.as_ptr(), 4, &mut made),
+                13 => reader_make_list(
+                    r,
+                    recent.as_ptr(),
+                    size % 3,
+                    recent[size / 4 % 4],
+                    &mut made,
+                ),
+                14 => {
+                    reader_make_table(r, c_int::from(argument % 4), recent.as_ptr(), 4, &mut made)
+                }
                 15 => reader_make_prefab(r, datum, recent.as_ptr(), size / 4 % 3, &mut made),
                 16 => reader_make_host(r, argument.into(), &mut made),
                 17 => reader_macro_argument(r, &mut made),
@@ -159,7 +186,11 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
                 27 => reader_macro_fail(
                     r,
                     c_int::from(argument % 32),
-                    if argument < 128 { c"failed".as_ptr() } else { null() },
+                    if argument < 128 {
+                        c"failed".as_ptr()
+                    } else {
+                        null()
+                    },
                 ),
                 28 if argument < 64 => reader_survey(r, datum),
                 28 => reader_datum_shared_index(r, datum, &mut 0),

@@ -20,7 +20,10 @@ const SPARE_ADDRESSES: u64 = 64 << 10;
 fn lease(size: u64) -> Option<u64> {
     // Starting high keeps small numbers and the host's pointers from passing for datums.
     static NEXT: AtomicU64 = AtomicU64::new(1 << 58);
-    NEXT.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |next| next.checked_add(size)).ok()
+    NEXT.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |next| {
+        next.checked_add(size)
+    })
+    .ok()
 }
 
 /// A stretch of words.
@@ -127,7 +130,8 @@ impl Blocks {
     #[inline]
     pub fn expect(&self, bytes: usize) {
         self.assert_thawed();
-        self.expected.set(self.expected.get().max(bytes.min(LARGEST_BLOCK)));
+        self.expected
+            .set(self.expected.get().max(bytes.min(LARGEST_BLOCK)));
     }
 
     /// Retires every address. Several blocks are traded for one, so the same work then allocates nothing.
@@ -148,7 +152,10 @@ impl Blocks {
             address = lease(2 * size + SPARE_ADDRESSES)?;
             self.lease_end.set(address + 2 * size + SPARE_ADDRESSES);
         }
-        self.all.get_mut().iter_mut().for_each(|block| block.address = address);
+        self.all
+            .get_mut()
+            .iter_mut()
+            .for_each(|block| block.address = address);
         self.address.set(address);
         self.used.set(0);
         Some(())
@@ -172,7 +179,11 @@ impl Blocks {
     /// Makes sure that the last block has `words` free words.
     #[inline(always)]
     pub fn reserve(&self, words: usize, meter: &Metered) -> Result<(), Full> {
-        if self.has_room(words) { Ok(()) } else { self.add_block(words, meter) }
+        if self.has_room(words) {
+            Ok(())
+        } else {
+            self.add_block(words, meter)
+        }
     }
 
     /// Claims `words` words, if `writable` words from there, at least one and no fewer, are in the last block.
@@ -193,7 +204,10 @@ impl Blocks {
     fn add_block(&self, words: usize, meter: &Metered) -> Result<(), Full> {
         self.assert_thawed();
         let needed = words.checked_mul(8).ok_or(Full::System)?;
-        let wanted = self.size().clamp(self.first_size, LARGEST_BLOCK).max(self.expected.take());
+        let wanted = self
+            .size()
+            .clamp(self.first_size, LARGEST_BLOCK)
+            .max(self.expected.take());
         // SAFETY: no borrow from `all` is live, and a heap that is not frozen is on one thread.
         unsafe { &mut *self.all.get() }.try_reserve(1)?;
         let memory = self.obtain(needed, wanted, meter)?;
@@ -213,7 +227,9 @@ impl Blocks {
         // The rest of the bump allocator's chunk has been paid for already.
         let rest_of_chunk = self.bump.chunk_capacity();
         if rest_of_chunk >= needed.max(8) {
-            return self.obtain_from_bump(rest_of_chunk, meter).ok_or(Full::System);
+            return self
+                .obtain_from_bump(rest_of_chunk, meter)
+                .ok_or(Full::System);
         }
         let allowed = meter.allowance(needed, wanted)?;
         if self.allocator().is_global()
@@ -230,17 +246,26 @@ impl Blocks {
         }
         let pages = pages?;
         self.charge(pages.size(), meter);
-        Ok(Memory { start: pages.start(), size: pages.size(), _pages: Some(pages) })
+        Ok(Memory {
+            start: pages.start(),
+            size: pages.size(),
+            _pages: Some(pages),
+        })
     }
 
     /// It gives `None` if the bump allocator's next chunk is refused, or would pass the limit.
     fn obtain_from_bump(&self, size: usize, meter: &Metered) -> Option<Memory> {
         let layout = Layout::array::<u64>(size / 8).ok()?;
         let before = self.bump.allocated_bytes();
-        self.bump.set_allocation_limit(Some(before.saturating_add(meter.remaining())));
+        self.bump
+            .set_allocation_limit(Some(before.saturating_add(meter.remaining())));
         let start = self.bump.try_alloc_layout(layout).ok()?;
         self.charge(self.bump.allocated_bytes() - before, meter);
-        Some(Memory { start: start.as_ptr().cast(), size: layout.size(), _pages: None })
+        Some(Memory {
+            start: start.as_ptr().cast(),
+            size: layout.size(),
+            _pages: None,
+        })
     }
 
     fn charge(&self, bytes: usize, meter: &Metered) {
@@ -261,8 +286,11 @@ impl Blocks {
     #[inline(never)]
     fn find_earlier(&self, address: u64) -> Option<*mut u64> {
         let (_, earlier) = self.all().split_last()?;
-        let block = &earlier[earlier.partition_point(|block| block.address <= address).checked_sub(1)?];
+        let block = &earlier[earlier
+            .partition_point(|block| block.address <= address)
+            .checked_sub(1)?];
         let offset = address - block.address;
-        (offset < block.memory.size as u64).then(|| block.memory.start.wrapping_byte_add(offset as usize))
+        (offset < block.memory.size as u64)
+            .then(|| block.memory.start.wrapping_byte_add(offset as usize))
     }
 }

@@ -155,15 +155,19 @@ impl Heap {
             pointer.write(header(Class::LIST, length as u32));
             pointer.add(headers).cast::<[Word; N]>().write(*items);
         }
-        let tag =
-            core::hint::select_unpredictable(is_compact, (length as u64).wrapping_add(COMPACT - 2), OBJECT);
+        let tag = core::hint::select_unpredictable(
+            is_compact,
+            (length as u64).wrapping_add(COMPACT - 2),
+            OBJECT,
+        );
         Some(Word(address | tag))
     }
 
     #[inline(always)]
     fn begin_bytes(&self, class: Class, length: usize) -> Result<(Word, *mut u8), Full> {
         assert!(class.holds_bytes());
-        self.begin(class, length, length.div_ceil(8)).map(|(word, body)| (word, body.cast()))
+        self.begin(class, length, length.div_ceil(8))
+            .map(|(word, body)| (word, body.cast()))
     }
 
     /// An object that holds `bytes`.
@@ -207,7 +211,8 @@ impl Heap {
     /// `datum` with a place.
     pub fn located(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
         self.reserve(2)?;
-        self.short_located(datum, span, shape).map_or_else(|| self.located_object(datum, span, shape), Ok)
+        self.short_located(datum, span, shape)
+            .map_or_else(|| self.located_object(datum, span, shape), Ok)
     }
 
     /// As [`Heap::located`], if the place packs into a word.
@@ -223,7 +228,8 @@ impl Heap {
     /// As [`Heap::located`], but with a header, so that it can be shared or patched.
     #[cold]
     pub fn located_object(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
-        let [start, end, shape] = [span.start, span.end, shape as usize].map(|n| Word::fixnum(n as i64));
+        let [start, end, shape] =
+            [span.start, span.end, shape as usize].map(|n| Word::fixnum(n as i64));
         self.words(Class::LOCATED, &[datum, start, end, shape])
     }
 
@@ -231,14 +237,20 @@ impl Heap {
     /// given out by it, with this tag, for something that is still there.
     #[inline(always)]
     pub(super) fn follow(&self, word: Word) -> *const u64 {
-        self.blocks.find(word.0 & !TAG_MASK).expect("a datum is used only with its arena, before a reset")
+        self.blocks
+            .find(word.0 & !TAG_MASK)
+            .expect("a datum is used only with its arena, before a reset")
     }
 
     /// The object that `word` names, if any.
     #[inline(always)]
     pub fn object(&self, word: Word) -> Option<Object<'_>> {
         let tag = word.0 & TAG_MASK;
-        if tag == OBJECT && word.0 != 0 || tag >= COMPACT { Some(Object::new(word, self)) } else { None }
+        if tag == OBJECT && word.0 != 0 || tag >= COMPACT {
+            Some(Object::new(word, self))
+        } else {
+            None
+        }
     }
 
     /// The items of a proper list that is not shared.
@@ -250,7 +262,11 @@ impl Heap {
     /// As [`Heap::object`], but not a compact list.
     #[inline(always)]
     pub fn shareable(&self, word: Word) -> Option<Object<'_>> {
-        if word.0 & TAG_MASK == OBJECT && word.0 != 0 { Some(Object::new(word, self)) } else { None }
+        if word.0 & TAG_MASK == OBJECT && word.0 != 0 {
+            Some(Object::new(word, self))
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
@@ -264,25 +280,33 @@ impl Heap {
             let (span, shape) = unpack_place(place);
             return Some((datum, span, shape));
         }
-        let [datum, start, end, shape] =
-            self.shareable(word).filter(|o| o.class() == Class::LOCATED)?.slots()
+        let [datum, start, end, shape] = self
+            .shareable(word)
+            .filter(|o| o.class() == Class::LOCATED)?
+            .slots()
         else {
             return None;
         };
         let number = |slot: &Slot| slot.get().as_fixnum().unwrap_or(0) as usize;
-        Some((datum, Span::new(number(start), number(end)), Shape::from_bits(number(shape) as u64)))
+        Some((
+            datum,
+            Span::new(number(start), number(end)),
+            Shape::from_bits(number(shape) as u64),
+        ))
     }
 
     /// The datum of a located word, and its place.
     #[inline]
     pub fn place(&self, word: Word) -> Option<(Word, Span, Shape)> {
-        self.located_slot(word).map(|(datum, span, shape)| (datum.get(), span, shape))
+        self.located_slot(word)
+            .map(|(datum, span, shape)| (datum.get(), span, shape))
     }
 
     /// `word` without its place. Places never nest.
     #[inline]
     pub fn bare(&self, word: Word) -> Word {
-        self.located_slot(word).map_or(word, |(datum, ..)| datum.get())
+        self.located_slot(word)
+            .map_or(word, |(datum, ..)| datum.get())
     }
 
     /// Gives `datum` the place that `word` has, if any, by putting it there instead of that word's own.

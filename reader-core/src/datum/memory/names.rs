@@ -71,7 +71,10 @@ impl Names {
         unsafe {
             stored.write(name.len() as u64);
             stored.add(words - 1).write(0);
-            stored.add(1).cast::<u8>().copy_from_nonoverlapping(name.as_ptr(), name.len());
+            stored
+                .add(1)
+                .cast::<u8>()
+                .copy_from_nonoverlapping(name.as_ptr(), name.len());
         }
         by_id.try_push(stored).map(|()| id)
     }

@@ -106,7 +106,11 @@ impl<'a> Object<'a> {
     /// The tag of `word` must be that of an object or a compact list.
     #[inline(always)]
     pub(super) fn new(word: Word, heap: &'a Heap) -> Object<'a> {
-        Object { word, start: heap.follow(word).cast(), heap }
+        Object {
+            word,
+            start: heap.follow(word).cast(),
+            heap,
+        }
     }
 
     #[inline]
@@ -127,12 +131,18 @@ impl<'a> Object<'a> {
     #[inline(always)]
     fn update(self, change: impl FnOnce(u64) -> u64) {
         self.heap.assert_thawed();
-        self.header().inspect(|header| header.set(change(header.get())));
+        self.header()
+            .inspect(|header| header.set(change(header.get())));
     }
 
     #[inline]
     fn body<T>(self, count: usize) -> *const [T] {
-        ptr::slice_from_raw_parts(self.start.wrapping_add(self.header().is_some().into()).cast(), count)
+        ptr::slice_from_raw_parts(
+            self.start
+                .wrapping_add(self.header().is_some().into())
+                .cast(),
+            count,
+        )
     }
 
     #[inline]
@@ -153,7 +163,11 @@ impl<'a> Object<'a> {
     /// The words inside; none if the object holds bytes.
     #[inline]
     pub fn slots(self) -> &'a [Slot] {
-        let count = if self.class().holds_words() { self.length() } else { 0 };
+        let count = if self.class().holds_words() {
+            self.length()
+        } else {
+            0
+        };
         // SAFETY: an object of such a class was given `length` words, and its length only shrinks.
         unsafe { &*self.body(count) }
     }
@@ -164,8 +178,11 @@ impl<'a> Object<'a> {
         let tag = self.word.0 & TAG_MASK;
         // SAFETY: there is a header here, or else the first item of a compact list.
         let first = unsafe { &*self.start }.get();
-        let bits =
-            core::hint::select_unpredictable(tag == OBJECT, first, tag.wrapping_sub(COMPACT - 2) << 32);
+        let bits = core::hint::select_unpredictable(
+            tag == OBJECT,
+            first,
+            tag.wrapping_sub(COMPACT - 2) << 32,
+        );
         let items = ptr::slice_from_raw_parts(
             self.start.wrapping_add((tag == OBJECT).into()).cast(),
             (bits >> 32) as usize,
@@ -183,7 +200,11 @@ impl<'a> Object<'a> {
     /// The bytes inside as whole numbers of type `T`.
     #[inline]
     pub fn elements<T: Plain>(self) -> &'a [T] {
-        let count = if self.class().holds_words() { 0 } else { self.length() / size_of::<T>() };
+        let count = if self.class().holds_words() {
+            0
+        } else {
+            self.length() / size_of::<T>()
+        };
         // SAFETY: the bytes were initialised, never change, are aligned to 8, and are a valid `Plain`.
         unsafe { &*self.body(count) }
     }
@@ -206,7 +227,9 @@ impl<'a> Object<'a> {
     #[inline]
     pub fn set_shared_index(self, index: usize) {
         self.heap.note_sharing();
-        self.update(|bits| bits & !((MOST_SHARED as u64) << 8) | (((index + 1) & MOST_SHARED) as u64) << 8);
+        self.update(|bits| {
+            bits & !((MOST_SHARED as u64) << 8) | (((index + 1) & MOST_SHARED) as u64) << 8
+        });
     }
 
     /// Whether a label or a macro has a hold on the object, so that its identity matters.

@@ -17,7 +17,10 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn new(allocator: Metered) -> Store {
-        Store { names: Names::new(allocator.source()), heap: Heap::new(allocator) }
+        Store {
+            names: Names::new(allocator.source()),
+            heap: Heap::new(allocator),
+        }
     }
 
     #[inline]
@@ -89,14 +92,21 @@ mod tests {
         let (mut store, other) = (Store::new(UNCOUNTED), Store::new(UNCOUNTED));
         let mut stale = vec![other.heap.words(Class::BOX, &[Word::ZERO]).unwrap()];
         for round in 0..200 {
-            let made: Vec<_> =
-                (0..round % 7 * 9).map(|_| store.heap.bytes(Class::STRING, &[7; 90]).unwrap()).collect();
-            assert!(made.iter().all(|&word| store.heap.object(word).unwrap().bytes() == [7; 90]));
+            let made: Vec<_> = (0..round % 7 * 9)
+                .map(|_| store.heap.bytes(Class::STRING, &[7; 90]).unwrap())
+                .collect();
+            assert!(
+                made.iter()
+                    .all(|&word| store.heap.object(word).unwrap().bytes() == [7; 90])
+            );
             assert!(stale.iter().all(|&word| !store.owns(word)));
             stale.extend(made);
             store.heap.reset();
         }
-        assert!(panics(|| store.heap.object(stale[0]).is_some()) && panics(|| store.heap.bare(stale[1])));
+        assert!(
+            panics(|| store.heap.object(stale[0]).is_some())
+                && panics(|| store.heap.bare(stale[1]))
+        );
     }
 
     #[test]
@@ -115,6 +125,9 @@ mod tests {
     fn a_size_that_overflows_is_refused() {
         let heap = Heap::new(UNCOUNTED);
         assert!(heap.reserve(usize::MAX / 4).is_err());
-        assert!(heap.padded_words(Class::VECTOR, &[], usize::MAX, Word::ZERO).is_err());
+        assert!(
+            heap.padded_words(Class::VECTOR, &[], usize::MAX, Word::ZERO)
+                .is_err()
+        );
     }
 }

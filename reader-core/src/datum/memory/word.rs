@@ -142,7 +142,11 @@ impl Word {
     #[inline]
     pub fn as_flonum(self) -> Option<f64> {
         let rebased = self.0 >> 3;
-        let sign_last = if rebased <= 1 { rebased } else { rebased + FLONUM_BIAS };
+        let sign_last = if rebased <= 1 {
+            rebased
+        } else {
+            rebased + FLONUM_BIAS
+        };
         (self.0 & TAG_MASK == FLONUM).then_some(f64::from_bits(sign_last.rotate_right(1)))
     }
 
@@ -190,7 +194,13 @@ pub(super) fn pack_place(span: Span, shape: Shape) -> Option<u64> {
 #[inline]
 pub(super) fn unpack_place(packed: u64) -> (Span, Shape) {
     let start = (packed >> 24) as usize;
-    (Span { start, end: start.saturating_add((packed >> 2 & 0x3f_ffff) as usize) }, Shape::from_bits(packed))
+    (
+        Span {
+            start,
+            end: start.saturating_add((packed >> 2 & 0x3f_ffff) as usize),
+        },
+        Shape::from_bits(packed),
+    )
 }
 
 #[cfg(test)]
@@ -203,7 +213,9 @@ mod tests {
             for low in [0, 1, (1 << 52) - 1, 1 << 63, 1 << 63 | 1] {
                 let value = f64::from_bits(exponent << 52 | low);
                 match Word::flonum(value) {
-                    Some(word) => assert_eq!(word.as_flonum().map(f64::to_bits), Some(value.to_bits())),
+                    Some(word) => {
+                        assert_eq!(word.as_flonum().map(f64::to_bits), Some(value.to_bits()))
+                    }
                     None => assert!(value != 0.0 && !(1e-37..1e38).contains(&value.abs())),
                 }
             }

@@ -57,9 +57,26 @@ pub(super) async fn read<'a>(
     items: &mut Buffer<Datum<'a>>,
 ) -> Result<(), Error> {
     let (form, start) = (port.start(), port.position());
-    let innermost = Open { markers, is_comment, form, start, depth: 0, pieces: 0, text: 0, items: 0 };
+    let innermost = Open {
+        markers,
+        is_comment,
+        form,
+        start,
+        depth: 0,
+        pieces: 0,
+        text: 0,
+        items: 0,
+    };
     let (outer, pieces, text) = (port.buffer(), port.buffer(), port.buffer());
-    let mut bodies = Bodies { port, forms, innermost, outer, pieces, text, items };
+    let mut bodies = Bodies {
+        port,
+        forms,
+        innermost,
+        outer,
+        pieces,
+        text,
+        items,
+    };
     let stops = ['\n', '{', '}', '|', forms.syntax.at];
     let others = ByteSet::without(&stops);
     loop {
@@ -67,8 +84,9 @@ pub(super) async fn read<'a>(
         let (end, stop) = loop {
             if bodies.innermost.is_comment {
                 port.skip_while(|c| !stops.contains(&c)).await;
-            } else if let Err(error) =
-                port.take_runs(&stops, &others, |run| bodies.text.try_extend(run)).await
+            } else if let Err(error) = port
+                .take_runs(&stops, &others, |run| bodies.text.try_extend(run))
+                .await
             {
                 port.report(error)?;
                 continue;
@@ -95,14 +113,20 @@ pub(super) async fn read<'a>(
                     true
                 })
                 .await;
-                bodies.pieces.try_push(Piece::Newline(Span::new(end, port.position()), column))?;
+                bodies
+                    .pieces
+                    .try_push(Piece::Newline(Span::new(end, port.position()), column))?;
             }
             Stop::Form => {
                 let items = bodies.items.len();
                 if let Err(error) = bodies.read_form(end).await {
                     bodies.items.truncate(items);
                     let is_own = error.span().start == port.start();
-                    port.report(if is_own { error.at(Span::new(end, port.position())) } else { error })?;
+                    port.report(if is_own {
+                        error.at(Span::new(end, port.position()))
+                    } else {
+                        error
+                    })?;
                 }
             }
             Stop::Closer | Stop::End if bodies.close(stop, end)? => return Ok(()),
@@ -118,7 +142,12 @@ impl<'a> Bodies<'a, '_> {
         let Open { markers, depth, .. } = &self.innermost;
         let stop = match self.port.glimpse()? {
             b'\n' => Stop::Newline,
-            _ if markers.as_ref().is_some_and(|markers| !markers.affixes().0.is_empty()) => return None,
+            _ if markers
+                .as_ref()
+                .is_some_and(|markers| !markers.affixes().0.is_empty()) =>
+            {
+                return None;
+            }
             byte @ ..128 if char::from(byte) == self.forms.syntax.at => Stop::Form,
             b'}' if markers.is_some() && *depth == 0 => Stop::Closer,
             _ => return None,
@@ -131,23 +160,28 @@ impl<'a> Bodies<'a, '_> {
     async fn any_stop(&mut self) -> Result<Option<Stop>, Error> {
         let (port, Open { markers, depth, .. }) = (self.port, &mut self.innermost);
         let (prefix, suffix) = markers.as_ref().map_or(("", ""), Markers::affixes);
-        let nested_marker = if eat_both(port, prefix, self.forms.syntax.at.encode_utf8(&mut [0; 4])).await {
-            return Ok(Some(Stop::Form));
-        } else if markers.is_some() && eat_both(port, prefix, "{").await {
-            *depth += 1;
-            [prefix, "{"]
-        } else if markers.is_some() && eat_both(port, "}", suffix).await {
-            let Some(outer) = depth.checked_sub(1) else { return Ok(Some(Stop::Closer)) };
-            *depth = outer;
-            ["}", suffix]
-        } else {
-            return Ok(match port.next().await? {
-                None => Some(Stop::End),
-                Some('\n') => Some(Stop::Newline),
-                Some(c) => push_char(&mut self.text, c).map(|()| None)?,
-            });
-        };
-        nested_marker.iter().try_for_each(|part| self.text.try_extend(part.as_bytes()))?;
+        let nested_marker =
+            if eat_both(port, prefix, self.forms.syntax.at.encode_utf8(&mut [0; 4])).await {
+                return Ok(Some(Stop::Form));
+            } else if markers.is_some() && eat_both(port, prefix, "{").await {
+                *depth += 1;
+                [prefix, "{"]
+            } else if markers.is_some() && eat_both(port, "}", suffix).await {
+                let Some(outer) = depth.checked_sub(1) else {
+                    return Ok(Some(Stop::Closer));
+                };
+                *depth = outer;
+                ["}", suffix]
+            } else {
+                return Ok(match port.next().await? {
+                    None => Some(Stop::End),
+                    Some('\n') => Some(Stop::Newline),
+                    Some(c) => push_char(&mut self.text, c).map(|()| None)?,
+                });
+            };
+        nested_marker
+            .iter()
+            .try_for_each(|part| self.text.try_extend(part.as_bytes()))?;
         Ok(None)
     }
 
@@ -173,8 +207,12 @@ impl<'a> Bodies<'a, '_> {
     #[inline]
     fn end_text(&mut self, from: usize, span: Span) -> Result<(), Full> {
         match self.pieces[self.innermost.pieces..].last_mut() {
-            Some(Piece::Text(earlier, place)) => (earlier.end, place.end) = (self.text.len(), span.end),
-            _ => self.pieces.try_push(Piece::Text(from..self.text.len(), span))?,
+            Some(Piece::Text(earlier, place)) => {
+                (earlier.end, place.end) = (self.text.len(), span.end)
+            }
+            _ => self
+                .pieces
+                .try_push(Piece::Text(from..self.text.len(), span))?,
         }
         Ok(())
     }
@@ -182,10 +220,17 @@ impl<'a> Bodies<'a, '_> {
     /// Reads the form whose marker starts at `form` and has been consumed, or opens its body.
     async fn read_form(&mut self, form: usize) -> Result<(), Error> {
         let (port, syntax, items) = (self.port, self.forms.syntax, self.items.len());
-        let is_name =
-            port.glimpse().is_some_and(|byte| byte.is_ascii_alphabetic() && char::from(byte) != syntax.at);
-        let command = if is_name { port.read_plain_symbol(&syntax.command)? } else { None };
-        let Some(command) = command else { return self.read_any_form(form).await };
+        let is_name = port
+            .glimpse()
+            .is_some_and(|byte| byte.is_ascii_alphabetic() && char::from(byte) != syntax.at);
+        let command = if is_name {
+            port.read_plain_symbol(&syntax.command)?
+        } else {
+            None
+        };
+        let Some(command) = command else {
+            return self.read_any_form(form).await;
+        };
         port.check_macro_depth(self.outer.len() + 1, form)?;
         self.items.try_push(command)?;
         let has_datums = port.eat("[").await;
@@ -202,16 +247,30 @@ impl<'a> Bodies<'a, '_> {
         }
         let (start, pieces, text) = (port.position(), self.pieces.len(), self.text.len());
         self.outer.try_reserve(1)?;
-        let inner = Open { markers, is_comment: false, form, start, depth: 0, pieces, text, items };
-        Ok(self.outer.try_push(core::mem::replace(&mut self.innermost, inner))?)
+        let inner = Open {
+            markers,
+            is_comment: false,
+            form,
+            start,
+            depth: 0,
+            pieces,
+            text,
+            items,
+        };
+        Ok(self
+            .outer
+            .try_push(core::mem::replace(&mut self.innermost, inner))?)
     }
 
     /// Makes a piece of the items from `from` on: their list, or else the only one.
     fn end_form(&mut self, form: usize, from: usize, is_list: bool) -> Result<(), Error> {
         let (port, items) = (self.port, &self.items[from..]);
         let span = Span::new(form, port.position());
-        let datum =
-            if is_list { port.locate(port.build().list(items.iter().copied())?, span)? } else { items[0] };
+        let datum = if is_list {
+            port.locate(port.build().list(items.iter().copied())?, span)?
+        } else {
+            items[0]
+        };
         self.items.truncate(from);
         Ok(self.pieces.try_push(Piece::Datum(datum))?)
     }
@@ -224,10 +283,15 @@ impl<'a> Bodies<'a, '_> {
             let mut escaped = self.items.drain(items..).map(Piece::Datum).chain(mark);
             return Ok(escaped.try_for_each(|piece| self.pieces.try_push(piece))?);
         }
-        let Outcome::Datum(datum) = port.call(self.forms.action, form, None, &Nested::new()).await? else {
+        let Outcome::Datum(datum) = port
+            .call(self.forms.action, form, None, &Nested::new())
+            .await?
+        else {
             return Ok(());
         };
-        let Some(text) = datum.as_str() else { return Ok(self.pieces.try_push(Piece::Datum(datum))?) };
+        let Some(text) = datum.as_str() else {
+            return Ok(self.pieces.try_push(Piece::Datum(datum))?);
+        };
         let from = self.text.len();
         self.text.try_extend(text.as_bytes())?;
         Ok(self.end_text(from, Span::new(command, port.position()))?)
@@ -235,11 +299,21 @@ impl<'a> Bodies<'a, '_> {
 
     /// Ends the innermost body, and says whether it was the last.
     fn close(&mut self, stop: Stop, end: usize) -> Result<bool, Error> {
-        let Open { ref markers, form, start, pieces, text, items, .. } = self.innermost;
+        let Open {
+            ref markers,
+            form,
+            start,
+            pieces,
+            text,
+            items,
+            ..
+        } = self.innermost;
         if let (Stop::End, Some(markers)) = (stop, markers) {
             let ((prefix, suffix), opener) = (markers.affixes(), markers.opener);
-            let message = message!("expected `}}{suffix}` to close `{prefix}{{`, but the input ended");
-            let error = Error::of(ErrorKind::UnexpectedEnd, message).at(Span::new(opener.start, end));
+            let message =
+                message!("expected `}}{suffix}` to close `{prefix}{{`, but the input ended");
+            let error =
+                Error::of(ErrorKind::UnexpectedEnd, message).at(Span::new(opener.start, end));
             self.port.report(error.related_to(opener))?;
         }
         let own = &self.pieces[pieces..];
@@ -247,7 +321,9 @@ impl<'a> Bodies<'a, '_> {
         lay_out(self.port, own, &self.text, start, trims, self.items)?;
         self.pieces.truncate(pieces);
         self.text.truncate(text);
-        let Some(outer) = self.outer.pop() else { return Ok(true) };
+        let Some(outer) = self.outer.pop() else {
+            return Ok(true);
+        };
         self.innermost = outer;
         self.end_form(form, items, true).map(|()| false)
     }

@@ -11,13 +11,23 @@ pub(in crate::lang) fn comment_reader() -> Macro {
         port.skip_whitespace().await;
         let mut escape = Message::from("unsyntax");
         if port.eat("#:escape-id").await {
-            let name = port.read().await?.as_symbol().filter(|&name| *Message::from(name) == *name);
+            let name = port
+                .read()
+                .await?
+                .as_symbol()
+                .filter(|&name| *Message::from(name) == *name);
             escape = name
-                .ok_or_else(|| port.fail(ErrorKind::Macro, "expected a symbol after `#:escape-id`"))?
+                .ok_or_else(|| {
+                    port.fail(ErrorKind::Macro, "expected a symbol after `#:escape-id`")
+                })?
                 .into();
         }
         let comment = Macro::new(async move |port| read_comment(port, &escape).await);
-        read_one(port, &Nested::new().readtable(port.readtable().with_terminating(';', comment))).await
+        read_one(
+            port,
+            &Nested::new().readtable(port.readtable().with_terminating(';', comment)),
+        )
+        .await
     })
 }
 
@@ -29,7 +39,8 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
     parts.try_push(build.symbol("t")?)?;
     loop {
         text.clear();
-        port.take_into(&mut text, |c| !matches!(c, '\n' | '@')).await?;
+        port.take_into(&mut text, |c| !matches!(c, '\n' | '@'))
+            .await?;
         if !text.is_empty() {
             push_text(port, str::from_utf8(&text).unwrap_or_default(), &mut parts)?;
         }
@@ -43,8 +54,13 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
         }
     }
     port.eat("\n").await;
-    let place =
-        |datum: Datum<'a>| if datum.span().is_some() { Ok(datum) } else { port.locate(datum, port.span()) };
+    let place = |datum: Datum<'a>| {
+        if datum.span().is_some() {
+            Ok(datum)
+        } else {
+            port.locate(datum, port.span())
+        }
+    };
     for part in parts.iter_mut() {
         *part = place(*part)?;
     }
@@ -56,12 +72,19 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
 }
 
 /// Adds `text`, with `(hspace n)` for each run of two or more spaces.
-fn push_text<'a>(port: Port<'a>, mut text: &str, parts: &mut Buffer<Datum<'a>>) -> Result<(), Error> {
+fn push_text<'a>(
+    port: Port<'a>,
+    mut text: &str,
+    parts: &mut Buffer<Datum<'a>>,
+) -> Result<(), Error> {
     let build = port.build();
     while let Some(run) = text.find("  ") {
         let after = text[run..].trim_start_matches(' ');
         let width = build.integer((text.len() - run - after.len()) as i64)?;
-        parts.try_extend(&[build.string(&text[..run])?, build.list([build.symbol("hspace")?, width])?])?;
+        parts.try_extend(&[
+            build.string(&text[..run])?,
+            build.list([build.symbol("hspace")?, width])?,
+        ])?;
         text = after;
     }
     parts.try_push(build.string(text)?)?;

@@ -29,13 +29,25 @@ impl AtSyntax {
     pub fn over(base: &Readtable, at: char) -> AtSyntax {
         // A bar ends a command. One that starts a command is dealt with before this table is used.
         let bar = Macro::new(async |port| Err(port.fail(ErrorKind::Macro, "unexpected `|`")));
-        let table = base.with_like(at, at, &Readtable::new()).with_terminating('|', bar);
-        AtSyntax { at, command: Nested::new().first_table(table).stop_at_comments() }
+        let table = base
+            .with_like(at, at, &Readtable::new())
+            .with_terminating('|', bar);
+        AtSyntax {
+            at,
+            command: Nested::new().first_table(table).stop_at_comments(),
+        }
     }
 
     /// The macro for a form, among S-expressions or in text.
     pub fn into_macro(self) -> Macro {
-        Macro::new(async move |port| Forms { syntax: &self, action: port.action() }.read_form(port).await)
+        Macro::new(async move |port| {
+            Forms {
+                syntax: &self,
+                action: port.action(),
+            }
+            .read_form(port)
+            .await
+        })
     }
 }
 
@@ -50,12 +62,14 @@ impl Forms<'_> {
     async fn read_form<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
         let is_comment = port.eat(";").await;
         let (build, mut wrappers) = (port.build(), port.buffer());
-        'punctuation: while !is_comment && matches!(port.peek().await, Some('\'' | '`' | ',' | '#')) {
+        'punctuation: while !is_comment && matches!(port.peek().await, Some('\'' | '`' | ',' | '#'))
+        {
             let start = port.position();
             for (mark, name) in PUNCTUATION {
                 if port.eat(mark).await {
-                    wrappers
-                        .try_push(port.locate(build.symbol(name)?, Span::new(start, port.position()))?)?;
+                    wrappers.try_push(
+                        port.locate(build.symbol(name)?, Span::new(start, port.position()))?,
+                    )?;
                     continue 'punctuation;
                 }
             }
@@ -78,7 +92,11 @@ impl Forms<'_> {
         if is_comment {
             return Ok(Outcome::Comment);
         }
-        let mut datum = if is_list { port.locate(build.list(items)?, port.span())? } else { items[0] };
+        let mut datum = if is_list {
+            port.locate(build.list(items)?, port.span())?
+        } else {
+            items[0]
+        };
         for head in wrappers.into_iter().rev() {
             datum = port.locate(build.list([head, datum])?, port.span())?;
         }
@@ -96,9 +114,10 @@ impl Forms<'_> {
         let bad = |what: &str| port.fail(ErrorKind::Macro, message!("{what} after `{at}`"));
         if self.read_escape(port, items).await? {
             if items.len() != 1 {
-                return Err(
-                    port.fail(ErrorKind::Macro, message!("here `{at}|…|` must hold exactly one expression"))
-                );
+                return Err(port.fail(
+                    ErrorKind::Macro,
+                    message!("here `{at}|…|` must hold exactly one expression"),
+                ));
             }
             return Ok((None, false));
         }
@@ -133,10 +152,12 @@ impl Forms<'_> {
         if !port.eat(self.syntax.at.encode_utf8(&mut [0; 4])).await {
             return port.read_with(&self.syntax.command).await;
         }
-        Ok(match port.call(self.action, start, None, &Nested::new()).await? {
-            Outcome::Datum(datum) => Found::Datum(datum),
-            _ => Found::Comment,
-        })
+        Ok(
+            match port.call(self.action, start, None, &Nested::new()).await? {
+                Outcome::Datum(datum) => Found::Datum(datum),
+                _ => Found::Comment,
+            },
+        )
     }
 
     /// Adds the expressions of `@|…|` to `datums`, if that is what comes next.
@@ -149,7 +170,10 @@ impl Forms<'_> {
             return Ok(false);
         } else if port.eat("||").await {
             return Ok(true);
-        } else if Markers::prefix_length(port, self.syntax.at).await?.is_some() {
+        } else if Markers::prefix_length(port, self.syntax.at)
+            .await?
+            .is_some()
+        {
             return Ok(false);
         }
         port.eat("|").await;
@@ -162,8 +186,10 @@ impl Forms<'_> {
                 Found::Datum(datum) => datums.try_push(datum)?,
                 Found::Comment => {}
                 _ => {
-                    let message =
-                        message!("expected `|` to close `{}|`, but the input ended", self.syntax.at);
+                    let message = message!(
+                        "expected `|` to close `{}|`, but the input ended",
+                        self.syntax.at
+                    );
                     return Err(port.fail(ErrorKind::UnexpectedEnd, message));
                 }
             }
@@ -174,7 +200,10 @@ impl Forms<'_> {
 pub(super) async fn read_one<'a>(port: Port<'a>, nested: &Nested) -> Result<Outcome<'a>, Error> {
     match port.read_with(nested).await? {
         Found::Datum(datum) => Ok(Outcome::Datum(datum)),
-        _ => Err(port.fail(ErrorKind::UnexpectedEnd, "expected a datum for the reader, but the input ended")),
+        _ => Err(port.fail(
+            ErrorKind::UnexpectedEnd,
+            "expected a datum for the reader, but the input ended",
+        )),
     }
 }
 
@@ -195,9 +224,15 @@ pub(in crate::lang) async fn read_until<'a>(
             Found::Datum(datum) => datums.try_push(datum)?,
             Found::Comment => {}
             _ => {
-                let error =
-                    Error::of(ErrorKind::UnexpectedEnd, message!("expected `{closer}`, but the input ended"));
-                port.report(error.at(Span::new(opener.start, port.position())).related_to(opener))?;
+                let error = Error::of(
+                    ErrorKind::UnexpectedEnd,
+                    message!("expected `{closer}`, but the input ended"),
+                );
+                port.report(
+                    error
+                        .at(Span::new(opener.start, port.position()))
+                        .related_to(opener),
+                )?;
                 return Ok(());
             }
         }

@@ -18,7 +18,10 @@ impl Markers {
     /// Consumes the `{` that comes next.
     pub fn plain(port: Port<'_>) -> Markers {
         port.step();
-        Markers { affixes: port.buffer(), opener: Span::new(port.position() - 1, port.position()) }
+        Markers {
+            affixes: port.buffer(),
+            opener: Span::new(port.position() - 1, port.position()),
+        }
     }
 
     /// How many characters come before the `{` of an opener, if one comes next.
@@ -39,7 +42,9 @@ impl Markers {
 
     pub async fn eat_opener(port: Port<'_>, at: char) -> Result<Option<Markers>, Error> {
         let (start, mut affixes) = (port.position(), port.buffer());
-        let Some(length) = Markers::prefix_length(port, at).await? else { return Ok(None) };
+        let Some(length) = Markers::prefix_length(port, at).await? else {
+            return Ok(None);
+        };
         if length > 0 {
             port.take_into(&mut affixes, |c| c != '{').await?;
         }
@@ -47,23 +52,33 @@ impl Markers {
         for index in (0..length).rev() {
             let mark = affixes[index];
             affixes.try_push(
-                b"()[]<>".iter().position(|&bracket| bracket == mark).map_or(mark, |at| b")(][><"[at]),
+                b"()[]<>"
+                    .iter()
+                    .position(|&bracket| bracket == mark)
+                    .map_or(mark, |at| b")(][><"[at]),
             )?;
         }
-        Ok(Some(Markers { affixes, opener: Span::new(start, port.position()) }))
+        Ok(Some(Markers {
+            affixes,
+            opener: Span::new(start, port.position()),
+        }))
     }
 
     pub fn affixes(&self) -> (&str, &str) {
         if self.affixes.is_empty() {
             return ("", "");
         }
-        str::from_utf8(&self.affixes).unwrap_or_default().split_at(self.affixes.len() / 2)
+        str::from_utf8(&self.affixes)
+            .unwrap_or_default()
+            .split_at(self.affixes.len() / 2)
     }
 }
 
 /// Consumes `first` and then `second`, if they come next.
 pub(super) async fn eat_both(port: Port<'_>, first: &str, second: &str) -> bool {
-    for (offset, c) in first.char_indices().chain(second.char_indices().map(|(at, c)| (first.len() + at, c)))
+    for (offset, c) in first
+        .char_indices()
+        .chain(second.char_indices().map(|(at, c)| (first.len() + at, c)))
     {
         if port.peek_at(offset).await != Some(c) {
             return false;

@@ -44,13 +44,20 @@ pub(super) fn at_exp(command: char) -> Macro {
 /// `#reader scribble/reader DATUM`
 pub(super) fn expression_reader() -> Macro {
     Macro::new(async |port| {
-        form::read_one(port, &Nested::new().readtable(at_readtable(port.readtable()))).await
+        form::read_one(
+            port,
+            &Nested::new().readtable(at_readtable(port.readtable())),
+        )
+        .await
     })
 }
 
 /// A language whose whole file is the text of a body.
 pub(super) fn document_language(name: &str) -> Option<Macro> {
-    if matches!(name, "pollen" | "pollen/pre" | "pollen/markup" | "pollen/markdown" | "pollen/ptree") {
+    if matches!(
+        name,
+        "pollen" | "pollen/pre" | "pollen/markup" | "pollen/markdown" | "pollen/ptree"
+    ) {
         return Some(document(name.into(), 0, LOZENGE));
     }
     let style = name.strip_prefix("scribble/")?;
@@ -76,7 +83,10 @@ fn document(language: Message, preamble: usize, command: char) -> Macro {
         let mut items = port.buffer();
         body::read(
             port,
-            Forms { syntax: &syntax, action: &syntax.clone().into_macro() },
+            Forms {
+                syntax: &syntax,
+                action: &syntax.clone().into_macro(),
+            },
             None,
             false,
             &mut items,
@@ -86,7 +96,11 @@ fn document(language: Message, preamble: usize, command: char) -> Macro {
             port.continue_with_datums(&items)?;
             return Ok(Outcome::Splice(Vec::new()));
         }
-        let start = [build.symbol("doc")?, build.symbol("values")?, build.list([])?];
+        let start = [
+            build.symbol("doc")?,
+            build.symbol("values")?,
+            build.list([])?,
+        ];
         for &form in start[..preamble].iter().rev() {
             items.try_insert(0, port.locate(form, port.span())?)?;
         }
@@ -94,6 +108,12 @@ fn document(language: Message, preamble: usize, command: char) -> Macro {
     });
     Macro::new(async move |port| {
         let nested = Nested::new().readtable(at_readtable_with(port.readtable(), command));
-        port.call(&document, port.start(), port.argument(), &nested.feature(Feature::AcceptLang, false)).await
+        port.call(
+            &document,
+            port.start(),
+            port.argument(),
+            &nested.feature(Feature::AcceptLang, false),
+        )
+        .await
     })
 }

@@ -10,7 +10,12 @@ use crate::syntax::grammar::is_peculiar;
 impl<S: Scanner> Fast<'_, S> {
     /// The atom at `start`, and its length.
     #[inline(always)]
-    pub(super) fn atom(&mut self, lead: Lead, bytes: &[u8; 48], start: usize) -> Option<(Word, usize)> {
+    pub(super) fn atom(
+        &mut self,
+        lead: Lead,
+        bytes: &[u8; 48],
+        start: usize,
+    ) -> Option<(Word, usize)> {
         let table = self.table;
         // Each kind of name comes to the one copy of `name`, which is large.
         let (kind, prefix) = match (lead, *bytes.first_chunk::<4>()?) {
@@ -22,8 +27,10 @@ impl<S: Scanner> Fast<'_, S> {
                     return None;
                 }
                 if !is_peculiar(token) {
-                    if let Some(number) =
-                        self.numbers.read(bytes, length).or_else(|| quick::read_with_exponent(token))
+                    if let Some(number) = self
+                        .numbers
+                        .read(bytes, length)
+                        .or_else(|| quick::read_with_exponent(token))
                     {
                         return Some((number, length));
                     } else if self.mode.has(Feature::StrictIdentifiers)
@@ -41,13 +48,19 @@ impl<S: Scanner> Fast<'_, S> {
                     string => string,
                 };
             }
-            (_, [_, second, ..]) if lead != Lead::SHARP || table.dispatched.contains(second) => return None,
+            (_, [_, second, ..]) if lead != Lead::SHARP || table.dispatched.contains(second) => {
+                return None;
+            }
             // Some dialects read a keyword in a frame, which counts as nesting.
-            (_, [_, b':', ..]) if starts_keyword(table, bytes) && self.depth + 1 < self.frames.len() => {
+            (_, [_, b':', ..])
+                if starts_keyword(table, bytes) && self.depth + 1 < self.frames.len() =>
+            {
                 (Immediate::Keyword, 2)
             }
             (_, [_, b'x', ..]) => return hexadecimal(table, bytes),
-            (_, [_, b'\\', c, after]) if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() => {
+            (_, [_, b'\\', c, after])
+                if c.is_ascii_alphanumeric() && !after.is_ascii_alphanumeric() =>
+            {
                 return table.delimiters[usize::from(after)].then_some((Word::char(c.into()), 3));
             }
             _ => return boolean(table, bytes.first_chunk()?),
@@ -67,14 +80,18 @@ impl<S: Scanner> Fast<'_, S> {
                 |bytes| self.scanner.plain_run(bytes),
             )?;
         }
-        let [text @ .., after] = self.text.get(start..=start + length)? else { return None };
-        if !self.table.delimiters[usize::from(*after)] || *text.last()? == self.table.keyword_suffix {
+        let [text @ .., after] = self.text.get(start..=start + length)? else {
+            return None;
+        };
+        if !self.table.delimiters[usize::from(*after)] || *text.last()? == self.table.keyword_suffix
+        {
             return None;
         }
         let id = if length > SHORT_NAME {
             self.symbols.intern(text, self.build.store)
         } else {
-            self.symbols.intern_short(self.scanner, bytes, length, self.build.store)
+            self.symbols
+                .intern_short(self.scanner, bytes, length, self.build.store)
         };
         Some((Word::named(kind, id.ok()?, self.stamp), length))
     }
@@ -86,7 +103,9 @@ impl<S: Scanner> Fast<'_, S> {
             #[inline(always)]
             |bytes| self.scanner.string_run(bytes),
         )?;
-        let [body @ .., b'"'] = self.text.get(start + 1..start + length + 2)? else { return None };
+        let [body @ .., b'"'] = self.text.get(start + 1..start + length + 2)? else {
+            return None;
+        };
         Some((self.heap.bytes(Class::STRING, body).ok()?, length + 2))
     }
 }
@@ -108,11 +127,14 @@ pub(super) fn starts_keyword(table: &ScanTable, bytes: &[u8; 48]) -> bool {
 /// `#x` and up to 15 digits, which fit a fixnum.
 #[inline(never)]
 fn hexadecimal(table: &ScanTable, bytes: &[u8; 48]) -> Option<(Word, usize)> {
-    let digits = bytes[2..17]
-        .iter()
-        .map_while(|&byte| char::from(byte).to_digit(16).filter(|_| table.plain.contains(byte)));
-    let (value, length) =
-        digits.fold((0, 2), |(value, length), digit| (value << 4 | i64::from(digit), length + 1));
+    let digits = bytes[2..17].iter().map_while(|&byte| {
+        char::from(byte)
+            .to_digit(16)
+            .filter(|_| table.plain.contains(byte))
+    });
+    let (value, length) = digits.fold((0, 2), |(value, length), digit| {
+        (value << 4 | i64::from(digit), length + 1)
+    });
     // After a prefix, a dot goes on a number even where it is a delimiter.
     (length > 2 && bytes[length] != b'.' && ends_number(table, bytes, length))
         .then_some((Word::fixnum(value), length))
@@ -120,9 +142,17 @@ fn hexadecimal(table: &ScanTable, bytes: &[u8; 48]) -> Option<(Word, usize)> {
 
 /// `body` starts after the opening quote.
 #[inline(always)]
-pub(super) fn short_string(scanner: impl Scanner, heap: &Heap, body: &[u8; 32]) -> Option<(Word, usize)> {
+pub(super) fn short_string(
+    scanner: impl Scanner,
+    heap: &Heap,
+    body: &[u8; 32],
+) -> Option<(Word, usize)> {
     let length = scanner.string_run(body);
-    if *body.get(length)? == b'"' { Some((heap.short_string(body, length)?, length + 2)) } else { None }
+    if *body.get(length)? == b'"' {
+        Some((heap.short_string(body, length)?, length + 2))
+    } else {
+        None
+    }
 }
 
 #[inline(always)]

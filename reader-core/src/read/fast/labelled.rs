@@ -29,23 +29,31 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         }
         let index = self.labels.declare(number, self.offset + at).ok()?;
         self.depth += 1;
-        self.frames[self.depth] = Frame::new(Kind::Label, State::Due, 0, self.top, self.offset + at);
+        self.frames[self.depth] =
+            Frame::new(Kind::Label, State::Due, 0, self.top, self.offset + at);
         self.push(Word::fixnum(index.into()))?;
-        self.open(opener.shape_bits(), at + digits + 2).map(|()| digits + 3)
+        self.open(opener.shape_bits(), at + digits + 2)
+            .map(|()| digits + 3)
     }
 
     /// Ends a short list and its label, if what is around them collects.
     #[inline(always)]
     pub fn close_labelled(&mut self, shape: u8) -> Option<()> {
-        let [outer, label, frame] = self.frames.get(self.depth.wrapping_sub(2)..)?.first_chunk()?;
+        let [outer, label, frame] = self
+            .frames
+            .get(self.depth.wrapping_sub(2)..)?
+            .first_chunk()?;
         let (base, length) = (label.base as usize, self.top - frame.base as usize);
         let is_labelled = frame.is_list_but_for_holes(shape) && outer.collects();
         if !is_labelled || !(1..=SHORT_LIST).contains(&length) {
             return None;
         }
         let (place, items) = self.values.get_mut(base..)?.split_first_mut()?;
-        let (index, list) =
-            (place.as_fixnum()?, self.heap.short_list::<SHORT_LIST>(items.first_chunk()?, length, false)?);
+        let (index, list) = (
+            place.as_fixnum()?,
+            self.heap
+                .short_list::<SHORT_LIST>(items.first_chunk()?, length, false)?,
+        );
         if frame.flags != 0 {
             self.notes.holed.borrow_mut().try_push(list).ok()?;
         }

@@ -95,8 +95,13 @@ impl Parser<'_> {
     #[inline(always)]
     fn run_inlined<S: Scanner>(&mut self, scanner: S, text: &[u8], mode: &Mode) -> Option<Word> {
         let machine = &mut *self.machine;
-        let most_frames =
-            machine.frames.room.len().min(self.link.options.limits.get(Limit::Nesting).saturating_add(1));
+        let most_frames = machine.frames.room.len().min(
+            self.link
+                .options
+                .limits
+                .get(Limit::Nesting)
+                .saturating_add(1),
+        );
         let mut fast = Fast {
             scanner,
             mode,
@@ -131,23 +136,36 @@ impl<S: Scanner> Fast<'_, S> {
         let mut at = 0;
         loop {
             if self.frames[self.depth].collects() {
-                at = match (self.is_located, self.table.has_labels && !self.labels.is_empty()) {
+                at = match (
+                    self.is_located,
+                    self.table.has_labels && !self.labels.is_empty(),
+                ) {
                     (true, _) if cfg!(feature = "speed") => self.skim::<{ skim::LOCATED }>(at),
                     (true, _) => at,
                     (_, true) if cfg!(feature = "speed") => self.skim::<{ skim::LABELLED }>(at),
                     _ => self.skim::<{ skim::PLAIN }>(at),
                 };
             }
-            while self.text.get(at).is_some_and(|&byte| self.table.leads[usize::from(byte)] == Lead::SPACE) {
+            while self
+                .text
+                .get(at)
+                .is_some_and(|&byte| self.table.leads[usize::from(byte)] == Lead::SPACE)
+            {
                 at += 1;
             }
             let (start, depth) = (self.base + at, self.depth);
-            let Some((datum, length)) = self.token(at) else { return (at, None) };
+            let Some((datum, length)) = self.token(at) else {
+                return (at, None);
+            };
             at += length;
             let Some(mut word) = datum else { continue };
             while !self.frames[self.depth].collects() {
                 let Some(outer) = self.complete(word, &mut at) else {
-                    let start = if self.depth < depth { self.frames[self.depth + 1].start } else { start };
+                    let start = if self.depth < depth {
+                        self.frames[self.depth + 1].start
+                    } else {
+                        start
+                    };
                     return (at, Some((word, start)));
                 };
                 word = outer;
@@ -176,7 +194,10 @@ impl<S: Scanner> Fast<'_, S> {
         }
         self.heap.short_located(
             word,
-            Span { start: offset, end: self.base + end },
+            Span {
+                start: offset,
+                end: self.base + end,
+            },
             Shape::from_bits(shape.into()),
         )
     }

@@ -109,7 +109,8 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     #[inline(always)]
     fn block(&mut self, window: &[u8; WINDOW]) -> Result<usize, usize> {
         self.scanner.prefetch(window.as_ptr().wrapping_add(AHEAD));
-        self.scanner.prefetch(self.heap.frontier().wrapping_add(AHEAD));
+        self.scanner
+            .prefetch(self.heap.frontier().wrapping_add(AHEAD));
         let masks = self.scanner.classify(bytes_at(window, 0));
         // A name that reaches the end starts the next block, so nothing carries over and the masks give every length.
         let (stops, mut end) = (!masks.plain, 64 - masks.plain.leading_ones() as usize);
@@ -119,7 +120,8 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         let mut starts = !masks.spaces & !(masks.plain & masks.plain << 1) & !0 >> (64 - end);
         // Each lead is loaded a token early, so that it is ready when a branch has been mispredicted.
         let table = self.table;
-        let lead_of = |starts: u64| table.leads[usize::from(window[starts.trailing_zeros() as usize])];
+        let lead_of =
+            |starts: u64| table.leads[usize::from(window[starts.trailing_zeros() as usize])];
         let mut next = lead_of(starts);
         while starts != 0 {
             let (at, lead) = (starts.trailing_zeros() as usize & 63, next);
@@ -127,7 +129,9 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             next = lead_of(starts);
             let run = || (stops >> at).trailing_zeros() as usize;
             if lead.is_symbol() {
-                let symbol = self.known_name(Immediate::Symbol, bytes_at(window, at), run()).ok_or(at)?;
+                let symbol = self
+                    .known_name(Immediate::Symbol, bytes_at(window, at), run())
+                    .ok_or(at)?;
                 self.push_atom(symbol, at, run()).ok_or(at)?;
             } else if lead.is_close() {
                 self.close(lead.shape_bits(), at).ok_or(at)?;
@@ -152,7 +156,9 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     fn other(&mut self, lead: Lead, window: &[u8; WINDOW], at: usize) -> Option<usize> {
         let bytes: &[u8; 48] = bytes_at(window, at);
         let (word, length) = match (lead, bytes[1]) {
-            (Lead::STRING, _) => atom::short_string(self.scanner, self.heap, bytes[1..].first_chunk()?)?,
+            (Lead::STRING, _) => {
+                atom::short_string(self.scanner, self.heap, bytes[1..].first_chunk()?)?
+            }
             (Lead::SHARP, b'0'..=b'9') if MANNER == LABELLED => return self.label_form(bytes, at),
             (Lead::SHARP, b't' | b'f') => atom::boolean(self.table, bytes.first_chunk()?)?,
             // A prefix counts as nesting even before a name, and the frames end at the limit.
@@ -172,15 +178,21 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     /// A known keyword or peculiar symbol, and its length.
     #[inline(always)]
     fn other_name(&mut self, lead: Lead, bytes: &[u8; 48]) -> Option<(Word, usize)> {
-        let (kind, prefix) =
-            if lead == Lead::SHARP { (Immediate::Keyword, 2) } else { (Immediate::Symbol, 0) };
+        let (kind, prefix) = if lead == Lead::SHARP {
+            (Immediate::Keyword, 2)
+        } else {
+            (Immediate::Symbol, 0)
+        };
         let length = self.scanner.plain_run(bytes[prefix..].first_chunk()?);
         let is_name = match lead {
             Lead::SHARP => atom::starts_keyword(self.table, bytes),
             _ => is_peculiar(bytes.get(..length)?),
         };
         if is_name {
-            Some((self.known_name(kind, bytes[prefix..].first_chunk()?, length)?, prefix + length))
+            Some((
+                self.known_name(kind, bytes[prefix..].first_chunk()?, length)?,
+                prefix + length,
+            ))
         } else {
             None
         }
@@ -194,7 +206,9 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         {
             return None;
         }
-        let id = self.lookup.find(self.scanner, bytes.first_chunk()?, length)?;
+        let id = self
+            .lookup
+            .find(self.scanner, bytes.first_chunk()?, length)?;
         Some(Word::named(kind, id, self.stamp))
     }
 
@@ -213,9 +227,13 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     /// `word` with a place from `offset` in the input to `end` in the block, if locations are on.
     #[inline(always)]
     pub fn placed(&self, word: Word, offset: usize, end: usize, shape: u8) -> Option<Word> {
-        let span = Span { start: offset, end: self.offset + end };
+        let span = Span {
+            start: offset,
+            end: self.offset + end,
+        };
         if MANNER == LOCATED {
-            self.heap.short_located(word, span, Shape::from_bits(shape.into()))
+            self.heap
+                .short_located(word, span, Shape::from_bits(shape.into()))
         } else {
             Some(word)
         }
@@ -232,7 +250,10 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
     /// Ends a short list whose parent is a list too.
     #[inline(always)]
     fn close(&mut self, shape: u8, at: usize) -> Option<()> {
-        let (frame, parent) = (self.frames.get(self.depth)?, self.frames.get(self.depth.wrapping_sub(1))?);
+        let (frame, parent) = (
+            self.frames.get(self.depth)?,
+            self.frames.get(self.depth.wrapping_sub(1))?,
+        );
         if !(frame.is_bare_list(shape) && parent.is_collecting_list()) {
             rarely();
             return match parent.kind {
@@ -241,7 +262,10 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
                 _ => None,
             };
         }
-        let (base, length) = (frame.base as usize, self.top.wrapping_sub(frame.base as usize));
+        let (base, length) = (
+            frame.base as usize,
+            self.top.wrapping_sub(frame.base as usize),
+        );
         let items: &[Word; SHORT_LIST] = self.values.get(base..base + SHORT_LIST)?.first_chunk()?;
         let list = match length {
             1..=SHORT_LIST => self.heap.short_list(items, length, true)?,

@@ -24,12 +24,17 @@ impl<S: Scanner> Fast<'_, S> {
         let lead = self.table.leads[usize::from(bytes[0])];
         self.heap.reserve(TOKEN_WORDS).ok()?;
         match (lead, bytes[1]) {
-            _ if lead.is_open() => {
-                self.open(self.list_frame(lead.shape_bits(), self.top, start)).map(|()| (None, 1))
-            }
+            _ if lead.is_open() => self
+                .open(self.list_frame(lead.shape_bits(), self.top, start))
+                .map(|()| (None, 1)),
             _ if lead.is_close() => Some((Some(self.close(lead.shape_bits(), start + 1)?), 1)),
-            (Lead::COMMENT, _) => Some((None, atom::comment_length(self.scanner, self.text.get(start..)?)?)),
-            (Lead::NUMBER, after) if bytes[0] == b'.' && self.table.delimiters[usize::from(after)] => {
+            (Lead::COMMENT, _) => Some((
+                None,
+                atom::comment_length(self.scanner, self.text.get(start..)?)?,
+            )),
+            (Lead::NUMBER, after)
+                if bytes[0] == b'.' && self.table.delimiters[usize::from(after)] =>
+            {
                 self.dot().map(|()| (None, 1))
             }
             (Lead::SHARP, b'0'..=b'9') => {
@@ -75,7 +80,10 @@ impl<S: Scanner> Fast<'_, S> {
 
     #[inline(always)]
     fn close(&mut self, shape: u8, end: usize) -> Option<Word> {
-        let &[parent, frame] = self.frames.get(self.depth.wrapping_sub(1)..)?.first_chunk()?;
+        let &[parent, frame] = self
+            .frames
+            .get(self.depth.wrapping_sub(1)..)?
+            .first_chunk()?;
         if !frame.is_list_but_for_holes(shape) {
             return None;
         }
@@ -87,7 +95,10 @@ impl<S: Scanner> Fast<'_, S> {
                 length,
                 parent.is_collecting_list(),
             )?,
-            _ => self.heap.words(Class::LIST, &self.values[base..self.top]).ok()?,
+            _ => self
+                .heap
+                .words(Class::LIST, &self.values[base..self.top])
+                .ok()?,
         };
         if frame.flags != 0 {
             self.build.notes.holed.borrow_mut().try_push(list).ok()?;
@@ -106,22 +117,35 @@ impl<S: Scanner> Fast<'_, S> {
             _ if word.is(Immediate::Placeholder) => return None,
             Kind::Prefix => {
                 let is_private = self.frames[self.depth - 1].is_collecting_list();
-                self.shaped(self.heap.short_list(&[first, word], 2, is_private)?, frame.start, *end, 0)?
+                self.shaped(
+                    self.heap.short_list(&[first, word], 2, is_private)?,
+                    frame.start,
+                    *end,
+                    0,
+                )?
             }
             Kind::List
-                if frame.state == State::AfterDot && frame.flags == 0 && self.top > frame.base as usize =>
+                if frame.state == State::AfterDot
+                    && frame.flags == 0
+                    && self.top > frame.base as usize =>
             {
-                if self.table.leads[usize::from(*self.text.get(*end)?)] != Lead::close(frame.shape()) {
+                if self.table.leads[usize::from(*self.text.get(*end)?)]
+                    != Lead::close(frame.shape())
+                {
                     return None;
                 }
                 self.values[self.top] = word;
-                let list = self.build.dotted_word(&self.values[frame.base as usize..=self.top]).ok()?;
+                let list = self
+                    .build
+                    .dotted_word(&self.values[frame.base as usize..=self.top])
+                    .ok()?;
                 let list = self.shaped(list, frame.start, *end + 1, frame.shape)?;
                 *end += 1;
                 list
             }
             Kind::Label if !self.is_located => {
-                self.labels.define(first.as_fixnum()? as u32, word, self.heap);
+                self.labels
+                    .define(first.as_fixnum()? as u32, word, self.heap);
                 word
             }
             _ => return None,
@@ -132,11 +156,17 @@ impl<S: Scanner> Fast<'_, S> {
 
     #[inline(always)]
     fn prefix(&mut self, head: &Head, start: usize) -> Option<Read> {
-        let id =
-            self.symbols.intern_short(self.scanner, &head.name, head.name_length, self.build.store).ok()?;
-        let first =
-            self.located(Word::named(Immediate::Symbol, id, self.stamp), start, start + head.length)?;
-        self.open_with(Kind::Prefix, first, start).map(|()| (None, head.length))
+        let id = self
+            .symbols
+            .intern_short(self.scanner, &head.name, head.name_length, self.build.store)
+            .ok()?;
+        let first = self.located(
+            Word::named(Immediate::Symbol, id, self.stamp),
+            start,
+            start + head.length,
+        )?;
+        self.open_with(Kind::Prefix, first, start)
+            .map(|()| (None, head.length))
     }
 
     #[inline(never)]
@@ -150,7 +180,10 @@ impl<S: Scanner> Fast<'_, S> {
 
     #[inline(never)]
     fn reference(&mut self, number: u64) -> Option<Word> {
-        let value = self.labels.refer(self.labels.find(number)?, self.heap, self.build.notes).ok()?;
+        let value = self
+            .labels
+            .refer(self.labels.find(number)?, self.heap, self.build.notes)
+            .ok()?;
         if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
             self.frames[self.depth].flags |= Frame::HOLED;
         }

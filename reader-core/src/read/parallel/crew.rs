@@ -64,7 +64,10 @@ impl<'t, T: Send> Crew<'t, T> {
     /// `main` is the new reader that will go through the pieces.
     pub fn new(supply: Supply<'t>, helpers: usize, main: &mut Reader<'_>) -> Crew<'t, T> {
         main.sum_fill_across_resets();
-        let (options, transcoded) = (main.options().clone(), main.state.machine.link.transcoded.get());
+        let (options, transcoded) = (
+            main.options().clone(),
+            main.state.machine.link.transcoded.get(),
+        );
         let syntax = Some(options.syntax.clone());
         Crew {
             supply: Mutex::new(supply),
@@ -89,18 +92,24 @@ impl<'t, T: Send> Crew<'t, T> {
         main: impl FnOnce(&mut Feeder<'_, 't, T>) -> R,
     ) -> R {
         let hand = || {
-            let mut own = Reader::new_in(&self.options, Allocator::GLOBAL).ok().map(|mut reader| {
-                reader.sum_fill_across_resets();
-                reader.state.machine.link.transcoded.set(self.transcoded);
-                reader.state
-            });
+            let mut own =
+                Reader::new_in(&self.options, Allocator::GLOBAL)
+                    .ok()
+                    .map(|mut reader| {
+                        reader.sum_fill_across_resets();
+                        reader.state.machine.link.transcoded.set(self.transcoded);
+                        reader.state
+                    });
             let mut work = worker();
             move |piece: &Piece<'_>, syntax| Part::read_ahead(&mut own, piece, syntax, &mut work)
         };
         std::thread::scope(|scope| {
             let _closer = Closer(self);
             for _ in 0..self.helpers {
-                if std::thread::Builder::new().spawn_scoped(scope, || self.help(&mut hand())).is_err() {
+                if std::thread::Builder::new()
+                    .spawn_scoped(scope, || self.help(&mut hand()))
+                    .is_err()
+                {
                     break;
                 }
             }
@@ -130,7 +139,10 @@ impl<'t, T> Crew<'t, T> {
 
     /// Moves a piece from the supply to the queue, and has `hand` read it.
     fn add_piece(&self, hand: Option<&mut Hand<'_, T>>) {
-        let spare = lock(&self.queue).spare_buffers.pop().unwrap_or(PlainBuffer::new(&Allocator::GLOBAL));
+        let spare = lock(&self.queue)
+            .spare_buffers
+            .pop()
+            .unwrap_or(PlainBuffer::new(&Allocator::GLOBAL));
         let mut supply = lock(&self.supply);
         if self.end.get().is_some() {
             return;
@@ -141,12 +153,20 @@ impl<'t, T> Crew<'t, T> {
         };
         let mut queue = lock(&self.queue);
         let task = hand.zip(queue.syntax.clone()).filter(|_| piece.starts_line);
-        queue.entries.push_back(Entry { piece: piece.clone(), reading: None, is_being_read: task.is_some() });
+        queue.entries.push_back(Entry {
+            piece: piece.clone(),
+            reading: None,
+            is_being_read: task.is_some(),
+        });
         drop((queue, supply));
         let Some((hand, syntax)) = task else { return };
         let (start, reading) = (piece.start, hand(&piece, syntax));
         drop(piece);
-        if let Some(entry) = lock(&self.queue).entries.iter_mut().find(|entry| entry.piece.start == start) {
+        if let Some(entry) = lock(&self.queue)
+            .entries
+            .iter_mut()
+            .find(|entry| entry.piece.start == start)
+        {
             (entry.reading, entry.is_being_read) = (reading, false);
         }
         self.has_changed.notify_all();
@@ -156,7 +176,10 @@ impl<'t, T> Crew<'t, T> {
     pub fn take(&self, mut hand: Option<&mut Hand<'_, T>>) -> Result<Option<Entry<'t, T>>, Error> {
         let mut queue = lock(&self.queue);
         loop {
-            let is_awaited = queue.entries.front().is_none_or(|entry| entry.is_being_read && hand.is_some());
+            let is_awaited = queue
+                .entries
+                .front()
+                .is_none_or(|entry| entry.is_being_read && hand.is_some());
             if !is_awaited || queue.is_closed && !queue.entries.is_empty() {
                 self.has_changed.notify_all();
                 return Ok(queue.entries.pop_front());
@@ -167,7 +190,10 @@ impl<'t, T> Crew<'t, T> {
                 self.add_piece(hand.as_deref_mut());
                 queue = lock(&self.queue);
             } else {
-                queue = self.has_changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+                queue = self
+                    .has_changed
+                    .wait(queue)
+                    .unwrap_or_else(PoisonError::into_inner);
             }
         }
     }
@@ -178,7 +204,11 @@ impl<'t, T> Crew<'t, T> {
     }
 
     pub fn recycle(&self, piece: Arc<Piece<'t>>) {
-        if let Some(Piece { text: Text::Loaded(buffer, _), .. }) = Arc::into_inner(piece) {
+        if let Some(Piece {
+            text: Text::Loaded(buffer, _),
+            ..
+        }) = Arc::into_inner(piece)
+        {
             lock(&self.queue).spare_buffers.push(buffer);
         }
     }

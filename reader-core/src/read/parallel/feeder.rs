@@ -24,7 +24,12 @@ pub struct Feeder<'f, 't, T> {
 
 impl<'f, 't, T> Feeder<'f, 't, T> {
     pub(super) fn new(crew: &'f Crew<'t, T>, hand: &'f mut Hand<'f, T>) -> Feeder<'f, 't, T> {
-        Feeder { crew, hand, wrong_cuts: 0, failure: None }
+        Feeder {
+            crew,
+            hand,
+            wrong_cuts: 0,
+            failure: None,
+        }
     }
 
     /// Feeds `reader` the next part, or finishes its input. If the part's first datums have been read ahead,
@@ -33,17 +38,25 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        self.load(reader).inspect_err(|error| self.failure = Some(error.clone()))
+        self.load(reader)
+            .inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     fn load(&mut self, reader: &mut Reader<'_>) -> Result<Option<T>, Error> {
-        let Some(Entry { mut piece, reading, .. }) =
-            self.next(reader, reader.state.window.decoder.is_idle())?
+        let Some(Entry {
+            mut piece, reading, ..
+        }) = self.next(reader, reader.state.window.decoder.is_idle())?
         else {
             return reader.finish().map(|()| None);
         };
-        if let (Some(reading), Some(Piece { start, text: Text::Loaded(bytes, lines), .. })) =
-            (&reading, Arc::get_mut(&mut piece))
+        if let (
+            Some(reading),
+            Some(Piece {
+                start,
+                text: Text::Loaded(bytes, lines),
+                ..
+            }),
+        ) = (&reading, Arc::get_mut(&mut piece))
             && reading.reached - *start >= recover::context(reader.options())
             && reader.comments().is_empty()
         {
@@ -73,15 +86,25 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
     /// The next piece, with its reading only if `reader` would have read the same.
     fn next(&mut self, reader: &Reader<'_>, is_utf8: bool) -> Result<Option<Entry<'t, T>>, Error> {
         let (machine, end) = (&reader.state.machine, reader.held().end);
-        let rests =
-            is_utf8 && machine.position == end && !machine.is_mid_datum() && !machine.recovery.is_repairing();
+        let rests = is_utf8
+            && machine.position == end
+            && !machine.is_mid_datum()
+            && !machine.recovery.is_repairing();
         self.wrong_cuts = if rests { 0 } else { self.wrong_cuts + 1 };
-        self.crew.expect((self.wrong_cuts < PATIENCE).then_some(&machine.mode.syntax));
-        let Some(mut entry) = self.crew.take(rests.then_some(&mut *self.hand))? else { return Ok(None) };
+        self.crew
+            .expect((self.wrong_cuts < PATIENCE).then_some(&machine.mode.syntax));
+        let Some(mut entry) = self.crew.take(rests.then_some(&mut *self.hand))? else {
+            return Ok(None);
+        };
         entry.reading.take_if(|reading| {
             let filled = machine.filled.get().saturating_add(reading.filled);
             !(rests && entry.piece.start == end && reading.first_syntax.is(&machine.mode.syntax))
-                || machine.link.options.limits.check(Limit::Fill, filled).is_err()
+                || machine
+                    .link
+                    .options
+                    .limits
+                    .check(Limit::Fill, filled)
+                    .is_err()
         });
         Ok(Some(entry))
     }

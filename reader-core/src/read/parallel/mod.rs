@@ -48,13 +48,19 @@ pub struct Parallel {
 impl Parallel {
     /// With so many threads, the caller's among them.
     pub fn new(threads: NonZeroUsize) -> Parallel {
-        Parallel { threads, part_size: 1 << 20 }
+        Parallel {
+            threads,
+            part_size: 1 << 20,
+        }
     }
 
     /// Sets about how many bytes a part has. The default is 1 MiB.
     #[must_use]
     pub fn part_size(self, bytes: usize) -> Parallel {
-        Parallel { part_size: bytes.max(1), ..self }
+        Parallel {
+            part_size: bytes.max(1),
+            ..self
+        }
     }
 
     /// Reads all of `text` into documents, in order. As with [`Document::from_reader`], an error is in the
@@ -67,7 +73,12 @@ impl Parallel {
             return Ok(vec![Document::from_reader(whole)?]);
         }
         let (text, mut reader) = (whole.input().bytes, Reader::incremental(options));
-        reader.state.machine.link.transcoded.set(whole.state.machine.link.transcoded.get());
+        reader
+            .state
+            .machine
+            .link
+            .transcoded
+            .set(whole.state.machine.link.transcoded.get());
         let crew = Crew::new(Supply::of_text(text, self.part_size), helpers, &mut reader);
         crew.run(|| document_of, |feeder| documents_of(feeder, reader))
     }
@@ -114,8 +125,11 @@ impl Parallel {
         main: impl FnOnce(&mut Feeder<'_, '_, T>, Reader<'static>) -> R,
     ) -> R {
         let mut reader = Reader::incremental(options);
-        let crew =
-            Crew::new(Supply::of_stream(&mut stream, self.part_size), self.threads.get() - 1, &mut reader);
+        let crew = Crew::new(
+            Supply::of_stream(&mut stream, self.part_size),
+            self.threads.get() - 1,
+            &mut reader,
+        );
         crew.run(worker, |feeder| main(feeder, reader))
     }
 }
@@ -142,10 +156,16 @@ fn documents_of<'t>(
             Ok(Progress::NeedMore) => {
                 let end = reader.position();
                 if let Some(part) = feeder.lend(&mut reader)? {
-                    let before =
-                        core::mem::replace(&mut draft, Draft::new(reader.position(), Allocator::GLOBAL)?);
+                    let before = core::mem::replace(
+                        &mut draft,
+                        Draft::new(reader.position(), Allocator::GLOBAL)?,
+                    );
                     let before = before.finish(&mut reader, end, None)?;
-                    documents.extend([before, part].into_iter().filter(|document| !document.is_blank()));
+                    documents.extend(
+                        [before, part]
+                            .into_iter()
+                            .filter(|document| !document.is_blank()),
+                    );
                 }
             }
             Ok(Progress::End) => break None,

@@ -69,7 +69,13 @@ impl<'p> Part<'p> {
         syntax: Syntax,
         work: &mut impl FnMut(&mut Part<'_>) -> Option<T>,
     ) -> Option<Reading<T>> {
-        let (mut reader, input) = (Reader { state: own.take()?, borrowed: None }, piece.input());
+        let (mut reader, input) = (
+            Reader {
+                state: own.take()?,
+                borrowed: None,
+            },
+            piece.input(),
+        );
         let link = reader.state.machine.link.clone();
         let lines = match &piece.text {
             // Pieces come in order, so the lines of a lent text are counted on from the last one.
@@ -84,9 +90,21 @@ impl<'p> Part<'p> {
         reader.state.window.stand_at(input.base);
         let mode = reader.state.machine.mode_for(syntax.clone()).ok()?;
         reader.skip_to(piece.start, mode.clone(), 0);
-        let mut part = Part { reader, reached: piece.start, mode, filled: 0, has_stopped: false };
+        let mut part = Part {
+            reader,
+            reached: piece.start,
+            mode,
+            filled: 0,
+            has_stopped: false,
+        };
         let result = work(&mut part).filter(|_| part.reached > piece.start);
-        let Part { mut reader, reached, mode, filled, .. } = part;
+        let Part {
+            mut reader,
+            reached,
+            mode,
+            filled,
+            ..
+        } = part;
         reader.abandon();
         *own = Some(reader.state);
         Some(Reading {
@@ -114,6 +132,8 @@ impl Reader<'_> {
 
 impl core::fmt::Debug for Part<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Part").field("reached", &self.reached).finish_non_exhaustive()
+        f.debug_struct("Part")
+            .field("reached", &self.reached)
+            .finish_non_exhaustive()
     }
 }

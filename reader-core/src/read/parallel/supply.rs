@@ -30,8 +30,16 @@ pub(super) struct Piece<'t> {
 impl Piece<'_> {
     pub fn input(&self) -> Input<'_> {
         match &self.text {
-            Text::Lent(bytes) => Input { bytes, base: 0, is_complete: false },
-            Text::Loaded(bytes, _) => Input { bytes, base: self.start, is_complete: false },
+            Text::Lent(bytes) => Input {
+                bytes,
+                base: 0,
+                is_complete: false,
+            },
+            Text::Loaded(bytes, _) => Input {
+                bytes,
+                base: self.start,
+                is_complete: false,
+            },
         }
     }
 }
@@ -60,10 +68,18 @@ pub(super) struct Supply<'t> {
 /// Where to cut text that goes on, or `None` to look at `step` more bytes first.
 fn cut(text: &[u8], step: usize) -> Option<usize> {
     // The search is quick only forwards, so it goes back a stretch at a time.
-    let mut stretches = (text.len().saturating_sub(step + 1)..text.len()).step_by(STRETCH).rev();
-    let opener = stretches
-        .find_map(|from| Some(from + memmem::find(&text[from..text.len().min(from + STRETCH + 1)], b"\n(")?));
-    let last_character = || (1..text.len()).rev().take(4).find(|&at| text[at] & 0xc0 != 0x80);
+    let mut stretches = (text.len().saturating_sub(step + 1)..text.len())
+        .step_by(STRETCH)
+        .rev();
+    let opener = stretches.find_map(|from| {
+        Some(from + memmem::find(&text[from..text.len().min(from + STRETCH + 1)], b"\n(")?)
+    });
+    let last_character = || {
+        (1..text.len())
+            .rev()
+            .take(4)
+            .find(|&at| text[at] & 0xc0 != 0x80)
+    };
     match opener {
         Some(newline) => Some(newline + 1),
         None if text.len() / step < MOST_STEPS => None,
@@ -91,7 +107,12 @@ impl Stream<'_> {
     }
 
     /// Fills `bytes` with the piece at `start`, which is empty at the end.
-    fn load(&mut self, bytes: &mut PlainBuffer<u8>, start: usize, step: usize) -> Result<Lines, Error> {
+    fn load(
+        &mut self,
+        bytes: &mut PlainBuffer<u8>,
+        start: usize,
+        step: usize,
+    ) -> Result<Lines, Error> {
         bytes.clear();
         bytes.try_extend(&self.rest)?;
         self.rest.clear();
@@ -108,14 +129,26 @@ impl Stream<'_> {
         }
         let lines = self.lines.fork()?;
         let end = end_within_reach(start, bytes.len())?;
-        self.lines.forget_before(Input { bytes, base: start, is_complete: true }, end);
+        self.lines.forget_before(
+            Input {
+                bytes,
+                base: start,
+                is_complete: true,
+            },
+            end,
+        );
         Ok(lines)
     }
 }
 
 impl<'t> Supply<'t> {
     pub fn of_text(text: &'t [u8], piece_size: usize) -> Supply<'t> {
-        Supply { source: Source::Text(text), piece_size, start: 0, starts_line: false }
+        Supply {
+            source: Source::Text(text),
+            piece_size,
+            start: 0,
+            starts_line: false,
+        }
     }
 
     pub fn of_stream(stream: &'t mut (dyn Read + Send), piece_size: usize) -> Supply<'t> {
@@ -125,14 +158,23 @@ impl<'t> Supply<'t> {
             lines: Lines::new(Allocator::GLOBAL),
             end: None,
         };
-        Supply { source: Source::Stream(Box::new(stream)), ..Supply::of_text(&[], piece_size) }
+        Supply {
+            source: Source::Stream(Box::new(stream)),
+            ..Supply::of_text(&[], piece_size)
+        }
     }
 
     /// The next piece, which may use the memory of `spare`. A stream's error comes after the text before it.
     pub fn next(&mut self, mut spare: PlainBuffer<u8>) -> Result<Option<Piece<'t>>, Error> {
         // No thread can read the first piece ahead, so it is short.
-        let (start, size) =
-            (self.start, if self.start == 0 { self.piece_size.min(STRETCH) } else { self.piece_size });
+        let (start, size) = (
+            self.start,
+            if self.start == 0 {
+                self.piece_size.min(STRETCH)
+            } else {
+                self.piece_size
+            },
+        );
         let text = match &mut self.source {
             Source::Text(text) => {
                 let mut ends = (start..text.len()).step_by(size).skip(1);
@@ -144,8 +186,13 @@ impl<'t> Supply<'t> {
                 Text::Loaded(spare, lines)
             }
         };
-        let piece = Piece { start, text, starts_line: self.starts_line };
-        (self.start, self.starts_line) = (piece.input().end(), piece.input().bytes.ends_with(b"\n"));
+        let piece = Piece {
+            start,
+            text,
+            starts_line: self.starts_line,
+        };
+        (self.start, self.starts_line) =
+            (piece.input().end(), piece.input().bytes.ends_with(b"\n"));
         Ok((self.start > start).then_some(piece))
     }
 }

@@ -47,8 +47,12 @@ pub(super) static CHEZ: Grammar = Grammar {
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
-        row("true", Form::Boolean(true)).any_case().needs(LongBooleans),
-        row("false", Form::Boolean(false)).any_case().needs(LongBooleans),
+        row("true", Form::Boolean(true))
+            .any_case()
+            .needs(LongBooleans),
+        row("false", Form::Boolean(false))
+            .any_case()
+            .needs(LongBooleans),
         row("%", Form::Primitive("$primitive")),
         row(":", Form::Uninterned).needs(UninternedSymbols),
         row("{", Form::UniqueUninterned),
@@ -62,7 +66,10 @@ pub(super) static CHEZ: Grammar = Grammar {
         row("vfl", Form::Uniform(Element::Flonum)).unwritten(),
         row("vs", STENCIL_VECTOR),
         row("[", RECORD),
-        row("@", Form::Refused("`#@` starts compiled code, which is not read")),
+        row(
+            "@",
+            Form::Refused("`#@` starts compiled code, which is not read")
+        ),
     ],
     numbered: &[
         LABEL,

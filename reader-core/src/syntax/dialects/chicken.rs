@@ -5,7 +5,10 @@ use crate::syntax::Feature::*;
 use crate::syntax::grammar::rows::*;
 use crate::syntax::grammar::*;
 
-const HERE_STRING: HereString = HereString { may_be_unnamed: true, end: HereEnd::TerminatorOrInputEnd };
+const HERE_STRING: HereString = HereString {
+    may_be_unnamed: true,
+    end: HereEnd::TerminatorOrInputEnd,
+};
 
 const ESCAPES: Escapes = Escapes {
     single: "abtnvfr\"'\\|",
@@ -53,7 +56,9 @@ pub(super) static CHICKEN: Grammar = Grammar {
         row("`", Form::Abbreviation("quasisyntax")).needs(ChickenForms),
         row("$", Form::Abbreviation("location")).needs(ChickenForms),
         row("+", Form::FeatureTest).needs(ChickenForms),
-        row(",", Form::Constructor).needs(ChickenForms).yields_to(SyntaxQuotes),
+        row(",", Form::Constructor)
+            .needs(ChickenForms)
+            .yields_to(SyntaxQuotes),
         row(">", Form::Verbatim("foreign-declare")).needs(ChickenForms),
         row("<<", Form::HereString(HERE_STRING)).needs(HereStrings),
         row("<#", Form::Interpolation).needs(ChickenForms),

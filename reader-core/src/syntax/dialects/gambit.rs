@@ -5,7 +5,10 @@ use crate::syntax::Feature::*;
 use crate::syntax::grammar::rows::*;
 use crate::syntax::grammar::*;
 
-const HERE_STRING: HereString = HereString { may_be_unnamed: true, end: HereEnd::TerminatorAndNewline };
+const HERE_STRING: HereString = HereString {
+    may_be_unnamed: true,
+    end: HereEnd::TerminatorAndNewline,
+};
 
 const ESCAPES: Escapes = Escapes {
     single: "abtnvfr\"'\\|? ",
@@ -42,8 +45,12 @@ pub(super) static GAMBIT: Grammar = Grammar {
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
-        row("true", Form::Boolean(true)).any_case().needs(LongBooleans),
-        row("false", Form::Boolean(false)).any_case().needs(LongBooleans),
+        row("true", Form::Boolean(true))
+            .any_case()
+            .needs(LongBooleans),
+        row("false", Form::Boolean(false))
+            .any_case()
+            .needs(LongBooleans),
         row("#", Form::Symbol),
         row("%", Form::Symbol).needs(PercentSymbols),
         row(":", Form::Uninterned).needs(UninternedSymbols),
@@ -64,9 +71,16 @@ pub(super) static GAMBIT: Grammar = Grammar {
         srfi_4(Element::F32),
         srfi_4(Element::F64),
         row("", Form::Hashes("repl-result-history-ref")),
-        row(".", Form::Refused("`#.` evaluates a datum as it is read, which only a host can do")),
+        row(
+            ".",
+            Form::Refused("`#.` evaluates a datum as it is read, which only a host can do")
+        ),
     ],
-    numbered: &[LABEL, REFERENCE, row("", Form::Numbered("serial-number->object"))],
+    numbered: &[
+        LABEL,
+        REFERENCE,
+        row("", Form::Numbered("serial-number->object")),
+    ],
     bang: Bang {
         names: &[
             FOLD_CASE,
@@ -82,7 +96,11 @@ pub(super) static GAMBIT: Grammar = Grammar {
         eof_ends_input: true,
         ..Bang::PLAIN
     },
-    lists: Lists { float_elements: FloatElements::OnlyInexact, forward_references: true, ..Lists::PLAIN },
+    lists: Lists {
+        float_elements: FloatElements::OnlyInexact,
+        forward_references: true,
+        ..Lists::PLAIN
+    },
     symbols: Symbols {
         bar_escapes: Some(ESCAPES),
         backslash: Backslash::Refused("`\\` starts Gambit's infix syntax, which is not read"),

@@ -30,8 +30,12 @@ pub(super) static GUILE: Grammar = Grammar {
     sharp: sharp_forms![
         row("t", Form::BareBoolean(true)).any_case(),
         row("f", Form::BareBoolean(false)).any_case(),
-        row("true", Form::BareBoolean(true)).any_case().needs(LongBooleans),
-        row("false", Form::BareBoolean(false)).any_case().needs(LongBooleans),
+        row("true", Form::BareBoolean(true))
+            .any_case()
+            .needs(LongBooleans),
+        row("false", Form::BareBoolean(false))
+            .any_case()
+            .needs(LongBooleans),
         row("nil", Form::Nil).folded().needs(Nil),
         row(":", Form::KeywordOfDatum).needs(HashKeywords),
         row("{", Form::BraceSymbol).needs(BraceSymbols),
@@ -52,7 +56,13 @@ pub(super) static GUILE: Grammar = Grammar {
         srfi_4(Element::F64),
         row("c32", Form::Uniform(Element::C32)).needs(ComplexVectors),
         row("c64", Form::Uniform(Element::C64)).needs(ComplexVectors),
-        row("*", Form::Bits { is_delimited: false }).needs(BitVectors),
+        row(
+            "*",
+            Form::Bits {
+                is_delimited: false
+            }
+        )
+        .needs(BitVectors),
         row("@", Form::Array).needs(Arrays),
         // Guix adds these.
         row("~", Form::Abbreviation("gexp")).needs(Gexps),
@@ -76,12 +86,24 @@ pub(super) static GUILE: Grammar = Grammar {
                 ),
             ),
             row("curly-infix", switch(&[CurlyInfix], &[])),
-            row("curly-infix-and-bracket-lists", switch(&[CurlyInfix, BracketLists], &[])),
+            row(
+                "curly-infix-and-bracket-lists",
+                switch(&[CurlyInfix, BracketLists], &[]),
+            ),
         ],
         ..Bang::PLAIN
     },
-    lists: Lists { dot_may_lead: true, stray_dot_is_symbol: true, dots_in_vectors: true, ..Lists::PLAIN },
-    symbols: Symbols { bars: Bars::Leading, folding: Folding::Lowercase, ..Symbols::PLAIN },
+    lists: Lists {
+        dot_may_lead: true,
+        stray_dot_is_symbol: true,
+        dots_in_vectors: true,
+        ..Lists::PLAIN
+    },
+    symbols: Symbols {
+        bars: Bars::Leading,
+        folding: Folding::Lowercase,
+        ..Symbols::PLAIN
+    },
     chars: Chars {
         names: names!(
             "nul" 0 "soh" 1 "stx" 2 "etx" 3 "eot" 4 "enq" 5 "ack" 6 "alarm" 7 "vtab" 11 "page" 12 "so" 14 "si" 15

@@ -7,8 +7,11 @@ use crate::syntax::grammar::*;
 const OBJECT: Form<'_> =
     Form::Refused("`#[` and `#@` name an object of a running MIT Scheme, which is not read");
 
-const ESCAPES: Escapes =
-    Escapes { octal: Some(((3, 3), HighOctal::NoEscape)), newlines: &[], ..Escapes::LENIENT };
+const ESCAPES: Escapes = Escapes {
+    octal: Some(((3, 3), HighOctal::NoEscape)),
+    newlines: &[],
+    ..Escapes::LENIENT
+};
 
 pub(super) static MIT: Grammar = Grammar {
     title: "MIT Scheme",
@@ -27,8 +30,12 @@ pub(super) static MIT: Grammar = Grammar {
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).folded(),
         row("f", Form::Boolean(false)).folded(),
-        row("true", Form::Boolean(true)).folded().needs(LongBooleans),
-        row("false", Form::Boolean(false)).folded().needs(LongBooleans),
+        row("true", Form::Boolean(true))
+            .folded()
+            .needs(LongBooleans),
+        row("false", Form::Boolean(false))
+            .folded()
+            .needs(LongBooleans),
         U8_VECTOR,
         row("*", Form::Bits { is_delimited: true }).needs(BitVectors),
         row("[", OBJECT),
@@ -86,5 +93,10 @@ pub(super) static MIT: Grammar = Grammar {
         ..Chars::PLAIN
     },
     escapes: ESCAPES,
-    numbers: Numbers { nan: Nan::Payload, radix_points: true, binary_exponents: true, ..Numbers::PLAIN },
+    numbers: Numbers {
+        nan: Nan::Payload,
+        radix_points: true,
+        binary_exponents: true,
+        ..Numbers::PLAIN
+    },
 };

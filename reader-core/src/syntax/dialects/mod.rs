@@ -40,7 +40,11 @@ named_enum! {
 impl Dialect {
     /// The name as people write it, such as `R7RS`.
     pub fn title(self) -> &'static str {
-        if self.is_built() { self.grammar().title } else { self.name() }
+        if self.is_built() {
+            self.grammar().title
+        } else {
+            self.name()
+        }
     }
 
     /// Whether the dialect has a feature unless it is switched.
@@ -55,7 +59,11 @@ impl Dialect {
     /// Fails if the dialect's Cargo feature is off.
     #[inline]
     pub(crate) fn check(self) -> Result<(), Error> {
-        if self.is_built() { Ok(()) } else { Err(Error::left_out(self.name())) }
+        if self.is_built() {
+            Ok(())
+        } else {
+            Err(Error::left_out(self.name()))
+        }
     }
 
     /// A dialect that is left out has a stand-in, with which [`Dialect::check`] lets nothing be read or written.
@@ -81,7 +89,11 @@ static GRAMMARS: [Option<&Grammar>; Dialect::ALL.len()] = if_built! {
 
 /// The forms of the dialects that are built, and of the grammars that their directives enter, padded with one that all have.
 pub(crate) const BUILT_FORMS: [Form<'static>; 600] = {
-    const fn add(forms: &mut [Form<'static>], count: &mut usize, mut rows: &[Row<'static, Form<'static>>]) {
+    const fn add(
+        forms: &mut [Form<'static>],
+        count: &mut usize,
+        mut rows: &[Row<'static, Form<'static>>],
+    ) {
         while let [row, rest @ ..] = rows {
             (forms[*count], rows) = (row.meaning, rest);
             *count += 1;
@@ -128,10 +140,16 @@ pub(crate) fn grammars() -> impl Iterator<Item = &'static Grammar> + Clone {
 
 /// The dialects whose grammars satisfy `has`, as a phrase.
 pub(crate) fn owners(has: impl Fn(&'static Grammar) -> bool) -> Option<Message> {
-    let mut titles = grammars().filter(|&grammar| has(grammar)).map(|grammar| grammar.title).peekable();
+    let mut titles = grammars()
+        .filter(|&grammar| has(grammar))
+        .map(|grammar| grammar.title)
+        .peekable();
     let mut phrase = Message::from(titles.next()?);
     while let Some(title) = titles.next() {
-        phrase = message!("{phrase}{} {title}", if titles.peek().is_some() { "," } else { " and" });
+        phrase = message!(
+            "{phrase}{} {title}",
+            if titles.peek().is_some() { "," } else { " and" }
+        );
     }
     Some(phrase)
 }

@@ -8,7 +8,13 @@ pub(super) static R6RS: Grammar = RULES;
 
 pub(super) const RULES: Grammar = Grammar {
     title: "R6RS",
-    features: features(&[CaseSensitive, SquareBracketAsParen, SyntaxQuotes, Vu8Vectors, StrictIdentifiers]),
+    features: features(&[
+        CaseSensitive,
+        SquareBracketAsParen,
+        SyntaxQuotes,
+        Vu8Vectors,
+        StrictIdentifiers,
+    ]),
     delimiters: "()[]\";#",
     spaces: Spaces::Unicode,
     unicode_line_ends: true,
@@ -23,16 +29,25 @@ pub(super) const RULES: Grammar = Grammar {
         VU8_VECTOR,
     ],
     numbered: &[],
-    bang: Bang { names: &[row("r6rs", switch(&[], &[]))], ..Bang::PLAIN },
+    bang: Bang {
+        names: &[row("r6rs", switch(&[], &[]))],
+        ..Bang::PLAIN
+    },
     lists: Lists::PLAIN,
-    symbols: Symbols { backslash: Backslash::Hex, ..Symbols::PLAIN },
+    symbols: Symbols {
+        backslash: Backslash::Hex,
+        ..Symbols::PLAIN
+    },
     chars: Chars {
         extent: Extent::ToDelimiter,
         names: names!("nul" 0 "alarm" 7 "vtab" 11 "page" 12 "esc" 27 "delete" 127),
         aliases: names!("linefeed" 10),
         ..Chars::PLAIN
     },
-    escapes: Escapes { newlines: &["\r\n", "\r\u{85}", "\r", "\u{85}", "\u{2028}"], ..Escapes::PLAIN },
+    escapes: Escapes {
+        newlines: &["\r\n", "\r\u{85}", "\r", "\u{85}", "\u{2028}"],
+        ..Escapes::PLAIN
+    },
     numbers: Numbers {
         hash_digits: false,
         mantissa_widths: Widths::Decimal,

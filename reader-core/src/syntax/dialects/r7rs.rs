@@ -21,14 +21,25 @@ pub(super) static R7RS: Grammar = Grammar {
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
-        row("true", Form::Boolean(true)).any_case().needs(LongBooleans),
-        row("false", Form::Boolean(false)).any_case().needs(LongBooleans),
+        row("true", Form::Boolean(true))
+            .any_case()
+            .needs(LongBooleans),
+        row("false", Form::Boolean(false))
+            .any_case()
+            .needs(LongBooleans),
         U8_VECTOR.any_case(),
     ],
     numbered: &[LABEL, REFERENCE],
-    bang: Bang { names: &[FOLD_CASE.any_case(), NO_FOLD_CASE.any_case()], ..Bang::PLAIN },
+    bang: Bang {
+        names: &[FOLD_CASE.any_case(), NO_FOLD_CASE.any_case()],
+        ..Bang::PLAIN
+    },
     lists: Lists::PLAIN,
-    symbols: Symbols { backslash: Backslash::Inner, writes_only_identifiers: true, ..Symbols::PLAIN },
+    symbols: Symbols {
+        backslash: Backslash::Inner,
+        writes_only_identifiers: true,
+        ..Symbols::PLAIN
+    },
     chars: Chars {
         names: names!("null" 0 "alarm" 7 "escape" 27 "delete" 127),
         aliases: names!("nul" 0 "linefeed" 10 "page" 12 "altmode" 27 "rubout" 127),
@@ -36,5 +47,8 @@ pub(super) static R7RS: Grammar = Grammar {
         ..Chars::PLAIN
     },
     escapes: Escapes::LENIENT,
-    numbers: Numbers { radix_points: true, ..Numbers::PLAIN },
+    numbers: Numbers {
+        radix_points: true,
+        ..Numbers::PLAIN
+    },
 };

@@ -7,7 +7,10 @@ use crate::syntax::grammar::rows::*;
 use crate::syntax::grammar::*;
 
 const HONU: Form<'_> = Form::Refused("`#hx` and `#sx` belong to Honu, which Racket has removed");
-const HERE_STRING: HereString = HereString { may_be_unnamed: false, end: HereEnd::Terminator };
+const HERE_STRING: HereString = HereString {
+    may_be_unnamed: false,
+    end: HereEnd::Terminator,
+};
 
 pub(super) static RACKET: Grammar = Grammar {
     title: "Racket",
@@ -49,26 +52,43 @@ pub(super) static RACKET: Grammar = Grammar {
         UNSYNTAX,
         UNSYNTAX_SPLICING,
         row("[", Form::Vector(Shape::Square)).needs(RacketVectors),
-        row("{", Form::Vector(Shape::Curly)).needs(RacketVectors).yields_to(BraceSymbols),
+        row("{", Form::Vector(Shape::Curly))
+            .needs(RacketVectors)
+            .yields_to(BraceSymbols),
         row("fl", Form::Coercing(Element::Flonum)).needs(RacketVectors),
         row("Fl", Form::Coercing(Element::Flonum)).needs(RacketVectors),
         row("fx", Form::Coercing(Element::Fixnum)).needs(RacketVectors),
         row("Fx", Form::Coercing(Element::Fixnum)).needs(RacketVectors),
         BOX,
         row("s", Form::Prefab).needs(Prefabs),
-        row("hash", Form::Table(Equality::Equal)).any_case().needs(HashTables),
-        row("hasheqv", Form::Table(Equality::Eqv)).any_case().needs(HashTables),
-        row("hasheq", Form::Table(Equality::Eq)).any_case().needs(HashTables),
-        row("hashalw", Form::Table(Equality::Always)).any_case().needs(HashTables),
+        row("hash", Form::Table(Equality::Equal))
+            .any_case()
+            .needs(HashTables),
+        row("hasheqv", Form::Table(Equality::Eqv))
+            .any_case()
+            .needs(HashTables),
+        row("hasheq", Form::Table(Equality::Eq))
+            .any_case()
+            .needs(HashTables),
+        row("hashalw", Form::Table(Equality::Always))
+            .any_case()
+            .needs(HashTables),
         row("\"", Form::ByteString).needs(ByteStrings),
         row("<<", Form::HereString(HERE_STRING)).needs(HereStrings),
         row("rx", Form::Regexp { is_perl: false }).needs(Regexps),
         row("px", Form::Regexp { is_perl: true }).needs(Regexps),
-        row("ci", Form::CaseSensitive(false)).any_case().needs(CasePrefixes),
-        row("cs", Form::CaseSensitive(true)).any_case().needs(CasePrefixes),
+        row("ci", Form::CaseSensitive(false))
+            .any_case()
+            .needs(CasePrefixes),
+        row("cs", Form::CaseSensitive(true))
+            .any_case()
+            .needs(CasePrefixes),
         row("reader", Form::Reader).needs(AcceptReader),
         row("lang", Form::Lang).needs(AcceptLang),
-        row("~", Form::Refused("`#~` starts compiled code, which is not read")),
+        row(
+            "~",
+            Form::Refused("`#~` starts compiled code, which is not read")
+        ),
         row("hx", HONU),
         row("sx", HONU).any_case(),
     ],
@@ -79,8 +99,15 @@ pub(super) static RACKET: Grammar = Grammar {
         row("[", Form::Vector(Shape::Square)).needs(RacketVectors),
         row("{", Form::Vector(Shape::Curly)).needs(RacketVectors),
     ],
-    bang: Bang { comment: BangComment::ContinuedLine, names_languages: true, ..Bang::PLAIN },
-    lists: Lists { most_label_digits: 8, ..Lists::PLAIN },
+    bang: Bang {
+        comment: BangComment::ContinuedLine,
+        names_languages: true,
+        ..Bang::PLAIN
+    },
+    lists: Lists {
+        most_label_digits: 8,
+        ..Lists::PLAIN
+    },
     symbols: Symbols {
         bars: Bars::Within,
         bar_escapes: None,

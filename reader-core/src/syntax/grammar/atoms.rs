@@ -60,7 +60,10 @@ pub(crate) enum Backslash {
 impl Symbols {
     pub const PLAIN: Symbols = Symbols {
         bars: Bars::Around,
-        bar_escapes: Some(Escapes { newlines: &[], ..Escapes::LENIENT }),
+        bar_escapes: Some(Escapes {
+            newlines: &[],
+            ..Escapes::LENIENT
+        }),
         backslash: Backslash::Ordinary,
         folding: Folding::Full,
         quoting_stops_folding: false,
@@ -111,8 +114,13 @@ pub(crate) enum Extent {
 }
 
 impl Chars {
-    pub const COMMON_NAMES: &[(&str, char)] =
-        &[("space", ' '), ("newline", '\n'), ("tab", '\t'), ("return", '\r'), ("backspace", '\x08')];
+    pub const COMMON_NAMES: &[(&str, char)] = &[
+        ("space", ' '),
+        ("newline", '\n'),
+        ("tab", '\t'),
+        ("return", '\r'),
+        ("backspace", '\x08'),
+    ];
 
     pub const PLAIN: Chars = Chars {
         extent: Extent::ToDelimiterUnlessOne,

@@ -32,28 +32,50 @@ pub(crate) enum Case {
 pub(crate) type Sharp = Row<'static, Form<'static>>;
 
 pub(crate) const fn row<Meaning>(spelling: &str, meaning: Meaning) -> Row<'_, Meaning> {
-    Row { spelling, meaning, needs: None, yields_to: None, case: Case::Exact, is_unwritten: false }
+    Row {
+        spelling,
+        meaning,
+        needs: None,
+        yields_to: None,
+        case: Case::Exact,
+        is_unwritten: false,
+    }
 }
 
 impl<Meaning: Copy> Row<'_, Meaning> {
     pub const fn needs(self, feature: Feature) -> Self {
-        Row { needs: Some(feature), ..self }
+        Row {
+            needs: Some(feature),
+            ..self
+        }
     }
 
     pub const fn yields_to(self, feature: Feature) -> Self {
-        Row { yields_to: Some(feature), ..self }
+        Row {
+            yields_to: Some(feature),
+            ..self
+        }
     }
 
     pub const fn any_case(self) -> Self {
-        Row { case: Case::Any, ..self }
+        Row {
+            case: Case::Any,
+            ..self
+        }
     }
 
     pub const fn folded(self) -> Self {
-        Row { case: Case::AsSymbols, ..self }
+        Row {
+            case: Case::AsSymbols,
+            ..self
+        }
     }
 
     pub const fn unwritten(self) -> Self {
-        Row { is_unwritten: true, ..self }
+        Row {
+            is_unwritten: true,
+            ..self
+        }
     }
 }
 
@@ -197,7 +219,10 @@ pub(crate) enum Mark<'t> {
 }
 
 pub(crate) const fn switch(on: &[Feature], off: &[Feature]) -> Mark<'static> {
-    Mark::Switch { on: Features::of(on), off: Features::of(off) }
+    Mark::Switch {
+        on: Features::of(on),
+        off: Features::of(off),
+    }
 }
 
 pub(crate) const FOLD_CASE: Row<'static, Mark<'static>> =

@@ -60,7 +60,10 @@ pub(crate) fn is_r6rs_subsequent(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_digit() || is_r6rs_initial(c) || is_among(c, "+-.@");
     }
-    matches!(class_of(c), Class::Initial | Class::Private | Class::Subsequent)
+    matches!(
+        class_of(c),
+        Class::Initial | Class::Private | Class::Subsequent
+    )
 }
 
 /// A tab, or any space that is not a line break.
@@ -69,5 +72,9 @@ pub(crate) fn is_blank(c: char) -> bool {
 }
 
 pub(crate) fn is_visible(c: char) -> bool {
-    c.is_ascii_graphic() || !matches!(class_of(c), Class::Invisible | Class::Space | Class::Private)
+    c.is_ascii_graphic()
+        || !matches!(
+            class_of(c),
+            Class::Invisible | Class::Space | Class::Private
+        )
 }

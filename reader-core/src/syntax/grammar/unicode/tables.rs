@@ -32,7 +32,9 @@ pub(super) fn folded(c: char) -> ArrayVec<char, 3> {
     match EXPANDED.binary_search_by_key(&u32::from(c), |codes| codes[0].into()) {
         Ok(index) => {
             let codes = EXPANDED[index][1..].iter().take_while(|&&code| code != 0);
-            codes.filter_map(|&code| char::from_u32(code.into())).collect()
+            codes
+                .filter_map(|&code| char::from_u32(code.into()))
+                .collect()
         }
         Err(_) => [moved(c, FOLDED)].into_iter().collect(),
     }
@@ -48,7 +50,12 @@ mod tests {
     #[test]
     fn the_packed_tables_answer_as_their_sources_do() {
         for c in '\u{80}'..=char::MAX {
-            assert!(folded(c).into_iter().eq(std::iter::once(c).default_case_fold()), "{c:?}");
+            assert!(
+                folded(c)
+                    .into_iter()
+                    .eq(std::iter::once(c).default_case_fold()),
+                "{c:?}"
+            );
             assert_eq!(Some(lowered(c)), c.to_lowercase().next());
             let categories = match class_of(c) {
                 Invisible => "Cc Cf Zl Zp Cn",
@@ -58,7 +65,10 @@ mod tests {
                 Bracket => "Ps Pe Pi Pf",
                 Initial => "Lu Ll Lt Lm Lo Mn Nl No Pd Pc Po Sc Sm Sk So",
             };
-            assert!(categories.contains(get_general_category(c).abbreviation()), "{c:?}");
+            assert!(
+                categories.contains(get_general_category(c).abbreviation()),
+                "{c:?}"
+            );
         }
     }
 }
