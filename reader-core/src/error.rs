@@ -3,7 +3,7 @@
 use alloc::string::String;
 use core::fmt;
 
-pub(crate) use crate::allocation::Full;
+pub(crate) use crate::allocation::AllocFailure;
 use crate::allocation::{Allocator, PlainBuffer, Shared};
 
 use crate::named::named_enum;
@@ -154,11 +154,11 @@ impl Error {
     }
 
     /// The same error in other memory.
-    pub(crate) fn copy_in(&self, allocator: Allocator) -> Result<Error, Full> {
+    pub(crate) fn copy_in(&self, allocator: Allocator) -> Result<Error, AllocFailure> {
         let source = self.0.as_ref().and_then(|details| details.source.clone());
         Some(Error::make(self.facts(), self.message(), source, allocator))
             .filter(|copy| copy.0.is_some())
-            .ok_or(Full::System)
+            .ok_or(AllocFailure::System)
     }
 
     /// About how many bytes it holds.
@@ -313,13 +313,13 @@ impl From<std::io::Error> for Error {
     }
 }
 
-impl From<Full> for Error {
+impl From<AllocFailure> for Error {
     #[cold]
-    fn from(full: Full) -> Error {
+    fn from(full: AllocFailure) -> Error {
         match full {
-            Full::System => Error::OUT_OF_MEMORY,
-            Full::Limit => Error::of(ErrorKind::Limit, "the `memory` limit is reached"),
-            Full::Header => Error::of(
+            AllocFailure::System => Error::OUT_OF_MEMORY,
+            AllocFailure::Limit => Error::of(ErrorKind::Limit, "the `memory` limit is reached"),
+            AllocFailure::Header => Error::of(
                 ErrorKind::Limit,
                 "a datum is limited to 4,294,967,295 elements or bytes and 16,777,215 shared objects",
             ),

@@ -71,5 +71,5 @@ pub use write::Writer;
 /// The containers that `reader-ffi` shares with this crate. They are no part of the API, and change without notice.
 #[doc(hidden)]
 pub mod for_bindings {
-    pub use crate::allocation::{Allocator, Boxed, Full, PlainBuffer as Buffer, boxed};
+    pub use crate::allocation::{AllocFailure, Allocator, Boxed, PlainBuffer as Buffer, boxed};
 }

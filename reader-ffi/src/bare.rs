@@ -3,7 +3,7 @@
 use core::ffi::c_void;
 use core::ptr::null_mut;
 
-use crate::boundary::Done;
+use crate::boundary::CallResult;
 use crate::memory::Host;
 
 // SAFETY: these are C's signatures.
@@ -44,8 +44,8 @@ fn on_panic(_: &core::panic::PanicInfo<'_>) -> ! {
 }
 
 #[inline(always)]
-pub fn quietly<T>(work: impl FnOnce() -> Done<T>) -> Done<T> {
+pub fn catch_silently<T>(work: impl FnOnce() -> CallResult<T>) -> CallResult<T> {
     work()
 }
 
-pub use quietly as caught;
+pub use catch_silently as catch;

@@ -3,7 +3,7 @@
 use core::ffi::CStr;
 use core::mem::MaybeUninit;
 
-use reader_core::for_bindings::Full;
+use reader_core::for_bindings::AllocFailure;
 use reader_core::{Builder, Datum, Shape};
 
 use crate::panics;
@@ -53,13 +53,13 @@ pub enum reader_status_code {
     READER_ERR_STALE = -10,
 }
 
-impl From<Full> for reader_status_code {
-    fn from(_: Full) -> reader_status_code {
+impl From<AllocFailure> for reader_status_code {
+    fn from(_: AllocFailure) -> reader_status_code {
         READER_ERR_MEMORY
     }
 }
 
-pub type Done<T = ()> = Result<T, reader_status_code>;
+pub type CallResult<T = ()> = Result<T, reader_status_code>;
 
 /// What a function's body gives on success.
 pub trait Success {
@@ -86,29 +86,29 @@ impl Success for c_int {
 
 /// Runs the body of an exported function.
 #[inline]
-pub fn guard<T: Success>(body: impl FnOnce() -> Done<T>) -> reader_status {
-    status(panics::quietly(body))
+pub fn catching_panics_silently<T: Success>(body: impl FnOnce() -> CallResult<T>) -> reader_status {
+    status(panics::catch_silently(body))
 }
 
-/// As [`guard`], more cheaply, for a body that only looks at the reader or a datum.
+/// As [`catching_panics_silently`], more cheaply, for a body that only looks at the reader or a datum.
 #[inline(always)]
-pub fn glance<T: Success>(body: impl FnOnce() -> Done<T>) -> reader_status {
-    status(panics::caught(body))
+pub fn catching_panics<T: Success>(body: impl FnOnce() -> CallResult<T>) -> reader_status {
+    status(panics::catch(body))
 }
 
 #[inline(always)]
-pub fn status<T: Success>(done: Done<T>) -> reader_status {
-    done.map_or_else(|failure| failure as c_int, T::number)
+pub fn status<T: Success>(result: CallResult<T>) -> reader_status {
+    result.map_or_else(|failure| failure as c_int, T::number)
 }
 
 #[inline]
-pub fn given<T>(pointer: Option<T>) -> Done<T> {
+pub fn non_null<T>(pointer: Option<T>) -> CallResult<T> {
     pointer.ok_or(READER_ERR_NULL)
 }
 
 #[inline]
-pub fn put<T>(out: Option<&mut MaybeUninit<T>>, value: T) -> Done {
-    given(out)?.write(value);
+pub fn put<T>(out: Option<&mut MaybeUninit<T>>, value: T) -> CallResult {
+    non_null(out)?.write(value);
     Ok(())
 }
 
@@ -117,8 +117,8 @@ pub fn put<T>(out: Option<&mut MaybeUninit<T>>, value: T) -> Done {
 pub fn put_if_any<T>(
     out: Option<&mut MaybeUninit<T>>,
     value: Option<T>,
-) -> Done<reader_status_code> {
-    let out = given(out)?;
+) -> CallResult<reader_status_code> {
+    let out = non_null(out)?;
     Ok(value
         .map(|value| out.write(value))
         .map_or(READER_END, |_| READER_OK))
@@ -130,8 +130,8 @@ pub fn put_both<A, B>(
     first: Option<&mut MaybeUninit<A>>,
     second: Option<&mut MaybeUninit<B>>,
     values: (A, B),
-) -> Done {
-    let (first, second) = (given(first)?, given(second)?);
+) -> CallResult {
+    let (first, second) = (non_null(first)?, non_null(second)?);
     first.write(values.0);
     second.write(values.1);
     Ok(())
@@ -142,7 +142,7 @@ pub fn put_text(
     text: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
     bytes: &[u8],
-) -> Done {
+) -> CallResult {
     // An empty slice's own pointer dangles, and C code may read the first byte regardless.
     put_both(
         text,
@@ -159,19 +159,19 @@ pub fn put_text(
 }
 
 /// The variant of a core enum that has this number.
-pub fn variant<T: Copy>(all: &[T], number: c_int) -> Done<T> {
+pub fn variant<T: Copy>(all: &[T], number: c_int) -> CallResult<T> {
     usize::try_from(number)
         .ok()
         .and_then(|index| all.get(index).copied())
         .ok_or(READER_ERR_ARGUMENT)
 }
 
-pub fn character(code: u32) -> Done<char> {
+pub fn character(code: u32) -> CallResult<char> {
     char::from_u32(code).ok_or(READER_ERR_ARGUMENT)
 }
 
 /// The shape that `opener` opens.
-pub fn bracket(opener: c_int) -> Done<Shape> {
+pub fn bracket(opener: c_int) -> CallResult<Shape> {
     [Shape::Round, Shape::Square, Shape::Curly]
         .into_iter()
         .find(|shape| shape.opener() as c_int == opener)
@@ -179,7 +179,7 @@ pub fn bracket(opener: c_int) -> Done<Shape> {
 }
 
 #[inline]
-pub fn array<'a, T>(start: *const T, count: usize) -> Done<&'a [T]> {
+pub fn array<'a, T>(start: *const T, count: usize) -> CallResult<&'a [T]> {
     if count == 0 {
         return Ok(&[]);
     } else if start.is_null() {
@@ -191,11 +191,11 @@ pub fn array<'a, T>(start: *const T, count: usize) -> Done<&'a [T]> {
     Ok(unsafe { core::slice::from_raw_parts(start, count) })
 }
 
-pub fn bytes<'a>(start: *const c_char, length: usize) -> Done<&'a [u8]> {
+pub fn bytes<'a>(start: *const c_char, length: usize) -> CallResult<&'a [u8]> {
     array(start.cast(), length)
 }
 
-pub fn c_string<'a>(start: *const c_char) -> Done<&'a str> {
+pub fn c_string<'a>(start: *const c_char) -> CallResult<&'a str> {
     if start.is_null() {
         return Err(READER_ERR_NULL);
     }
@@ -206,7 +206,7 @@ pub fn c_string<'a>(start: *const c_char) -> Done<&'a str> {
 }
 
 #[inline(always)]
-pub fn datum_in(arena: Builder<'_>, handle: reader_datum) -> Done<Datum<'_>> {
+pub fn datum_in(arena: Builder<'_>, handle: reader_datum) -> CallResult<Datum<'_>> {
     if handle == 0 {
         return Err(READER_ERR_NULL);
     } else if !arena.owns_raw(handle) {

@@ -77,9 +77,9 @@ pub enum reader_kind {
 fn inspect<T: Success>(
     reader: Option<&reader_t>,
     datum: reader_datum,
-    open: impl FnOnce(Value<'_>) -> Option<Done<T>>,
+    open: impl FnOnce(Value<'_>) -> Option<CallResult<T>>,
 ) -> reader_status {
-    glance(|| open(given(reader)?.datum(datum)?.value()).ok_or(READER_ERR_KIND)?)
+    catching_panics(|| open(non_null(reader)?.datum(datum)?.value()).ok_or(READER_ERR_KIND)?)
 }
 
 #[inline(always)]
@@ -142,7 +142,7 @@ pub extern "C" fn reader_datum_list(
         let Value::List(list) = value else {
             return None;
         };
-        Some(given(tail).and_then(|tail| {
+        Some(non_null(tail).and_then(|tail| {
             put_both(items, count, slice_of(&list.items()))?;
             put(Some(tail), list.tail().map_or(0, Datum::to_raw))
         }))
@@ -157,7 +157,7 @@ pub extern "C" fn reader_datum_children(
     children: Option<&mut MaybeUninit<*const reader_datum>>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put_both(children, count, slice_of(&children_of(reader, datum)?)))
+    catching_panics(|| put_both(children, count, slice_of(&children_of(reader, datum)?)))
 }
 
 /// Gives one of those children.
@@ -168,7 +168,7 @@ pub extern "C" fn reader_datum_child(
     index: usize,
     child: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    glance(|| {
+    catching_panics(|| {
         put(
             child,
             children_of(reader, datum)?
@@ -180,8 +180,8 @@ pub extern "C" fn reader_datum_child(
 }
 
 #[inline]
-fn children_of(reader: Option<&reader_t>, datum: reader_datum) -> Done<Items<'_>> {
-    let datum = given(reader)?.datum(datum)?;
+fn children_of(reader: Option<&reader_t>, datum: reader_datum) -> CallResult<Items<'_>> {
+    let datum = non_null(reader)?.datum(datum)?;
     let children = datum.children();
     let is_container = !children.is_empty()
         || matches!(
@@ -246,7 +246,7 @@ pub extern "C" fn reader_datum_unique_name(
         };
         Some(match symbol.unique() {
             Some(unique) => put_text(text, length, unique.as_bytes()).map(|()| READER_OK),
-            None => given(text.zip(length)).map(|_| READER_END),
+            None => non_null(text.zip(length)).map(|_| READER_END),
         })
     })
 }
@@ -319,7 +319,7 @@ pub extern "C" fn reader_datum_big_integer(
         let Value::BigInteger(big) = value else {
             return None;
         };
-        Some(given(is_negative).and_then(|is_negative| {
+        Some(non_null(is_negative).and_then(|is_negative| {
             put_both(limbs, count, (big.limbs().as_ptr(), big.limbs().len()))?;
             put(Some(is_negative), big.is_negative())
         }))
@@ -384,7 +384,7 @@ pub extern "C" fn reader_datum_uniform(
         let Value::Uniform(vector) = value else {
             return None;
         };
-        Some(given(element).and_then(|element| {
+        Some(non_null(element).and_then(|element| {
             put_both(
                 array,
                 count,
@@ -431,14 +431,14 @@ pub extern "C" fn reader_datum_span(
     datum: reader_datum,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    glance(|| put_if_any(span, given(reader)?.datum(datum)?.span().map(Into::into)))
+    catching_panics(|| put_if_any(span, non_null(reader)?.datum(datum)?.span().map(Into::into)))
 }
 
 /// Returns '[' or '{' if the datum has a location and was written with those brackets, else '(',
 /// or a failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_shape(reader: Option<&reader_t>, datum: reader_datum) -> c_int {
-    glance(|| Ok(given(reader)?.datum(datum)?.shape().opener() as c_int))
+    catching_panics(|| Ok(non_null(reader)?.datum(datum)?.shape().opener() as c_int))
 }
 
 /// Returns 1 if two datums, of the same reader or of two, are `equal?`, else 0, or a failure.
@@ -450,10 +450,10 @@ pub extern "C" fn reader_datum_equal(
     other_reader: Option<&reader_t>,
     other: reader_datum,
 ) -> c_int {
-    guard(|| {
-        let is_equal = given(reader)?
+    catching_panics_silently(|| {
+        let is_equal = non_null(reader)?
             .datum(datum)?
-            .try_eq(given(other_reader)?.datum(other)?);
+            .try_eq(non_null(other_reader)?.datum(other)?);
         is_equal.map(c_int::from).map_err(|_| READER_ERR_MEMORY)
     })
 }
@@ -465,8 +465,8 @@ pub extern "C" fn reader_datum_is(
     datum: reader_datum,
     other: reader_datum,
 ) -> c_int {
-    glance(|| {
-        given(reader)
+    catching_panics(|| {
+        non_null(reader)
             .and_then(|reader| Ok(c_int::from(reader.datum(datum)?.is(reader.datum(other)?))))
     })
 }

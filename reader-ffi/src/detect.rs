@@ -23,9 +23,9 @@ pub extern "C" fn reader_detect(
     length: usize,
     detection: Option<&mut MaybeUninit<Box<reader_detection>>>,
 ) -> reader_status {
-    guard(|| {
+    catching_panics_silently(|| {
         let (out, name) = (
-            given(detection)?,
+            non_null(detection)?,
             if name.is_null() { "" } else { c_string(name)? },
         );
         let found = Detection::of(name, bytes(text, length)?).or(Err(READER_ERR_MEMORY))?;
@@ -46,8 +46,8 @@ pub extern "C" fn reader_detection_result(
     dialect: Option<&mut MaybeUninit<c_int>>,
     confidence: Option<&mut MaybeUninit<c_int>>,
 ) -> reader_status {
-    glance(|| {
-        given(detection).and_then(|found| {
+    catching_panics(|| {
+        non_null(detection).and_then(|found| {
             put_both(
                 dialect,
                 confidence,
@@ -64,8 +64,8 @@ pub extern "C" fn reader_detection_options(
     detection: Option<&reader_detection>,
     options: Option<&mut MaybeUninit<Box<reader_options>>>,
 ) -> reader_status {
-    guard(|| {
-        let found = given(detection)?.0.options();
+    catching_panics_silently(|| {
+        let found = non_null(detection)?.0.options();
         found.check().or(Err(READER_ERR_MEMORY))?;
         put(options, try_box(reader_options(found))?)
     })
@@ -78,7 +78,7 @@ pub extern "C" fn reader_detection_reason(
     text: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put_text(text, length, given(detection)?.0.reason().as_bytes()))
+    catching_panics(|| put_text(text, length, non_null(detection)?.0.reason().as_bytes()))
 }
 
 /// Gives the place of the evidence, the ambiguous construct or the first error, or returns `READER_END`.
@@ -87,7 +87,7 @@ pub extern "C" fn reader_detection_span(
     detection: Option<&reader_detection>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    glance(|| put_if_any(span, given(detection)?.0.span().map(Into::into)))
+    catching_panics(|| put_if_any(span, non_null(detection)?.0.span().map(Into::into)))
 }
 
 /// Gives the name of the Scheme that the text is written for, such as "Kawa", if no dialect here is exact
@@ -98,8 +98,8 @@ pub extern "C" fn reader_detection_unsupported(
     name: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| match given(detection)?.0.unsupported() {
+    catching_panics(|| match non_null(detection)?.0.unsupported() {
         Some(found) => put_text(name, length, found.as_bytes()).map(|()| READER_OK),
-        None => given(name.zip(length)).map(|_| READER_END),
+        None => non_null(name.zip(length)).map(|_| READER_END),
     })
 }

@@ -29,7 +29,7 @@ pub extern "C" fn reader_recovered_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(count, given(reader)?.recovered().len()))
+    catching_panics(|| put(count, non_null(reader)?.recovered().len()))
 }
 
 /// Gives one of those errors. It is valid until the next `reader_read`, `reader_trim` or new input.
@@ -39,8 +39,8 @@ pub extern "C" fn reader_recovered(
     index: usize,
     error: Option<&mut MaybeUninit<*const reader_error>>,
 ) -> reader_status {
-    glance(|| {
-        let found = given(reader)?
+    catching_panics(|| {
+        let found = non_null(reader)?
             .recovered()
             .get(index)
             .ok_or(READER_ERR_RANGE)?;
@@ -51,7 +51,7 @@ pub extern "C" fn reader_recovered(
 /// Returns the error's `reader_error_kind`, or a failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_error_code(error: Option<&reader_error>) -> c_int {
-    glance(|| Ok(given(error)?.0.kind() as c_int))
+    catching_panics(|| Ok(non_null(error)?.0.kind() as c_int))
 }
 
 /// The cause in words, ending in NUL and valid as long as the error. For NULL it is "no error".
@@ -65,7 +65,7 @@ pub extern "C" fn reader_error_message(error: Option<&reader_error>) -> *const c
 /// Returns 1 if more input could have mended the error, else 0, or a failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_error_is_incomplete(error: Option<&reader_error>) -> c_int {
-    glance(|| Ok(c_int::from(given(error)?.0.is_incomplete())))
+    catching_panics(|| Ok(c_int::from(non_null(error)?.0.is_incomplete())))
 }
 
 /// Gives the offending bytes; empty and at 0 for an error that is not about the input.
@@ -74,7 +74,7 @@ pub extern "C" fn reader_error_span(
     error: Option<&reader_error>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    glance(|| put(span, given(error)?.0.span().into()))
+    catching_panics(|| put(span, non_null(error)?.0.span().into()))
 }
 
 /// Gives the opening bracket, the earlier label or the like, or returns `READER_END` if there is none.
@@ -83,7 +83,7 @@ pub extern "C" fn reader_error_related(
     error: Option<&reader_error>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    glance(|| put_if_any(span, given(error)?.0.related().map(Into::into)))
+    catching_panics(|| put_if_any(span, non_null(error)?.0.related().map(Into::into)))
 }
 
 /// Gives the line and column where the span starts, or returns `READER_END` if it has none.
@@ -92,5 +92,5 @@ pub extern "C" fn reader_error_location(
     error: Option<&reader_error>,
     location: Option<&mut MaybeUninit<reader_location>>,
 ) -> reader_status {
-    glance(|| put_if_any(location, given(error)?.0.location().map(Into::into)))
+    catching_panics(|| put_if_any(location, non_null(error)?.0.location().map(Into::into)))
 }

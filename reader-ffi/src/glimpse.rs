@@ -34,8 +34,8 @@ pub extern "C" fn reader_datum_glimpse(
     datum: reader_datum,
     glimpse: Option<&mut MaybeUninit<reader_glimpse>>,
 ) -> c_int {
-    glance(|| {
-        let datum = given(reader)?.datum(datum)?;
+    catching_panics(|| {
+        let datum = non_null(reader)?.datum(datum)?;
         let (value, mut seen) = (
             datum.value(),
             reader_glimpse {

@@ -6,7 +6,7 @@ use core::future::poll_fn;
 use core::pin::pin;
 use core::task::Poll;
 
-use reader_core::for_bindings::{Allocator, Buffer, Full};
+use reader_core::for_bindings::{AllocFailure, Allocator, Buffer};
 use reader_core::{
     Datum, Error, ErrorKind, Found, Macro, Nested, Options, Outcome, Port, Readtable,
 };
@@ -78,7 +78,7 @@ impl Mailbox {
     }
 
     /// The macro that the host is to act for.
-    pub fn current(&self) -> Done<Running> {
+    pub fn current(&self) -> CallResult<Running> {
         self.running
             .borrow()
             .last()
@@ -87,7 +87,7 @@ impl Mailbox {
             .ok_or(READER_ERR_STATE)
     }
 
-    pub fn send(&self, command: Command) -> Done {
+    pub fn send(&self, command: Command) -> CallResult {
         self.current()?;
         if let Some(running) = self.running.borrow_mut().last_mut() {
             running.is_listening = false;
@@ -110,7 +110,7 @@ pub fn host_macro(id: u64) -> Macro {
     Macro::new(async move |port| serve(port, id, false).await).with_tag(id)
 }
 
-pub fn resolver_macro(id: u64) -> Done<Macro> {
+pub fn resolver_macro(id: u64) -> CallResult<Macro> {
     let action = Macro::new(async move |port| serve(port, id, true).await).with_tag(id);
     // Options find out whether there was memory for a macro that they hold, but a closure hides it from them.
     Options::default()
@@ -173,7 +173,7 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
         mailbox.reply.set(Some(reply));
         port.suspend().await;
         // There is no command only if there was no memory to suspend with.
-        reply = match mailbox.command.take().ok_or(Full::System)? {
+        reply = match mailbox.command.take().ok_or(AllocFailure::System)? {
             Command::Peek(skip) => char_reply(at_once(port.peek_at(skip)).await.map(Ok)),
             Command::Take => char_reply(at_once(port.next()).await),
             Command::Read(nested) => match port.read_with(&nested).await {
@@ -197,7 +197,7 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
                 let mut datums = Vec::new();
                 datums
                     .try_reserve_exact(handles.len())
-                    .map_err(Full::from)?;
+                    .map_err(AllocFailure::from)?;
                 for handle in handles {
                     datums.push(datum(handle)?);
                 }

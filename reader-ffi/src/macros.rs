@@ -27,7 +27,7 @@ pub enum reader_nest_flag {
 pub const READER_NO_CHAR: u32 = 0xffff_ffff;
 
 /// Has the macro do something now, and gives the character that it answers with, if any.
-fn ask(reader: &mut reader_t, command: Command) -> Done<(reader_status_code, Option<char>)> {
+fn ask(reader: &mut reader_t, command: Command) -> CallResult<(reader_status_code, Option<char>)> {
     reader.mailbox().send(command)?;
     match reader.advance() {
         Reply::Char(c) => Ok((READER_OK, Some(c))),
@@ -43,7 +43,7 @@ fn ask_for_char(
     c: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let c = given(c)?;
+        let c = non_null(c)?;
         let (status, found) = ask(reader, command)?;
         put_if_any(Some(c), found.map(u32::from)).map(|_| status)
     })
@@ -52,7 +52,7 @@ fn ask_for_char(
 /// Leaves a command for the next `reader_read`.
 fn leave(
     reader: Option<&mut reader_t>,
-    command: impl FnOnce(&reader_t) -> Done<Command>,
+    command: impl FnOnce(&reader_t) -> CallResult<Command>,
 ) -> reader_status {
     with_reader(reader, |reader| {
         reader.mailbox().current()?;
@@ -64,7 +64,7 @@ fn nested_in(syntax: Option<&reader_options>) -> Nested {
     syntax.map_or_else(Nested::new, |options| Nested::new().syntax(&options.0))
 }
 
-fn error_of(reader: &reader_t, code: c_int, message: *const c_char) -> Done<Error> {
+fn error_of(reader: &reader_t, code: c_int, message: *const c_char) -> CallResult<Error> {
     if message.is_null() {
         return reader
             .error
@@ -89,8 +89,8 @@ pub extern "C" fn reader_macro_info(
     id: Option<&mut MaybeUninit<u64>>,
     c: Option<&mut MaybeUninit<u32>>,
 ) -> reader_status {
-    guard(|| {
-        given(reader)?
+    catching_panics_silently(|| {
+        non_null(reader)?
             .mailbox()
             .current()
             .and_then(|running| put_both(id, c, (running.id, running.c.into())))
@@ -103,7 +103,7 @@ pub extern "C" fn reader_macro_start(
     reader: Option<&reader_t>,
     offset: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| put(offset, given(reader)?.mailbox().current()?.start))
+    catching_panics_silently(|| put(offset, non_null(reader)?.mailbox().current()?.start))
 }
 
 /// Gives a resolver's module path or a constructor's list, or returns `READER_END` for other macros.
@@ -112,10 +112,10 @@ pub extern "C" fn reader_macro_argument(
     reader: Option<&reader_t>,
     argument: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    guard(|| {
+    catching_panics_silently(|| {
         put_if_any(
             argument,
-            Some(given(reader)?.mailbox().current()?.argument).filter(|&handle| handle != 0),
+            Some(non_null(reader)?.mailbox().current()?.argument).filter(|&handle| handle != 0),
         )
     })
 }
@@ -126,7 +126,7 @@ pub extern "C" fn reader_macro_readtable(
     reader: Option<&reader_t>,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| put_table(table, given(reader)?.mailbox().current()?.readtable))
+    catching_panics_silently(|| put_table(table, non_null(reader)?.mailbox().current()?.readtable))
 }
 
 /// Gives the character `skip` bytes ahead, or returns `READER_END` or `READER_NEED_MORE`.
@@ -200,7 +200,7 @@ pub extern "C" fn reader_macro_continue_with(
     with_reader(reader, |reader| {
         Ok(ask(
             reader,
-            Command::ContinueWith(nested_in(Some(given(syntax)?))),
+            Command::ContinueWith(nested_in(Some(non_null(syntax)?))),
         )?
         .0)
     })
@@ -273,7 +273,9 @@ pub extern "C" fn reader_macro_comment_value(
     reader: Option<&reader_t>,
     value: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    guard(|| put_if_any(value, given(reader)?.mailbox().current()?.comment_value))
+    catching_panics_silently(|| {
+        put_if_any(value, non_null(reader)?.mailbox().current()?.comment_value)
+    })
 }
 
 /// Ends a resolver's macro that has consumed nothing, and lets the built-in readers try `path`:

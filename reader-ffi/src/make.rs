@@ -16,7 +16,7 @@ struct Maker<'a> {
 }
 
 impl<'a> Maker<'a> {
-    fn datum(&self, handle: reader_datum) -> Done<Datum<'a>> {
+    fn datum(&self, handle: reader_datum) -> CallResult<Datum<'a>> {
         self.reader.datum(handle)
     }
 
@@ -24,7 +24,7 @@ impl<'a> Maker<'a> {
         &self,
         start: *const reader_datum,
         count: usize,
-    ) -> Done<impl Iterator<Item = Datum<'a>> + use<'a>> {
+    ) -> CallResult<impl Iterator<Item = Datum<'a>> + use<'a>> {
         let (handles, reader) = (array(start, count)?, self.reader);
         handles
             .iter()
@@ -33,7 +33,7 @@ impl<'a> Maker<'a> {
     }
 
     /// The text of a string or name, if the reader's dialect can hold it.
-    fn text<'t>(&self, start: *const c_char, length: usize) -> Done<Result<&'t [u8], Error>> {
+    fn text<'t>(&self, start: *const c_char, length: usize) -> CallResult<Result<&'t [u8], Error>> {
         let text = bytes(start, length)?;
         let is_allowed =
             self.reader.reader.options().has_byte_text() || str::from_utf8(text).is_ok();
@@ -52,10 +52,10 @@ fn not_utf8() -> Error {
 fn make(
     reader: Option<&mut reader_t>,
     out: Option<&mut MaybeUninit<reader_datum>>,
-    body: impl for<'a> FnOnce(Maker<'a>) -> Done<Result<Datum<'a>, Error>>,
+    body: impl for<'a> FnOnce(Maker<'a>) -> CallResult<Result<Datum<'a>, Error>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let out = given(out)?;
+        let out = non_null(out)?;
         let made = body(Maker {
             build: reader.builder(),
             reader,

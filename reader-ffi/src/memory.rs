@@ -6,7 +6,7 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::ffi::c_void;
 use core::ptr::{NonNull, null_mut};
 
-use reader_core::for_bindings::{Allocator, Boxed, Full, boxed};
+use reader_core::for_bindings::{AllocFailure, Allocator, Boxed, boxed};
 
 /// A host's allocator. With a NULL `block` it gives a new one of `new_size` bytes; with a `new_size` of 0
 /// it frees `block`; otherwise it resizes it, as `realloc` does. `old_size` is the size that the block was
@@ -114,13 +114,13 @@ impl<T> Anchor<T> {
         function: reader_allocator,
         user: *mut c_void,
         value: fn(Allocator) -> T,
-    ) -> Result<Anchor<T>, Full> {
+    ) -> Result<Anchor<T>, AllocFailure> {
         let (mut allocator, mut block) = (Allocator::GLOBAL, None);
         if let Some(host) = function.map(|function| Host { function, user }) {
             // SAFETY: the block is fresh and of this layout, and `_host` keeps it until the anchor's end.
             unsafe {
                 let place = NonNull::new(host.alloc(Layout::new::<Host>()).cast::<Host>())
-                    .ok_or(Full::System)?;
+                    .ok_or(AllocFailure::System)?;
                 place.write(host);
                 (allocator, block) = (Allocator::new(place.as_ref()), Some(HostBlock(place)));
             }
@@ -151,7 +151,7 @@ impl<T> Drop for Anchor<T> {
     }
 }
 
-pub fn leak<T>(value: T, allocator: Allocator) -> Result<NonNull<T>, Full> {
+pub fn leak<T>(value: T, allocator: Allocator) -> Result<NonNull<T>, AllocFailure> {
     boxed(value, &allocator).map(|value| NonNull::from(Boxed::leak(value)))
 }
 
@@ -166,11 +166,12 @@ pub unsafe fn reclaim<T>(value: NonNull<T>, allocator: Allocator) -> T {
 }
 
 /// `Box::new`, without the abort.
-pub fn try_box<T>(value: T) -> Result<Box<T>, Full> {
+pub fn try_box<T>(value: T) -> Result<Box<T>, AllocFailure> {
     const { assert!(size_of::<T>() > 0) };
     // SAFETY: the size is not zero, and a box may own a block of its type's layout from the global allocator.
     unsafe {
-        let place = NonNull::new(alloc(Layout::new::<T>()).cast::<T>()).ok_or(Full::System)?;
+        let place =
+            NonNull::new(alloc(Layout::new::<T>()).cast::<T>()).ok_or(AllocFailure::System)?;
         place.write(value);
         Ok(Box::from_raw(place.as_ptr()))
     }

@@ -15,10 +15,10 @@ pub struct reader_options(pub(crate) Options);
 
 pub fn change(
     options: Option<&mut reader_options>,
-    edit: impl FnOnce(Options) -> Done<Options>,
+    edit: impl FnOnce(Options) -> CallResult<Options>,
 ) -> reader_status {
-    guard(|| {
-        let options = given(options)?;
+    catching_panics_silently(|| {
+        let options = non_null(options)?;
         let edited = edit(options.0.clone())?;
         edited.check().map_err(|error| {
             if error.kind() == ErrorKind::Misuse {
@@ -39,7 +39,7 @@ pub extern "C" fn reader_options_new(
     dialect: c_int,
     options: Option<&mut MaybeUninit<Box<reader_options>>>,
 ) -> reader_status {
-    guard(|| {
+    catching_panics_silently(|| {
         put(
             options,
             try_box(reader_options(Options::new(variant(
@@ -74,9 +74,9 @@ pub extern "C" fn reader_options_has_feature(
     options: Option<&reader_options>,
     feature: c_int,
 ) -> c_int {
-    guard(|| {
+    catching_panics_silently(|| {
         Ok(c_int::from(
-            given(options)?.0.has(variant(Feature::ALL, feature)?),
+            non_null(options)?.0.has(variant(Feature::ALL, feature)?),
         ))
     })
 }
@@ -100,10 +100,10 @@ pub extern "C" fn reader_options_get_limit(
     limit: c_int,
     value: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    guard(|| {
+    catching_panics_silently(|| {
         put(
             value,
-            given(options)?.0.limit_of(variant(Limit::ALL, limit)?),
+            non_null(options)?.0.limit_of(variant(Limit::ALL, limit)?),
         )
     })
 }
@@ -136,7 +136,7 @@ pub extern "C" fn reader_options_set_readtable(
     table: Option<&reader_readtable>,
 ) -> reader_status {
     change(options, |options| {
-        Ok(options.readtable(given(table)?.0.clone()))
+        Ok(options.readtable(non_null(table)?.0.clone()))
     })
 }
 

@@ -37,25 +37,25 @@ fn install_hook() {
 
 /// Runs work that may allocate.
 #[inline]
-pub fn quietly<T>(work: impl FnOnce() -> Done<T>) -> Done<T> {
+pub fn catch_silently<T>(work: impl FnOnce() -> CallResult<T>) -> CallResult<T> {
     if !IS_CLAIMED.load(Ordering::Relaxed) {
         install_hook();
     }
     IS_INSIDE.with(|is_inside| {
         is_inside.set(true);
-        let done = caught(work);
+        let result = catch(work);
         is_inside.set(false);
-        done
+        result
     })
 }
 
 #[inline(always)]
-pub fn caught<T>(work: impl FnOnce() -> Done<T>) -> Done<T> {
+pub fn catch<T>(work: impl FnOnce() -> CallResult<T>) -> CallResult<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(status_of)
 }
 
 #[cold]
-fn status_of<T>(panic: Box<dyn core::any::Any + Send>) -> Done<T> {
+fn status_of<T>(panic: Box<dyn core::any::Any + Send>) -> CallResult<T> {
     // This is how `dashu` reports that it got no memory.
     Err(if panic.downcast_ref() == Some(&"out of memory") {
         READER_ERR_MEMORY
@@ -72,7 +72,7 @@ mod tests {
     fn a_panic_becomes_a_status_and_prints_nothing() {
         const NAME: &str = "panics::tests::a_panic_becomes_a_status_and_prints_nothing";
         if std::env::var_os("READER_TEST_CHILD").is_some() {
-            assert!(quietly::<()>(|| panic!("our bug")) == Err(READER_ERR_INTERNAL));
+            assert!(catch_silently::<()>(|| panic!("our bug")) == Err(READER_ERR_INTERNAL));
             assert!(panic::catch_unwind(|| panic!("the host's bug")).is_err());
             return;
         }

@@ -24,7 +24,7 @@ pub enum reader_unit {
 }
 
 #[inline]
-fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> Done<Units<'a>> {
+fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> CallResult<Units<'a>> {
     use reader_unit::*;
     const ALL: [reader_unit; 4] = [
         READER_UNIT_UTF8,
@@ -62,7 +62,7 @@ pub extern "C" fn reader_read_lent(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (mut units, consumed) = (units_of(unit, units, count)?, given(consumed)?);
+        let (mut units, consumed) = (units_of(unit, units, count)?, non_null(consumed)?);
         let copy;
         if let Units::Utf8(bytes) | Units::Latin1(bytes) = &mut units
             && reader.reader.owns_text(bytes)
@@ -119,7 +119,7 @@ pub extern "C" fn reader_directives(
     reader: Option<&reader_t>,
     directives: Option<&mut MaybeUninit<u64>>,
 ) -> reader_status {
-    glance(|| put(directives, given(reader)?.reader.directives().to_bits()))
+    catching_panics(|| put(directives, non_null(reader)?.reader.directives().to_bits()))
 }
 
 /// Turns to a port, and frees every datum. Any unfinished datum is dropped. `directives` is the number that the

@@ -4,7 +4,7 @@ use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
 use core::ptr::{NonNull, null_mut};
 
-use reader_core::for_bindings::{Buffer, Full};
+use reader_core::for_bindings::{AllocFailure, Buffer};
 use reader_core::{
     Arena, Builder, Comment, Datum, Error, ErrorKind, Options, Progress, Reader, Writer,
 };
@@ -35,19 +35,19 @@ pub struct reader_t {
 #[inline]
 pub fn with_reader<T: Success>(
     reader: Option<&mut reader_t>,
-    body: impl FnOnce(&mut reader_t) -> Done<T>,
+    body: impl FnOnce(&mut reader_t) -> CallResult<T>,
 ) -> reader_status {
-    status(given(reader).and_then(|reader| {
-        let done = panics::quietly(|| body(reader));
-        if matches!(done, Err(READER_ERR_MEMORY)) {
+    status(non_null(reader).and_then(|reader| {
+        let result = panics::catch_silently(|| body(reader));
+        if matches!(result, Err(READER_ERR_MEMORY)) {
             reader
                 .error
                 .take_if(|last| last.0.kind() != ErrorKind::OutOfMemory);
             reader
                 .error
-                .get_or_insert_with(|| reader_error(Full::System.into()));
+                .get_or_insert_with(|| reader_error(AllocFailure::System.into()));
         }
-        done
+        result
     }))
 }
 
@@ -58,7 +58,7 @@ impl reader_t {
     }
 
     #[inline(always)]
-    pub(crate) fn datum(&self, handle: reader_datum) -> Done<Datum<'_>> {
+    pub(crate) fn datum(&self, handle: reader_datum) -> CallResult<Datum<'_>> {
         datum_in(self.arena.builder(), handle)
     }
 
@@ -108,8 +108,8 @@ impl reader_t {
         &mut self,
         datum: Option<&mut MaybeUninit<reader_datum>>,
         poll: impl for<'a> FnOnce(&mut Reader<'static>, &'a Arena) -> Result<Progress<'a>, Error>,
-    ) -> Done<reader_status_code> {
-        let datum = given(datum)?;
+    ) -> CallResult<reader_status_code> {
+        let datum = non_null(datum)?;
         if self.mailbox().is_listening() {
             return Err(READER_ERR_STATE);
         }
@@ -175,19 +175,19 @@ impl reader_t {
 
     /// Copies text that the host got from `reader_spelling`, since giving it back as input would move it.
     #[cold]
-    pub(crate) fn copy_of(&self, text: &[u8]) -> Done<Buffer<u8>> {
+    pub(crate) fn copy_of(&self, text: &[u8]) -> CallResult<Buffer<u8>> {
         let mut copy = Buffer::new(&self.anchor.allocator());
         copy.try_extend(text)?;
         Ok(copy)
     }
 
-    fn feed(&mut self, chunk: &[u8]) -> Done {
+    fn feed(&mut self, chunk: &[u8]) -> CallResult {
         self.reader.feed(chunk).map_err(|error| self.fail(error))
     }
 
     /// Empties the arena in the way that `empty` does.
     #[inline]
-    fn reset(&mut self, empty: impl FnOnce(&mut Arena) -> bool) -> Done {
+    fn reset(&mut self, empty: impl FnOnce(&mut Arena) -> bool) -> CallResult {
         if !self.mailbox().running.borrow().is_empty() {
             self.abandon();
         }
@@ -217,8 +217,8 @@ pub extern "C" fn reader_new_with_allocator(
     user: *mut c_void,
     reader: Option<&mut MaybeUninit<NonNull<reader_t>>>,
 ) -> reader_status {
-    guard(|| {
-        let (out, racket) = (given(reader)?, Options::default());
+    catching_panics_silently(|| {
+        let (out, racket) = (non_null(reader)?, Options::default());
         let anchor = Anchor::new(allocator, user, Mailbox::new)?;
         let allocator = anchor.allocator();
         let options = options.map_or(&racket, |options| &options.0);
@@ -242,7 +242,7 @@ pub extern "C" fn reader_new_with_allocator(
 /// Frees a reader and all that it made, in whatever state it is.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_free(reader: Option<NonNull<reader_t>>) {
-    guard(|| {
+    catching_panics_silently(|| {
         let Some(reader) = reader else { return Ok(()) };
         // SAFETY: the header requires a reader from `reader_new` that is not used again.
         drop(unsafe { reclaim(reader, reader.as_ref().anchor.allocator()) });
@@ -319,7 +319,7 @@ pub extern "C" fn reader_take_back(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (bytes, length, text) = (given(bytes)?, given(length)?, &mut reader.text);
+        let (bytes, length, text) = (non_null(bytes)?, non_null(length)?, &mut reader.text);
         let taken = reader.reader.take_back_with(|pieces| {
             text.clear();
             pieces.iter().all(|piece| text.try_extend(piece).is_ok())
@@ -346,8 +346,8 @@ pub extern "C" fn reader_read(
 /// Reading goes on from where it had come, or from the start of a token that waits for more input.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_abandon(reader: Option<&mut reader_t>) -> reader_status {
-    guard(|| {
-        given(reader)?.abandon();
+    catching_panics_silently(|| {
+        non_null(reader)?.abandon();
         Ok(())
     })
 }
@@ -357,7 +357,7 @@ pub extern "C" fn reader_abandon(reader: Option<&mut reader_t>) -> reader_status
 /// for input inside a list or after a prefix is kept, and the call is then out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_reset(reader: Option<&mut reader_t>) -> reader_status {
-    glance(|| given(reader)?.reset(Arena::reset))
+    catching_panics(|| non_null(reader)?.reset(Arena::reset))
 }
 
 /// As `reader_reset`, and gives back all the memory that the reader can do without. With `forget_symbols`
@@ -388,7 +388,7 @@ pub extern "C" fn reader_arena_bytes(
     reader: Option<&reader_t>,
     bytes: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(bytes, given(reader)?.arena.bytes_used()))
+    catching_panics(|| put(bytes, non_null(reader)?.arena.bytes_used()))
 }
 
 /// Gives the number of names interned. Their ids run from 0 up to it.
@@ -397,7 +397,7 @@ pub extern "C" fn reader_symbol_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(count, given(reader)?.arena.symbol_count()))
+    catching_panics(|| put(count, non_null(reader)?.arena.symbol_count()))
 }
 
 /// Gives the name that has an id. A NUL follows it.
@@ -408,11 +408,11 @@ pub extern "C" fn reader_symbol_name(
     name: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| {
+    catching_panics(|| {
         put_text(
             name,
             length,
-            given(reader)?
+            non_null(reader)?
                 .arena
                 .symbol(id)
                 .ok_or(READER_ERR_RANGE)?

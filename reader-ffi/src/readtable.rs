@@ -42,8 +42,11 @@ fn id_of(action: &Macro) -> u64 {
     action.tag().unwrap_or(READER_BUILT_IN)
 }
 
-pub fn put_table(out: Option<&mut MaybeUninit<Box<reader_readtable>>>, table: Readtable) -> Done {
-    let out = given(out)?;
+pub fn put_table(
+    out: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+    table: Readtable,
+) -> CallResult {
+    let out = non_null(out)?;
     Options::default()
         .readtable(table.clone())
         .check()
@@ -57,7 +60,7 @@ pub fn put_table(out: Option<&mut MaybeUninit<Box<reader_readtable>>>, table: Re
 pub extern "C" fn reader_readtable_new(
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| put_table(table, Readtable::new()))
+    catching_panics_silently(|| put_table(table, Readtable::new()))
 }
 
 /// Derives a readtable in which `c` fires the host's macro `id`, in the way that `kind`, a
@@ -70,7 +73,7 @@ pub extern "C" fn reader_readtable_with_macro(
     id: u64,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| {
+    catching_panics_silently(|| {
         let (base, c, action) = (or_plain(base), character(c)?, host_macro(id));
         let kinds = [
             READER_MACRO_TERMINATING,
@@ -99,7 +102,7 @@ pub extern "C" fn reader_readtable_with_like(
     other: Option<&reader_readtable>,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| {
+    catching_panics_silently(|| {
         put_table(
             table,
             or_plain(base).with_like(character(c)?, character(like)?, &or_plain(other)),
@@ -113,7 +116,7 @@ pub extern "C" fn reader_readtable_with_at_syntax(
     base: Option<&reader_readtable>,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| put_table(table, at_readtable(&or_plain(base))))
+    catching_panics_silently(|| put_table(table, at_readtable(&or_plain(base))))
 }
 
 /// As `reader_readtable_with_at_syntax`, with another command character, such as Pollen's U+25CA.
@@ -123,7 +126,7 @@ pub extern "C" fn reader_readtable_with_command_char(
     c: u32,
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
-    guard(|| put_table(table, at_readtable_with(&or_plain(base), character(c)?)))
+    catching_panics_silently(|| put_table(table, at_readtable_with(&or_plain(base), character(c)?)))
 }
 
 /// Says what `c` does at the start of a datum: `kind` is a `reader_macro_kind`, and `value` the
@@ -135,8 +138,8 @@ pub extern "C" fn reader_readtable_mapping(
     kind: Option<&mut MaybeUninit<c_int>>,
     value: Option<&mut MaybeUninit<u64>>,
 ) -> reader_status {
-    guard(|| {
-        let (found, number) = match given(table)?.0.mapping(character(c)?) {
+    catching_panics_silently(|| {
+        let (found, number) = match non_null(table)?.0.mapping(character(c)?) {
             Mapping::Like(like) => (READER_MACRO_LIKE, like.into()),
             Mapping::Terminating(action) => (READER_MACRO_TERMINATING, id_of(&action)),
             Mapping::NonTerminating(action) => (READER_MACRO_NON_TERMINATING, id_of(&action)),
@@ -153,7 +156,9 @@ pub extern "C" fn reader_readtable_dispatch(
     c: u32,
     id: Option<&mut MaybeUninit<u64>>,
 ) -> reader_status {
-    guard(|| put_if_any(id, given(table)?.0.dispatch(character(c)?).map(id_of)))
+    catching_panics_silently(|| {
+        put_if_any(id, non_null(table)?.0.dispatch(character(c)?).map(id_of))
+    })
 }
 
 /// Frees a readtable. Whatever was derived from it, or uses it, is unaffected.

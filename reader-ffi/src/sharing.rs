@@ -14,7 +14,7 @@ pub extern "C" fn reader_shared_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(count, given(reader)?.builder().shared_count()))
+    catching_panics(|| put(count, non_null(reader)?.builder().shared_count()))
 }
 
 /// Gives the shared object with an index below that count. Every cycle passes through one, so a host
@@ -26,10 +26,10 @@ pub extern "C" fn reader_shared(
     index: usize,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    glance(|| {
+    catching_panics(|| {
         put(
             datum,
-            given(reader)?
+            non_null(reader)?
                 .builder()
                 .shared(index)
                 .ok_or(READER_ERR_RANGE)?
@@ -46,8 +46,8 @@ pub extern "C" fn reader_datum_shared_index(
     datum: reader_datum,
     index: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| {
-        let (reader, index) = (given(reader)?, given(index)?);
+    catching_panics(|| {
+        let (reader, index) = (non_null(reader)?, non_null(index)?);
         put_if_any(
             Some(index),
             reader
@@ -62,7 +62,7 @@ pub extern "C" fn reader_datum_shared_index(
 /// a replaced table entry inside it may count.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_has_cycles(reader: Option<&reader_t>) -> c_int {
-    glance(|| Ok(c_int::from(given(reader)?.arena.has_cycles())))
+    catching_panics(|| Ok(c_int::from(non_null(reader)?.arena.has_cycles())))
 }
 
 /// Makes any datum count as the last top-level one, for the functions above: its shared objects are

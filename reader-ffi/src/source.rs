@@ -38,7 +38,7 @@ impl From<Span> for reader_span {
 }
 
 impl reader_span {
-    pub(crate) fn checked(self) -> Done<Span> {
+    pub(crate) fn checked(self) -> CallResult<Span> {
         if self.start <= self.end {
             Ok(Span::new(self.start, self.end))
         } else {
@@ -70,7 +70,7 @@ pub extern "C" fn reader_position(
     reader: Option<&reader_t>,
     offset: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(offset, given(reader)?.reader.position()))
+    catching_panics(|| put(offset, non_null(reader)?.reader.position()))
 }
 
 /// Gives the span of the text that the reader still has: all of a whole text; of fed input, at least
@@ -80,7 +80,7 @@ pub extern "C" fn reader_held(
     reader: Option<&reader_t>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    glance(|| put(span, given(reader)?.reader.held().into()))
+    catching_panics(|| put(span, non_null(reader)?.reader.held().into()))
 }
 
 /// Gives the line and column of an offset in the held text.
@@ -90,10 +90,10 @@ pub extern "C" fn reader_locate(
     offset: usize,
     location: Option<&mut MaybeUninit<reader_location>>,
 ) -> reader_status {
-    glance(|| {
+    catching_panics(|| {
         put(
             location,
-            given(reader)?
+            non_null(reader)?
                 .reader
                 .location(offset)
                 .ok_or(READER_ERR_RANGE)?
@@ -111,11 +111,11 @@ pub extern "C" fn reader_spelling(
     text: Option<&mut MaybeUninit<*const c_char>>,
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| {
+    catching_panics(|| {
         put_text(
             text,
             length,
-            given(reader)?
+            non_null(reader)?
                 .reader
                 .text(span.checked()?)
                 .ok_or(READER_ERR_RANGE)?,
@@ -130,7 +130,7 @@ pub extern "C" fn reader_comment_count(
     reader: Option<&reader_t>,
     count: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
-    glance(|| put(count, given(reader)?.comments().len()))
+    catching_panics(|| put(count, non_null(reader)?.comments().len()))
 }
 
 /// Gives one of those comments: its `reader_comment_kind` and its span.
@@ -141,8 +141,8 @@ pub extern "C" fn reader_comment(
     kind: Option<&mut MaybeUninit<c_int>>,
     span: Option<&mut MaybeUninit<reader_span>>,
 ) -> reader_status {
-    glance(|| {
-        let comment = given(reader)?
+    catching_panics(|| {
+        let comment = non_null(reader)?
             .comments()
             .get(index)
             .ok_or(READER_ERR_RANGE)?;
@@ -160,7 +160,7 @@ pub extern "C" fn reader_language(
     is_assumed: Option<&mut MaybeUninit<bool>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (name, is_assumed) = (given(name)?, given(is_assumed)?);
+        let (name, is_assumed) = (non_null(name)?, non_null(is_assumed)?);
         let Some(language) = reader.reader.language_ref() else {
             return Ok(READER_END);
         };

@@ -37,7 +37,7 @@ pub extern "C" fn reader_write(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (text, length) = (given(text)?, given(length)?);
+        let (text, length) = (non_null(text)?, non_null(length)?);
         let format = variant(
             &[
                 READER_FORMAT_SEXP,

@@ -9,7 +9,7 @@ use core::ptr::NonNull;
 
 use allocator_api2::alloc::AllocError;
 
-use super::{Full, Limited};
+use super::{AllocFailure, Limited};
 
 /// Where an arena, a reader or a writer gets its memory. The default is the global allocator.
 #[derive(Clone, Copy, Default)]
@@ -45,7 +45,7 @@ impl fmt::Debug for Allocator {
 
 impl Limited for Allocator {
     #[inline]
-    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, Full> {
+    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, AllocFailure> {
         Ok(needed.max(wanted))
     }
 }

@@ -4,7 +4,7 @@ use core::ops::{Deref, DerefMut, RangeBounds};
 
 use allocator_api2::vec::Vec;
 
-use super::{Allocator, Full, Limited, Metered};
+use super::{AllocFailure, Allocator, Limited, Metered};
 
 /// A growable array. Its methods are those of `Vec`, with a `Result` wherever they may allocate.
 pub struct Buffer<T, A: Limited = Metered>(Vec<T, A>);
@@ -19,7 +19,10 @@ impl<T, A: Limited> Buffer<T, A> {
         Buffer(Vec::new_in(allocator.clone()))
     }
 
-    pub fn collect(items: impl IntoIterator<Item = T>, allocator: &A) -> Result<Self, Full> {
+    pub fn collect(
+        items: impl IntoIterator<Item = T>,
+        allocator: &A,
+    ) -> Result<Self, AllocFailure> {
         let mut buffer = Buffer::new(allocator);
         for item in items {
             buffer.try_push(item)?;
@@ -44,7 +47,7 @@ impl<T, A: Limited> Buffer<T, A> {
     }
 
     #[inline]
-    pub fn try_reserve(&mut self, more: usize) -> Result<(), Full> {
+    pub fn try_reserve(&mut self, more: usize) -> Result<(), AllocFailure> {
         if more <= self.spare() {
             Ok(())
         } else {
@@ -55,24 +58,26 @@ impl<T, A: Limited> Buffer<T, A> {
     /// Doubles the memory if `limit` allows, and adds room for at least `more` items.
     #[cold]
     #[inline(never)]
-    fn grow(&mut self, more: usize, limit: &impl Limited) -> Result<(), Full> {
+    fn grow(&mut self, more: usize, limit: &impl Limited) -> Result<(), AllocFailure> {
         let item_size = size_of::<T>().max(1);
         let needed = (more - self.spare())
             .checked_mul(item_size)
-            .ok_or(Full::System)?;
+            .ok_or(AllocFailure::System)?;
         let added = limit.allowance(needed, self.size().max(64))? / item_size;
         self.0
             .try_reserve_exact(self.spare() + added)
-            .or(Err(Full::System))
+            .or(Err(AllocFailure::System))
     }
 
     #[inline]
-    pub fn try_push(&mut self, item: T) -> Result<(), Full> {
+    pub fn try_push(&mut self, item: T) -> Result<(), AllocFailure> {
         self.try_reserve(1)?;
-        self.0.push_within_capacity(item).map_err(|_| Full::System)
+        self.0
+            .push_within_capacity(item)
+            .map_err(|_| AllocFailure::System)
     }
 
-    pub fn try_insert(&mut self, index: usize, item: T) -> Result<(), Full> {
+    pub fn try_insert(&mut self, index: usize, item: T) -> Result<(), AllocFailure> {
         self.try_push(item)?;
         self[index..].rotate_right(1);
         Ok(())
@@ -80,7 +85,7 @@ impl<T, A: Limited> Buffer<T, A> {
 
     #[inline]
     #[allow(unsafe_code)]
-    pub fn try_extend(&mut self, items: &[T]) -> Result<(), Full>
+    pub fn try_extend(&mut self, items: &[T]) -> Result<(), AllocFailure>
     where
         T: Copy,
     {
@@ -97,7 +102,7 @@ impl<T, A: Limited> Buffer<T, A> {
         Ok(())
     }
 
-    pub fn try_resize(&mut self, length: usize, filler: T) -> Result<(), Full>
+    pub fn try_resize(&mut self, length: usize, filler: T) -> Result<(), AllocFailure>
     where
         T: Clone,
     {
@@ -162,7 +167,11 @@ impl<T, A: Limited> Buffer<T, A> {
 impl<T> Buffer<T, Allocator> {
     /// As [`Buffer::try_reserve`], within the limit of `meter`, which is charged for the growth.
     #[inline]
-    pub(crate) fn reserve_within(&mut self, more: usize, meter: &Metered) -> Result<(), Full> {
+    pub(crate) fn reserve_within(
+        &mut self,
+        more: usize,
+        meter: &Metered,
+    ) -> Result<(), AllocFailure> {
         if more > self.spare() {
             let before = self.size();
             self.grow(more, meter)?;
@@ -222,7 +231,10 @@ mod tests {
             (buffer.len(), buffer.size(), allocator.remaining()),
             (1000, 8000, 0)
         );
-        assert_eq!(buffer.try_reserve(usize::MAX / 2), Err(Full::System));
+        assert_eq!(
+            buffer.try_reserve(usize::MAX / 2),
+            Err(AllocFailure::System)
+        );
         buffer.truncate(3);
         buffer.trim();
         assert_eq!(buffer.size(), 24);

@@ -7,7 +7,7 @@ use core::ops::Deref;
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Allocator, Boxed, Full, boxed};
+use super::{AllocFailure, Allocator, Boxed, boxed};
 
 /// Like `Rc`.
 pub(crate) type Local<T> = Counted<T, Cell<usize>>;
@@ -72,7 +72,7 @@ unsafe impl<T: Send + Sync> Sync for Shared<T> {}
 impl<T, C: Count> Unpin for Counted<T, C> {}
 
 impl<T, C: Count> Counted<T, C> {
-    pub fn new(value: T, allocator: Allocator) -> Result<Self, Full> {
+    pub fn new(value: T, allocator: Allocator) -> Result<Self, AllocFailure> {
         let inner = boxed(
             Inner {
                 owners: C::from(1),

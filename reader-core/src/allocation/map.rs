@@ -5,7 +5,7 @@ use core::hash::{BuildHasher, Hash};
 use foldhash::SharedSeed;
 use hashbrown::HashMap;
 
-use super::{Full, Limited, Metered, OnceCache};
+use super::{AllocFailure, Limited, Metered, OnceCache};
 
 /// A hasher with a secret seed, so that an input cannot be made to collide.
 pub(crate) type Seeded = foldhash::quality::SeedableRandomState;
@@ -58,13 +58,13 @@ impl<K: Hash + Eq, V> Map<K, V> {
     }
 
     /// Sets a key's value, and gives its former one.
-    pub fn try_insert(&mut self, key: K, value: V) -> Result<Option<V>, Full> {
+    pub fn try_insert(&mut self, key: K, value: V) -> Result<Option<V>, AllocFailure> {
         if self.0.len() == self.0.capacity() {
             // The table doubles, and the old one lives until the new one is filled.
             self.0
                 .allocator()
                 .allowance(2 * self.0.allocation_size(), 0)?;
-            self.0.try_reserve(1).map_err(|_| Full::System)?;
+            self.0.try_reserve(1).map_err(|_| AllocFailure::System)?;
         }
         Ok(self.0.insert(key, value))
     }

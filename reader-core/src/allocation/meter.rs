@@ -10,7 +10,7 @@ use core::ptr::NonNull;
 
 use allocator_api2::alloc::{AllocError, Allocator as RawAllocator};
 
-use super::{Allocator, Full, Limited, Local};
+use super::{AllocFailure, Allocator, Limited, Local};
 
 struct Meter {
     /// The bytes that are held now.
@@ -46,7 +46,7 @@ impl Drop for Joined<'_> {
 
 impl Metered {
     /// Starts a new count, which may reach `limit` bytes.
-    pub(crate) fn new(source: Allocator, limit: usize) -> Result<Metered, Full> {
+    pub(crate) fn new(source: Allocator, limit: usize) -> Result<Metered, AllocFailure> {
         let meter = Meter {
             held: Cell::new(0),
             limit: Cell::new(limit),
@@ -140,8 +140,11 @@ impl Metered {
 
 impl Limited for Metered {
     /// It gives more than `needed` only out of half of what is left, so that other containers can still grow.
-    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, Full> {
-        let rest = self.remaining().checked_sub(needed).ok_or(Full::Limit)?;
+    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, AllocFailure> {
+        let rest = self
+            .remaining()
+            .checked_sub(needed)
+            .ok_or(AllocFailure::Limit)?;
         let extra = wanted.saturating_sub(needed);
         Ok(needed + extra.min(rest / 2))
     }
@@ -187,7 +190,7 @@ mod tests {
         reader.charge(300);
         let mut buffer = Buffer::<u8>::new(&arena);
         let joined = reader.join(&arena);
-        assert_eq!(buffer.try_reserve(701), Err(Full::Limit));
+        assert_eq!(buffer.try_reserve(701), Err(AllocFailure::Limit));
         assert_eq!(buffer.try_reserve(700), Ok(()));
         assert_eq!(reader.remaining(), 0);
         assert_eq!(arena.ignoring_limit(|| buffer.try_reserve(800)), Ok(()));

@@ -30,20 +30,20 @@ pub type Boxed<T, A = Allocator> = allocator_api2::boxed::Box<T, A>;
 
 /// Moves `value` to the heap, or fails.
 #[inline]
-pub fn boxed<T, A: Limited>(value: T, allocator: &A) -> Result<Boxed<T, A>, Full> {
+pub fn boxed<T, A: Limited>(value: T, allocator: &A) -> Result<Boxed<T, A>, AllocFailure> {
     allocator.allowance(size_of::<T>(), 0)?;
-    Boxed::try_new_in(value, allocator.clone()).map_err(|_| Full::System)
+    Boxed::try_new_in(value, allocator.clone()).map_err(|_| AllocFailure::System)
 }
 
 /// An allocator that may have a limit. A container asks for its allowance before it grows.
 pub trait Limited: allocator_api2::alloc::Allocator + Clone {
     /// How many more bytes to take: at least `needed`, and up to `wanted`.
-    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, Full>;
+    fn allowance(&self, needed: usize, wanted: usize) -> Result<usize, AllocFailure>;
 }
 
 /// Why an allocation failed. It is small, so that the hot paths can return it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Full {
+pub enum AllocFailure {
     /// The allocator refused.
     System,
     /// The `memory` limit is reached.
@@ -52,8 +52,8 @@ pub enum Full {
     Header,
 }
 
-impl From<alloc::collections::TryReserveError> for Full {
-    fn from(_: alloc::collections::TryReserveError) -> Full {
-        Full::System
+impl From<alloc::collections::TryReserveError> for AllocFailure {
+    fn from(_: alloc::collections::TryReserveError) -> AllocFailure {
+        AllocFailure::System
     }
 }

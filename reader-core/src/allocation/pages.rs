@@ -10,7 +10,7 @@ use core::ptr::NonNull;
 
 use allocator_api2::alloc::Allocator as _;
 
-use super::{Allocator, Full};
+use super::{AllocFailure, Allocator};
 
 pub const HUGE_PAGE: usize = 2 << 20;
 
@@ -26,13 +26,16 @@ pub struct Pages<T: Copy> {
 unsafe impl<T: Copy + Send> Send for Pages<T> {}
 
 impl<T: Copy> Pages<MaybeUninit<T>> {
-    pub fn uninit(count: usize, allocator: Allocator) -> Result<Self, Full> {
-        let layout = Layout::array::<T>(count).map_err(|_| Full::System)?;
+    pub fn uninit(count: usize, allocator: Allocator) -> Result<Self, AllocFailure> {
+        let layout = Layout::array::<T>(count).map_err(|_| AllocFailure::System)?;
         let is_large = allocator.is_global() && layout.size() >= HUGE_PAGE;
         let (start, allocator) = match is_large.then(|| mapping::map(layout.size())).flatten() {
             Some(start) => (start, None),
             None => (
-                allocator.allocate(layout).map_err(|_| Full::System)?.cast(),
+                allocator
+                    .allocate(layout)
+                    .map_err(|_| AllocFailure::System)?
+                    .cast(),
                 Some(allocator),
             ),
         };
@@ -66,14 +69,14 @@ impl<T: Copy> Pages<T> {
         first: &[T],
         filler: T,
         allocator: Allocator,
-    ) -> Result<Pages<T>, Full> {
+    ) -> Result<Pages<T>, AllocFailure> {
         let mut room = Pages::<MaybeUninit<T>>::uninit(count, allocator)?;
-        let (copied, filled) = room.split_at_mut(first.len().min(count));
+        let (copied, fill_used) = room.split_at_mut(first.len().min(count));
         copied
             .iter_mut()
             .zip(first)
             .for_each(|(place, &item)| *place = MaybeUninit::new(item));
-        filled.fill(MaybeUninit::new(filler));
+        fill_used.fill(MaybeUninit::new(filler));
         let Pages {
             items,
             layout,

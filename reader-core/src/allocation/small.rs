@@ -9,7 +9,7 @@ use allocator_api2::alloc::Allocator as _;
 use smallvec::SmallVec;
 use smallvec_allocator_api::alloc::AllocError;
 
-use super::{Full, Limited, Metered};
+use super::{AllocFailure, Limited, Metered};
 
 /// Adapts our allocator to `smallvec`, which takes a later version of `allocator-api2` than `hashbrown` does.
 struct Adapter<'a>(&'a Metered);
@@ -55,7 +55,7 @@ impl<'a, T, const N: usize> SmallBuffer<'a, T, N> {
     pub fn collect(
         items: impl IntoIterator<Item = T>,
         allocator: &'a Metered,
-    ) -> Result<Self, Full> {
+    ) -> Result<Self, AllocFailure> {
         let mut buffer = SmallBuffer::new(allocator);
         for item in items {
             buffer.try_push(item)?;
@@ -64,7 +64,7 @@ impl<'a, T, const N: usize> SmallBuffer<'a, T, N> {
     }
 
     #[inline]
-    pub fn try_push(&mut self, item: T) -> Result<(), Full> {
+    pub fn try_push(&mut self, item: T) -> Result<(), AllocFailure> {
         if self.items.len() == self.items.capacity() {
             self.double()?;
         }
@@ -73,12 +73,12 @@ impl<'a, T, const N: usize> SmallBuffer<'a, T, N> {
     }
 
     #[cold]
-    fn double(&mut self) -> Result<(), Full> {
+    fn double(&mut self) -> Result<(), AllocFailure> {
         self.allocator
             .allowance(self.items.len() * size_of::<T>(), 0)?;
         self.items
             .try_reserve_exact(self.items.len())
-            .or(Err(Full::System))
+            .or(Err(AllocFailure::System))
     }
 
     #[inline]

@@ -8,10 +8,10 @@ use crate::allocation::{Allocator, Local, Metered};
 use super::Datum;
 use super::build::Builder;
 use super::memory::{Frozen, Store};
-use super::sharing::Notes;
+use super::sharing::GraphRecord;
 use super::symbols::Symbols;
 use super::value::Symbol;
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 
 /// Owns the datums that are read into it, and interns their symbols.
 ///
@@ -25,29 +25,29 @@ pub(crate) struct Workspace {
     store: Store,
     pub symbols: RefCell<Symbols>,
     /// The sharing of the last datum read, and of those built since outside any read.
-    pub notes: Notes,
+    pub graph: GraphRecord,
     resets: usize,
 }
 
 impl Workspace {
     fn new(allocator: Metered) -> Workspace {
-        let notes = Notes::new(false, &allocator);
+        let graph = GraphRecord::new(false, &allocator);
         Workspace {
             store: Store::new(allocator),
             symbols: Symbols::new().into(),
-            notes,
+            graph,
             resets: 0,
         }
     }
 
     #[inline]
-    pub fn intern(&self, name: &[u8]) -> Result<u32, Full> {
+    pub fn intern(&self, name: &[u8]) -> Result<u32, AllocFailure> {
         self.symbols.borrow_mut().intern(name, &self.store)
     }
 
     /// Differs for each arena, and after each reset.
     #[inline]
-    pub fn era(&self) -> (usize, usize) {
+    pub fn generation(&self) -> (usize, usize) {
         (self.names.serial(), self.resets)
     }
 }
@@ -89,7 +89,7 @@ impl Arena {
             return false;
         };
         space.store.heap.reset();
-        space.notes.begin(0);
+        space.graph.begin(0);
         space.resets = space.resets.wrapping_add(1);
         true
     }
@@ -100,7 +100,7 @@ impl Arena {
             return false;
         };
         space.store.heap.free();
-        space.notes = Notes::new(false, space.allocator());
+        space.graph = GraphRecord::new(false, space.allocator());
         self.reset()
     }
 
@@ -153,15 +153,15 @@ impl Arena {
 
     /// Whether the last datum read referred to a label from inside the labelled datum.
     pub fn has_cycles(&self) -> bool {
-        self.0.notes.has_cycles.get()
+        self.0.graph.has_cycles.get()
     }
 
     /// Makes `datum` count as the last one read: its shared objects are numbered from 0 again, and
     /// [`shared_count`](Arena::shared_count) and its kin describe it.
     pub fn survey(&self, datum: Datum<'_>) -> Result<(), Error> {
         self.builder().check_owner(datum)?;
-        self.0.notes.begin(self.0.heap.next_address());
-        Ok(self.0.notes.take_in(datum)?)
+        self.0.graph.begin(self.0.heap.next_address());
+        Ok(self.0.graph.take_in(datum)?)
     }
 
     /// Makes datums in this arena.
@@ -169,7 +169,7 @@ impl Arena {
     pub fn builder(&self) -> Builder<'_> {
         Builder {
             store: &self.0,
-            notes: &self.0.notes,
+            graph: &self.0.graph,
         }
     }
 }

@@ -4,9 +4,9 @@ use crate::allocation::SmallBuffer;
 use dashu_int::{IBig, Sign, UBig};
 
 use super::memory::{Class, Immediate, Object, Word};
-use super::sharing::Notes;
+use super::sharing::GraphRecord;
 use super::{Datum, Element, Equality, Value, Workspace};
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::span::{Shape, Span};
 
 /// A tail of at most this many items is spliced at once; longer ones wait, to keep the work linear.
@@ -22,12 +22,12 @@ pub(crate) type Words<'a> = SmallBuffer<'a, Word, 16>;
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
     pub(crate) store: &'a Workspace,
-    pub(crate) notes: &'a Notes,
+    pub(crate) graph: &'a GraphRecord,
 }
 
 impl<'a> Builder<'a> {
     #[inline]
-    pub(crate) fn named_word(self, kind: Immediate, name: &[u8]) -> Result<Word, Full> {
+    pub(crate) fn named_word(self, kind: Immediate, name: &[u8]) -> Result<Word, AllocFailure> {
         Ok(Word::named(
             kind,
             self.store.intern(name)?,
@@ -35,15 +35,15 @@ impl<'a> Builder<'a> {
         ))
     }
 
-    pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, Full> {
+    pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, AllocFailure> {
         self.named_word(Immediate::Symbol, name)
     }
 
-    pub(crate) fn keyword_word(self, name: &[u8]) -> Result<Word, Full> {
+    pub(crate) fn keyword_word(self, name: &[u8]) -> Result<Word, AllocFailure> {
         self.named_word(Immediate::Keyword, name)
     }
 
-    pub(crate) fn constant_word(self, name: &[u8]) -> Result<Word, Full> {
+    pub(crate) fn constant_word(self, name: &[u8]) -> Result<Word, AllocFailure> {
         match name {
             b"eof" => Ok(Word::EOF),
             b"nil" => Ok(Word::NIL),
@@ -51,11 +51,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(crate) fn gather(self, words: impl IntoIterator<Item = Word>) -> Result<Words<'a>, Full> {
+    pub(crate) fn gather(
+        self,
+        words: impl IntoIterator<Item = Word>,
+    ) -> Result<Words<'a>, AllocFailure> {
         Words::collect(words, self.store.allocator())
     }
 
-    pub(crate) fn float_word(self, value: f64) -> Result<Word, Full> {
+    pub(crate) fn float_word(self, value: f64) -> Result<Word, AllocFailure> {
         let value = if value.is_nan() { f64::NAN } else { value };
         Word::flonum(value).map_or_else(
             || self.store.heap.bytes(Class::DOUBLE, &value.to_ne_bytes()),
@@ -64,20 +67,24 @@ impl<'a> Builder<'a> {
     }
 
     /// Remembers `container` for patching if one of `items` is a placeholder.
-    pub(crate) fn note_holes(self, container: Word, items: &[Word]) -> Result<Word, Full> {
-        if self.notes.has_placeholders.get()
+    pub(crate) fn note_placeholders(
+        self,
+        container: Word,
+        items: &[Word],
+    ) -> Result<Word, AllocFailure> {
+        if self.graph.has_placeholders.get()
             && items.iter().any(|item| item.is(Immediate::Placeholder))
         {
-            self.notes.holed.borrow_mut().try_push(container)?;
+            self.graph.unpatched.borrow_mut().try_push(container)?;
         }
         Ok(container)
     }
 
-    pub(crate) fn container_word(self, class: Class, items: &[Word]) -> Result<Word, Full> {
-        self.note_holes(self.store.heap.words(class, items)?, items)
+    pub(crate) fn container_word(self, class: Class, items: &[Word]) -> Result<Word, AllocFailure> {
+        self.note_placeholders(self.store.heap.words(class, items)?, items)
     }
 
-    pub(crate) fn list_word(self, items: &[Word]) -> Result<Word, Full> {
+    pub(crate) fn list_word(self, items: &[Word]) -> Result<Word, AllocFailure> {
         if items.is_empty() {
             Ok(Word::EMPTY_LIST)
         } else {
@@ -86,7 +93,7 @@ impl<'a> Builder<'a> {
     }
 
     /// A list whose tail is the last of `items`, which must not be empty.
-    pub(crate) fn dotted_word(self, items: &[Word]) -> Result<Word, Full> {
+    pub(crate) fn dotted_word(self, items: &[Word]) -> Result<Word, AllocFailure> {
         let (heads, tail) = (&items[..items.len() - 1], items[items.len() - 1]);
         let bare = self.store.heap.bare(tail);
         if heads.is_empty() {
@@ -109,23 +116,29 @@ impl<'a> Builder<'a> {
                 )?;
                 return self.container_word(rest.class(), &joined);
             }
-            self.notes
+            self.graph
                 .has_chains
-                .set(self.notes.has_chains.get() || rest.shared_index().is_none());
+                .set(self.graph.has_chains.get() || rest.shared_index().is_none());
         }
         self.container_word(Class::DOTTED, items)
     }
 
-    pub(crate) fn located_word(self, word: Word, span: Span, shape: Shape) -> Result<Word, Full> {
+    pub(crate) fn located_word(
+        self,
+        word: Word,
+        span: Span,
+        shape: Shape,
+    ) -> Result<Word, AllocFailure> {
         let bare = self.store.heap.bare(word);
         if bare.is(Immediate::Placeholder) {
-            return self.note_holes(self.store.heap.located_object(bare, span, shape)?, &[bare]);
+            return self
+                .note_placeholders(self.store.heap.located_object(bare, span, shape)?, &[bare]);
         }
         self.store.heap.located(bare, span, shape)
     }
 
     /// `word`, or a copy of it with a header if it is a compact list that a macro took out of its parent.
-    pub(crate) fn shareable_word(self, word: Word) -> Result<Word, Full> {
+    pub(crate) fn shareable_word(self, word: Word) -> Result<Word, AllocFailure> {
         let datum = self.store.datum(word);
         if datum.object().is_none() || self.store.heap.shareable(datum.bare().word).is_some() {
             return Ok(word);
@@ -151,13 +164,13 @@ impl<'a> Builder<'a> {
     #[inline]
     pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
         self.check_owner(datum)?;
-        if datum.bare().word.is(Immediate::Placeholder) && !self.notes.has_placeholders.get() {
+        if datum.bare().word.is(Immediate::Placeholder) && !self.graph.has_placeholders.get() {
             return Err(Error::of(
                 ErrorKind::Misuse,
                 "the placeholder belongs to another read",
             ));
         }
-        self.notes.take_in(datum)?;
+        self.graph.take_in(datum)?;
         Ok(datum.word)
     }
 
@@ -181,7 +194,7 @@ impl<'a> Builder<'a> {
                 .filter(has_identity)
             {
                 if object.is_claimed() {
-                    self.notes.share(object)?;
+                    self.graph.share(object)?;
                 }
                 object.claim();
             }
@@ -195,12 +208,12 @@ impl<'a> Builder<'a> {
 
     /// As [`Arena::shared_count`](crate::Arena::shared_count); in a macro, so far in the read under way.
     pub fn shared_count(self) -> usize {
-        self.notes.shared.borrow().len()
+        self.graph.shared.borrow().len()
     }
 
     /// As [`Arena::shared`](crate::Arena::shared); in a macro, of the read under way.
     pub fn shared(self, index: usize) -> Option<Datum<'a>> {
-        self.notes
+        self.graph
             .shared
             .borrow()
             .get(index)
@@ -217,7 +230,7 @@ impl<'a> Builder<'a> {
         else {
             return Ok(None);
         };
-        self.notes.share(object)?;
+        self.graph.share(object)?;
         Ok(object.shared_index())
     }
 

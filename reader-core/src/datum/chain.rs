@@ -4,7 +4,7 @@ use crate::allocation::{Buffer, Map};
 
 use super::Builder;
 use super::memory::{Class, Object, Word};
-use crate::error::Full;
+use crate::error::AllocFailure;
 
 struct Splicer<'a> {
     build: Builder<'a>,
@@ -16,7 +16,7 @@ struct Splicer<'a> {
 }
 
 /// Replaces every list under `root` whose tail is an unshared list. Returns the new root.
-pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, Full> {
+pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, AllocFailure> {
     let allocator = build.store.allocator();
     let (visited, joined, pending) = (
         Map::new(allocator),
@@ -39,7 +39,7 @@ pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, Full
 }
 
 impl<'a> Splicer<'a> {
-    fn visit(&mut self, word: Word) -> Result<Word, Full> {
+    fn visit(&mut self, word: Word) -> Result<Word, AllocFailure> {
         let heap = &self.build.store.heap;
         let Some(object) = heap
             .object(heap.bare(word))
@@ -59,7 +59,7 @@ impl<'a> Splicer<'a> {
             spliced.claim();
             if let Some(entry) = self
                 .build
-                .notes
+                .graph
                 .shared
                 .borrow_mut()
                 .get_mut(index)
@@ -74,7 +74,7 @@ impl<'a> Splicer<'a> {
         Ok(heap.replace_bare(word, spliced.word()))
     }
 
-    fn splice(&mut self, list: Object<'a>) -> Result<Object<'a>, Full> {
+    fn splice(&mut self, list: Object<'a>) -> Result<Object<'a>, AllocFailure> {
         let heap = &self.build.store.heap;
         let unshared_tail = |list: Object<'a>| {
             let tail = list

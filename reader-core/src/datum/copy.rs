@@ -43,7 +43,7 @@ impl<'a> Builder<'a> {
         }
         let copy = self.store.datum(root);
         if copy.sharing()?.has_cycles() {
-            self.notes.has_cycles.set(true);
+            self.graph.has_cycles.set(true);
         }
         Ok(copy)
     }
@@ -84,7 +84,7 @@ impl Copier<'_, '_> {
             return Ok(copy);
         };
         if object.shared_index().is_some() {
-            self.build.notes.share(new)?;
+            self.build.graph.share(new)?;
         } else if object.class() == Class::LOCATED && object.is_claimed() {
             new.claim();
         }

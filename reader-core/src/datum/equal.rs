@@ -6,7 +6,7 @@ use super::hash::HashMemo;
 use super::memory::Word;
 use super::memory::{Class, Object};
 use super::{Datum, Equality, Store};
-use crate::error::Full;
+use crate::error::AllocFailure;
 
 /// A way to compare datums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -71,7 +71,7 @@ pub(super) fn rest_of(list: Object<'_>, index: usize) -> Cursor {
     }
 }
 
-pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> Result<bool, Full> {
+pub(super) fn same_structure(a: Datum<'_>, b: Datum<'_>) -> Result<bool, AllocFailure> {
     let mut left = HashMemo::new(a.store.allocator());
     let mut right = left.twin(b.store.allocator());
     Comparison::new(
@@ -112,7 +112,7 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    pub fn hash(&mut self, side: usize, word: Word) -> Result<u64, Full> {
+    pub fn hash(&mut self, side: usize, word: Word) -> Result<u64, AllocFailure> {
         let memo = match &mut self.right_memo {
             Some(memo) if side == 1 => memo,
             _ => &mut self.memo,
@@ -120,7 +120,7 @@ impl<'a> Comparison<'a> {
         memo.hash(self.stores[side].datum(word), self.relation)
     }
 
-    pub fn equal(&mut self, a: Word, b: Word) -> Result<bool, Full> {
+    pub fn equal(&mut self, a: Word, b: Word) -> Result<bool, AllocFailure> {
         let mut pair = [(a, 0), (b, 0)];
         loop {
             self.steps += 1;
@@ -137,7 +137,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Compares the tops of two datums, and queues their parts.
-    fn step(&mut self, [(a, i), (b, j)]: [Cursor; 2]) -> Result<bool, Full> {
+    fn step(&mut self, [(a, i), (b, j)]: [Cursor; 2]) -> Result<bool, AllocFailure> {
         let [left, right] = self.stores;
         let (a, b) = (left.heap.bare(a), right.heap.bare(b));
         let same_arena = core::ptr::eq(left, right);
@@ -180,7 +180,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Lines up two tables' entries by their hashes. Entries that hash alike pair up in written order.
-    fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, Full> {
+    fn pair_entries(&mut self, x: Object<'_>, y: Object<'_>) -> Result<bool, AllocFailure> {
         let mut sorted = self
             .stores
             .map(|store| crate::allocation::Buffer::new(store.allocator()));
@@ -211,7 +211,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// Joins two parts' classes, and says whether they were joined already.
-    fn assume(&mut self, a: Cursor, b: Cursor) -> Result<bool, Full> {
+    fn assume(&mut self, a: Cursor, b: Cursor) -> Result<bool, AllocFailure> {
         let (a, b) = (self.representative(a), self.representative(b));
         if a != b {
             self.assumed.try_insert(b, a)?;

@@ -8,7 +8,7 @@ use super::equal::Relation;
 use super::memory::Word;
 use super::memory::{Class, Object, Slot};
 use super::{Datum, Store};
-use crate::error::Full;
+use crate::error::AllocFailure;
 
 /// How many nodes of a cyclic datum's endless unfolding go into its hash.
 const UNFOLDING: usize = 200;
@@ -82,7 +82,11 @@ impl HashMemo {
         }
     }
 
-    pub(super) fn hash(&mut self, datum: Datum<'_>, relation: Relation) -> Result<u64, Full> {
+    pub(super) fn hash(
+        &mut self,
+        datum: Datum<'_>,
+        relation: Relation,
+    ) -> Result<u64, AllocFailure> {
         match self.finite(datum, relation)? {
             Some(hash) => Ok(hash),
             None => self.unfolded(datum, relation),
@@ -90,7 +94,7 @@ impl HashMemo {
     }
 
     /// The hash of the whole datum, unless it reaches a cycle.
-    fn finite(&mut self, root: Datum<'_>, relation: Relation) -> Result<Option<u64>, Full> {
+    fn finite(&mut self, root: Datum<'_>, relation: Relation) -> Result<Option<u64>, AllocFailure> {
         let store = root.store;
         let is_remembered =
             |object: &Object<'_>| object.shared_index().is_some() || object.class().is_table();
@@ -173,7 +177,7 @@ impl HashMemo {
     }
 
     /// The hash of the first nodes of a cyclic datum, breadth first, as if it were written out in pairs.
-    fn unfolded(&mut self, root: Datum<'_>, relation: Relation) -> Result<u64, Full> {
+    fn unfolded(&mut self, root: Datum<'_>, relation: Relation) -> Result<u64, AllocFailure> {
         let mut queue = SmallBuffer::<_, 64>::collect([(root.word, 0)], root.store.allocator())?;
         let mut hash = self.seed.hash_one(0u8);
         for step in 0..UNFOLDING {

@@ -8,7 +8,7 @@ use dashu_int::{IBig, Sign, UBig};
 use super::memory::Class;
 use super::memory::Word;
 use super::{Builder, Datum, Value};
-use crate::error::Full;
+use crate::error::AllocFailure;
 
 /// An exact integer that does not fit an `i64`. `Display` gives its decimal digits.
 #[derive(Clone, Copy, Debug)]
@@ -74,12 +74,16 @@ impl Datum<'_> {
 }
 
 impl Builder<'_> {
-    pub(crate) fn integer_word(self, value: &IBig) -> Result<Word, Full> {
+    pub(crate) fn integer_word(self, value: &IBig) -> Result<Word, AllocFailure> {
         let (sign, words) = value.as_sign_words();
         self.magnitude_word(sign == Sign::Negative, words)
     }
 
-    fn magnitude_word(self, negative: bool, words: &[dashu_int::Word]) -> Result<Word, Full> {
+    fn magnitude_word(
+        self,
+        negative: bool,
+        words: &[dashu_int::Word],
+    ) -> Result<Word, AllocFailure> {
         const BITS: u32 = dashu_int::Word::BITS;
         let join = |words: &[dashu_int::Word]| {
             words
@@ -99,7 +103,7 @@ impl Builder<'_> {
         self,
         negative: bool,
         limbs: impl Iterator<Item = u64> + Clone,
-    ) -> Result<Word, Full> {
+    ) -> Result<Word, AllocFailure> {
         let count = limbs
             .clone()
             .enumerate()
@@ -130,7 +134,11 @@ impl Builder<'_> {
     }
 
     /// `numerator / denominator`, which must be in lowest terms.
-    pub(crate) fn rational_word(self, numerator: &IBig, denominator: &UBig) -> Result<Word, Full> {
+    pub(crate) fn rational_word(
+        self,
+        numerator: &IBig,
+        denominator: &UBig,
+    ) -> Result<Word, AllocFailure> {
         let numerator = self.integer_word(numerator)?;
         if denominator.is_one() {
             return Ok(numerator);

@@ -28,13 +28,13 @@ pub(crate) use chain::splice_chains;
 pub use integer::BigInteger;
 pub use memory::Plain;
 pub(crate) use memory::{Class, Frozen, Heap, Immediate, Object, Slot, Stamp, Store, Word};
-pub(crate) use sharing::Notes;
+pub(crate) use sharing::GraphRecord;
 pub use sharing::Sharing;
 pub(crate) use symbols::{Lookup, SHORT_NAME, Symbols};
 pub use uniform::{Element, Number, Uniform};
 pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Uninterned, Value};
 
-use crate::error::Full;
+use crate::error::AllocFailure;
 use crate::span::{Shape, Span};
 
 /// A datum in an [`Arena`]. It is cheap to copy; [`value`](Datum::value) says what it is.
@@ -150,16 +150,16 @@ impl<'a> Datum<'a> {
     }
 
     /// As [`to_vec`](Datum::to_vec), where running out of memory must not panic.
-    pub(crate) fn elements(self) -> Result<Option<Buffer<Datum<'a>>>, Full> {
+    pub(crate) fn elements(self) -> Result<Option<Buffer<Datum<'a>>>, AllocFailure> {
         self.elements_up_to(Word::EMPTY_LIST)
     }
 
     /// As [`elements`](Datum::elements), where Guile's `#nil` ends a list too, as it does for a vector's or an array's.
-    pub(crate) fn row_elements(self) -> Result<Option<Buffer<Datum<'a>>>, Full> {
+    pub(crate) fn row_elements(self) -> Result<Option<Buffer<Datum<'a>>>, AllocFailure> {
         self.elements_up_to(Word::NIL)
     }
 
-    fn elements_up_to(self, end: Word) -> Result<Option<Buffer<Datum<'a>>>, Full> {
+    fn elements_up_to(self, end: Word) -> Result<Option<Buffer<Datum<'a>>>, AllocFailure> {
         let allocator = self.store.allocator();
         let (mut elements, mut seen, mut rest) =
             (Buffer::new(allocator), Map::new(allocator), self);

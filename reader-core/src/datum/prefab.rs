@@ -8,7 +8,7 @@ use crate::allocation::Buffer;
 use super::memory::Class;
 use super::memory::Word;
 use super::{Builder, Datum, Value};
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 
 /// The most fields that Racket allows a structure.
 const MOST_FIELDS: i64 = 32768;
@@ -29,7 +29,7 @@ fn count(datum: Datum<'_>) -> Option<i64> {
 }
 
 /// The levels of a key, if it is one.
-fn levels(key: Datum<'_>) -> Result<Option<Buffer<Level<'_>>>, Full> {
+fn levels(key: Datum<'_>) -> Result<Option<Buffer<Level<'_>>>, AllocFailure> {
     let allocator = key.store.allocator();
     let mut parts = key.elements()?.into_iter().flatten().peekable();
     let mut levels = Buffer::new(allocator);

@@ -7,10 +7,10 @@ use crate::allocation::{Buffer, Map, Metered};
 use super::Datum;
 use super::hash::HashMemo;
 use super::memory::{MOST_SHARED, Object, Slot, Word};
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 
 /// The record of shared objects, and what building leaves for the end of a read to settle.
-pub(crate) struct Notes {
+pub(crate) struct GraphRecord {
     /// Whether keys compare as they do under Racket's `read-syntax`.
     pub is_read_syntax: bool,
     /// The shared objects, by index.
@@ -18,7 +18,7 @@ pub(crate) struct Notes {
     /// Objects with a lower address are older than the record, which may lack their shared parts.
     known_from: Cell<u64>,
     /// Containers that hold a placeholder.
-    pub holed: RefCell<Buffer<Word>>,
+    pub unpatched: RefCell<Buffer<Word>>,
     /// Tables whose keys cannot be compared until placeholders are gone.
     pub unsettled_tables: RefCell<Buffer<Word>>,
     pub keys: RefCell<Keys>,
@@ -47,13 +47,13 @@ impl Keys {
     }
 }
 
-impl Notes {
-    pub fn new(is_read_syntax: bool, allocator: &Metered) -> Notes {
-        Notes {
+impl GraphRecord {
+    pub fn new(is_read_syntax: bool, allocator: &Metered) -> GraphRecord {
+        GraphRecord {
             is_read_syntax,
             shared: Buffer::new(allocator).into(),
             known_from: Cell::new(0),
-            holed: Buffer::new(allocator).into(),
+            unpatched: Buffer::new(allocator).into(),
             unsettled_tables: Buffer::new(allocator).into(),
             keys: Keys::new(allocator).into(),
             has_placeholders: Cell::new(false),
@@ -67,7 +67,7 @@ impl Notes {
     pub fn begin(&self, address: u64) {
         self.known_from.set(address);
         self.shared.borrow_mut().clear();
-        self.holed.borrow_mut().clear();
+        self.unpatched.borrow_mut().clear();
         self.unsettled_tables.borrow_mut().clear();
         self.keys.borrow_mut().hashes.clear();
         self.has_placeholders.set(false);
@@ -77,7 +77,7 @@ impl Notes {
 
     /// Gives back the memory that it is not using.
     pub fn trim(&self) {
-        [&self.shared, &self.holed, &self.unsettled_tables]
+        [&self.shared, &self.unpatched, &self.unsettled_tables]
             .iter()
             .for_each(|list| list.borrow_mut().trim());
         self.keys
@@ -86,7 +86,7 @@ impl Notes {
 
     /// Becomes the record of a finished read.
     #[inline]
-    pub fn copy_sharing(&self, read: &Notes) -> Result<(), Full> {
+    pub fn copy_sharing(&self, read: &GraphRecord) -> Result<(), AllocFailure> {
         self.has_cycles.set(read.has_cycles.get());
         self.known_from.set(read.known_from.get());
         let (mut shared, read) = (self.shared.borrow_mut(), read.shared.borrow());
@@ -99,7 +99,7 @@ impl Notes {
     }
 
     #[inline(always)]
-    pub fn share(&self, object: Object<'_>) -> Result<(), Full> {
+    pub fn share(&self, object: Object<'_>) -> Result<(), AllocFailure> {
         let mut shared = self.shared.borrow_mut();
         if object
             .shared_index()
@@ -108,7 +108,7 @@ impl Notes {
             return Ok(());
         }
         if shared.len() == MOST_SHARED {
-            return Err(Full::Header);
+            return Err(AllocFailure::Header);
         }
         shared.try_push(object.word())?;
         object.set_shared_index(shared.len() - 1);
@@ -118,7 +118,7 @@ impl Notes {
 
     /// Adds the sharing and cycles of a datum that is older than the record.
     #[inline]
-    pub fn take_in(&self, datum: Datum<'_>) -> Result<(), Full> {
+    pub fn take_in(&self, datum: Datum<'_>) -> Result<(), AllocFailure> {
         let is_older = |address| address < self.known_from.get();
         if datum.store.heap.has_sharing()
             && datum.bare().word.address().is_some_and(is_older)
@@ -133,8 +133,8 @@ impl Notes {
 /// Gives `found` each shared object that `root` reaches, once, and says whether it reaches a cycle.
 fn find_shared<'a>(
     root: Datum<'a>,
-    found: &mut dyn FnMut(Object<'a>) -> Result<(), Full>,
-) -> Result<bool, Full> {
+    found: &mut dyn FnMut(Object<'a>) -> Result<(), AllocFailure>,
+) -> Result<bool, AllocFailure> {
     let allocator = root.store.allocator();
     let (root_slot, mut has_cycles) = ([Slot::new(root.word)], false);
     let (mut is_open, mut path) = (Map::new(allocator), Buffer::new(allocator));

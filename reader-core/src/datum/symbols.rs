@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 use crate::allocation::{HUGE_PAGE, Limited, Pages, Seeded, seeded};
 
 use super::memory::Store;
-use crate::error::Full;
+use crate::error::AllocFailure;
 use crate::scan::{Scanner, digest, masked};
 
 /// Names up to this long are compared as four words, with no look at their stored bytes.
@@ -97,7 +97,7 @@ fn larger<T: Copy>(
     kept: &[T],
     filler: T,
     store: &Store,
-) -> Result<Pages<T>, Full> {
+) -> Result<Pages<T>, AllocFailure> {
     const AMPLE: usize = 32 * HUGE_PAGE;
     let meter = store.allocator();
     let factor = if meter.remaining() >= AMPLE {
@@ -108,9 +108,11 @@ fn larger<T: Copy>(
     let count = table
         .len()
         .checked_mul(factor)
-        .ok_or(Full::System)?
+        .ok_or(AllocFailure::System)?
         .max(least);
-    let size = count.checked_mul(size_of::<T>()).ok_or(Full::System)?;
+    let size = count
+        .checked_mul(size_of::<T>())
+        .ok_or(AllocFailure::System)?;
     meter.allowance(size, size)?;
     let larger = Pages::new(count, kept, filler, meter.source())?;
     meter.charge(size);
@@ -154,14 +156,14 @@ impl Symbols {
         text: &[u8; 32],
         length: usize,
         store: &Store,
-    ) -> Result<u32, Full> {
+    ) -> Result<u32, AllocFailure> {
         match self.lookup().find(scanner, text, length) {
             Some(id) => Ok(id),
             None => self.find_or_insert(short_key(text, length), &text[..length], store),
         }
     }
 
-    pub fn intern(&mut self, name: &[u8], store: &Store) -> Result<u32, Full> {
+    pub fn intern(&mut self, name: &[u8], store: &Store) -> Result<u32, AllocFailure> {
         let key = if (1..=SHORT_NAME).contains(&name.len()) && name.iter().all(|&byte| byte != 0) {
             let mut padded = [0; 32];
             padded[..name.len()].copy_from_slice(name);
@@ -173,7 +175,12 @@ impl Symbols {
     }
 
     #[inline(never)]
-    fn find_or_insert(&mut self, key: Key, name: &[u8], store: &Store) -> Result<u32, Full> {
+    fn find_or_insert(
+        &mut self,
+        key: Key,
+        name: &[u8],
+        store: &Store,
+    ) -> Result<u32, AllocFailure> {
         let home = self.home(digest(key.0, &self.seeds));
         let mut slot = home;
         while let Some(id) = self.slots.get(slot).and_then(|index| index.checked_sub(1)) {
@@ -197,7 +204,7 @@ impl Symbols {
     }
 
     #[cold]
-    fn grow(&mut self, store: &Store) -> Result<(), Full> {
+    fn grow(&mut self, store: &Store) -> Result<(), AllocFailure> {
         let count = store.names.len();
         if count + 1 >= self.entries.len() {
             self.entries = larger(&self.entries, 16, &self.entries, NO_KEY, store)?;

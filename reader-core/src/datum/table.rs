@@ -13,8 +13,8 @@ impl Builder<'_> {
     /// A table from keys and values in turn.
     pub(crate) fn table_word(self, equality: Equality, slots: &[Word]) -> Result<Word, Error> {
         let table = self.container_word(equality.class(), slots)?;
-        if self.notes.has_placeholders.get() {
-            self.notes.unsettled_tables.borrow_mut().try_push(table)?;
+        if self.graph.has_placeholders.get() {
+            self.graph.unsettled_tables.borrow_mut().try_push(table)?;
         } else {
             self.settle_table(table)?;
         }
@@ -32,7 +32,7 @@ impl Builder<'_> {
         };
         let (entries, _) = table.slots().as_chunks::<2>();
         let equality = Equality::of(table.class());
-        let relation = if self.notes.is_read_syntax {
+        let relation = if self.graph.is_read_syntax {
             Relation::Syntax(equality)
         } else {
             Relation::Read(equality)
@@ -42,7 +42,7 @@ impl Builder<'_> {
             hashes: memo,
             index_by_hash,
             kept_entries: kept,
-        } = &mut *self.notes.keys.borrow_mut();
+        } = &mut *self.graph.keys.borrow_mut();
         let mut wasted = memo.wasted_steps;
         let mut comparison = Comparison::new([self.store; 2], relation, memo, None);
         // Keys that hash alike take consecutive numbers from their hash on.

@@ -20,8 +20,8 @@ use arrayvec::ArrayVec;
 use super::samples::{self, Token};
 use super::text::{CHUNK, Text};
 use crate::Error;
-use crate::allocation::{Allocator, Full, Map, Metered, PlainBuffer, Seeded, seeded};
-use crate::scan::{Lead, ScanTable};
+use crate::allocation::{AllocFailure, Allocator, Map, Metered, PlainBuffer, Seeded, seeded};
+use crate::scan::{ScanTable, TokenKind};
 
 /// The digest stops at lists that are nested deeper than this.
 pub(super) const DEEPEST: usize = 256;
@@ -64,7 +64,7 @@ impl Digest {
                 Ok(_) if is_last => break digester.place == Place::Top,
                 Ok(0) | Err(Stop::Doubt) => break false,
                 Ok(length) => digester.base += length,
-                Err(Stop::Full(full)) => return Err(full.into()),
+                Err(Stop::AllocFailure(full)) => return Err(full.into()),
             }
         };
         Ok(digester.finish(is_whole)?)
@@ -86,12 +86,12 @@ impl Digest {
 enum Stop {
     /// Dialects may split what comes next in different ways, or it is malformed.
     Doubt,
-    Full(Full),
+    AllocFailure(AllocFailure),
 }
 
-impl From<Full> for Stop {
-    fn from(full: Full) -> Stop {
-        Stop::Full(full)
+impl From<AllocFailure> for Stop {
+    fn from(full: AllocFailure) -> Stop {
+        Stop::AllocFailure(full)
     }
 }
 
@@ -124,7 +124,7 @@ struct Digester {
 }
 
 impl Digester {
-    fn new() -> Result<Digester, Full> {
+    fn new() -> Result<Digester, AllocFailure> {
         let mut digest = Digest::empty();
         digest.samples.try_extend(NOT_THE_START)?;
         let sampled = Map::new(&Metered::uncounted(Allocator::GLOBAL));
@@ -139,7 +139,7 @@ impl Digester {
         })
     }
 
-    fn finish(mut self, is_whole: bool) -> Result<Digest, Full> {
+    fn finish(mut self, is_whole: bool) -> Result<Digest, AllocFailure> {
         if !is_whole && self.form_start == 0 {
             return Ok(Digest::empty());
         }
@@ -198,7 +198,7 @@ impl Digester {
                     let is_delimited = block
                         .get(end)
                         .is_some_and(|&next| table.delimiters[usize::from(next)]);
-                    if table.leads[usize::from(first)] != Lead::SYMBOL || !is_delimited {
+                    if table.token_kinds[usize::from(first)] != TokenKind::SYMBOL || !is_delimited {
                         return Ok(at);
                     }
                     self.begin_datum(offset + at)?;

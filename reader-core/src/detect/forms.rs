@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::Confidence::{self, Declared, Hinted, Implied, Standard};
 use super::clue::*;
-use crate::scan::{Piece, Rough};
+use crate::scan::{RoughLexer, RoughToken};
 use crate::span::Span;
 use crate::syntax::{Dialect, Mode, Syntax};
 
@@ -211,8 +211,8 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
     let mode = Mode::new(Syntax::of(Dialect::Guile));
     let (mut lists, mut depth, mut forms) = (ArrayVec::<Open<'_>, DEEPEST>::new(), 0usize, 0);
     let (mut best, mut previous, mut ignored_from) =
-        (None::<Clue>, (Piece::String, Span::default()), None);
-    for (piece, span) in (Rough {
+        (None::<Clue>, (RoughToken::String, Span::default()), None);
+    for (piece, span) in (RoughLexer {
         text,
         at: from,
         mode: &mode,
@@ -221,15 +221,15 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
             &text[span.start..span.end],
             core::mem::replace(&mut previous, (piece, span)),
         );
-        let is_glued = before.0 == Piece::Atom && before.1.end == span.start;
+        let is_glued = before.0 == RoughToken::Atom && before.1.end == span.start;
         let is_known = lists.len() == depth;
         if let Some(list) = lists
             .last_mut()
-            .filter(|_| is_known && !is_glued && !matches!(piece, Piece::Close(_)))
+            .filter(|_| is_known && !is_glued && !matches!(piece, RoughToken::Close(_)))
         {
             list.items += 1;
-            list.is_named |= list.items == 2 && piece == Piece::Atom;
-            list.head = if list.items == 1 && piece == Piece::Atom {
+            list.is_named |= list.items == 2 && piece == RoughToken::Atom;
+            list.head = if list.items == 1 && piece == RoughToken::Atom {
                 atom
             } else {
                 list.head
@@ -237,7 +237,7 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
         }
         let mut found = None;
         match piece {
-            Piece::Open(_) => {
+            RoughToken::Open(_) => {
                 // What is quoted or commented out says nothing.
                 ignored_from = ignored_from.or(is_glued.then_some(depth));
                 depth += 1;
@@ -247,7 +247,7 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
                     is_named: false,
                 });
             }
-            Piece::Close(_) => {
+            RoughToken::Close(_) => {
                 if let [
                     outer @ ..,
                     Open {
@@ -268,13 +268,15 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
                 lists.truncate(depth);
                 ignored_from = ignored_from.filter(|&from| from < depth);
             }
-            Piece::Atom if ignored_from.is_some() => {}
+            RoughToken::Atom if ignored_from.is_some() => {}
             // What is written for one implementation among several says nothing either.
-            Piece::Atom if atom == b"cond-expand" && depth > 0 => ignored_from = Some(depth - 1),
-            Piece::Atom if depth == 0 => {
+            RoughToken::Atom if atom == b"cond-expand" && depth > 0 => {
+                ignored_from = Some(depth - 1)
+            }
+            RoughToken::Atom if depth == 0 => {
                 found = look_up(DIRECTIVES, atom).map(|system| (system, Declared, "it has"))
             }
-            Piece::Atom => {
+            RoughToken::Atom => {
                 let is_wrapper = |list: &&Open<'_>| {
                     matches!(list.head, b"library" | b"define-library")
                         || list.head == b"module" && list.items > 2 + usize::from(list.is_named)
@@ -306,17 +308,22 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
                 system,
                 confidence,
                 how,
-                span: Some(if piece == Piece::Atom { span } else { before.1 }),
+                span: Some(if piece == RoughToken::Atom {
+                    span
+                } else {
+                    before.1
+                }),
             };
             best = Some(
                 best.filter(|best| rank(best) >= rank(&clue))
                     .unwrap_or(clue),
             );
         }
-        let is_prefix = piece == Piece::Atom
+        let is_prefix = piece == RoughToken::Atom
             && matches!(atom, [b'\'' | b'`' | b',', ..] | [b'#', b'!' | b';', ..]);
-        let is_whole = span.end < text.len() || matches!(piece, Piece::Close(_));
-        let opens = matches!(text.get(span.end), Some(b'(' | b'[' | b'"')) && piece == Piece::Atom;
+        let is_whole = span.end < text.len() || matches!(piece, RoughToken::Close(_));
+        let opens =
+            matches!(text.get(span.end), Some(b'(' | b'[' | b'"')) && piece == RoughToken::Atom;
         forms += usize::from(depth == 0 && !is_prefix && is_whole && !opens);
         let is_settled = best.is_some_and(|best| match best.confidence {
             Declared => is_whole,

@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use crate::scan::{Lead, ScanTable};
+use crate::scan::{ScanTable, TokenKind};
 
 /// What several tokens have in common if each dialect treats them all in the same way.
 pub(super) type Kind = ArrayVec<u8, 15>;
@@ -65,12 +65,17 @@ const fn is_delimiter(byte: u8) -> bool {
 pub(super) fn scan_table() -> ScanTable {
     let mut table = ScanTable::default();
     for byte in b"\t\n\r".iter().copied().chain(b' '..=b'~') {
-        let lead = match byte {
-            _ if is_blank(byte) => Lead::SPACE,
-            _ if starts_plain_name(byte) => Lead::SYMBOL,
-            _ => Lead::OTHER,
+        let token_kind = match byte {
+            _ if is_blank(byte) => TokenKind::SPACE,
+            _ if starts_plain_name(byte) => TokenKind::SYMBOL,
+            _ => TokenKind::OTHER,
         };
-        table.set(byte, lead, goes_on_plain_name(byte), is_delimiter(byte));
+        table.set(
+            byte,
+            token_kind,
+            goes_on_plain_name(byte),
+            is_delimiter(byte),
+        );
     }
     table
 }

@@ -125,7 +125,7 @@ impl<'t> Trial<'t> {
         let is_unchanged = |system: &System| {
             let (plain, adjusted) = (system.options(), (self.adjust)(system.options()));
             let mut syntax = adjusted.syntax.clone();
-            syntax.features = syntax.features.without(Features::MANNER);
+            syntax.features = syntax.features.without(Features::READING_OPTIONS);
             syntax.is(&plain.syntax)
                 && adjusted.encoding.is_none()
                 && adjusted

@@ -1,6 +1,6 @@
 //! The errors that have been recovered from.
 
-use crate::allocation::{Buffer, Full, Limited, Metered};
+use crate::allocation::{AllocFailure, Buffer, Limited, Metered};
 use crate::error::Error;
 use crate::syntax::{Limit, Limits};
 
@@ -45,7 +45,7 @@ impl ErrorLog {
     }
 
     /// Moves the errors to the end of `other`. If that fails, they stay.
-    pub fn move_to(&mut self, other: &mut ErrorLog) -> Result<(), Full> {
+    pub fn move_to(&mut self, other: &mut ErrorLog) -> Result<(), AllocFailure> {
         if other.errors.is_empty() {
             core::mem::swap(&mut self.errors, &mut other.errors);
             return Ok(());

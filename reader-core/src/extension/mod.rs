@@ -4,10 +4,10 @@
 //! or for a host. The machine polls it from its own loop, so there is no runtime to set up, nesting
 //! through macros costs no native stack, and a macro is never run twice over the same text.
 
+mod environment;
 mod error_log;
 mod exchange;
 mod lent;
-mod link;
 mod nested;
 mod port;
 mod text;
@@ -18,15 +18,15 @@ use core::fmt;
 use core::pin::Pin;
 
 use crate::allocation::{Allocator, Boxed, Buffer, Local, Metered, Shared, boxed, unsize_box};
+pub(crate) use environment::Environment;
+pub use environment::Language;
 pub(crate) use error_log::ErrorLog;
 pub(crate) use exchange::{Answer, Request, Ticket};
-pub use link::Language;
-pub(crate) use link::Link;
 pub use nested::Nested;
 pub use port::{Found, Port};
 
 use crate::datum::{Datum, Word, Workspace};
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 use crate::syntax::Mode;
 
 /// How a macro came to run.
@@ -67,20 +67,20 @@ pub(crate) type Task = Running<'static, Answer>;
 fn pinned<'a, T>(
     future: impl Future<Output = Result<T, Error>> + 'a,
     allocator: &Metered,
-) -> Result<Running<'a, T>, Full> {
+) -> Result<Running<'a, T>, AllocFailure> {
     Ok(Boxed::into_pin(unsize_box!(boxed(future, allocator)?)))
 }
 
 trait Action: Send + Sync {
-    fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, Full>;
+    fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, AllocFailure>;
 }
 
 impl<F> Action for F
 where
     F: for<'a> AsyncFn(Port<'a>) -> Result<Outcome<'a>, Error> + Send + Sync,
 {
-    fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, Full> {
-        pinned(self(port), &port.link.allocator)
+    fn run<'a>(&'a self, port: Port<'a>) -> Result<Running<'a, Outcome<'a>>, AllocFailure> {
+        pinned(self(port), &port.env.allocator)
     }
 }
 
@@ -132,12 +132,16 @@ impl Macro {
 
 impl Call {
     /// The task holds the arena, which is neither reset nor freed under it.
-    pub fn start(self, link: Local<Link>, store: Local<Workspace>) -> Result<Task, Full> {
-        let allocator = link.allocator.clone();
+    pub fn start(
+        self,
+        env: Local<Environment>,
+        store: Local<Workspace>,
+    ) -> Result<Task, AllocFailure> {
+        let allocator = env.allocator.clone();
         let task = async move {
             let comment_value = Cell::new(None);
             let port = Port {
-                link: &link,
+                env: &env,
                 store: &store,
                 call: &self,
                 comment_value: &comment_value,
@@ -148,7 +152,7 @@ impl Call {
                     .action
                     .action
                     .as_ref()
-                    .ok_or(Full::System)?
+                    .ok_or(AllocFailure::System)?
                     .run(port)?
                     .await?
                 {
@@ -157,7 +161,7 @@ impl Call {
                     Outcome::CommentWith(value) => Answer::Comment(Some(build.own(value)?)),
                     Outcome::Decline => Answer::Decline,
                     Outcome::Splice(datums) => {
-                        let mut words = Buffer::new(&link.allocator);
+                        let mut words = Buffer::new(&env.allocator);
                         for datum in datums {
                             words.try_push(build.own(datum)?)?;
                         }

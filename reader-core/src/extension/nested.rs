@@ -56,7 +56,7 @@ impl Nested {
     pub fn syntax(mut self, options: &Options) -> Nested {
         let syntax = options.syntax.clone();
         (self.on, self.off) = (
-            syntax.features.without(Features::MANNER),
+            syntax.features.without(Features::READING_OPTIONS),
             syntax.grammar.features.without(syntax.features),
         );
         (self.readtable, self.base) = (Some(syntax.readtable.clone()), Some(syntax));
@@ -100,7 +100,7 @@ impl Nested {
             Some(base) => base
                 .grammar
                 .features
-                .union(outer.features.only(Features::MANNER)),
+                .union(outer.features.only(Features::READING_OPTIONS)),
             None => outer.features,
         };
         Syntax {

@@ -8,9 +8,9 @@ use core::cell::Cell;
 
 use crate::allocation::{Buffer, Local};
 
-use super::{Answer, Call, Link, Macro, Nested, Outcome, Request};
+use super::{Answer, Call, Environment, Macro, Nested, Outcome, Request};
 use crate::datum::{Builder, Datum, Word, Workspace};
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::span::{Location, Shape, Span};
 use crate::syntax::{Feature, Limit, Readtable};
 
@@ -31,7 +31,7 @@ pub enum Found<'a> {
 /// The `async` methods wait when fed input has run out, and go on when there is more.
 #[derive(Clone, Copy)]
 pub struct Port<'a> {
-    pub(crate) link: &'a Link,
+    pub(crate) env: &'a Environment,
     pub(super) store: &'a Workspace,
     pub(super) call: &'a Call,
     /// The value of the comment that the macro's latest nested read stopped at.
@@ -53,7 +53,7 @@ impl<'a> Port<'a> {
     /// The offset of the next character.
     #[inline]
     pub fn position(self) -> usize {
-        self.link.position.get()
+        self.env.position.get()
     }
 
     /// From [`start`](Port::start) to [`position`](Port::position).
@@ -63,14 +63,14 @@ impl<'a> Port<'a> {
 
     /// The line and column of an offset in the current top-level datum.
     pub fn location(self, offset: usize) -> Option<Location> {
-        self.link
+        self.env
             .input
-            .with(|input| self.link.lines.borrow_mut().locate(input, offset))
+            .with(|input| self.env.lines.borrow_mut().locate(input, offset))
     }
 
     /// The column of an offset in the current top-level datum, or `most` if that is less.
     pub(crate) fn column_up_to(self, offset: usize, most: usize) -> usize {
-        let near = self.link.input.with(|input| {
+        let near = self.env.input.with(|input| {
             let before = input.slice(offset.saturating_sub(4 * most).max(input.base), offset);
             match memchr::memrchr2(b'\n', b'\r', before).map(|at| &before[at + 1..]) {
                 Some(line) => line
@@ -108,17 +108,17 @@ impl<'a> Port<'a> {
 
     /// The name for the module that a `#lang` makes.
     pub fn module_name(self) -> &'a str {
-        self.link.options.name_of_module()
+        self.env.options.name_of_module()
     }
 
     /// What was given to [`Reader::set_context`](crate::Reader::set_context).
     pub fn context(self) -> Option<Rc<dyn Any>> {
-        self.link.context.borrow().clone()
+        self.env.context.borrow().clone()
     }
 
     /// What was given to [`Reader::set_static_context`](crate::Reader::set_static_context).
     pub fn static_context(self) -> Option<&'static dyn Any> {
-        self.link.static_context.get()
+        self.env.static_context.get()
     }
 
     /// The macro that is running, for it to [`call`](Port::call) again.
@@ -127,7 +127,7 @@ impl<'a> Port<'a> {
     }
 
     pub(crate) fn buffer<T>(self) -> Buffer<T> {
-        Buffer::new(&self.link.allocator)
+        Buffer::new(&self.env.allocator)
     }
 
     /// Makes datums.
@@ -135,7 +135,7 @@ impl<'a> Port<'a> {
     pub fn build(self) -> Builder<'a> {
         Builder {
             store: self.store,
-            notes: &self.link.notes,
+            graph: &self.env.graph,
         }
     }
 
@@ -168,18 +168,18 @@ impl<'a> Port<'a> {
     #[inline]
     pub(crate) fn check_macro_depth(self, more: usize, start: usize) -> Result<(), Error> {
         let depth = self
-            .link
+            .env
             .options
             .limits
-            .check(Limit::MacroDepth, self.link.macro_depth.get() + more);
+            .check(Limit::MacroDepth, self.env.macro_depth.get() + more);
         depth.map_err(|error| error.at(Span::new(start, self.position())))
     }
 
     /// Records `error` and returns `Ok` when recovering, so that the macro can go on; else returns it.
     pub fn report(self, error: Error) -> Result<(), Error> {
-        self.link
+        self.env
             .input
-            .with(|input| self.link.report(input, error.or_at(self.span())))
+            .with(|input| self.env.report(input, error.or_at(self.span())))
     }
 
     /// Reads the next datum, sharing the outer read's labels. The end of the input is an error.
@@ -200,12 +200,7 @@ impl<'a> Port<'a> {
             return Ok(Found::Datum(symbol));
         }
         Ok(
-            match self
-                .link
-                .exchange
-                .ask(Request::Read(nested.clone()))
-                .await?
-            {
+            match self.env.exchange.ask(Request::Read(nested.clone())).await? {
                 Answer::Datum(word) => Found::Datum(self.store.datum(word)),
                 Answer::Comment(value) => {
                     self.comment_value.set(value);
@@ -225,11 +220,11 @@ impl<'a> Port<'a> {
     /// As [`read_with`](Port::read_with), with no trip through the machine, if a plain symbol comes next.
     pub(crate) fn read_plain_symbol(self, nested: &Nested) -> Result<Option<Datum<'a>>, Error> {
         let (outer, firsts) = (
-            self.link.ordinary_mode.borrow(),
-            self.link.first_modes.borrow(),
+            self.env.ordinary_mode.borrow(),
+            self.env.first_modes.borrow(),
         );
         let is_direct =
-            nested.keeps_syntax() && nested.start.is_none() && self.link.exchange.is_idle();
+            nested.keeps_syntax() && nested.start.is_none() && self.env.exchange.is_idle();
         let mode = match (
             outer.as_ref().filter(|_| is_direct),
             &nested.first_table,
@@ -243,7 +238,7 @@ impl<'a> Port<'a> {
             }
             _ => return Ok(None),
         };
-        self.link.input.with(|input| {
+        self.env.input.with(|input| {
             let start = self.position();
             let Some(name) = mode.scan.plain_symbol(input.from(start)) else {
                 return Ok(None);
@@ -253,7 +248,7 @@ impl<'a> Port<'a> {
             if mode.has(Feature::Locations) {
                 word = build.located_word(word, span, Shape::Round)?;
             }
-            self.link.position.set(span.end);
+            self.env.position.set(span.end);
             Ok(Some(self.store.datum(word)))
         })
     }
@@ -274,11 +269,13 @@ impl<'a> Port<'a> {
             argument,
             nested: nested.clone(),
         };
-        Ok(match self.link.exchange.ask(request).await? {
+        Ok(match self.env.exchange.ask(request).await? {
             Answer::Datum(word) => Outcome::Datum(self.store.datum(word)),
             Answer::Splice(words) => {
                 let mut datums = Vec::new();
-                datums.try_reserve_exact(words.len()).map_err(Full::from)?;
+                datums
+                    .try_reserve_exact(words.len())
+                    .map_err(AllocFailure::from)?;
                 datums.extend(words.iter().map(|&word| self.store.datum(word)));
                 Outcome::Splice(datums)
             }
@@ -292,22 +289,22 @@ impl<'a> Port<'a> {
     /// Has the rest of the input read with the dialect, features and readtable of `nested`, once
     /// the running macros have returned.
     pub fn continue_with(self, nested: &Nested) {
-        self.link
-            .sequel
+        self.env
+            .next_syntax
             .set(Some(nested.apply(&self.call.mode.syntax)));
     }
 
     /// Has `datums` come next, once the running macros have returned.
-    pub(crate) fn continue_with_datums(self, datums: &[Datum<'a>]) -> Result<(), Full> {
+    pub(crate) fn continue_with_datums(self, datums: &[Datum<'a>]) -> Result<(), AllocFailure> {
         datums
             .iter()
-            .try_for_each(|datum| self.link.sequel_datums.borrow_mut().try_push(datum.word))
+            .try_for_each(|datum| self.env.queued_datums.borrow_mut().try_push(datum.word))
     }
 
     /// Makes [`Reader::poll`](crate::Reader::poll) return [`Progress::Suspended`](crate::Progress::Suspended),
     /// and goes on at the next poll. This is how a host runs its own code with no Rust frame on the stack.
     pub async fn suspend(self) {
         // With no memory to ask, the macro goes straight on and finds that the host has done nothing.
-        let _ = self.link.exchange.ask(Request::Host).await;
+        let _ = self.env.exchange.ask(Request::Host).await;
     }
 }

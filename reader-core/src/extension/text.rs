@@ -7,7 +7,7 @@ use core::task::Poll;
 use crate::allocation::Buffer;
 
 use super::Port;
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 use crate::scan::ByteSet;
 use crate::source::{Input, More, Next};
 use crate::syntax::Role;
@@ -21,13 +21,13 @@ impl<'a> Port<'a> {
     ) -> impl Future<Output = T> {
         poll_fn(
             #[inline(always)]
-            move |_| match self.link.input.with(
+            move |_| match self.env.input.with(
                 #[inline(always)]
                 |input| look(input, self.position()),
             ) {
                 Ok(found) => Poll::Ready(found),
                 Err(More) => {
-                    self.link.exchange.wants_input.set(true);
+                    self.env.exchange.wants_input.set(true);
                     Poll::Pending
                 }
             },
@@ -36,26 +36,26 @@ impl<'a> Port<'a> {
 
     /// The next byte, if it has come.
     #[inline(always)]
-    pub(crate) fn glimpse(self) -> Option<u8> {
-        self.link
+    pub(crate) fn peek_byte(self) -> Option<u8> {
+        self.env
             .input
             .with(|input| input.from(self.position()).first().copied())
     }
 
-    /// Consumes the byte that was [glimpsed](Port::glimpse), which must be ASCII.
+    /// Consumes the byte that was [glimpsed](Port::peek_byte), which must be ASCII.
     #[inline(always)]
     pub(crate) fn step(self) {
-        self.link.position.set(self.position() + 1);
+        self.env.position.set(self.position() + 1);
     }
 
     fn checked(self, next: Next) -> Result<char, Error> {
         if !next.is_valid {
             let at = next.end - 1;
-            self.link.input.with(|input| {
+            self.env.input.with(|input| {
                 let byte = input.from(at).first().copied().unwrap_or(0);
-                self.link
+                self.env
                     .check_invalid_byte(byte, at)
-                    .map_err(|error| self.link.locate(input, error))
+                    .map_err(|error| self.env.locate(input, error))
             })?;
         }
         Ok(next.c)
@@ -82,7 +82,7 @@ impl<'a> Port<'a> {
         let Some(next) = self.wait(|input, at| input.char(at)).await else {
             return Ok(None);
         };
-        self.link.position.set(next.end);
+        self.env.position.set(next.end);
         self.checked(next).map(Some)
     }
 
@@ -90,7 +90,7 @@ impl<'a> Port<'a> {
     pub(crate) async fn next_byte(self) -> Option<u8> {
         self.wait(|input, at| input.byte(at))
             .await
-            .inspect(|_| self.link.position.set(self.position() + 1))
+            .inspect(|_| self.env.position.set(self.position() + 1))
     }
 
     /// Consumes `text` if it comes next.
@@ -105,7 +105,7 @@ impl<'a> Port<'a> {
                 let found = input
                     .has(at + matched, &text.as_bytes()[matched..])
                     .inspect_err(|_| matched = input.end() - at)?;
-                self.link
+                self.env
                     .position
                     .set(if found { at + text.len() } else { at });
                 Ok(found)
@@ -130,7 +130,7 @@ impl<'a> Port<'a> {
         self,
         stops: &[char],
         others: &ByteSet,
-        mut push: impl FnMut(&[u8]) -> Result<(), Full>,
+        mut push: impl FnMut(&[u8]) -> Result<(), AllocFailure>,
     ) -> impl Future<Output = Result<(), Error>> {
         self.wait(move |input, mut at| {
             loop {
@@ -139,7 +139,7 @@ impl<'a> Port<'a> {
                     return Ok(Err(full.into()));
                 }
                 at += run.len();
-                self.link.position.set(at);
+                self.env.position.set(at);
                 let Some(next) = input
                     .char(at)?
                     .filter(|next| !next.c.is_ascii() && !stops.contains(&next.c))
@@ -147,7 +147,7 @@ impl<'a> Port<'a> {
                     return Ok(Ok(()));
                 };
                 at = next.end;
-                self.link.position.set(at);
+                self.env.position.set(at);
                 if let Err(error) = self
                     .checked(next)
                     .and_then(|c| Ok(push(c.encode_utf8(&mut [0; 4]).as_bytes())?))
@@ -181,12 +181,12 @@ impl<'a> Port<'a> {
     async fn take_each(
         self,
         mut wanted: impl FnMut(char) -> bool,
-        mut push: impl FnMut(char) -> Result<(), Full>,
+        mut push: impl FnMut(char) -> Result<(), AllocFailure>,
     ) -> Result<(), Error> {
         self.wait(|input, mut at| {
             while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
                 at = next.end;
-                self.link.position.set(at);
+                self.env.position.set(at);
                 if let Err(error) = self.checked(next).and_then(|c| Ok(push(c)?)) {
                     return Ok(Err(error));
                 }
@@ -202,7 +202,7 @@ impl<'a> Port<'a> {
         self.wait(move |input, mut at| {
             while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
                 at = next.end;
-                self.link.position.set(at);
+                self.env.position.set(at);
             }
             Ok(())
         })

@@ -1,7 +1,7 @@
 //! The readers of Racket's distribution that are built in, by module path.
 
 use super::{module, scribble, teaching, typed};
-use crate::error::Full;
+use crate::error::AllocFailure;
 use crate::message::Message;
 use crate::{Datum, Dialect, Error, ErrorKind, Feature, Found, Macro, Nested, Outcome};
 
@@ -44,7 +44,7 @@ const TYPED: &str =
 const TYPED_VARIANTS: [&str; 4] = ["/no-check", "/deep", "/shallow", "/optional"];
 
 /// The reader for a module path, in any of the ways that the path can be written.
-pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, Full> {
+pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, AllocFailure> {
     let parts = path.elements()?.filter(|parts| parts.len() <= 8);
     Ok(path
         .as_symbol()
@@ -83,7 +83,7 @@ fn plain_reader() -> Macro {
 /// A reader that gives one error for the whole of the rest of the input.
 fn refusal(message: Message) -> Macro {
     Macro::new(async move |port| {
-        port.link.has_ended.set(true);
+        port.env.has_ended.set(true);
         Err(Error::of(ErrorKind::Unsupported, message).at(port.span()))
     })
 }

@@ -9,7 +9,7 @@ mod typed;
 use alloc::string::String;
 
 use crate::datum::Datum;
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::extension::{Language, Macro, Nested, Outcome, Port};
 use crate::message::excerpt;
 use crate::span::Span;
@@ -103,11 +103,11 @@ impl<'a> Port<'a> {
         .await
     }
 
-    fn note_language(self, text: &str, span: Span, is_assumed: bool) -> Result<(), Full> {
+    fn note_language(self, text: &str, span: Span, is_assumed: bool) -> Result<(), AllocFailure> {
         let mut name = String::new();
         name.try_reserve_exact(text.len())?;
         name.push_str(text);
-        self.link.language.replace(Some(Language {
+        self.env.language.replace(Some(Language {
             name,
             span,
             is_assumed,
@@ -123,7 +123,7 @@ impl<'a> Port<'a> {
         nested: &Nested,
         may_be_built_in: bool,
     ) -> Result<Option<Outcome<'a>>, Error> {
-        let options = &self.link.options;
+        let options = &self.env.options;
         if let Some(guard) = &options.guard {
             path = guard(self.build(), path)?;
         }

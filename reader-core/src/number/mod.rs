@@ -51,7 +51,7 @@ pub(crate) struct NumberReader<'a> {
     pub features: Features,
     pub limits: &'a Limits,
     /// What has been charged to [`Limit::Fill`](crate::Limit::Fill).
-    pub filled: &'a Cell<usize>,
+    pub fill_used: &'a Cell<usize>,
 }
 
 /// Whether `text`, unquoted, would be taken for a number or a malformed one.
@@ -69,13 +69,13 @@ fn bad_number(text: &[u8], why: &str) -> Error {
 
 pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, Error> {
     let grammar = Dialect::Racket.grammar();
-    let (limits, filled) = (&Limits::default(), &Cell::new(0));
+    let (limits, fill_used) = (&Limits::default(), &Cell::new(0));
     let reader = NumberReader {
         build,
         rules: &grammar.numbers,
         features: grammar.features,
         limits,
-        filled,
+        fill_used,
     };
     let (mut prefix, mut rest) = (Prefix::default(), text.as_bytes());
     while let [b'#', letter, after @ ..] = rest

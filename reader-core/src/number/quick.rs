@@ -83,11 +83,11 @@ fn short(text: &[u8; 48], length: usize) -> Option<Word> {
     )))
 }
 
-/// Recent numbers of up to 8 bytes, by their spelling. Data files repeat a few.
-pub(crate) struct Recent([(u64, Word); 64]);
+/// NumberCache numbers of up to 8 bytes, by their spelling. Data files repeat a few.
+pub(crate) struct NumberCache([(u64, Word); 64]);
 
-impl Recent {
-    pub const EMPTY: Recent = Recent([(0, Word::ZERO); 64]);
+impl NumberCache {
+    pub const EMPTY: NumberCache = NumberCache([(0, Word::ZERO); 64]);
 
     /// The number in the first `length` bytes of `text`, if it is an integer or a decimal of at most 19 digits.
     ///
@@ -192,7 +192,7 @@ mod tests {
         let mut text = [b'7'; 48];
         text[..token.len()].copy_from_slice(token.as_bytes());
         text[token.len()] = b' ';
-        let mut recent = Recent::EMPTY;
+        let mut recent = NumberCache::EMPTY;
         let word = recent.read(&text, token.len());
         assert_eq!(recent.read(&text, token.len()), word);
         word

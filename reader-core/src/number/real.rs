@@ -8,7 +8,7 @@ use dashu_int::{IBig, Sign, UBig};
 use super::lex::{Part, Precision};
 use super::{Exactness, NumberReader, bad_number, math};
 use crate::datum::{Builder, Word};
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 use crate::syntax::{Feature, Limit};
 
 /// A bound on the memory that converting an exact number takes, for each of its digits.
@@ -130,7 +130,7 @@ impl Real {
         }
     }
 
-    pub fn word(&self, build: Builder<'_>) -> Result<Word, Full> {
+    pub fn word(&self, build: Builder<'_>) -> Result<Word, AllocFailure> {
         match self {
             Real::Exact(numerator, denominator) => build.rational_word(numerator, denominator),
             Real::Double(value) => build.float_word(*value),
@@ -246,7 +246,9 @@ impl Converter<'_> {
         if numerator.is_zero() {
             return Ok(Real::zero());
         }
-        let NumberReader { limits, filled, .. } = self.reader;
+        let NumberReader {
+            limits, fill_used, ..
+        } = self.reader;
         let exponent = usize::try_from((part.exponent + part.binary_exponent).unsigned_abs())
             .unwrap_or(usize::MAX);
         limits.check(Limit::Exponent, exponent)?;
@@ -255,8 +257,8 @@ impl Converter<'_> {
             part.whole.hashes + part.denominator.map_or(0, |d| d.hashes),
         )?;
         if exponent > FREE_EXPONENT {
-            limits.check(Limit::Fill, filled.get().saturating_add(exponent))?;
-            filled.set(filled.get() + exponent);
+            limits.check(Limit::Fill, fill_used.get().saturating_add(exponent))?;
+            fill_used.set(fill_used.get() + exponent);
         }
         let (numerator, denominator) =
             self.scaled(numerator, denominator, power, part.binary_exponent);

@@ -1,47 +1,27 @@
-//! The machine, with a file for each construct.
+//! Turns text into datums.
 //!
-//! `machine` loops: `fast` reads as many ordinary tokens as it can, `dispatch` reads any one token,
-//! and `deliver` hands each finished datum to the frame on top of the stack.
+//! | Module | Job |
+//! | --- | --- |
+//! | `reader` | [`Reader`], the public face of all the rest. |
+//! | `input` | The ways to give a reader its text: whole, fed, lent by a port, or from a stream. |
+//! | `machine` | The state, and the loop that reads a token and hands each finished datum to what waits for it. |
+//! | `constructs` | A file for each thing that can be written, such as a string, a vector or a label. |
+//! | `fast` | The fast loop, which reads the commonest tokens itself and calls the machine for the others. |
+//! | `recovery` | Going on after brackets that do not match. |
+//! | `threads` | Reading one large input on several threads. |
 
-mod array;
-mod bang;
-mod call;
-mod char;
-mod comment;
-mod constructor;
-mod deliver;
-mod directives;
-mod dispatch;
-mod escape;
+mod constructs;
 mod fast;
-mod feed;
-mod frame;
-mod graph;
-mod interpolation;
-mod lend;
-mod list;
-mod lull;
+mod input;
 mod machine;
-mod name;
-mod number;
-#[cfg(feature = "std")]
-mod parallel;
-mod postfix;
 mod reader;
-mod recover;
-mod search;
-mod sharp;
-mod slip;
+mod recovery;
 #[cfg(feature = "std")]
-mod stream;
-mod string;
-mod switch;
-mod symbol;
-mod vector;
+mod threads;
 
-pub use comment::{Comment, CommentKind};
-pub use directives::Directives;
-#[cfg(feature = "std")]
-pub use parallel::{Feeder, Parallel, Part};
+pub use constructs::comment::{Comment, CommentKind};
+pub use input::directives::Directives;
 pub(crate) use reader::needs_caller;
 pub use reader::{Progress, Reader, read_all};
+#[cfg(feature = "std")]
+pub use threads::{Feeder, Parallel, Part};

@@ -6,13 +6,13 @@ use core::any::Any;
 
 use crate::allocation::{Allocator, Boxed, Buffer, Local, Metered, PlainBuffer, boxed};
 
-use super::comment::Comment;
-use super::machine::{Halt, Machine, Parser};
-use super::recover;
-use super::switch::{LentRead, Parked};
 use crate::datum::{Arena, Builder, Datum, Workspace};
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::extension::{ErrorLog, Language};
+use crate::read::constructs::comment::Comment;
+use crate::read::input::switch::{LentRead, Parked};
+use crate::read::machine::{Machine, Parser, Stop};
+use crate::read::recovery;
 use crate::source::{Decoder, Lines, Window};
 use crate::span::{Location, Span};
 use crate::syntax::{Feature, Limit, Options};
@@ -66,39 +66,39 @@ pub enum Progress<'a> {
 /// # Ok::<(), reader_core::Error>(())
 /// ```
 pub struct Reader<'t> {
-    pub(super) state: Boxed<State>,
+    pub(crate) state: Boxed<State>,
     /// The text, when it is read in place.
-    pub(super) borrowed: Option<&'t [u8]>,
+    pub(crate) borrowed: Option<&'t [u8]>,
 }
 
-pub(super) struct State {
-    pub(super) machine: Machine,
-    pub(super) window: Window,
+pub(crate) struct State {
+    pub(crate) machine: Machine,
+    pub(crate) window: Window,
     /// What is wrong with the options, which is then the error of every read.
-    flaw: Option<Error>,
+    options_error: Option<Error>,
     /// Where the last datum ended.
-    pub(super) settled: usize,
+    pub(crate) settled: usize,
     /// The arena of an unfinished datum, which this keeps from being reset or freed.
-    pub(super) pinned: Option<Local<Workspace>>,
+    pub(crate) pinned: Option<Local<Workspace>>,
     /// The arena's era at the last poll.
-    era: (usize, usize),
+    generation: (usize, usize),
     sums_fill: bool,
     /// Whether the last poll ran out of input.
-    pub(super) is_starved: bool,
+    pub(crate) ran_out_of_input: bool,
     /// Whether it did so where [`Machine::must_wait`] can tell when there is enough.
-    pub(super) is_lulled: bool,
-    pub(super) errors: ErrorLog,
-    pub(super) language: Option<Language>,
-    pub(super) chunk: PlainBuffer<u8>,
+    pub(crate) is_waiting_inside_token: bool,
+    pub(crate) errors: ErrorLog,
+    pub(crate) language: Option<Language>,
+    pub(crate) chunk: PlainBuffer<u8>,
     /// How many lent units to draw at first: about as many as the last datum took.
-    pub(super) appetite: usize,
+    pub(crate) copy_size_hint: usize,
     /// How the latest read left its port, if the input is lent.
-    pub(super) last_lent: Option<LentRead>,
+    pub(crate) last_lent: Option<LentRead>,
     /// The inputs of other ports that had more lookahead than their numbers can carry, oldest first.
-    pub(super) parked: Buffer<Parked>,
+    pub(crate) parked: Buffer<Parked>,
 }
 
-pub(super) fn misuse(message: &str) -> Error {
+pub(crate) fn misuse(message: &str) -> Error {
     Error::of(ErrorKind::Misuse, message)
 }
 
@@ -135,9 +135,9 @@ impl State {
     }
 
     #[inline]
-    fn gather_findings(&mut self) -> Result<(), Full> {
-        let link = &self.machine.link;
-        if link.language.borrow().is_none() && link.errors.borrow().is_empty() {
+    fn gather_findings(&mut self) -> Result<(), AllocFailure> {
+        let env = &self.machine.env;
+        if env.language.borrow().is_none() && env.errors.borrow().is_empty() {
             Ok(())
         } else {
             self.move_findings()
@@ -145,19 +145,19 @@ impl State {
     }
 
     #[cold]
-    fn move_findings(&mut self) -> Result<(), Full> {
-        let link = &self.machine.link;
-        if link.language.borrow().is_some() {
-            self.language = link.language.take();
+    fn move_findings(&mut self) -> Result<(), AllocFailure> {
+        let env = &self.machine.env;
+        if env.language.borrow().is_some() {
+            self.language = env.language.take();
         }
-        if !link.errors.borrow().is_empty() && !self.holds_back() {
-            link.errors.borrow_mut().move_to(&mut self.errors)?;
+        if !env.errors.borrow().is_empty() && !self.holds_back() {
+            env.errors.borrow_mut().move_to(&mut self.errors)?;
         }
         Ok(())
     }
 
     #[inline]
-    pub(super) fn drop_used_text(&mut self, is_forced: bool) {
+    pub(crate) fn drop_used_text(&mut self, is_forced: bool) {
         let machine = &self.machine;
         let mut needed = machine
             .frames
@@ -169,10 +169,10 @@ impl State {
         needed = needed.min(
             machine
                 .position
-                .saturating_sub(recover::context(&machine.link.options)),
+                .saturating_sub(recovery::context(&machine.env.options)),
         );
         self.window
-            .drop_before(needed, is_forced, &mut machine.link.lines.borrow_mut());
+            .drop_before(needed, is_forced, &mut machine.env.lines.borrow_mut());
     }
 }
 
@@ -193,7 +193,7 @@ impl<'t> Reader<'t> {
         Ok(Reader::unchecked(options, allocator)?)
     }
 
-    fn unchecked(options: &Options, allocator: Allocator) -> Result<Reader<'static>, Full> {
+    fn unchecked(options: &Options, allocator: Allocator) -> Result<Reader<'static>, AllocFailure> {
         let decoder = Decoder::new(
             options.encoding,
             options.syntax.grammar.coding_comments,
@@ -203,20 +203,20 @@ impl<'t> Reader<'t> {
         let state = State {
             machine: Machine::new(options, &metered)?,
             window: Window::new(decoder, &metered),
-            flaw: options
+            options_error: options
                 .check()
                 .and_then(|()| options.dialect().check())
                 .err(),
             settled: 0,
             pinned: None,
-            era: (0, 0),
+            generation: (0, 0),
             sums_fill: false,
-            is_starved: false,
-            is_lulled: false,
+            ran_out_of_input: false,
+            is_waiting_inside_token: false,
             errors: ErrorLog::new(&metered),
             language: None,
             chunk: PlainBuffer::new(&allocator),
-            appetite: 0,
+            copy_size_hint: 0,
             last_lent: None,
             parked: Buffer::new(&metered),
         };
@@ -228,18 +228,18 @@ impl<'t> Reader<'t> {
 
     /// The options that it was made with.
     pub fn options(&self) -> &Options {
-        &self.state.machine.link.options
+        &self.state.machine.env.options
     }
 
     pub(crate) fn allocator(&self) -> Allocator {
-        self.state.machine.link.allocator.source()
+        self.state.machine.env.allocator.source()
     }
 
     /// The lines of the text from `start` on, which must be held.
-    pub(crate) fn lines_from(&self, start: usize) -> Result<Lines, Full> {
+    pub(crate) fn lines_from(&self, start: usize) -> Result<Lines, AllocFailure> {
         self.state
             .machine
-            .link
+            .env
             .lines
             .borrow_mut()
             .starting_at(self.input(), start)
@@ -257,10 +257,10 @@ impl<'t> Reader<'t> {
         state.machine.restart();
         state.window.restart();
         state.errors.clear();
-        state.is_lulled = false;
+        state.is_waiting_inside_token = false;
         (
             state.settled,
-            state.is_starved,
+            state.ran_out_of_input,
             state.pinned,
             state.language,
         ) = (0, false, None, None);
@@ -272,8 +272,8 @@ impl<'t> Reader<'t> {
         self.state.machine.abandon();
         (
             self.state.pinned,
-            self.state.is_starved,
-            self.state.is_lulled,
+            self.state.ran_out_of_input,
+            self.state.is_waiting_inside_token,
         ) = (None, false, false);
         // Errors that there is no memory to move now are moved by the next poll.
         let _ = self.state.gather_findings();
@@ -299,7 +299,7 @@ impl<'t> Reader<'t> {
     /// Leaves every token to the general dispatch, for tests to compare it with the fast loop.
     #[doc(hidden)]
     pub fn shun_fast_loop(&mut self) {
-        self.state.machine.shuns_fast_loop = true;
+        self.state.machine.fast_loop_disabled = true;
     }
 
     /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.
@@ -310,7 +310,7 @@ impl<'t> Reader<'t> {
             {
                 Builder {
                     store,
-                    notes: &self.state.machine.link.notes,
+                    graph: &self.state.machine.env.graph,
                 }
             }
             _ => arena.builder(),
@@ -323,7 +323,7 @@ impl<'t> Reader<'t> {
     #[inline]
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let state = &mut *self.state;
-        if state.is_lulled
+        if state.is_waiting_inside_token
             && state
                 .pinned
                 .as_ref()
@@ -338,8 +338,8 @@ impl<'t> Reader<'t> {
     #[inline(never)]
     fn run<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let (state, store) = (&mut *self.state, &arena.0);
-        if let Some(flaw) = &state.flaw {
-            return Err(flaw.clone());
+        if let Some(options_error) = &state.options_error {
+            return Err(options_error.clone());
         } else if state
             .pinned
             .as_ref()
@@ -347,17 +347,19 @@ impl<'t> Reader<'t> {
         {
             return Err(misuse("the unfinished datum is in another arena"));
         }
-        let link = state.machine.link.clone();
+        let env = state.machine.env.clone();
         if let Some(error) = state.window.decoder.refusal.take() {
-            return Err(link.locate(state.window.input(self.borrowed), error));
+            return Err(env.locate(state.window.input(self.borrowed), error));
         }
-        if core::mem::replace(&mut state.era, store.era()) != store.era() && !state.sums_fill {
-            state.machine.filled.set(0);
+        if core::mem::replace(&mut state.generation, store.generation()) != store.generation()
+            && !state.sums_fill
+        {
+            state.machine.fill_used.set(0);
         }
-        let _joined = link.allocator.join(store.allocator());
+        let _joined = env.allocator.join(store.allocator());
         let input = state.window.input(self.borrowed);
         if state.machine.position == 0 {
-            let bytes_per_byte = if link.options.has(Feature::Locations) {
+            let bytes_per_byte = if env.options.has(Feature::Locations) {
                 4
             } else {
                 2
@@ -375,11 +377,11 @@ impl<'t> Reader<'t> {
         };
         let build = Builder {
             store,
-            notes: &link.notes,
+            graph: &env.graph,
         };
         let result = Parser {
             machine: run.machine,
-            link: &link,
+            env: &env,
             store,
             build,
             input,
@@ -387,9 +389,9 @@ impl<'t> Reader<'t> {
         .run();
         run.has_returned = true;
         drop(run);
-        state.is_starved = matches!(result, Err(Halt::More));
-        state.is_lulled =
-            state.is_starved && state.machine.is_ordinary() && state.window.decoder.is_idle();
+        state.ran_out_of_input = matches!(result, Err(Stop::More));
+        state.is_waiting_inside_token =
+            state.ran_out_of_input && state.machine.is_ordinary() && state.window.decoder.is_idle();
         state.gather_findings()?;
         match result {
             Ok(word) => {
@@ -398,10 +400,10 @@ impl<'t> Reader<'t> {
                 }
                 Ok(Progress::Datum(store.datum(word)))
             }
-            Err(Halt::End) => Ok(Progress::End),
-            Err(Halt::More) => Ok(Progress::NeedMore),
-            Err(Halt::Suspended) => Ok(Progress::Suspended),
-            Err(Halt::Error(error)) => Err(error),
+            Err(Stop::End) => Ok(Progress::End),
+            Err(Stop::More) => Ok(Progress::NeedMore),
+            Err(Stop::Suspended) => Ok(Progress::Suspended),
+            Err(Stop::Error(error)) => Err(error),
         }
     }
 
@@ -428,8 +430,8 @@ impl<'t> Reader<'t> {
             } else {
                 self.read(arena).transpose()
             };
-            is_stuck |=
-                matches!(&item, Some(Err(error)) if error.is_fatal()) || self.state.flaw.is_some();
+            is_stuck |= matches!(&item, Some(Err(error)) if error.is_fatal())
+                || self.state.options_error.is_some();
             item
         })
     }
@@ -445,7 +447,7 @@ impl<'t> Reader<'t> {
     pub fn location(&self, offset: usize) -> Option<Location> {
         self.state
             .machine
-            .link
+            .env
             .lines
             .borrow_mut()
             .locate(self.input(), offset)
@@ -526,12 +528,12 @@ impl<'t> Reader<'t> {
 
     /// As [`set_context`](Reader::set_context), for [`Port::static_context`](crate::Port::static_context).
     pub fn set_static_context(&mut self, context: &'static dyn Any) {
-        self.state.machine.link.static_context.set(Some(context));
+        self.state.machine.env.static_context.set(Some(context));
     }
 
     /// Gives this reader's macros something to find in [`Port::context`](crate::Port::context).
     pub fn set_context(&mut self, context: Rc<dyn Any>) {
-        self.state.machine.link.context.replace(Some(context));
+        self.state.machine.env.context.replace(Some(context));
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod class;
 
-use crate::allocation::{Full, Metered, SmallBuffer};
+use crate::allocation::{AllocFailure, Metered, SmallBuffer};
 
 type Checked<T = ()> = Result<T, &'static str>;
 
@@ -77,8 +77,8 @@ struct Checker<'a> {
 const NO_MEMORY: &str = "no memory";
 const OVER_LIMIT: &str = "over the memory limit";
 
-fn reason_for(full: Full) -> &'static str {
-    if full == Full::Limit {
+fn reason_for(full: AllocFailure) -> &'static str {
+    if full == AllocFailure::Limit {
         OVER_LIMIT
     } else {
         NO_MEMORY
@@ -91,7 +91,7 @@ pub(crate) fn check(
     perl: bool,
     is_bytes: bool,
     allocator: &Metered,
-) -> Result<Checked, Full> {
+) -> Result<Checked, AllocFailure> {
     let (captures, must_be_nonempty) = (SmallBuffer::new(allocator), SmallBuffer::new(allocator));
     match (Checker {
         rest: pattern,
@@ -104,8 +104,8 @@ pub(crate) fn check(
     })
     .run()
     {
-        Err(NO_MEMORY) => Err(Full::System),
-        Err(OVER_LIMIT) => Err(Full::Limit),
+        Err(NO_MEMORY) => Err(AllocFailure::System),
+        Err(OVER_LIMIT) => Err(AllocFailure::Limit),
         checked => Ok(checked),
     }
 }

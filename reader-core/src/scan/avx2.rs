@@ -9,7 +9,7 @@ use core_detect::is_x86_feature_detected;
 use super::key::prefix_mask;
 use super::{ByteSet, Masks, ScanTable, Scanner};
 
-/// A value of this type exists only if the processor has the features that `Vector::apart` enables.
+/// A value of this type exists only if the processor has the features that `Vector::with_cpu_features` enables.
 #[derive(Clone, Copy)]
 pub(crate) struct Vector<'t>(&'t ScanTable);
 
@@ -93,7 +93,7 @@ impl<'t> Vector<'t> {
 
 impl Scanner for Vector<'_> {
     #[inline(always)]
-    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+    fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R {
         #[inline(never)]
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
         fn enabled<R>(work: impl FnOnce() -> R) -> R {

@@ -21,7 +21,7 @@ mod vector;
 
 pub(crate) use key::{digest, masked};
 pub(crate) use portable::Portable;
-pub(crate) use rough::{Piece, Rough};
+pub(crate) use rough::{RoughLexer, RoughToken};
 pub(crate) use vector::Vector;
 
 use crate::span::Shape;
@@ -58,38 +58,38 @@ impl ByteSet {
 /// What the fast loop does with a token's first byte. The common kinds have a bit each, which
 /// makes their tests plain branches and not a jump table. A bracket's low two bits are its shape.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) struct Lead(u8);
+pub(crate) struct TokenKind(u8);
 
-impl Lead {
+impl TokenKind {
     /// Left to the general dispatch.
-    pub const OTHER: Lead = Lead(0);
-    pub const SYMBOL: Lead = Lead(0x20);
+    pub const OTHER: TokenKind = TokenKind(0);
+    pub const SYMBOL: TokenKind = TokenKind(0x20);
     /// A digit, sign or dot.
-    pub const NUMBER: Lead = Lead(0x10);
-    pub const STRING: Lead = Lead(3);
-    pub const COMMENT: Lead = Lead(4);
-    pub const SHARP: Lead = Lead(5);
-    pub const QUOTE: Lead = Lead(6);
-    pub const QUASIQUOTE: Lead = Lead(7);
-    pub const UNQUOTE: Lead = Lead(8);
-    pub const SPACE: Lead = Lead(9);
+    pub const NUMBER: TokenKind = TokenKind(0x10);
+    pub const STRING: TokenKind = TokenKind(3);
+    pub const COMMENT: TokenKind = TokenKind(4);
+    pub const SHARP: TokenKind = TokenKind(5);
+    pub const QUOTE: TokenKind = TokenKind(6);
+    pub const QUASIQUOTE: TokenKind = TokenKind(7);
+    pub const UNQUOTE: TokenKind = TokenKind(8);
+    pub const SPACE: TokenKind = TokenKind(9);
 
-    pub fn open(shape: Shape) -> Lead {
-        Lead(0x40 | shape as u8)
+    pub fn open(shape: Shape) -> TokenKind {
+        TokenKind(0x40 | shape as u8)
     }
 
-    pub fn close(shape: Shape) -> Lead {
-        Lead(0x80 | shape as u8)
+    pub fn close(shape: Shape) -> TokenKind {
+        TokenKind(0x80 | shape as u8)
     }
 
     #[inline(always)]
     pub fn is_symbol(self) -> bool {
-        self.0 & Lead::SYMBOL.0 != 0
+        self.0 & TokenKind::SYMBOL.0 != 0
     }
 
     #[inline(always)]
     pub fn is_number(self) -> bool {
-        self.0 & Lead::NUMBER.0 != 0
+        self.0 & TokenKind::NUMBER.0 != 0
     }
 
     #[inline(always)]
@@ -110,7 +110,7 @@ impl Lead {
 
 #[derive(Clone)]
 pub(crate) struct ScanTable {
-    pub leads: [Lead; 256],
+    pub token_kinds: [TokenKind; 256],
     pub delimiters: [bool; 256],
     spaces: ByteSet,
     /// Bytes that go on a symbol as they are.
@@ -133,7 +133,7 @@ pub(crate) struct ScanTable {
 impl Default for ScanTable {
     fn default() -> ScanTable {
         ScanTable {
-            leads: [Lead::OTHER; 256],
+            token_kinds: [TokenKind::OTHER; 256],
             delimiters: [false; 256],
             spaces: ByteSet::default(),
             plain: ByteSet::default(),
@@ -152,7 +152,7 @@ impl ScanTable {
     /// The name of the symbol that `text` starts with, if it is short and plain and its delimiter is there.
     #[inline]
     pub fn plain_symbol<'t>(&self, text: &'t [u8]) -> Option<&'t [u8]> {
-        if self.leads[usize::from(*text.first()?)] != Lead::SYMBOL {
+        if self.token_kinds[usize::from(*text.first()?)] != TokenKind::SYMBOL {
             return None;
         }
         let length = text
@@ -168,7 +168,7 @@ impl ScanTable {
     pub fn run_of(&self, text: &[u8], set: &ByteSet) -> usize {
         let (chunks, _) = text.as_chunks();
         let whole = match Vector::detect(self) {
-            Some(scanner) => scanner.apart(
+            Some(scanner) => scanner.with_cpu_features(
                 #[inline(always)]
                 || {
                     for (index, chunk) in chunks.iter().enumerate() {
@@ -193,7 +193,7 @@ impl ScanTable {
     #[inline]
     pub fn classify(&self, block: &[u8; 64]) -> Masks {
         match Vector::detect(self) {
-            Some(scanner) => scanner.apart(
+            Some(scanner) => scanner.with_cpu_features(
                 #[inline(always)]
                 || scanner.classify(block),
             ),
@@ -202,14 +202,15 @@ impl ScanTable {
     }
 
     /// Says what an ASCII byte does.
-    pub fn set(&mut self, byte: u8, lead: Lead, is_plain: bool, is_delimiter: bool) {
+    pub fn set(&mut self, byte: u8, token_kind: TokenKind, is_plain: bool, is_delimiter: bool) {
         (
-            self.leads[usize::from(byte)],
+            self.token_kinds[usize::from(byte)],
             self.delimiters[usize::from(byte)],
-        ) = (lead, is_delimiter);
-        self.spaces.set(byte, lead == Lead::SPACE);
+        ) = (token_kind, is_delimiter);
+        self.spaces.set(byte, token_kind == TokenKind::SPACE);
         self.plain.set(byte, is_plain);
-        self.classes[usize::from(byte)] = u8::from(lead == Lead::SPACE) | u8::from(is_plain) << 1;
+        self.classes[usize::from(byte)] =
+            u8::from(token_kind == TokenKind::SPACE) | u8::from(is_plain) << 1;
     }
 }
 
@@ -225,7 +226,7 @@ pub(crate) trait Scanner: Copy {
     const IS_VECTOR: bool = true;
 
     /// Calls `work`, which should be inlined, in a function of its own that may use the scanner's instructions.
-    fn apart<R>(self, work: impl FnOnce() -> R) -> R;
+    fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R;
     fn classify(self, block: &[u8; 64]) -> Masks;
     fn run_of(self, bytes: &[u8; 32], set: &ByteSet) -> usize;
     fn plain_run(self, bytes: &[u8; 32]) -> usize;
@@ -263,16 +264,16 @@ mod tests {
     fn the_vector_scanner_agrees_with_the_portable_one_on_every_byte_in_every_place() {
         let mut table = ScanTable::default();
         for byte in 0..128u8 {
-            let lead = [
-                Lead::SPACE,
-                Lead::SYMBOL,
-                Lead::STRING,
-                Lead::NUMBER,
-                Lead::COMMENT,
+            let token_kind = [
+                TokenKind::SPACE,
+                TokenKind::SYMBOL,
+                TokenKind::STRING,
+                TokenKind::NUMBER,
+                TokenKind::COMMENT,
             ][usize::from(byte % 5)];
             table.set(
                 byte,
-                lead,
+                token_kind,
                 byte.is_ascii_alphanumeric() || byte == 127,
                 false,
             );

@@ -70,7 +70,7 @@ impl Vector<'_> {
 
 impl Scanner for Vector<'_> {
     #[inline(never)]
-    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+    fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
 

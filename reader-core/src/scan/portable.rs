@@ -54,7 +54,7 @@ impl Scanner for Portable<'_> {
     const IS_VECTOR: bool = false;
 
     #[inline(never)]
-    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+    fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
 

@@ -7,7 +7,7 @@ use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Mode, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Piece {
+pub(crate) enum RoughToken {
     Open(Shape),
     Close(Shape),
     /// A symbol, a number, a character, or a prefix such as `'` or `#u8`.
@@ -19,13 +19,13 @@ pub(crate) enum Piece {
 
 /// The pieces of a text, without its comments. A piece that the end cuts short is the last.
 #[derive(Clone)]
-pub(crate) struct Rough<'t> {
+pub(crate) struct RoughLexer<'t> {
     pub text: &'t [u8],
     pub at: usize,
     pub mode: &'t Mode,
 }
 
-impl Rough<'_> {
+impl RoughLexer<'_> {
     fn char_at(&self, at: usize) -> Option<(char, usize)> {
         let rest = self.text.get(at..).filter(|rest| !rest.is_empty())?;
         Some(
@@ -88,10 +88,10 @@ impl Rough<'_> {
     }
 }
 
-impl Iterator for Rough<'_> {
-    type Item = (Piece, Span);
+impl Iterator for RoughLexer<'_> {
+    type Item = (RoughToken, Span);
 
-    fn next(&mut self) -> Option<(Piece, Span)> {
+    fn next(&mut self) -> Option<(RoughToken, Span)> {
         loop {
             let (start, (c, end)) = (self.at, self.char_at(self.at)?);
             let piece;
@@ -102,21 +102,23 @@ impl Iterator for Rough<'_> {
                     end + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
                 ),
                 (Role::Sharp, [b'|', ..]) => (None, self.past_block_comment(end + 1)),
-                (Role::Sharp, [b';', ..]) => (Some(Piece::Atom), end + 1),
+                (Role::Sharp, [b';', ..]) => (Some(RoughToken::Atom), end + 1),
                 (Role::Sharp, [b'<', b'<', ..]) if self.mode.has(Feature::HereStrings) => {
-                    (Some(Piece::String), self.past_here_string(end + 2))
+                    (Some(RoughToken::String), self.past_here_string(end + 2))
                 }
-                (Role::Open(shape), _) => (Some(Piece::Open(shape)), end),
-                (Role::Close(shape), _) => (Some(Piece::Close(shape)), end),
-                (Role::String, _) => (Some(Piece::String), self.past(end, b'"', true)),
-                (Role::Macro, _) => (Some(Piece::Macro), end),
-                (Role::Quote | Role::Quasiquote | Role::Unquote, _) => (Some(Piece::Atom), end),
+                (Role::Open(shape), _) => (Some(RoughToken::Open(shape)), end),
+                (Role::Close(shape), _) => (Some(RoughToken::Close(shape)), end),
+                (Role::String, _) => (Some(RoughToken::String), self.past(end, b'"', true)),
+                (Role::Macro, _) => (Some(RoughToken::Macro), end),
+                (Role::Quote | Role::Quasiquote | Role::Unquote, _) => {
+                    (Some(RoughToken::Atom), end)
+                }
                 (Role::Bar, _) => (
-                    Some(Piece::Atom),
+                    Some(RoughToken::Atom),
                     self.past(end, b'|', self.mode.grammar.symbols.bar_escapes.is_some()),
                 ),
-                (Role::Backslash, _) => (Some(Piece::Atom), self.past_atom(start)),
-                _ => (Some(Piece::Atom), self.past_atom(end)),
+                (Role::Backslash, _) => (Some(RoughToken::Atom), self.past_atom(start)),
+                _ => (Some(RoughToken::Atom), self.past_atom(end)),
             };
             if let Some(piece) = piece {
                 return Some((piece, Span::new(start, self.at)));

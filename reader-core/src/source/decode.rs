@@ -6,7 +6,7 @@ use encoding_rs::DecoderResult;
 use super::encoding::{Codec, Encoding, HAS_LEGACY_ENCODINGS};
 use super::push_char;
 use super::sniff::{CODING_REACH, Verdict, sniff};
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 use crate::span::Span;
 
 /// Stands in the UTF-8 text for a malformed sequence, so that the error is found at its place.
@@ -126,7 +126,7 @@ impl Decoder {
         is_last: bool,
         out: &mut PlainBuffer<u8>,
         meter: &Metered,
-    ) -> Result<(), Full> {
+    ) -> Result<(), AllocFailure> {
         if self.is_refused {
             return Ok(());
         }
@@ -174,7 +174,7 @@ impl Decoder {
         decoded
     }
 
-    fn refuse(&mut self, error: Error) -> Result<(), Full> {
+    fn refuse(&mut self, error: Error) -> Result<(), AllocFailure> {
         self.refusal = Some(error);
         self.is_refused = true;
         self.held.clear();
@@ -188,7 +188,7 @@ impl Decoder {
         is_last: bool,
         out: &mut PlainBuffer<u8>,
         meter: &Metered,
-    ) -> Result<(), Full> {
+    ) -> Result<(), AllocFailure> {
         if matches!(encoding.codec, Codec::Utf8) {
             out.reserve_within(chunk.len(), meter)?;
             return out.try_extend(chunk);
@@ -234,7 +234,7 @@ impl Decoder {
     }
 }
 
-pub(super) fn push_decoded(out: &mut PlainBuffer<u8>, c: Option<char>) -> Result<(), Full> {
+pub(super) fn push_decoded(out: &mut PlainBuffer<u8>, c: Option<char>) -> Result<(), AllocFailure> {
     match c {
         Some(c) => push_char(out, c),
         None => out.try_push(MALFORMED),
@@ -247,7 +247,7 @@ fn run(
     mut chunk: &[u8],
     is_last: bool,
     out: &mut PlainBuffer<u8>,
-) -> Result<bool, Full> {
+) -> Result<bool, AllocFailure> {
     let (mut piece, mut is_well_formed) = ([0; 256], true);
     loop {
         let (result, read, written) =

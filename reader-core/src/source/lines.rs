@@ -1,6 +1,6 @@
 //! Derives lines, columns and positions from byte offsets, on demand.
 
-use crate::allocation::{Allocator, Full, PlainBuffer};
+use crate::allocation::{AllocFailure, Allocator, PlainBuffer};
 
 use super::{Input, decode_utf8};
 use crate::span::Location;
@@ -160,7 +160,7 @@ impl Lines {
     }
 
     /// A copy without the marks.
-    pub fn fork(&self) -> Result<Lines, Full> {
+    pub fn fork(&self) -> Result<Lines, AllocFailure> {
         let jumps = PlainBuffer::collect(self.jumps.iter().copied(), self.marks.allocator())?;
         let Lines {
             first,
@@ -179,7 +179,7 @@ impl Lines {
     }
 
     /// A copy for the text from `offset` on, which is between characters.
-    pub fn starting_at(&mut self, input: Input<'_>, offset: usize) -> Result<Lines, Full> {
+    pub fn starting_at(&mut self, input: Input<'_>, offset: usize) -> Result<Lines, AllocFailure> {
         self.locate(input, offset);
         let mut lines = self.fork()?;
         lines.forget_before(input, offset);
@@ -188,7 +188,7 @@ impl Lines {
 
     /// Says where the character at `offset` is. No place may have been set further on.
     #[inline]
-    pub fn set(&mut self, offset: usize, location: Location) -> Result<(), Full> {
+    pub fn set(&mut self, offset: usize, location: Location) -> Result<(), AllocFailure> {
         self.jumps.pop_if(|last| last.offset == offset);
         self.jumps.try_push(Mark {
             offset,

@@ -7,7 +7,7 @@ mod sniff;
 mod units;
 mod window;
 
-use crate::allocation::{Buffer, Full, Limited};
+use crate::allocation::{AllocFailure, Buffer, Limited};
 pub(crate) use decode::Decoder;
 pub use encoding::Encoding;
 pub(crate) use lines::Lines;
@@ -54,7 +54,7 @@ pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
 }
 
 #[inline]
-pub(crate) fn push_char(out: &mut Buffer<u8, impl Limited>, c: char) -> Result<(), Full> {
+pub(crate) fn push_char(out: &mut Buffer<u8, impl Limited>, c: char) -> Result<(), AllocFailure> {
     if c.is_ascii() {
         out.try_push(c as u8)
     } else {

@@ -1,6 +1,6 @@
 //! The text in a port's buffer, as runtimes keep it.
 
-use crate::allocation::{Full, PlainBuffer};
+use crate::allocation::{AllocFailure, PlainBuffer};
 
 use super::decode::push_decoded;
 
@@ -60,7 +60,7 @@ impl Units<'_> {
         from: usize,
         most: usize,
         out: &mut PlainBuffer<u8>,
-    ) -> Result<usize, Full> {
+    ) -> Result<usize, AllocFailure> {
         let range = from..self
             .len()
             .min(from.saturating_add(most.next_multiple_of(STEP)));
@@ -89,7 +89,7 @@ fn narrow<T: Copy>(
     units: &[T],
     out: &mut PlainBuffer<u8>,
     code: impl Fn(T) -> u32,
-) -> Result<(), Full> {
+) -> Result<(), AllocFailure> {
     for block in units.chunks(256) {
         if block.iter().fold(0, |all, &unit| all | code(unit)) >= 128 {
             block

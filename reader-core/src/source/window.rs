@@ -3,7 +3,7 @@
 use crate::allocation::{Metered, PlainBuffer};
 
 use super::{Decoder, Input, Lines, Units};
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 
 /// How much of a line before the current datum stays available for error messages.
 const CONTEXT: usize = 256;
@@ -189,8 +189,8 @@ impl Window {
     pub fn take_back(
         &mut self,
         offset: usize,
-        take: impl FnOnce([&[u8]; 2]) -> Result<(), Full>,
-    ) -> Result<(), Full> {
+        take: impl FnOnce([&[u8]; 2]) -> Result<(), AllocFailure>,
+    ) -> Result<(), AllocFailure> {
         take([&self.buffer[offset - self.base..], self.decoder.held()])?;
         self.decoder.held().clear();
         self.truncate(offset);

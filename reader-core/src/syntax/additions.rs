@@ -1,6 +1,6 @@
 //! What an embedder adds to a built-in dialect, and the methods of [`Options`] that add it.
 
-use crate::allocation::{Allocator, Full, Shared};
+use crate::allocation::{AllocFailure, Allocator, Shared};
 
 use super::grammar::{Digits, Mark};
 use super::sorted::{Name, Sorted};
@@ -27,7 +27,7 @@ pub(crate) enum Escape {
 }
 
 impl Additions {
-    fn try_clone(&self) -> Result<Additions, Full> {
+    fn try_clone(&self) -> Result<Additions, AllocFailure> {
         Ok(Additions {
             char_names: self.char_names.try_clone()?,
             char_code_prefixes: self.char_code_prefixes.try_clone()?,
@@ -84,7 +84,7 @@ impl Options {
         mut self,
         holds: bool,
         rule: &'static str,
-        change: impl FnOnce(&mut Additions) -> Result<(), Full>,
+        change: impl FnOnce(&mut Additions) -> Result<(), AllocFailure>,
     ) -> Options {
         if !holds {
             self.broken_rule.get_or_insert(rule);

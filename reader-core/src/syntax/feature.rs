@@ -122,7 +122,7 @@ pub(crate) struct Features(u64);
 
 impl Features {
     /// The features that say how to read and not what, and so survive a change of dialect.
-    pub const MANNER: Features = Features((1 << Feature::CaseSensitive as u8) - 1);
+    pub const READING_OPTIONS: Features = Features((1 << Feature::CaseSensitive as u8) - 1);
     /// Set while inside SRFI 105 braces, where `f(x)` is `(f x)`.
     pub const NEOTERIC: Features = Features(1 << 63);
 

@@ -133,7 +133,7 @@ impl Syntax {
         let extra = self
             .features
             .without(self.grammar.features)
-            .without(Features::MANNER);
+            .without(Features::READING_OPTIONS);
         let rows = extra.iter().flat_map(lent_for).chain(table(self.grammar));
         rows.filter(|row| {
             row.yields_to

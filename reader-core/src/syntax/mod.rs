@@ -13,7 +13,7 @@ mod sorted;
 
 pub(crate) use additions::{Additions, Escape, MOST_MARK_BYTES, is_mark_name};
 pub use dialects::Dialect;
-pub(crate) use dialects::{BUILT_FORMS, grammars, is_built, owners};
+pub(crate) use dialects::{BUILT_FORMS, dialects_with, grammars, is_built};
 pub use feature::Feature;
 pub(crate) use feature::Features;
 pub use limit::Limit;

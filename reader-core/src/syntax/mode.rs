@@ -8,7 +8,7 @@ use super::grammar::{
 };
 use super::{Feature, Features, Mapping, Readtable, Syntax};
 use crate::extension::Macro;
-use crate::scan::{Lead, ScanTable};
+use crate::scan::{ScanTable, TokenKind};
 use crate::span::Shape;
 
 /// More than the `#` forms of any dialect, with all that features can bring from the others.
@@ -33,7 +33,7 @@ pub(crate) enum Role {
     /// It cannot start a datum.
     Reserved,
     /// It is a whole symbol.
-    Loner,
+    WholeSymbol,
     /// It may start a prefix that an embedder has added, and otherwise starts a symbol.
     Prefix,
     Macro,
@@ -46,7 +46,7 @@ impl Syntax {
         let listed = is_among(c, grammar.delimiters);
         let bracket = |role, shape| match () {
             () if listed || self.opens_lists(shape) => (role, true),
-            () if is_among(c, grammar.symbols.loners) => (Role::Loner, true),
+            () if is_among(c, grammar.symbols.whole_symbols) => (Role::WholeSymbol, true),
             () => (Role::Constituent, false),
         };
         let role = match c {
@@ -127,7 +127,7 @@ impl Mode {
         }
         let features = syntax
             .features
-            .without(Features::MANNER.with(Feature::KeepComments, false));
+            .without(Features::READING_OPTIONS.with(Feature::KeepComments, false));
         let plain = Syntax {
             features,
             readtable: Readtable::new(),
@@ -309,30 +309,32 @@ impl Mode {
             && (!self.has(Feature::StrictIdentifiers) || is_r6rs_subsequent(c))
     }
 
-    fn lead(&self, c: char) -> Lead {
+    fn token_kind(&self, c: char) -> TokenKind {
         let quasiquotes = self.has(Feature::AcceptQuasiquote);
         let is_dot = self.role(c) == Role::Dot;
         match self.role(c) {
-            Role::Open(shape) if self.syntax.is_plain(shape) => Lead::open(shape),
-            Role::Close(shape) => Lead::close(shape),
-            Role::Space => Lead::SPACE,
+            Role::Open(shape) if self.syntax.is_plain(shape) => TokenKind::open(shape),
+            Role::Close(shape) => TokenKind::close(shape),
+            Role::Space => TokenKind::SPACE,
             // The skim takes the byte after a closing quote to start a token only if that quote is not plain.
-            Role::String if !self.is_plain('"') => Lead::STRING,
-            Role::Quote => Lead::QUOTE,
-            Role::Quasiquote if quasiquotes => Lead::QUASIQUOTE,
-            Role::Unquote if quasiquotes => Lead::UNQUOTE,
-            Role::Semicolon if !self.has(Feature::KeepComments) => Lead::COMMENT,
-            Role::Sharp if c == '#' => Lead::SHARP,
+            Role::String if !self.is_plain('"') => TokenKind::STRING,
+            Role::Quote => TokenKind::QUOTE,
+            Role::Quasiquote if quasiquotes => TokenKind::QUASIQUOTE,
+            Role::Unquote if quasiquotes => TokenKind::UNQUOTE,
+            Role::Semicolon if !self.has(Feature::KeepComments) => TokenKind::COMMENT,
+            Role::Sharp if c == '#' => TokenKind::SHARP,
             Role::Constituent | Role::Dot if self.is_plain(c) && is_dot == (c == '.') => match c {
                 _ if self.may_start_number(c) && self.has(Feature::DecimalAsInexact) => {
-                    Lead::NUMBER
+                    TokenKind::NUMBER
                 }
-                '0'..='9' | '+' | '-' | '.' => Lead::OTHER,
-                ':' if self.has(Feature::PrefixKeywords) => Lead::OTHER,
-                _ if self.has(Feature::StrictIdentifiers) && !is_r6rs_initial(c) => Lead::OTHER,
-                _ => Lead::SYMBOL,
+                '0'..='9' | '+' | '-' | '.' => TokenKind::OTHER,
+                ':' if self.has(Feature::PrefixKeywords) => TokenKind::OTHER,
+                _ if self.has(Feature::StrictIdentifiers) && !is_r6rs_initial(c) => {
+                    TokenKind::OTHER
+                }
+                _ => TokenKind::SYMBOL,
             },
-            _ => Lead::OTHER,
+            _ => TokenKind::OTHER,
         }
     }
 
@@ -344,7 +346,7 @@ impl Mode {
             // Whether `#` ends a number depends on what follows it.
             self.scan.set(
                 byte,
-                self.lead(c),
+                self.token_kind(c),
                 self.is_plain(c),
                 self.delimits(c) && c != '#',
             );

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::allocation::{Allocator, Boxed, Full, Shared, boxed, unsize_box};
+use crate::allocation::{AllocFailure, Allocator, Boxed, Shared, boxed, unsize_box};
 
 use super::sorted::{Name, Sorted};
 use super::{Dialect, Feature, Limit, Limits, Readtable, Syntax};
@@ -17,11 +17,17 @@ type Guard = dyn for<'a> Fn(Builder<'a>, Datum<'a>) -> Result<Datum<'a>, Error> 
 
 type Macros = Sorted<Name, Macro>;
 
-fn with_macro(macros: Option<&Macros>, name: &str, action: Macro) -> Result<Shared<Macros>, Full> {
+fn with_macro(
+    macros: Option<&Macros>,
+    name: &str,
+    action: Macro,
+) -> Result<Shared<Macros>, AllocFailure> {
     let mut macros = macros.map_or_else(|| Ok(Macros::default()), Macros::try_clone)?;
     macros.insert(
         Name::new(name)?,
-        Some(action).filter(Macro::is_whole).ok_or(Full::System)?,
+        Some(action)
+            .filter(Macro::is_whole)
+            .ok_or(AllocFailure::System)?,
     )?;
     Shared::new(macros, Allocator::GLOBAL)
 }
@@ -84,14 +90,14 @@ impl Options {
             return Err(Error::of(ErrorKind::Misuse, rule));
         }
         Ok(if self.is_broken {
-            Err(Full::System)
+            Err(AllocFailure::System)
         } else {
             self.syntax.readtable.check()
         }?)
     }
 
     /// The result of a change, noting if there is none.
-    pub(super) fn kept<T>(&mut self, made: Result<T, Full>) -> Option<T> {
+    pub(super) fn kept<T>(&mut self, made: Result<T, AllocFailure>) -> Option<T> {
         self.is_broken |= made.is_err();
         made.ok()
     }

@@ -1,6 +1,6 @@
 //! Readtables: what each character does.
 
-use crate::allocation::{Allocator, Full, Shared};
+use crate::allocation::{AllocFailure, Allocator, Shared};
 
 use super::sorted::Sorted;
 use crate::extension::Macro;
@@ -63,7 +63,7 @@ impl Readtable {
     fn derive(
         &self,
         action: Option<&Macro>,
-        change: impl FnOnce(&mut Entries) -> Result<(), Full>,
+        change: impl FnOnce(&mut Entries) -> Result<(), AllocFailure>,
     ) -> Readtable {
         let derived = || {
             let mut entries = match self.entries.as_deref() {
@@ -90,9 +90,9 @@ impl Readtable {
         }
     }
 
-    pub(crate) fn check(&self) -> Result<(), Full> {
+    pub(crate) fn check(&self) -> Result<(), AllocFailure> {
         if self.is_broken {
-            Err(Full::System)
+            Err(AllocFailure::System)
         } else {
             Ok(())
         }

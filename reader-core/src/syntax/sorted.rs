@@ -2,7 +2,7 @@
 
 use core::borrow::Borrow;
 
-use crate::allocation::{Allocator, Full, PlainBuffer, Shared};
+use crate::allocation::{AllocFailure, Allocator, PlainBuffer, Shared};
 
 #[derive(Debug)]
 pub(crate) struct Sorted<K, V>(PlainBuffer<(K, V)>);
@@ -14,7 +14,7 @@ impl<K, V> Default for Sorted<K, V> {
 }
 
 impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
-    pub fn try_clone(&self) -> Result<Self, Full> {
+    pub fn try_clone(&self) -> Result<Self, AllocFailure> {
         PlainBuffer::collect(self.0.iter().cloned(), &Allocator::GLOBAL).map(Sorted)
     }
 
@@ -32,7 +32,7 @@ impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
         self.0.iter()
     }
 
-    pub fn insert(&mut self, key: K, value: V) -> Result<(), Full> {
+    pub fn insert(&mut self, key: K, value: V) -> Result<(), AllocFailure> {
         match self.0.binary_search_by(|entry| entry.0.cmp(&key)) {
             Ok(index) => self.0[index].1 = value,
             Err(index) => self.0.try_insert(index, (key, value))?,
@@ -46,7 +46,7 @@ impl<K: Ord + Clone, V: Clone> Sorted<K, V> {
 pub(crate) struct Name(Shared<PlainBuffer<u8>>);
 
 impl Name {
-    pub fn new(text: &str) -> Result<Name, Full> {
+    pub fn new(text: &str) -> Result<Name, AllocFailure> {
         Shared::new(
             PlainBuffer::collect(text.bytes(), &Allocator::GLOBAL)?,
             Allocator::GLOBAL,

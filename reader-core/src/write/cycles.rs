@@ -2,7 +2,7 @@
 //!
 //! A cycle here is a strongly connected component. They are found by the path-based algorithm, with explicit stacks.
 
-use crate::allocation::{Buffer, Full, Map, Metered};
+use crate::allocation::{AllocFailure, Buffer, Map, Metered};
 use crate::datum::{Datum, Slot, Word};
 
 /// A cycle is large if its containers have more children than this in all.
@@ -59,7 +59,7 @@ impl Cycles {
         &mut self,
         root: Datum<'a>,
         is_wanted: fn(Datum<'_>) -> bool,
-    ) -> Result<Buffer<Datum<'a>>, Full> {
+    ) -> Result<Buffer<Datum<'a>>, AllocFailure> {
         let allocator = root.store.allocator();
         let mut search = Search {
             path: Buffer::new(allocator),
@@ -86,7 +86,7 @@ impl Cycles {
         Ok(wanted)
     }
 
-    fn reach<'a>(&mut self, child: Datum<'a>, search: &mut Search<'a>) -> Result<(), Full> {
+    fn reach<'a>(&mut self, child: Datum<'a>, search: &mut Search<'a>) -> Result<(), AllocFailure> {
         if child.children().is_empty() {
             return Ok(());
         }
@@ -104,7 +104,11 @@ impl Cycles {
         Ok(())
     }
 
-    fn enter<'a>(&mut self, container: Datum<'a>, search: &mut Search<'a>) -> Result<(), Full> {
+    fn enter<'a>(
+        &mut self,
+        container: Datum<'a>,
+        search: &mut Search<'a>,
+    ) -> Result<(), AllocFailure> {
         let index = search.unassigned.len();
         if container.shared_index().is_some() {
             self.visits
@@ -119,7 +123,7 @@ impl Cycles {
         })
     }
 
-    fn complete(&mut self, component: &[Datum<'_>]) -> Result<(), Full> {
+    fn complete(&mut self, component: &[Datum<'_>]) -> Result<(), AllocFailure> {
         let size: usize = component
             .iter()
             .map(|container| container.children().len())

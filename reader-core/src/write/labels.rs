@@ -6,7 +6,7 @@ use super::order::Orders;
 use super::spell::unwritable;
 use super::walk::Style;
 use crate::datum::{Class, Datum, Object, Slot, Word};
-use crate::error::{Error, Full};
+use crate::error::{AllocFailure, Error};
 use crate::syntax::Feature;
 
 /// How much larger a datum may grow, in nodes and bytes, when its shared parts are written out in full.
@@ -47,7 +47,7 @@ impl Sightings {
         }
     }
 
-    fn enter(&mut self, object: Object<'_>) -> Result<(), Full> {
+    fn enter(&mut self, object: Object<'_>) -> Result<(), AllocFailure> {
         const VACANT: (Word, (Seen, usize)) = (Word::ZERO, (Seen::Entered, 0));
         self.count += 1;
         if let Some(index) = object

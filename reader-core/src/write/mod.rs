@@ -21,7 +21,7 @@ use std::io;
 
 use crate::allocation::{Allocator, Buffer, OnceCache};
 use output::Output;
-use recent::Recent;
+use recent::SpellingCache;
 use spell::Speller;
 use walk::{Sink, Style, Walk};
 
@@ -46,7 +46,7 @@ pub struct Writer {
     speller: Option<Speller>,
     width: Option<usize>,
     buffer: Output,
-    recent: Recent,
+    recent: SpellingCache,
 }
 
 impl Writer {
@@ -65,7 +65,7 @@ impl Writer {
             speller: None,
             width: None,
             buffer: Output::new(Allocator::GLOBAL),
-            recent: Recent::new(Allocator::GLOBAL),
+            recent: SpellingCache::new(Allocator::GLOBAL),
         }
     }
 
@@ -74,7 +74,7 @@ impl Writer {
     pub fn allocator(self, allocator: Allocator) -> Writer {
         Writer {
             buffer: Output::new(allocator),
-            recent: Recent::new(allocator),
+            recent: SpellingCache::new(allocator),
             ..self
         }
     }

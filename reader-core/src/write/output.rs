@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::Deref;
 
-use crate::allocation::{Allocator, Full, PlainBuffer};
+use crate::allocation::{AllocFailure, Allocator, PlainBuffer};
 
 pub(super) struct Output {
     /// The text and then spare bytes, so that a loop can write to a plain slice.
@@ -23,9 +23,9 @@ impl Output {
 
     /// Fails if anything has been left out.
     #[inline]
-    pub fn check(&self) -> Result<(), Full> {
+    pub fn check(&self) -> Result<(), AllocFailure> {
         if self.is_short {
-            Err(Full::System)
+            Err(AllocFailure::System)
         } else {
             Ok(())
         }
@@ -83,8 +83,8 @@ impl Output {
     }
 
     /// Makes `write!` work.
-    pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> Result<(), Full> {
-        fmt::write(self, text).map_err(|_| Full::System)
+    pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> Result<(), AllocFailure> {
+        fmt::write(self, text).map_err(|_| AllocFailure::System)
     }
 
     #[inline(always)]

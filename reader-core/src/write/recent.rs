@@ -26,16 +26,16 @@ impl Spelling {
     }
 }
 
-pub(super) struct Recent {
+pub(super) struct SpellingCache {
     /// The serial number of the symbol table that the names belong to.
     serial: usize,
     spellings: PlainBuffer<Spelling>,
     misses: usize,
 }
 
-impl Recent {
-    pub fn new(allocator: Allocator) -> Recent {
-        Recent {
+impl SpellingCache {
+    pub fn new(allocator: Allocator) -> SpellingCache {
+        SpellingCache {
             serial: 0,
             spellings: PlainBuffer::new(&allocator),
             misses: 0,
@@ -44,9 +44,9 @@ impl Recent {
 
     pub fn use_table(&mut self, serial: usize) {
         if self.serial != serial {
-            *self = Recent {
+            *self = SpellingCache {
                 serial,
-                ..Recent::new(*self.spellings.allocator())
+                ..SpellingCache::new(*self.spellings.allocator())
             };
         }
     }

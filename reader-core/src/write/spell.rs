@@ -3,7 +3,7 @@
 use super::output::Output;
 use crate::datum::{Datum, Element, Number, Uniform, Value};
 use crate::error::{Error, ErrorKind};
-use crate::scan::Lead;
+use crate::scan::TokenKind;
 use crate::syntax::grammar::{Form, Mark, Parts, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Mode, Syntax};
 
@@ -75,7 +75,7 @@ impl Speller {
         });
         let initial = core::array::from_fn(|byte| {
             plain[byte]
-                && mode.scan.leads[byte] == Lead::SYMBOL
+                && mode.scan.token_kinds[byte] == TokenKind::SYMBOL
                 && (!only_identifiers || is_r6rs_initial((byte as u8).into()))
         });
         Speller {

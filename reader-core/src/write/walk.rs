@@ -7,10 +7,10 @@ use super::labels::{Label, Labels};
 use super::order::{Order, Orders};
 use super::output::Output;
 use super::pretty::{Mark, MarkKind};
-use super::recent::Recent;
+use super::recent::SpellingCache;
 use super::spell::{Speller, push_integer};
 use crate::datum::{Class, Datum, Equality, Object, Slot, Value, Word};
-use crate::error::{Error, ErrorKind, Full};
+use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::span::{Location, Shape};
 use crate::syntax::Feature;
 
@@ -57,7 +57,7 @@ pub(super) struct Walk<'a, 'w> {
     pub stack: SmallBuffer<'a, Open<'a>, 32>,
     labels: Option<Labels>,
     pub orders: Orders,
-    pub recent: Option<&'w mut Recent>,
+    pub recent: Option<&'w mut SpellingCache>,
     /// The order of each open table's entries, if it is not the stored one.
     open_orders: Buffer<Option<Order>>,
     /// Whether to stop at the first shared object, and so never to count labels.
@@ -88,7 +88,7 @@ impl<'a, 'w> Walk<'a, 'w> {
         }
     }
 
-    pub fn with_recent(self, recent: &'w mut Recent) -> Walk<'a, 'w> {
+    pub fn with_recent(self, recent: &'w mut SpellingCache) -> Walk<'a, 'w> {
         Walk {
             recent: Some(recent),
             ..self
@@ -150,7 +150,7 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     #[inline]
-    fn mark(&mut self, kind: MarkKind) -> Result<(), Full> {
+    fn mark(&mut self, kind: MarkKind) -> Result<(), AllocFailure> {
         if let Sink::Marks(marks) = &mut self.sink {
             marks.try_push(Mark {
                 at: self.out.len(),
@@ -162,14 +162,14 @@ impl<'a, 'w> Walk<'a, 'w> {
     }
 
     #[inline]
-    fn space(&mut self) -> Result<(), Full> {
+    fn space(&mut self) -> Result<(), AllocFailure> {
         self.mark(MarkKind::Space)?;
         self.out.push(b' ');
         Ok(())
     }
 
     #[inline]
-    fn close(&mut self, shape: Shape) -> Result<(), Full> {
+    fn close(&mut self, shape: Shape) -> Result<(), AllocFailure> {
         self.out.push(shape.closer() as u8);
         self.mark(MarkKind::Close)
     }

@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 use bumpalo::Bump;
 use portable_atomic::{AtomicU64, Ordering};
 
-use crate::allocation::{Allocator, Full, HUGE_PAGE, Limited, Metered, Pages, PlainBuffer};
+use crate::allocation::{AllocFailure, Allocator, HUGE_PAGE, Limited, Metered, Pages, PlainBuffer};
 
 const LARGEST_BLOCK: usize = 64 << 20;
 
@@ -178,7 +178,7 @@ impl Blocks {
 
     /// Makes sure that the last block has `words` free words.
     #[inline(always)]
-    pub fn reserve(&self, words: usize, meter: &Metered) -> Result<(), Full> {
+    pub fn reserve(&self, words: usize, meter: &Metered) -> Result<(), AllocFailure> {
         if self.has_room(words) {
             Ok(())
         } else {
@@ -201,9 +201,9 @@ impl Blocks {
 
     #[cold]
     #[inline(never)]
-    fn add_block(&self, words: usize, meter: &Metered) -> Result<(), Full> {
+    fn add_block(&self, words: usize, meter: &Metered) -> Result<(), AllocFailure> {
         self.assert_thawed();
-        let needed = words.checked_mul(8).ok_or(Full::System)?;
+        let needed = words.checked_mul(8).ok_or(AllocFailure::System)?;
         let wanted = self
             .size()
             .clamp(self.first_size, LARGEST_BLOCK)
@@ -211,7 +211,7 @@ impl Blocks {
         // SAFETY: no borrow from `all` is live, and a heap that is not frozen is on one thread.
         unsafe { &mut *self.all.get() }.try_reserve(1)?;
         let memory = self.obtain(needed, wanted, meter)?;
-        let address = lease(memory.size as u64).ok_or(Full::System)?;
+        let address = lease(memory.size as u64).ok_or(AllocFailure::System)?;
         self.earlier_used.set(self.used());
         self.start.set(memory.start);
         self.address.set(address);
@@ -223,13 +223,18 @@ impl Blocks {
     }
 
     /// Gets from `needed` to about `wanted` bytes, and charges `meter` for them.
-    fn obtain(&self, needed: usize, wanted: usize, meter: &Metered) -> Result<Memory, Full> {
+    fn obtain(
+        &self,
+        needed: usize,
+        wanted: usize,
+        meter: &Metered,
+    ) -> Result<Memory, AllocFailure> {
         // The rest of the bump allocator's chunk has been paid for already.
         let rest_of_chunk = self.bump.chunk_capacity();
         if rest_of_chunk >= needed.max(8) {
             return self
                 .obtain_from_bump(rest_of_chunk, meter)
-                .ok_or(Full::System);
+                .ok_or(AllocFailure::System);
         }
         let allowed = meter.allowance(needed, wanted)?;
         if self.allocator().is_global()

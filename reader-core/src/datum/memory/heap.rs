@@ -4,7 +4,7 @@
 use core::cell::Cell;
 use core::ptr;
 
-use crate::allocation::{Full, Metered};
+use crate::allocation::{AllocFailure, Metered};
 
 use super::blocks::{Blocks, Claim};
 use super::object::{Class, Object, Slot, header};
@@ -94,17 +94,25 @@ impl Heap {
 
     /// Makes sure that the block has `words` free words.
     #[inline(always)]
-    pub fn reserve(&self, words: usize) -> Result<(), Full> {
+    pub fn reserve(&self, words: usize) -> Result<(), AllocFailure> {
         self.blocks.reserve(words, &self.allocator)
     }
 
     /// Writes a header and returns the object's word and its uninitialised body.
     #[inline(always)]
-    fn begin(&self, class: Class, length: usize, words: usize) -> Result<(Word, *mut u64), Full> {
-        let length = u32::try_from(length).map_err(|_| Full::Header)?;
-        let words = words.checked_add(1).ok_or(Full::System)?;
+    fn begin(
+        &self,
+        class: Class,
+        length: usize,
+        words: usize,
+    ) -> Result<(Word, *mut u64), AllocFailure> {
+        let length = u32::try_from(length).map_err(|_| AllocFailure::Header)?;
+        let words = words.checked_add(1).ok_or(AllocFailure::System)?;
         self.reserve(words)?;
-        let Claim { pointer, address } = self.blocks.claim(words, words).ok_or(Full::System)?;
+        let Claim { pointer, address } = self
+            .blocks
+            .claim(words, words)
+            .ok_or(AllocFailure::System)?;
         // SAFETY: `claim` returned at least one aligned word of a live block that no object uses.
         unsafe { pointer.write(header(class, length)) };
         Ok((Word(address), pointer.wrapping_add(1)))
@@ -112,7 +120,7 @@ impl Heap {
 
     /// An object that holds `items`.
     #[inline]
-    pub fn words(&self, class: Class, items: &[Word]) -> Result<Word, Full> {
+    pub fn words(&self, class: Class, items: &[Word]) -> Result<Word, AllocFailure> {
         self.padded_words(class, items, items.len(), Word::ZERO)
     }
 
@@ -124,7 +132,7 @@ impl Heap {
         items: &[Word],
         length: usize,
         padding: Word,
-    ) -> Result<Word, Full> {
+    ) -> Result<Word, AllocFailure> {
         assert!(class.holds_words() && items.len() <= length);
         let (word, body) = self.begin(class, length, length)?;
         // SAFETY: the body is `length` fresh words, and `items` is no longer than that.
@@ -164,7 +172,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn begin_bytes(&self, class: Class, length: usize) -> Result<(Word, *mut u8), Full> {
+    fn begin_bytes(&self, class: Class, length: usize) -> Result<(Word, *mut u8), AllocFailure> {
         assert!(class.holds_bytes());
         self.begin(class, length, length.div_ceil(8))
             .map(|(word, body)| (word, body.cast()))
@@ -172,7 +180,7 @@ impl Heap {
 
     /// An object that holds `bytes`.
     #[inline]
-    pub fn bytes(&self, class: Class, bytes: &[u8]) -> Result<Word, Full> {
+    pub fn bytes(&self, class: Class, bytes: &[u8]) -> Result<Word, AllocFailure> {
         let (word, body) = self.begin_bytes(class, bytes.len())?;
         // SAFETY: the body is fresh and at least `bytes.len()` bytes long.
         unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), body, bytes.len()) };
@@ -180,7 +188,7 @@ impl Heap {
     }
 
     /// An object of `length` bytes, which are zero until `fill` has written them.
-    pub fn filled_bytes<E: From<Full>>(
+    pub fn filled_bytes<E: From<AllocFailure>>(
         &self,
         class: Class,
         length: usize,
@@ -209,7 +217,7 @@ impl Heap {
     }
 
     /// `datum` with a place.
-    pub fn located(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
+    pub fn located(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, AllocFailure> {
         self.reserve(2)?;
         self.short_located(datum, span, shape)
             .map_or_else(|| self.located_object(datum, span, shape), Ok)
@@ -227,7 +235,12 @@ impl Heap {
 
     /// As [`Heap::located`], but with a header, so that it can be shared or patched.
     #[cold]
-    pub fn located_object(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, Full> {
+    pub fn located_object(
+        &self,
+        datum: Word,
+        span: Span,
+        shape: Shape,
+    ) -> Result<Word, AllocFailure> {
         let [start, end, shape] =
             [span.start, span.end, shape as usize].map(|n| Word::fixnum(n as i64));
         self.words(Class::LOCATED, &[datum, start, end, shape])

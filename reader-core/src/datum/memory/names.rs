@@ -4,7 +4,7 @@
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::allocation::{Allocator, Full, Metered, PlainBuffer};
+use crate::allocation::{AllocFailure, Allocator, Metered, PlainBuffer};
 
 use super::blocks::Blocks;
 use super::word::Stamp;
@@ -58,15 +58,19 @@ impl Names {
     }
 
     /// Gives `name` the next id.
-    pub fn add(&self, name: &[u8], meter: &Metered) -> Result<u32, Full> {
+    pub fn add(&self, name: &[u8], meter: &Metered) -> Result<u32, AllocFailure> {
         self.texts.assert_thawed();
-        let id = u32::try_from(self.len() + 1).map_err(|_| Full::Header)? - 1;
+        let id = u32::try_from(self.len() + 1).map_err(|_| AllocFailure::Header)? - 1;
         // SAFETY: no borrow from `by_id` is live, and names that are not frozen are on one thread.
         let by_id = unsafe { &mut *self.by_id.get() };
         by_id.reserve_within(1, meter)?;
         let words = 2 + name.len() / 8;
         self.texts.reserve(words, meter)?;
-        let stored = self.texts.claim(words, words).ok_or(Full::System)?.pointer;
+        let stored = self
+            .texts
+            .claim(words, words)
+            .ok_or(AllocFailure::System)?
+            .pointer;
         // SAFETY: the words are fresh, and have room for the length, the bytes and the NUL.
         unsafe {
             stored.write(name.len() as u64);

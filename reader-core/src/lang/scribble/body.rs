@@ -3,7 +3,7 @@
 //! Most nested forms have a plain symbol for a command. Those are read here, on a stack of open bodies, at
 //! a fraction of the cost of calling the macro again.
 
-use crate::allocation::{Buffer, Full};
+use crate::allocation::{AllocFailure, Buffer};
 
 use super::form::{Forms, read_until};
 use super::layout::{Piece, lay_out};
@@ -140,7 +140,7 @@ impl<'a> Bodies<'a, '_> {
     #[inline]
     fn plain_stop(&self) -> Option<Stop> {
         let Open { markers, depth, .. } = &self.innermost;
-        let stop = match self.port.glimpse()? {
+        let stop = match self.port.peek_byte()? {
             b'\n' => Stop::Newline,
             _ if markers
                 .as_ref()
@@ -187,7 +187,7 @@ impl<'a> Bodies<'a, '_> {
 
     /// Makes a piece of the text from `from` on, without any blanks that end its line, and gives where it ends in the input.
     #[inline]
-    fn end_run(&mut self, from: usize, span: Span, stop: Stop) -> Result<usize, Full> {
+    fn end_run(&mut self, from: usize, span: Span, stop: Stop) -> Result<usize, AllocFailure> {
         let mut kept = &self.text[from..];
         if stop == Stop::Newline {
             kept = kept.strip_suffix(b"\r").unwrap_or(kept);
@@ -205,7 +205,7 @@ impl<'a> Bodies<'a, '_> {
 
     /// Makes a piece of the text from `from` on, or adds it to the one before.
     #[inline]
-    fn end_text(&mut self, from: usize, span: Span) -> Result<(), Full> {
+    fn end_text(&mut self, from: usize, span: Span) -> Result<(), AllocFailure> {
         match self.pieces[self.innermost.pieces..].last_mut() {
             Some(Piece::Text(earlier, place)) => {
                 (earlier.end, place.end) = (self.text.len(), span.end)
@@ -221,7 +221,7 @@ impl<'a> Bodies<'a, '_> {
     async fn read_form(&mut self, form: usize) -> Result<(), Error> {
         let (port, syntax, items) = (self.port, self.forms.syntax, self.items.len());
         let is_name = port
-            .glimpse()
+            .peek_byte()
             .is_some_and(|byte| byte.is_ascii_alphabetic() && char::from(byte) != syntax.at);
         let command = if is_name {
             port.read_plain_symbol(&syntax.command)?

@@ -3,7 +3,7 @@
 use super::Fast;
 use crate::datum::{Class, Heap, Immediate, SHORT_NAME, Word};
 use crate::number::{looks_numeric, quick};
-use crate::scan::{Lead, ScanTable, Scanner};
+use crate::scan::{ScanTable, Scanner, TokenKind};
 use crate::syntax::Feature;
 use crate::syntax::grammar::is_peculiar;
 
@@ -12,15 +12,15 @@ impl<S: Scanner> Fast<'_, S> {
     #[inline(always)]
     pub(super) fn atom(
         &mut self,
-        lead: Lead,
+        token_kind: TokenKind,
         bytes: &[u8; 48],
         start: usize,
     ) -> Option<(Word, usize)> {
         let table = self.table;
         // Each kind of name comes to the one copy of `name`, which is large.
-        let (kind, prefix) = match (lead, *bytes.first_chunk::<4>()?) {
-            (Lead::SYMBOL, _) => (Immediate::Symbol, 0),
-            (Lead::NUMBER, _) => {
+        let (kind, prefix) = match (token_kind, *bytes.first_chunk::<4>()?) {
+            (TokenKind::SYMBOL, _) => (Immediate::Symbol, 0),
+            (TokenKind::NUMBER, _) => {
                 let length = self.scanner.plain_run(bytes.first_chunk()?);
                 let token = &bytes[..length];
                 if !ends_number(table, bytes, length) {
@@ -42,13 +42,15 @@ impl<S: Scanner> Fast<'_, S> {
                 }
                 (Immediate::Symbol, 0)
             }
-            (Lead::STRING, _) => {
+            (TokenKind::STRING, _) => {
                 return match short_string(self.scanner, self.heap, bytes[1..].first_chunk()?) {
                     None => self.long_string(start),
                     string => string,
                 };
             }
-            (_, [_, second, ..]) if lead != Lead::SHARP || table.dispatched.contains(second) => {
+            (_, [_, second, ..])
+                if token_kind != TokenKind::SHARP || table.dispatched.contains(second) =>
+            {
                 return None;
             }
             // Some dialects read a keyword in a frame, which counts as nesting.
@@ -121,7 +123,7 @@ pub(super) fn ends_number(table: &ScanTable, bytes: &[u8; 48], length: usize) ->
 pub(super) fn starts_keyword(table: &ScanTable, bytes: &[u8; 48]) -> bool {
     table.has_keywords
         && !table.dispatched.contains(b':')
-        && table.leads[usize::from(bytes[2])] == Lead::SYMBOL
+        && table.token_kinds[usize::from(bytes[2])] == TokenKind::SYMBOL
 }
 
 /// `#x` and up to 15 digits, which fit a fixnum.

@@ -10,12 +10,12 @@ mod quote;
 mod skim;
 mod token;
 
-use super::frame::{Frame, Kind, State};
-use super::graph::Labels;
-use super::machine::Parser;
 use crate::datum::{Builder, Heap, Stamp, Symbols, Word};
-use crate::number::quick::Recent;
-use crate::scan::{Lead, Portable, ScanTable, Scanner, Vector};
+use crate::number::quick::NumberCache;
+use crate::read::constructs::label::Labels;
+use crate::read::machine::Parser;
+use crate::read::machine::frame::{Frame, Kind, State};
+use crate::scan::{Portable, ScanTable, Scanner, TokenKind, Vector};
 use crate::span::{Shape, Span};
 use crate::syntax::{Feature, Limit, Mode};
 
@@ -41,7 +41,7 @@ struct Fast<'a, S> {
     stamp: Stamp,
     symbols: &'a mut Symbols,
     labels: &'a mut Labels,
-    numbers: &'a mut Recent,
+    numbers: &'a mut NumberCache,
     values: &'a mut [Word],
     frames: &'a mut [Frame],
     top: usize,
@@ -67,7 +67,7 @@ impl Parser<'_> {
         let rest = Some(self.input.from(self.machine.position)).filter(|rest| !rest.is_empty())?;
         let mut padded = [PADDING; 2 * WINDOW];
         padded[..rest.len()].copy_from_slice(rest);
-        if self.input.is_complete && mode.scan.leads[usize::from(b' ')] == Lead::SPACE {
+        if self.input.is_complete && mode.scan.token_kinds[usize::from(b' ')] == TokenKind::SPACE {
             padded[rest.len()] = b' ';
         }
         let datum = self.run_on(&padded, &mode);
@@ -86,7 +86,7 @@ impl Parser<'_> {
 
     #[inline]
     fn run_with<S: Scanner>(&mut self, scanner: S, text: &[u8], mode: &Mode) -> Option<Word> {
-        scanner.apart(
+        scanner.with_cpu_features(
             #[inline(always)]
             || self.run_inlined(scanner, text, mode),
         )
@@ -96,7 +96,7 @@ impl Parser<'_> {
     fn run_inlined<S: Scanner>(&mut self, scanner: S, text: &[u8], mode: &Mode) -> Option<Word> {
         let machine = &mut *self.machine;
         let most_frames = machine.frames.room.len().min(
-            self.link
+            self.env
                 .options
                 .limits
                 .get(Limit::Nesting)
@@ -149,7 +149,7 @@ impl<S: Scanner> Fast<'_, S> {
             while self
                 .text
                 .get(at)
-                .is_some_and(|&byte| self.table.leads[usize::from(byte)] == Lead::SPACE)
+                .is_some_and(|&byte| self.table.token_kinds[usize::from(byte)] == TokenKind::SPACE)
             {
                 at += 1;
             }

@@ -1,10 +1,10 @@
 //! Quotes and their like: which they are, and what the skim does with those that a name or an opener follows.
 
-use super::super::frame::{Frame, Kind, State};
 use super::skim::{Skim, bytes_at};
 use super::{SHORT_LIST, WINDOW};
 use crate::datum::{Immediate, Word};
-use crate::scan::{Lead, ScanTable, Scanner};
+use crate::read::machine::frame::{Frame, Kind, State};
+use crate::scan::{ScanTable, Scanner, TokenKind};
 
 /// The symbol that a prefix stands for, padded as a scanner needs it.
 pub(super) struct Head {
@@ -30,14 +30,14 @@ impl Head {
 
     /// The prefix that `bytes` start with, if any.
     #[inline(always)]
-    pub fn of(table: &ScanTable, lead: Lead, bytes: &[u8; 48]) -> Option<&'static Head> {
-        Some(match (lead, bytes[1]) {
-            (Lead::QUOTE, _) => &const { Head::new("quote", 1) },
-            (Lead::QUASIQUOTE, _) => &const { Head::new("quasiquote", 1) },
-            (Lead::UNQUOTE, b'@') => &const { Head::new("unquote-splicing", 2) },
-            (Lead::UNQUOTE, ..128) => &const { Head::new("unquote", 1) },
+    pub fn of(table: &ScanTable, token_kind: TokenKind, bytes: &[u8; 48]) -> Option<&'static Head> {
+        Some(match (token_kind, bytes[1]) {
+            (TokenKind::QUOTE, _) => &const { Head::new("quote", 1) },
+            (TokenKind::QUASIQUOTE, _) => &const { Head::new("quasiquote", 1) },
+            (TokenKind::UNQUOTE, b'@') => &const { Head::new("unquote-splicing", 2) },
+            (TokenKind::UNQUOTE, ..128) => &const { Head::new("unquote", 1) },
             (_, second)
-                if lead != Lead::SHARP
+                if token_kind != TokenKind::SHARP
                     || !table.has_syntax_quotes
                     || table.dispatched.contains(second) =>
             {
@@ -67,14 +67,21 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             next,
             0,
         )?;
-        let lead = self.table.leads[usize::from(window[next])];
-        if lead.is_open() {
+        let token_kind = self.table.token_kinds[usize::from(window[next])];
+        if token_kind.is_open() {
             self.push(first)?;
             self.depth += 1;
-            self.frames[self.depth] =
-                Frame::new(Kind::Prefix, State::Due, 0, self.top - 1, self.offset + at);
-            return self.open(lead.shape_bits(), next).map(|()| next + 1 - at);
-        } else if !lead.is_symbol() {
+            self.frames[self.depth] = Frame::new(
+                Kind::Prefix,
+                State::AwaitsDatum,
+                0,
+                self.top - 1,
+                self.offset + at,
+            );
+            return self
+                .open(token_kind.shape_bits(), next)
+                .map(|()| next + 1 - at);
+        } else if !token_kind.is_symbol() {
             return None;
         }
         let length = self.scanner.plain_run(bytes_at(window, next));
@@ -97,7 +104,7 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             .frames
             .get(self.depth.wrapping_sub(2)..)?
             .first_chunk()?;
-        if !(frame.is_bare_list(shape) && outer.collects()) {
+        if !(frame.is_plain_list(shape) && outer.collects()) {
             return None;
         }
         let (&first, items) = self.values.get(prefix.base as usize..)?.split_first()?;

@@ -2,13 +2,13 @@
 //!
 //! It makes no calls on its usual paths, so its state stays in registers. Whatever would need one ends it.
 
-use super::super::frame::{Frame, Kind, State};
-use super::super::graph::Labels;
 use super::quote::Head;
 use super::{Fast, SHORT_LIST, WINDOW, atom};
-use crate::datum::{Heap, Immediate, Lookup, Notes, SHORT_NAME, Stamp, Word};
-use crate::number::quick::Recent;
-use crate::scan::{Lead, ScanTable, Scanner};
+use crate::datum::{GraphRecord, Heap, Immediate, Lookup, SHORT_NAME, Stamp, Word};
+use crate::number::quick::NumberCache;
+use crate::read::constructs::label::Labels;
+use crate::read::machine::frame::{Frame, Kind, State};
+use crate::scan::{ScanTable, Scanner, TokenKind};
 use crate::span::{Shape, Span};
 use crate::syntax::grammar::is_peculiar;
 
@@ -26,9 +26,9 @@ pub(super) struct Skim<'s, S, const MANNER: u8> {
     pub lookup: Lookup<'s>,
     pub stamp: Stamp,
     pub heap: &'s Heap,
-    pub notes: &'s Notes,
+    pub graph: &'s GraphRecord,
     pub labels: &'s mut Labels,
-    numbers: &'s mut Recent,
+    numbers: &'s mut NumberCache,
     pub values: &'s mut [Word],
     pub frames: &'s mut [Frame],
     pub top: usize,
@@ -58,7 +58,7 @@ impl<S: Scanner> Fast<'_, S> {
     /// Reads on from `at` inside a frame that collects, and stays inside such frames. Returns where it stopped.
     #[inline(always)]
     pub(super) fn skim<const MANNER: u8>(&mut self, at: usize) -> usize {
-        self.scanner.apart(
+        self.scanner.with_cpu_features(
             #[inline(always)]
             move || {
                 let mut skim = Skim::<S, MANNER> {
@@ -67,7 +67,7 @@ impl<S: Scanner> Fast<'_, S> {
                     lookup: self.symbols.lookup(),
                     stamp: self.stamp,
                     heap: self.heap,
-                    notes: self.build.notes,
+                    graph: self.build.graph,
                     labels: self.labels,
                     numbers: self.numbers,
                     values: self.values,
@@ -93,7 +93,9 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         while let Some(window) = text.first_chunk() {
             let length = match self.block(window) {
                 Ok(length) => length,
-                Err(at) if self.table.leads[usize::from(window[at])] == Lead::COMMENT => {
+                Err(at)
+                    if self.table.token_kinds[usize::from(window[at])] == TokenKind::COMMENT =>
+                {
                     match atom::comment_length(self.scanner, &text[at..]) {
                         Some(length) => at + length,
                         None => return self.offset += at,
@@ -121,29 +123,29 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
         // Each lead is loaded a token early, so that it is ready when a branch has been mispredicted.
         let table = self.table;
         let lead_of =
-            |starts: u64| table.leads[usize::from(window[starts.trailing_zeros() as usize])];
+            |starts: u64| table.token_kinds[usize::from(window[starts.trailing_zeros() as usize])];
         let mut next = lead_of(starts);
         while starts != 0 {
-            let (at, lead) = (starts.trailing_zeros() as usize & 63, next);
+            let (at, token_kind) = (starts.trailing_zeros() as usize & 63, next);
             starts &= starts - 1;
             next = lead_of(starts);
             let run = || (stops >> at).trailing_zeros() as usize;
-            if lead.is_symbol() {
+            if token_kind.is_symbol() {
                 let symbol = self
                     .known_name(Immediate::Symbol, bytes_at(window, at), run())
                     .ok_or(at)?;
                 self.push_atom(symbol, at, run()).ok_or(at)?;
-            } else if lead.is_close() {
-                self.close(lead.shape_bits(), at).ok_or(at)?;
-            } else if lead.is_open() {
-                self.open(lead.shape_bits(), at).ok_or(at)?;
-            } else if lead.is_number()
+            } else if token_kind.is_close() {
+                self.close(token_kind.shape_bits(), at).ok_or(at)?;
+            } else if token_kind.is_open() {
+                self.open(token_kind.shape_bits(), at).ok_or(at)?;
+            } else if token_kind.is_number()
                 && atom::ends_number(table, bytes_at(window, at), run())
                 && let Some(number) = self.numbers.read(bytes_at(window, at), run())
             {
                 self.push_atom(number, at, run()).ok_or(at)?;
             } else {
-                let length = self.other(lead, window, at).ok_or(at)?;
+                let length = self.other(token_kind, window, at).ok_or(at)?;
                 (starts, end) = (starts & after(at + length), end.max(at + length));
                 next = lead_of(starts);
             }
@@ -153,23 +155,25 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
 
     /// Reads a rarer token, and gives its length.
     #[inline(always)]
-    fn other(&mut self, lead: Lead, window: &[u8; WINDOW], at: usize) -> Option<usize> {
+    fn other(&mut self, token_kind: TokenKind, window: &[u8; WINDOW], at: usize) -> Option<usize> {
         let bytes: &[u8; 48] = bytes_at(window, at);
-        let (word, length) = match (lead, bytes[1]) {
-            (Lead::STRING, _) => {
+        let (word, length) = match (token_kind, bytes[1]) {
+            (TokenKind::STRING, _) => {
                 atom::short_string(self.scanner, self.heap, bytes[1..].first_chunk()?)?
             }
-            (Lead::SHARP, b'0'..=b'9') if MANNER == LABELLED => return self.label_form(bytes, at),
-            (Lead::SHARP, b't' | b'f') => atom::boolean(self.table, bytes.first_chunk()?)?,
+            (TokenKind::SHARP, b'0'..=b'9') if MANNER == LABELLED => {
+                return self.label_form(bytes, at);
+            }
+            (TokenKind::SHARP, b't' | b'f') => atom::boolean(self.table, bytes.first_chunk()?)?,
             // A prefix counts as nesting even before a name, and the frames end at the limit.
             _ if !Self::READS_PREFIXES || self.depth + 2 >= self.frames.len() => return None,
-            (Lead::NUMBER, _) | (Lead::SHARP, b':') => {
+            (TokenKind::NUMBER, _) | (TokenKind::SHARP, b':') => {
                 rarely();
-                self.other_name(lead, bytes)?
+                self.other_name(token_kind, bytes)?
             }
             _ => {
                 rarely();
-                return self.quotation(Head::of(self.table, lead, bytes)?, window, at);
+                return self.quotation(Head::of(self.table, token_kind, bytes)?, window, at);
             }
         };
         self.push_atom(word, at, length).map(|()| length)
@@ -177,15 +181,15 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
 
     /// A known keyword or peculiar symbol, and its length.
     #[inline(always)]
-    fn other_name(&mut self, lead: Lead, bytes: &[u8; 48]) -> Option<(Word, usize)> {
-        let (kind, prefix) = if lead == Lead::SHARP {
+    fn other_name(&mut self, token_kind: TokenKind, bytes: &[u8; 48]) -> Option<(Word, usize)> {
+        let (kind, prefix) = if token_kind == TokenKind::SHARP {
             (Immediate::Keyword, 2)
         } else {
             (Immediate::Symbol, 0)
         };
         let length = self.scanner.plain_run(bytes[prefix..].first_chunk()?);
-        let is_name = match lead {
-            Lead::SHARP => atom::starts_keyword(self.table, bytes),
+        let is_name = match token_kind {
+            TokenKind::SHARP => atom::starts_keyword(self.table, bytes),
             _ => is_peculiar(bytes.get(..length)?),
         };
         if is_name {
@@ -254,7 +258,7 @@ impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
             self.frames.get(self.depth)?,
             self.frames.get(self.depth.wrapping_sub(1))?,
         );
-        if !(frame.is_bare_list(shape) && parent.is_collecting_list()) {
+        if !(frame.is_plain_list(shape) && parent.is_collecting_list()) {
             rarely();
             return match parent.kind {
                 Kind::Label if MANNER == LABELLED => self.close_labelled(shape),

@@ -1,11 +1,11 @@
 //! One ordinary token: those that the skim leaves, and any where it does not run.
 
-use super::super::frame::{Frame, Kind, State};
 use super::quote::Head;
 use super::{Fast, HEADROOM, SHORT_LIST, atom};
 use crate::datum::{Class, Immediate, Word};
 use crate::number::quick;
-use crate::scan::{Lead, Scanner};
+use crate::read::machine::frame::{Frame, Kind, State};
+use crate::scan::{Scanner, TokenKind};
 use crate::syntax::Feature;
 
 /// Words of heap that any one token can do with, unless it asks for more itself.
@@ -21,23 +21,25 @@ impl<S: Scanner> Fast<'_, S> {
         if self.top + HEADROOM > self.values.len() {
             return None;
         }
-        let lead = self.table.leads[usize::from(bytes[0])];
+        let token_kind = self.table.token_kinds[usize::from(bytes[0])];
         self.heap.reserve(TOKEN_WORDS).ok()?;
-        match (lead, bytes[1]) {
-            _ if lead.is_open() => self
-                .open(self.list_frame(lead.shape_bits(), self.top, start))
+        match (token_kind, bytes[1]) {
+            _ if token_kind.is_open() => self
+                .open(self.list_frame(token_kind.shape_bits(), self.top, start))
                 .map(|()| (None, 1)),
-            _ if lead.is_close() => Some((Some(self.close(lead.shape_bits(), start + 1)?), 1)),
-            (Lead::COMMENT, _) => Some((
+            _ if token_kind.is_close() => {
+                Some((Some(self.close(token_kind.shape_bits(), start + 1)?), 1))
+            }
+            (TokenKind::COMMENT, _) => Some((
                 None,
                 atom::comment_length(self.scanner, self.text.get(start..)?)?,
             )),
-            (Lead::NUMBER, after)
+            (TokenKind::NUMBER, after)
                 if bytes[0] == b'.' && self.table.delimiters[usize::from(after)] =>
             {
                 self.dot().map(|()| (None, 1))
             }
-            (Lead::SHARP, b'0'..=b'9') => {
+            (TokenKind::SHARP, b'0'..=b'9') => {
                 let (number, length) = self.label_token(bytes)?;
                 match bytes[length - 1] {
                     b'#' => Some((Some(self.reference(number)?), length)),
@@ -45,10 +47,10 @@ impl<S: Scanner> Fast<'_, S> {
                     _ => None,
                 }
             }
-            _ => match Head::of(self.table, lead, bytes) {
+            _ => match Head::of(self.table, token_kind, bytes) {
                 Some(head) => self.prefix(head, start),
                 None => {
-                    let (atom, length) = self.atom(lead, bytes, start)?;
+                    let (atom, length) = self.atom(token_kind, bytes, start)?;
                     Some((Some(self.located(atom, start, start + length)?), length))
                 }
             },
@@ -72,7 +74,13 @@ impl<S: Scanner> Fast<'_, S> {
     /// Opens a frame that waits for one datum, with its one value.
     #[inline(always)]
     fn open_with(&mut self, kind: Kind, first: Word, start: usize) -> Option<()> {
-        self.open(Frame::new(kind, State::Due, 0, self.top, self.base + start))?;
+        self.open(Frame::new(
+            kind,
+            State::AwaitsDatum,
+            0,
+            self.top,
+            self.base + start,
+        ))?;
         self.values[self.top] = first;
         self.top += 1;
         Some(())
@@ -84,7 +92,7 @@ impl<S: Scanner> Fast<'_, S> {
             .frames
             .get(self.depth.wrapping_sub(1)..)?
             .first_chunk()?;
-        if !frame.is_list_but_for_holes(shape) {
+        if !frame.is_plain_list_with_any_placeholders(shape) {
             return None;
         }
         let base = frame.base as usize;
@@ -101,7 +109,12 @@ impl<S: Scanner> Fast<'_, S> {
                 .ok()?,
         };
         if frame.flags != 0 {
-            self.build.notes.holed.borrow_mut().try_push(list).ok()?;
+            self.build
+                .graph
+                .unpatched
+                .borrow_mut()
+                .try_push(list)
+                .ok()?;
         }
         let list = self.shaped(list, frame.start, end, shape)?;
         (self.top, self.depth) = (base, self.depth - 1);
@@ -129,8 +142,8 @@ impl<S: Scanner> Fast<'_, S> {
                     && frame.flags == 0
                     && self.top > frame.base as usize =>
             {
-                if self.table.leads[usize::from(*self.text.get(*end)?)]
-                    != Lead::close(frame.shape())
+                if self.table.token_kinds[usize::from(*self.text.get(*end)?)]
+                    != TokenKind::close(frame.shape())
                 {
                     return None;
                 }
@@ -182,10 +195,10 @@ impl<S: Scanner> Fast<'_, S> {
     fn reference(&mut self, number: u64) -> Option<Word> {
         let value = self
             .labels
-            .refer(self.labels.find(number)?, self.heap, self.build.notes)
+            .refer(self.labels.find(number)?, self.heap, self.build.graph)
             .ok()?;
         if value.is(Immediate::Placeholder) && self.frames[self.depth].collects() {
-            self.frames[self.depth].flags |= Frame::HOLED;
+            self.frames[self.depth].flags |= Frame::HAS_PLACEHOLDER;
         }
         Some(value)
     }

@@ -106,7 +106,7 @@ pub(super) static CHEZ: Grammar = Grammar {
         bar_escapes: None,
         backslash: Backslash::HexOrQuotes,
         quoting_stops_folding: true,
-        loners: "{}",
+        whole_symbols: "{}",
         numeric_marks: "#|",
         ..Symbols::PLAIN
     },

@@ -139,7 +139,7 @@ pub(crate) fn grammars() -> impl Iterator<Item = &'static Grammar> + Clone {
 }
 
 /// The dialects whose grammars satisfy `has`, as a phrase.
-pub(crate) fn owners(has: impl Fn(&'static Grammar) -> bool) -> Option<Message> {
+pub(crate) fn dialects_with(has: impl Fn(&'static Grammar) -> bool) -> Option<Message> {
     let mut titles = grammars()
         .filter(|&grammar| has(grammar))
         .map(|grammar| grammar.title)

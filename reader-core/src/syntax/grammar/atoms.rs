@@ -18,7 +18,7 @@ pub(crate) struct Symbols {
     /// A symbol with any part quoted keeps all of its case.
     pub quoting_stops_folding: bool,
     /// Each of these is a whole symbol.
-    pub loners: &'static str,
+    pub whole_symbols: &'static str,
     /// Marks that are ordinary in a token for as long as it looks like a number.
     pub numeric_marks: &'static str,
     /// Beyond ASCII, only the characters of R6RS identifiers may be used unquoted.
@@ -67,7 +67,7 @@ impl Symbols {
         backslash: Backslash::Ordinary,
         folding: Folding::Full,
         quoting_stops_folding: false,
-        loners: "",
+        whole_symbols: "",
         numeric_marks: "",
         restricts_unicode: false,
         empty_keywords: false,

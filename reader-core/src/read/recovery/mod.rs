@@ -1,0 +1,419 @@
+//! Recovery from brackets that do not match.
+//!
+//! Where one lost or doubled closer explains a form, `slip` finds it, and the form is read once more with
+//! that mended. A form that is open several deep at the end of the input is read once more too, watching
+//! the indentation: the first line that is not indented past the bracket around it shows where a closer is
+//! missing, and an opener in the form's own column ends the form.
+
+mod slip;
+
+use crate::datum::Word;
+use crate::error::{AllocFailure, Error, ErrorKind};
+use crate::message::char_excerpt;
+use crate::read::machine::dispatch::Token;
+use crate::read::machine::frame::{Frame, Kind};
+use crate::read::machine::search::Scan;
+use crate::read::machine::{Parser, Step, Stop};
+use crate::read::recovery::slip::{Form, Slip};
+use crate::scan::RoughLexer;
+use crate::span::{Location, Shape, Span};
+use crate::syntax::{Feature, Limit, Options, Role};
+
+/// How many frames out a mismatched closer's own opener is looked for.
+const REACH: usize = 8;
+
+/// How much text before a stray closer, or after a mismatched one, is looked at.
+pub(crate) fn context(options: &Options) -> usize {
+    if options.has(Feature::Recover) {
+        (options.limits.get(Limit::Memory) / 8).min(64 << 10)
+    } else {
+        0
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Recovery {
+    /// A slip ahead that is to be mended.
+    planned: Option<Slip>,
+    /// Where the text that has been searched for a slip ends. None is searched twice.
+    examined_to: usize,
+    /// Where the last token other than a comment ended. The fast loop, which is off during a repair, does not keep it.
+    pub code_end: usize,
+    pub comments_seen: usize,
+    has_rewound: bool,
+    /// Closers known to be missing that no form has been charged with.
+    missing: usize,
+    /// The depth of the frames that top-level forms sit on.
+    floor: usize,
+    /// A frame whose closer seems to be missing, and where it belongs.
+    suspect: Option<(Frame, usize)>,
+    /// The offset at which frames are being closed, the error having been reported.
+    closing_at: Option<usize>,
+}
+
+impl Recovery {
+    #[inline]
+    pub fn is_repairing(&self) -> bool {
+        self.missing > 0 || self.planned.is_some()
+    }
+
+    /// Whether it knows something about the text after `position`, which a later read would need.
+    #[inline]
+    pub fn looks_past(&self, position: usize) -> bool {
+        self.is_repairing() || self.examined_to > position
+    }
+
+    /// Has the frames that are open at `end` closed with no further error.
+    pub fn close_quietly_at(&mut self, end: usize) {
+        self.closing_at = Some(end);
+        if !self.is_repairing() {
+            self.code_end = end;
+        }
+    }
+
+    #[inline]
+    pub fn end_form(&mut self) {
+        self.suspect = None;
+    }
+}
+
+fn missing_closer((frame, place): (Frame, usize)) -> Error {
+    let (closer, opened) = (frame.shape().closer(), frame.describe());
+    let message =
+        message!("{opened} is never closed; by the indentation, a `{closer}` is missing here");
+    Error::of(ErrorKind::MissingCloser, message)
+        .at(Span::new(place, place))
+        .related_to(frame.opener())
+}
+
+pub(crate) fn mismatched_closer(frame: Frame, found: char, place: Span) -> Error {
+    let (wanted, opened, found) = (
+        frame.shape().closer(),
+        frame.describe(),
+        char_excerpt(found),
+    );
+    let message = message!("expected `{wanted}` to close {opened}, but found `{found}`");
+    Error::of(ErrorKind::MismatchedCloser, message)
+        .at(place)
+        .related_to(frame.opener())
+}
+
+impl Parser<'_> {
+    pub fn recover_at_end(&mut self, mut error: Error) -> Step {
+        let end = self.machine.position;
+        if !self.env.options.has(Feature::Recover) {
+            return Err(error.into());
+        } else if self.machine.recovery.closing_at != Some(end) {
+            if self.plan_for_end(&mut error)? || self.rewind_for_indentation() {
+                return Ok(None);
+            }
+            let error = self
+                .machine
+                .recovery
+                .suspect
+                .take()
+                .map_or(error, missing_closer);
+            self.env.report(self.input, error)?;
+            self.machine.recovery.close_quietly_at(end);
+        }
+        self.force_close()
+    }
+
+    /// The frames of the open top-level form, if it can be read again.
+    fn open_form(&self) -> Option<&[Frame]> {
+        let is_top_level = self
+            .machine
+            .invocations
+            .last()
+            .is_none_or(|invocation| invocation.scope.is_some());
+        Some(&self.machine.frames[self.scope_depth()..])
+            .filter(|frames| is_top_level && !frames.is_empty())
+    }
+
+    fn open_brackets(&self) -> usize {
+        self.open_form()
+            .into_iter()
+            .flatten()
+            .filter(|frame| frame.kind.has_closer())
+            .count()
+    }
+
+    /// Goes back to the start of the open top-level form.
+    fn rewind(&mut self) {
+        let floor = self.scope_depth();
+        let start = self.machine.frames[floor].start;
+        self.unwind_to(floor);
+        self.end_commented_labels();
+        (self.machine.position, self.machine.recovery.code_end) = (start, start);
+        while self
+            .machine
+            .comments
+            .pop_if(|comment| comment.span.start >= start)
+            .is_some()
+        {}
+        self.env.errors.borrow_mut().withdraw_from(start);
+    }
+
+    /// Once for each input.
+    fn rewind_for_indentation(&mut self) -> bool {
+        let (missing, floor) = (self.open_brackets(), self.scope_depth());
+        if self.machine.recovery.has_rewound || missing == 0 {
+            return false;
+        }
+        self.machine.recovery = Recovery {
+            has_rewound: true,
+            missing,
+            floor,
+            examined_to: usize::MAX,
+            ..Recovery::default()
+        };
+        self.rewind();
+        true
+    }
+
+    /// The slip that explains a bracket error at `noticed`, in the text from `start` to `end`.
+    fn diagnose(&mut self, start: usize, noticed: usize, end: usize) -> Result<Option<Slip>, Stop> {
+        self.machine.recovery.examined_to = end;
+        let pieces = RoughLexer {
+            text: self.input.slice(start, end),
+            at: 0,
+            mode: &self.machine.mode,
+        };
+        let column = self.location(start).map_or(0, |location| location.column);
+        let form = Form::of(pieces, start, column, &self.env.allocator);
+        match form.and_then(|form| form.map_or(Ok(None), |mut form| form.diagnose(noticed))) {
+            // A diagnosis only improves the error, so the plain one will do.
+            Err(AllocFailure::Limit) => Ok(None),
+            diagnosis => Ok(diagnosis?),
+        }
+    }
+
+    /// Where the open top-level form starts, if it is worth searching for a slip.
+    fn unexamined_form(&self) -> Option<usize> {
+        let start = self.open_form()?[0].start;
+        Some(start).filter(|&start| {
+            context(&self.env.options) > 0 && start >= self.machine.recovery.examined_to
+        })
+    }
+
+    /// Plans to mend a form that lacks one closer at the end of the input. If the closer belongs just
+    /// there, `error` is moved to that line.
+    fn plan_for_end(&mut self, error: &mut Error) -> Result<bool, Stop> {
+        let (end, examined_to) = (self.machine.position, self.machine.recovery.examined_to);
+        let Some(start) = self.unexamined_form().filter(|_| self.open_brackets() == 1) else {
+            return Ok(false);
+        };
+        match self.diagnose(start, end, end)? {
+            Some(slip @ Slip::Missing(at))
+                if !self.input.slice(at, end).trim_ascii().is_empty() =>
+            {
+                self.machine.recovery.planned = Some(slip);
+                self.rewind();
+                return Ok(true);
+            }
+            Some(Slip::Missing(at))
+                if self
+                    .input
+                    .slice(error.span().start.min(at), at)
+                    .contains(&b'\n') =>
+            {
+                *error = error.clone().at(Span::new(at, at));
+            }
+            _ => {}
+        }
+        self.machine.recovery.examined_to = examined_to;
+        Ok(false)
+    }
+
+    /// Plans to mend the form in which a closer has the wrong shape, if a lost or doubled one explains that.
+    pub fn plan_for_mismatch(&mut self, token: Token<'_>) -> Result<bool, Stop> {
+        let Some(start) = self.unexamined_form() else {
+            return Ok(false);
+        };
+        // Closers that end both the line and the form are all that there is to it, as at a prompt.
+        let mut end = self.run_end(token.after, |c| {
+            matches!(token.mode.role(c), Role::Close(_))
+        })?;
+        let is_repeated =
+            self.input.from(token.start - 1).first() == self.input.from(token.start).first();
+        if is_repeated
+            || end - token.start != self.open_brackets()
+            || !matches!(self.input.byte(end)?, None | Some(b'\n' | b'\r'))
+        {
+            let reach = token.after.saturating_add(context(&self.env.options));
+            (end, _) = self.search(token.after, Scan::default(), |input, at, _| {
+                let is_done =
+                    *at >= reach || input.byte(*at)?.is_none() || input.has(*at, "\n(")?;
+                *at += usize::from(!is_done);
+                Ok(is_done)
+            })?;
+        }
+        let slip = self
+            .diagnose(start, token.start, end)?
+            .filter(|slip| !matches!(slip, Slip::Misshapen(_)));
+        if slip.is_some() {
+            self.machine.recovery.planned = slip;
+            self.rewind();
+        }
+        Ok(slip.is_some())
+    }
+
+    /// Mends the planned slip, if the position has come to it.
+    pub fn mend(&mut self) -> Option<Step> {
+        let (here, frame) = (self.machine.position, self.top());
+        let slip =
+            self.machine.recovery.planned.take_if(
+                |slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here),
+            )?;
+        let error = match slip {
+            Slip::Missing(at) if at == here && frame.kind.has_closer() => match self.input.from(at)
+            {
+                [found @ (b')' | b']' | b'}'), ..] => {
+                    mismatched_closer(frame, char::from(*found), Span::new(at, at + 1))
+                }
+                _ => missing_closer((frame, at)),
+            },
+            Slip::Extra(at) if at == here => {
+                self.machine.position += 1;
+                self.extra_closer(at)
+            }
+            _ => return None,
+        };
+        Some(
+            self.env
+                .report(self.input, error)
+                .map_err(Stop::from)
+                .and_then(|()| match slip {
+                    Slip::Missing(_) => self.close_top(),
+                    _ => Ok(None),
+                }),
+        )
+    }
+
+    fn extra_closer(&self, at: usize) -> Error {
+        let message = message!(
+            "by the indentation, this `{}` is one too many",
+            char::from(self.input.from(at)[0])
+        );
+        Error::of(ErrorKind::UnexpectedCloser, message).at(Span::new(at, at + 1))
+    }
+
+    /// The error for a closer with nothing to close. It blames an earlier one that ended the form too soon.
+    pub fn stray_closer(&mut self, token: Token<'_>) -> Result<Error, Stop> {
+        let from = token
+            .start
+            .saturating_sub(context(&self.env.options))
+            .max(self.machine.recovery.examined_to)
+            .max(self.input.base);
+        if from < token.start {
+            let before = self.input.slice(from, token.start);
+            let mut lines = memchr::memrchr_iter(b'\n', before).map(|newline| newline + 1);
+            let form = lines
+                .find(|&line| before.get(line) == Some(&b'('))
+                .map(|line| from + line);
+            let start = form.or(self
+                .machine
+                .origin
+                .filter(|&origin| from <= origin && origin < token.start));
+            self.machine.recovery.examined_to = token.after;
+            if let Some(start) = start
+                && let Some(Slip::Extra(at)) = self.diagnose(start, token.start, token.after)?
+                && at < token.start
+            {
+                return Ok(self.extra_closer(at));
+            }
+        }
+        let message = message!("unexpected `{}`", char_excerpt(token.c));
+        Ok(Error::of(ErrorKind::UnexpectedCloser, message).at(self.span_from(token.start)))
+    }
+
+    fn location(&self, offset: usize) -> Option<Location> {
+        self.env.lines.borrow_mut().locate(self.input, offset)
+    }
+
+    /// Whether the top frame should be closed before `token`.
+    pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Stop> {
+        let (frame, floor) = (self.top(), self.machine.recovery.floor);
+        if self.machine.recovery.missing == 0
+            || self.machine.frames.len <= floor
+            || frame.kind == Kind::Macro
+        {
+            return Ok(false);
+        } else if self.machine.recovery.closing_at == Some(token.start) {
+            return Ok(true);
+        }
+        let role = token.mode.role(token.c);
+        let is_comment = role == Role::Semicolon || self.input.has(token.start, "#|")?;
+        let places =
+            [self.machine.recovery.code_end, token.start].map(|offset| self.location(offset));
+        let [Some(previous), Some(here)] = places else {
+            return Ok(false);
+        };
+        if is_comment
+            || matches!(role, Role::Close(_))
+            || previous.line == here.line
+            || !frame.kind.has_closer()
+        {
+            return Ok(false);
+        }
+        let is_outdented = |frame: Frame| {
+            self.location(frame.start)
+                .is_some_and(|opener| here.column <= opener.column)
+        };
+        let ends_form = matches!(role, Role::Open(_)) && is_outdented(self.machine.frames[floor]);
+        let candidate = (frame, self.machine.recovery.code_end);
+        // A bracket that ends its line has its items indented by no rule.
+        if self.machine.recovery.suspect.is_none()
+            && is_outdented(frame)
+            && !self.parts().is_empty()
+        {
+            self.machine.recovery.suspect = Some(candidate);
+        }
+        if ends_form {
+            let error = missing_closer(self.machine.recovery.suspect.take().unwrap_or(candidate));
+            self.env.report(self.input, error)?;
+            self.machine.recovery.closing_at = Some(token.start);
+        }
+        Ok(ends_form)
+    }
+
+    /// Ends the top frame with what it has.
+    pub fn force_close(&mut self) -> Step {
+        if !self.top().kind.has_closer() {
+            return Ok(Some(Word::MISSING));
+        }
+        // A repair lasts until its form is closed, even if that takes more closers than were missing.
+        let is_last = self.machine.frames[..self.machine.frames.len - 1]
+            .iter()
+            .rev()
+            .take_while(|frame| frame.kind != Kind::Macro)
+            .all(|frame| !frame.kind.has_closer());
+        if is_last || self.machine.recovery.missing > 1 {
+            self.machine.recovery.missing = self.machine.recovery.missing.saturating_sub(1);
+        }
+        let position = self.machine.position;
+        self.machine.position = self
+            .machine
+            .recovery
+            .code_end
+            .clamp(self.top().start, position);
+        let closed = self.close_top();
+        self.machine.position = position;
+        closed
+    }
+
+    /// Whether a closer that does not fit the top frame is more likely an outer one's than a slip.
+    pub fn belongs_further_out(&self, shape: Shape) -> bool {
+        let outer = self
+            .machine
+            .frames
+            .iter()
+            .rev()
+            .take(REACH)
+            .take_while(|frame| frame.kind != Kind::Macro);
+        shape != Shape::Round
+            && outer
+                .skip(1)
+                .any(|frame| frame.kind.has_closer() && frame.shape() == shape)
+    }
+}
