@@ -17,8 +17,8 @@ struct Meter {
     held: Cell<usize>,
     /// The most bytes that this meter and its partner may hold together.
     limit: Cell<usize>,
-    /// The other meter of the read that is under way.
-    partner: Cell<Option<Local<Meter>>>,
+    /// The other meter of the read that is under way. It is set only during [`Metered::joined_with`].
+    partner: Cell<Option<NonNull<Meter>>>,
 }
 
 /// An allocator that counts what is taken from it. Its clones share one count, and stay on one thread.
@@ -29,18 +29,21 @@ pub struct Metered {
     meter: Option<Local<Meter>>,
 }
 
-/// Keeps two meters joined until it is dropped.
-pub(crate) struct Joined<'m> {
-    meters: [&'m Metered; 2],
+/// Parts two meters again when it is dropped, even by a panic.
+struct Joined<'m> {
+    /// It is `None` if either allocator counts nothing.
+    meters: Option<[&'m Meter; 2]>,
     /// A macro may start a read inside another, so the earlier partners are put back.
-    earlier_partners: [Option<Local<Meter>>; 2],
+    earlier_partners: [Option<NonNull<Meter>>; 2],
 }
 
 impl Drop for Joined<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        self.meters[0].replace_partner(self.earlier_partners[0].take());
-        self.meters[1].replace_partner(self.earlier_partners[1].take());
+        if let Some([first, second]) = self.meters {
+            second.partner.set(self.earlier_partners[1]);
+            first.partner.set(self.earlier_partners[0]);
+        }
     }
 }
 
@@ -72,22 +75,25 @@ impl Metered {
         self.source
     }
 
-    #[inline]
-    fn replace_partner(&self, partner: Option<Local<Meter>>) -> Option<Local<Meter>> {
-        self.meter.as_ref()?.partner.replace(partner)
-    }
-
-    /// Applies the lower of the two limits to the sum of the two counts, until the result is dropped.
-    #[inline]
-    pub(crate) fn join<'m>(&'m self, other: &'m Metered) -> Joined<'m> {
-        let earlier_partners = [
-            self.replace_partner(other.meter.clone()),
-            other.replace_partner(self.meter.clone()),
-        ];
-        Joined {
-            meters: [self, other],
-            earlier_partners,
+    /// Runs `work` with the lower of the two limits applied to the sum of the two counts.
+    #[inline(always)]
+    pub(crate) fn joined_with<R>(&self, other: &Metered, work: impl FnOnce() -> R) -> R {
+        let mut joined = Joined {
+            meters: None,
+            earlier_partners: [None; 2],
+        };
+        if let (Some(own), Some(other)) = (self.meter.as_deref(), other.meter.as_deref()) {
+            joined = Joined {
+                meters: Some([own, other]),
+                earlier_partners: [
+                    own.partner.replace(Some(other.into())),
+                    other.partner.replace(Some(own.into())),
+                ],
+            };
         }
+        let result = work();
+        drop(joined);
+        result
     }
 
     /// Runs `work`, which has no way to report a limit, with none. What it takes is still counted.
@@ -114,12 +120,12 @@ impl Metered {
             return usize::MAX;
         };
         let (mut limit, mut held) = (meter.limit.get(), meter.held.get());
-        let partner = meter.partner.take();
-        if let Some(partner) = &partner {
+        if let Some(partner) = meter.partner.get() {
+            // SAFETY: `joined_with` borrows the partner, and takes this pointer away again before it returns.
+            let partner = unsafe { partner.as_ref() };
             limit = limit.min(partner.limit.get());
             held = held.saturating_add(partner.held.get());
         }
-        meter.partner.set(partner);
         limit.saturating_sub(held)
     }
 
@@ -189,12 +195,12 @@ mod tests {
         let arena = Metered::new(Allocator::GLOBAL, usize::MAX).unwrap();
         reader.charge(300);
         let mut buffer = Buffer::<u8>::new(&arena);
-        let joined = reader.join(&arena);
-        assert_eq!(buffer.try_reserve(701), Err(AllocFailure::Limit));
-        assert_eq!(buffer.try_reserve(700), Ok(()));
-        assert_eq!(reader.remaining(), 0);
-        assert_eq!(arena.ignoring_limit(|| buffer.try_reserve(800)), Ok(()));
-        drop(joined);
+        reader.joined_with(&arena, || {
+            assert_eq!(buffer.try_reserve(701), Err(AllocFailure::Limit));
+            assert_eq!(buffer.try_reserve(700), Ok(()));
+            assert_eq!(reader.remaining(), 0);
+            assert_eq!(arena.ignoring_limit(|| buffer.try_reserve(800)), Ok(()));
+        });
         assert_eq!(reader.remaining(), 700);
         drop(buffer);
         assert_eq!(arena.held(), 0);

@@ -7,8 +7,8 @@ use crate::allocation::{Allocator, Local, Metered};
 
 use super::Datum;
 use super::build::Builder;
+use super::graph::GraphRecord;
 use super::memory::{Frozen, Store};
-use super::sharing::GraphRecord;
 use super::symbols::Symbols;
 use super::value::Symbol;
 use crate::error::{AllocFailure, Error};
@@ -45,7 +45,7 @@ impl Workspace {
         self.symbols.borrow_mut().intern(name, &self.store)
     }
 
-    /// Differs for each arena, and after each reset.
+    /// A value that differs for each arena, and changes at each reset.
     #[inline]
     pub fn generation(&self) -> (usize, usize) {
         (self.names.serial(), self.resets)
@@ -153,7 +153,7 @@ impl Arena {
 
     /// Whether the last datum read referred to a label from inside the labelled datum.
     pub fn has_cycles(&self) -> bool {
-        self.0.graph.has_cycles.get()
+        self.0.graph.has_cycles()
     }
 
     /// Makes `datum` count as the last one read: its shared objects are numbered from 0 again, and

@@ -3,8 +3,8 @@
 use crate::allocation::SmallBuffer;
 use dashu_int::{IBig, Sign, UBig};
 
+use super::graph::GraphRecord;
 use super::memory::{Class, Immediate, Object, Word};
-use super::sharing::GraphRecord;
 use super::{Datum, Element, Equality, Value, Workspace};
 use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::span::{Shape, Span};
@@ -26,13 +26,29 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    #[inline]
+    #[inline(never)]
     pub(crate) fn named_word(self, kind: Immediate, name: &[u8]) -> Result<Word, AllocFailure> {
         Ok(Word::named(
             kind,
             self.store.intern(name)?,
             self.store.names.stamp(),
         ))
+    }
+
+    /// As [`Builder::named_word`], for the first `length` bytes of `text`, none of which may be NUL.
+    #[inline(always)]
+    pub(crate) fn named_word_in(
+        self,
+        kind: Immediate,
+        text: &[u8],
+        length: usize,
+    ) -> Result<Word, AllocFailure> {
+        let id = self
+            .store
+            .symbols
+            .borrow_mut()
+            .intern_start_of(text, length, self.store)?;
+        Ok(Word::named(kind, id, self.store.names.stamp()))
     }
 
     pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, AllocFailure> {
@@ -67,23 +83,25 @@ impl<'a> Builder<'a> {
     }
 
     /// Remembers `container` for patching if one of `items` is a placeholder.
+    #[inline]
     pub(crate) fn note_placeholders(
         self,
         container: Word,
         items: &[Word],
     ) -> Result<Word, AllocFailure> {
-        if self.graph.has_placeholders.get()
-            && items.iter().any(|item| item.is(Immediate::Placeholder))
+        if self.graph.has_placeholders() && items.iter().any(|item| item.is(Immediate::Placeholder))
         {
             self.graph.unpatched.borrow_mut().try_push(container)?;
         }
         Ok(container)
     }
 
+    #[inline]
     pub(crate) fn container_word(self, class: Class, items: &[Word]) -> Result<Word, AllocFailure> {
         self.note_placeholders(self.store.heap.words(class, items)?, items)
     }
 
+    #[inline]
     pub(crate) fn list_word(self, items: &[Word]) -> Result<Word, AllocFailure> {
         if items.is_empty() {
             Ok(Word::EMPTY_LIST)
@@ -116,9 +134,9 @@ impl<'a> Builder<'a> {
                 )?;
                 return self.container_word(rest.class(), &joined);
             }
-            self.graph
-                .has_chains
-                .set(self.graph.has_chains.get() || rest.shared_index().is_none());
+            if rest.shared_index().is_none() {
+                self.graph.note_chain();
+            }
         }
         self.container_word(Class::DOTTED, items)
     }
@@ -164,7 +182,7 @@ impl<'a> Builder<'a> {
     #[inline]
     pub(crate) fn own(self, datum: Datum<'_>) -> Result<Word, Error> {
         self.check_owner(datum)?;
-        if datum.bare().word.is(Immediate::Placeholder) && !self.graph.has_placeholders.get() {
+        if datum.bare().word.is(Immediate::Placeholder) && !self.graph.has_placeholders() {
             return Err(Error::of(
                 ErrorKind::Misuse,
                 "the placeholder belongs to another read",

@@ -43,7 +43,7 @@ impl<'a> Builder<'a> {
         }
         let copy = self.store.datum(root);
         if copy.sharing()?.has_cycles() {
-            self.graph.has_cycles.set(true);
+            self.graph.set_has_cycles(true);
         }
         Ok(copy)
     }

@@ -11,10 +11,33 @@ use crate::scan::{Scanner, digest, masked};
 /// Names up to this long are compared as four words, with no look at their stored bytes.
 pub(crate) const SHORT_NAME: usize = 31;
 
-/// A short name padded with zeros; or, for any other, a zero, its length, its hash and a one.
-#[derive(Clone, Copy, PartialEq)]
+/// What the table holds of a name. A short key is the name itself, padded with zeros. A long key is a zero, the
+/// name's length, its hash and a one.
+#[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Key([u64; 4]);
+
+impl Key {
+    #[inline(always)]
+    fn is_short(&self) -> bool {
+        self.0[0] != 0
+    }
+
+    /// Comparing the words with no branch between them is quicker than the derived comparison.
+    #[inline(always)]
+    fn is_same_as(&self, other: &Key) -> bool {
+        let differences = self.0.iter().zip(other.0).map(|(own, other)| own ^ other);
+        differences.fold(0, |all, difference| all | difference) == 0
+    }
+}
+
+/// Whether a name with no NUL in it gets a short key, by which [`Lookup::find`] can find it.
+///
+/// A name such as `key:` does not, since it may be a keyword. That spares the fast loop a check of every name.
+#[inline(always)]
+fn has_short_key(name: &[u8]) -> bool {
+    (1..=SHORT_NAME).contains(&name.len()) && !matches!(name, [_, .., b':'])
+}
 
 const NO_KEY: Key = Key([0, u64::MAX, 0, 0]);
 
@@ -40,7 +63,8 @@ pub(crate) struct Lookup<'s> {
 }
 
 impl Lookup<'_> {
-    /// The id of the first `length` bytes of `text`, from 1 to [`SHORT_NAME`] of them and none NUL, if it has one.
+    /// The id of the name in the first `length` bytes of `text`, if it has been interned with a short key.
+    /// `length` must be from 1 to [`SHORT_NAME`], and none of those bytes may be NUL.
     #[inline(always)]
     pub fn find(&mut self, scanner: impl Scanner, text: &[u8; 32], length: usize) -> Option<u32> {
         let home = home(scanner.digest(text, length, &self.seeds), self.shift);
@@ -68,7 +92,7 @@ fn probe(
 ) -> Option<u32> {
     let (key, mut slot) = (short_key(text, length), home);
     while slots[slot] != 0 {
-        if entries[slots[slot] as usize] == key {
+        if entries[slots[slot] as usize].is_same_as(&key) {
             // The name in use takes the home slot. The other stays in the same run, so it is still found.
             slots.swap(slot, home);
             return Some(slots[home] - 1);
@@ -148,33 +172,48 @@ impl Symbols {
         }
     }
 
-    /// As [`Lookup::find`], giving the name an id if it has none.
+    /// The id of `name`, which is given one if it has none.
+    #[inline]
+    pub fn intern(&mut self, name: &[u8], store: &Store) -> Result<u32, AllocFailure> {
+        if !has_short_key(name) || name.contains(&0) {
+            return self.intern_long(name, store);
+        }
+        let mut padded = [0; 32];
+        padded[..name.len()].copy_from_slice(name);
+        self.find_or_insert(short_key(&padded, name.len()), name, store)
+    }
+
+    /// As [`Symbols::intern`], for the first `length` bytes of `text`, none of which may be NUL. It needs no copy of
+    /// the name if `text` goes on far enough after it.
     #[inline(always)]
-    pub fn intern_short(
+    pub fn intern_start_of(
         &mut self,
-        scanner: impl Scanner,
-        text: &[u8; 32],
+        text: &[u8],
         length: usize,
         store: &Store,
     ) -> Result<u32, AllocFailure> {
-        match self.lookup().find(scanner, text, length) {
-            Some(id) => Ok(id),
-            None => self.find_or_insert(short_key(text, length), &text[..length], store),
+        let name = &text[..length];
+        match text.first_chunk() {
+            Some(bytes) if has_short_key(name) => {
+                self.find_or_insert(short_key(bytes, length), name, store)
+            }
+            _ => self.intern_out_of_line(name, store),
         }
     }
 
-    pub fn intern(&mut self, name: &[u8], store: &Store) -> Result<u32, AllocFailure> {
-        let key = if (1..=SHORT_NAME).contains(&name.len()) && name.iter().all(|&byte| byte != 0) {
-            let mut padded = [0; 32];
-            padded[..name.len()].copy_from_slice(name);
-            short_key(&padded, name.len())
-        } else {
-            Key([0, name.len() as u64, self.hasher.hash_one(name), 1])
-        };
-        self.find_or_insert(key, name, store)
+    #[inline(never)]
+    fn intern_out_of_line(&mut self, name: &[u8], store: &Store) -> Result<u32, AllocFailure> {
+        self.intern(name, store)
     }
 
     #[inline(never)]
+    fn intern_long(&mut self, name: &[u8], store: &Store) -> Result<u32, AllocFailure> {
+        let key = Key([0, name.len() as u64, self.hasher.hash_one(name), 1]);
+        self.find_or_insert(key, name, store)
+    }
+
+    /// Most names are in their home slot, so that case is kept small enough to inline.
+    #[inline(always)]
     fn find_or_insert(
         &mut self,
         key: Key,
@@ -182,11 +221,30 @@ impl Symbols {
         store: &Store,
     ) -> Result<u32, AllocFailure> {
         let home = self.home(digest(key.0, &self.seeds));
+        if let Some(&index) = self.slots.get(home)
+            && key.is_short()
+            && self
+                .entries
+                .get(index as usize)
+                .is_some_and(|entry| entry.is_same_as(&key))
+        {
+            return Ok(index - 1);
+        }
+        self.probe_or_insert(&key, home, name, store)
+    }
+
+    #[inline(never)]
+    fn probe_or_insert(
+        &mut self,
+        key: &Key,
+        home: usize,
+        name: &[u8],
+        store: &Store,
+    ) -> Result<u32, AllocFailure> {
         let mut slot = home;
         while let Some(id) = self.slots.get(slot).and_then(|index| index.checked_sub(1)) {
-            if self.entries[id as usize + 1] == key
-                && (key.0[0] != 0 || store.names.get(id) == Some(name))
-            {
+            let is_same_key = self.entries[id as usize + 1].is_same_as(key);
+            if is_same_key && (key.is_short() || store.names.get(id) == Some(name)) {
                 return Ok(id);
             }
             slot = (slot + 1) & (self.slots.len() - 1);
@@ -194,10 +252,11 @@ impl Symbols {
         let count = store.names.len();
         if count + 1 >= self.entries.len() || count >= self.slots.len() / 3 {
             self.grow(store)?;
-            return self.find_or_insert(key, name, store);
+            let home = self.home(digest(key.0, &self.seeds));
+            return self.probe_or_insert(key, home, name, store);
         }
         let id = store.names.add(name, store.allocator())?;
-        self.entries[id as usize + 1] = key;
+        self.entries[id as usize + 1] = *key;
         self.slots[slot] = id + 1;
         self.slots.swap(slot, home);
         Ok(id)

@@ -1,8 +1,10 @@
 //! Hash tables: dropping the keys that a later one replaces.
 
+use arrayvec::ArrayVec;
+
 use super::equal::{Comparison, Relation};
-use super::memory::Word;
-use super::sharing::Keys;
+use super::graph::Keys;
+use super::memory::{Slot, Word};
 use super::{Builder, Equality};
 use crate::error::{Error, ErrorKind};
 
@@ -13,7 +15,7 @@ impl Builder<'_> {
     /// A table from keys and values in turn.
     pub(crate) fn table_word(self, equality: Equality, slots: &[Word]) -> Result<Word, Error> {
         let table = self.container_word(equality.class(), slots)?;
-        if self.graph.has_placeholders.get() {
+        if self.graph.has_placeholders() {
             self.graph.unsettled_tables.borrow_mut().try_push(table)?;
         } else {
             self.settle_table(table)?;
@@ -21,6 +23,16 @@ impl Builder<'_> {
         Ok(table)
     }
 
+    /// Whether there are only a few keys, each held in its word, and no two are the same. Those need no hashing.
+    fn has_few_distinct_keys(self, entries: &[[Slot; 2]]) -> bool {
+        let mut seen = ArrayVec::<Word, 12>::new();
+        entries.iter().all(|[key, _]| {
+            let key = self.store.heap.bare(key.get());
+            key.is_whole() && !seen.contains(&key) && seen.try_push(key).is_ok()
+        })
+    }
+
+    /// Drops each entry whose key a later entry has too.
     pub(crate) fn settle_table(self, table: Word) -> Result<(), Error> {
         let Some(table) = self
             .store
@@ -31,6 +43,9 @@ impl Builder<'_> {
             return Ok(());
         };
         let (entries, _) = table.slots().as_chunks::<2>();
+        if self.has_few_distinct_keys(entries) {
+            return Ok(());
+        }
         let equality = Equality::of(table.class());
         let relation = if self.graph.is_read_syntax {
             Relation::Syntax(equality)
@@ -42,7 +57,7 @@ impl Builder<'_> {
             hashes: memo,
             index_by_hash,
             kept_entries: kept,
-        } = &mut *self.graph.keys.borrow_mut();
+        } = &mut *self.graph.keys();
         let mut wasted = memo.wasted_steps;
         let mut comparison = Comparison::new([self.store; 2], relation, memo, None);
         // Keys that hash alike take consecutive numbers from their hash on.

@@ -73,33 +73,51 @@ impl Element {
         }
     }
 
-    /// Writes `datum` as an element, if it can be one.
+    /// Writes `datum` to `out` as an element, if it can be one.
     pub(crate) fn encode(self, datum: Datum<'_>, out: &mut [u8]) -> Option<()> {
-        if let Some((least, greatest)) = self.range() {
-            let integer = match datum.value() {
-                Value::Integer(small) => small.into(),
-                _ => i128::try_from(datum.to_big()?).ok()?,
-            };
-            let bytes = Some(integer)
-                .filter(|n| (least..=greatest).contains(n))?
-                .to_ne_bytes();
-            let skipped = if cfg!(target_endian = "big") {
-                bytes.len() - self.size()
-            } else {
-                0
-            };
-            out.copy_from_slice(&bytes[skipped..][..self.size()]);
-            return Some(());
+        match self.range() {
+            Some(range) => Element::encode_integer(datum, range, out),
+            None => self.encode_float(datum, out),
         }
+    }
+
+    /// Writes `datum` to `out`, if it is an integer within the [`range`](Element::range) of that size of element.
+    #[inline]
+    pub(crate) fn encode_integer(
+        datum: Datum<'_>,
+        (least, greatest): (i128, i128),
+        out: &mut [u8],
+    ) -> Option<()> {
+        let mut integer = match datum.bare().word.as_fixnum() {
+            Some(small) => small.into(),
+            None => i128::try_from(datum.to_big()?).ok()?,
+        };
+        if !(least..=greatest).contains(&integer) {
+            return None;
+        }
+        for byte in out.iter_mut() {
+            *byte = integer as u8;
+            integer >>= 8;
+        }
+        if cfg!(target_endian = "big") {
+            out.reverse();
+        }
+        Some(())
+    }
+
+    /// Writes `datum` to `out` as an element of this floating-point type, if it can be one.
+    pub(crate) fn encode_float(self, datum: Datum<'_>, out: &mut [u8]) -> Option<()> {
         let is_complex = matches!(self, Element::C32 | Element::C64);
         let parts = match datum.value() {
             Value::Complex(real, imaginary) if is_complex => [to_f64(real)?, to_f64(imaginary)?],
             _ => [to_f64(datum)?, 0.0],
         };
-        for (part, out) in parts
-            .iter()
-            .zip(out.chunks_mut(self.size() >> usize::from(is_complex)))
-        {
+        let part_size = if is_complex {
+            self.size() / 2
+        } else {
+            self.size()
+        };
+        for (part, out) in parts.iter().zip(out.chunks_mut(part_size)) {
             match self {
                 Element::F32 | Element::C32 => out.copy_from_slice(&(*part as f32).to_ne_bytes()),
                 _ => out.copy_from_slice(&part.to_ne_bytes()),

@@ -195,10 +195,8 @@ impl Digester {
                 b')' => self.close(b')')?,
                 first => {
                     let end = at + (!masks.plain >> at).trailing_zeros() as usize;
-                    let is_delimited = block
-                        .get(end)
-                        .is_some_and(|&next| table.delimiters[usize::from(next)]);
-                    if table.token_kinds[usize::from(first)] != TokenKind::SYMBOL || !is_delimited {
+                    let is_delimited = block.get(end).is_some_and(|&next| table.is_delimiter(next));
+                    if table.kind_of(first) != TokenKind::SYMBOL || !is_delimited {
                         return Ok(at);
                     }
                     self.begin_datum(offset + at)?;

@@ -4,6 +4,7 @@
 use arrayvec::ArrayVec;
 
 use crate::scan::{ScanTable, TokenKind};
+use crate::source::has_unicode_line_end;
 
 /// What several tokens have in common if each dialect treats them all in the same way.
 pub(super) type Kind = ArrayVec<u8, 15>;
@@ -113,13 +114,6 @@ fn atom_length(text: &[u8]) -> usize {
     text.iter()
         .position(|&byte| is_delimiter(byte))
         .unwrap_or(text.len())
-}
-
-/// Whether `text` has U+0085, U+2028 or U+2029, which end a line in some dialects only.
-fn has_unicode_line_end(text: &[u8]) -> bool {
-    let is_line_end =
-        |at: usize| matches!(text[at..], [0xc2, 0x85, ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..]);
-    memchr::memchr2_iter(0xc2, 0xe2, text).any(is_line_end)
 }
 
 fn line_comment(text: &[u8]) -> (Token, usize) {

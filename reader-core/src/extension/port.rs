@@ -53,7 +53,7 @@ impl<'a> Port<'a> {
     /// The offset of the next character.
     #[inline]
     pub fn position(self) -> usize {
-        self.env.position.get()
+        self.env.poll.position.get()
     }
 
     /// From [`start`](Port::start) to [`position`](Port::position).
@@ -64,13 +64,14 @@ impl<'a> Port<'a> {
     /// The line and column of an offset in the current top-level datum.
     pub fn location(self, offset: usize) -> Option<Location> {
         self.env
-            .input
-            .with(|input| self.env.lines.borrow_mut().locate(input, offset))
+            .poll
+            .text
+            .with(|input| self.env.input.lines.borrow_mut().locate(input, offset))
     }
 
     /// The column of an offset in the current top-level datum, or `most` if that is less.
     pub(crate) fn column_up_to(self, offset: usize, most: usize) -> usize {
-        let near = self.env.input.with(|input| {
+        let near = self.env.poll.text.with(|input| {
             let before = input.slice(offset.saturating_sub(4 * most).max(input.base), offset);
             match memchr::memrchr2(b'\n', b'\r', before).map(|at| &before[at + 1..]) {
                 Some(line) => line
@@ -135,7 +136,7 @@ impl<'a> Port<'a> {
     pub fn build(self) -> Builder<'a> {
         Builder {
             store: self.store,
-            graph: &self.env.graph,
+            graph: &self.env.datum.graph,
         }
     }
 
@@ -171,14 +172,15 @@ impl<'a> Port<'a> {
             .env
             .options
             .limits
-            .check(Limit::MacroDepth, self.env.macro_depth.get() + more);
+            .check(Limit::MacroDepth, self.env.poll.macro_depth.get() + more);
         depth.map_err(|error| error.at(Span::new(start, self.position())))
     }
 
     /// Records `error` and returns `Ok` when recovering, so that the macro can go on; else returns it.
     pub fn report(self, error: Error) -> Result<(), Error> {
         self.env
-            .input
+            .poll
+            .text
             .with(|input| self.env.report(input, error.or_at(self.span())))
     }
 
@@ -200,7 +202,13 @@ impl<'a> Port<'a> {
             return Ok(Found::Datum(symbol));
         }
         Ok(
-            match self.env.exchange.ask(Request::Read(nested.clone())).await? {
+            match self
+                .env
+                .datum
+                .exchange
+                .ask(Request::Read(nested.clone()))
+                .await?
+            {
                 Answer::Datum(word) => Found::Datum(self.store.datum(word)),
                 Answer::Comment(value) => {
                     self.comment_value.set(value);
@@ -220,11 +228,11 @@ impl<'a> Port<'a> {
     /// As [`read_with`](Port::read_with), with no trip through the machine, if a plain symbol comes next.
     pub(crate) fn read_plain_symbol(self, nested: &Nested) -> Result<Option<Datum<'a>>, Error> {
         let (outer, firsts) = (
-            self.env.ordinary_mode.borrow(),
-            self.env.first_modes.borrow(),
+            self.env.poll.ordinary_mode.borrow(),
+            self.env.poll.first_modes.borrow(),
         );
         let is_direct =
-            nested.keeps_syntax() && nested.start.is_none() && self.env.exchange.is_idle();
+            nested.keeps_syntax() && nested.start.is_none() && self.env.datum.exchange.is_idle();
         let mode = match (
             outer.as_ref().filter(|_| is_direct),
             &nested.first_table,
@@ -238,7 +246,7 @@ impl<'a> Port<'a> {
             }
             _ => return Ok(None),
         };
-        self.env.input.with(|input| {
+        self.env.poll.text.with(|input| {
             let start = self.position();
             let Some(name) = mode.scan.plain_symbol(input.from(start)) else {
                 return Ok(None);
@@ -248,7 +256,7 @@ impl<'a> Port<'a> {
             if mode.has(Feature::Locations) {
                 word = build.located_word(word, span, Shape::Round)?;
             }
-            self.env.position.set(span.end);
+            self.env.poll.position.set(span.end);
             Ok(Some(self.store.datum(word)))
         })
     }
@@ -269,7 +277,7 @@ impl<'a> Port<'a> {
             argument,
             nested: nested.clone(),
         };
-        Ok(match self.env.exchange.ask(request).await? {
+        Ok(match self.env.datum.exchange.ask(request).await? {
             Answer::Datum(word) => Outcome::Datum(self.store.datum(word)),
             Answer::Splice(words) => {
                 let mut datums = Vec::new();
@@ -290,21 +298,26 @@ impl<'a> Port<'a> {
     /// the running macros have returned.
     pub fn continue_with(self, nested: &Nested) {
         self.env
+            .datum
             .next_syntax
             .set(Some(nested.apply(&self.call.mode.syntax)));
     }
 
     /// Has `datums` come next, once the running macros have returned.
     pub(crate) fn continue_with_datums(self, datums: &[Datum<'a>]) -> Result<(), AllocFailure> {
-        datums
-            .iter()
-            .try_for_each(|datum| self.env.queued_datums.borrow_mut().try_push(datum.word))
+        datums.iter().try_for_each(|datum| {
+            self.env
+                .datum
+                .queued_datums
+                .borrow_mut()
+                .try_push(datum.word)
+        })
     }
 
     /// Makes [`Reader::poll`](crate::Reader::poll) return [`Progress::Suspended`](crate::Progress::Suspended),
     /// and goes on at the next poll. This is how a host runs its own code with no Rust frame on the stack.
     pub async fn suspend(self) {
         // With no memory to ask, the macro goes straight on and finds that the host has done nothing.
-        let _ = self.env.exchange.ask(Request::Host).await;
+        let _ = self.env.datum.exchange.ask(Request::Host).await;
     }
 }

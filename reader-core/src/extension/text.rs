@@ -21,13 +21,13 @@ impl<'a> Port<'a> {
     ) -> impl Future<Output = T> {
         poll_fn(
             #[inline(always)]
-            move |_| match self.env.input.with(
+            move |_| match self.env.poll.text.with(
                 #[inline(always)]
                 |input| look(input, self.position()),
             ) {
                 Ok(found) => Poll::Ready(found),
                 Err(More) => {
-                    self.env.exchange.wants_input.set(true);
+                    self.env.datum.exchange.wants_input.set(true);
                     Poll::Pending
                 }
             },
@@ -38,20 +38,21 @@ impl<'a> Port<'a> {
     #[inline(always)]
     pub(crate) fn peek_byte(self) -> Option<u8> {
         self.env
-            .input
+            .poll
+            .text
             .with(|input| input.from(self.position()).first().copied())
     }
 
     /// Consumes the byte that was [glimpsed](Port::peek_byte), which must be ASCII.
     #[inline(always)]
     pub(crate) fn step(self) {
-        self.env.position.set(self.position() + 1);
+        self.env.poll.position.set(self.position() + 1);
     }
 
     fn checked(self, next: Next) -> Result<char, Error> {
         if !next.is_valid {
             let at = next.end - 1;
-            self.env.input.with(|input| {
+            self.env.poll.text.with(|input| {
                 let byte = input.from(at).first().copied().unwrap_or(0);
                 self.env
                     .check_invalid_byte(byte, at)
@@ -82,7 +83,7 @@ impl<'a> Port<'a> {
         let Some(next) = self.wait(|input, at| input.char(at)).await else {
             return Ok(None);
         };
-        self.env.position.set(next.end);
+        self.env.poll.position.set(next.end);
         self.checked(next).map(Some)
     }
 
@@ -90,7 +91,7 @@ impl<'a> Port<'a> {
     pub(crate) async fn next_byte(self) -> Option<u8> {
         self.wait(|input, at| input.byte(at))
             .await
-            .inspect(|_| self.env.position.set(self.position() + 1))
+            .inspect(|_| self.env.poll.position.set(self.position() + 1))
     }
 
     /// Consumes `text` if it comes next.
@@ -106,6 +107,7 @@ impl<'a> Port<'a> {
                     .has(at + matched, &text.as_bytes()[matched..])
                     .inspect_err(|_| matched = input.end() - at)?;
                 self.env
+                    .poll
                     .position
                     .set(if found { at + text.len() } else { at });
                 Ok(found)
@@ -139,7 +141,7 @@ impl<'a> Port<'a> {
                     return Ok(Err(full.into()));
                 }
                 at += run.len();
-                self.env.position.set(at);
+                self.env.poll.position.set(at);
                 let Some(next) = input
                     .char(at)?
                     .filter(|next| !next.c.is_ascii() && !stops.contains(&next.c))
@@ -147,7 +149,7 @@ impl<'a> Port<'a> {
                     return Ok(Ok(()));
                 };
                 at = next.end;
-                self.env.position.set(at);
+                self.env.poll.position.set(at);
                 if let Err(error) = self
                     .checked(next)
                     .and_then(|c| Ok(push(c.encode_utf8(&mut [0; 4]).as_bytes())?))
@@ -186,7 +188,7 @@ impl<'a> Port<'a> {
         self.wait(|input, mut at| {
             while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
                 at = next.end;
-                self.env.position.set(at);
+                self.env.poll.position.set(at);
                 if let Err(error) = self.checked(next).and_then(|c| Ok(push(c)?)) {
                     return Ok(Err(error));
                 }
@@ -202,7 +204,7 @@ impl<'a> Port<'a> {
         self.wait(move |input, mut at| {
             while let Some(next) = input.char(at)?.filter(|next| wanted(next.c)) {
                 at = next.end;
-                self.env.position.set(at);
+                self.env.poll.position.set(at);
             }
             Ok(())
         })

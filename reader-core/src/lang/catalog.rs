@@ -83,7 +83,7 @@ fn plain_reader() -> Macro {
 /// A reader that gives one error for the whole of the rest of the input.
 fn refusal(message: Message) -> Macro {
     Macro::new(async move |port| {
-        port.env.has_ended.set(true);
+        port.env.input.has_ended.set(true);
         Err(Error::of(ErrorKind::Unsupported, message).at(port.span()))
     })
 }

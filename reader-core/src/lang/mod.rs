@@ -107,7 +107,7 @@ impl<'a> Port<'a> {
         let mut name = String::new();
         name.try_reserve_exact(text.len())?;
         name.push_str(text);
-        self.env.language.replace(Some(Language {
+        self.env.input.language.replace(Some(Language {
             name,
             span,
             is_assumed,

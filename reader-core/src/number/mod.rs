@@ -4,6 +4,7 @@ mod lex;
 mod math;
 pub(crate) mod quick;
 mod real;
+mod small;
 
 use core::cell::Cell;
 
@@ -32,6 +33,7 @@ pub(crate) struct Prefix {
 
 impl Prefix {
     /// Takes in the letter after a `#`. False if it is no prefix, or repeats one.
+    #[inline]
     pub fn add(&mut self, letter: u8) -> bool {
         match letter.to_ascii_lowercase() {
             b'e' => self.exactness.replace(Exactness::Exact).is_none(),
@@ -90,6 +92,7 @@ pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, E
 
 impl NumberReader<'_> {
     /// The number that `text` spells; `None` if it spells none and so may be a symbol.
+    #[inline(never)]
     pub fn read(&self, prefix: Prefix, text: &[u8]) -> Result<Option<Word>, Error> {
         let radix = prefix.radix.unwrap_or(10);
         let Some(form) = lex::lex(text, radix, self.rules) else {

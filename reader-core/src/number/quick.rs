@@ -108,21 +108,6 @@ impl NumberCache {
     }
 }
 
-/// A decimal such as `1.5e-3`.
-pub(crate) fn read_with_exponent(token: &[u8]) -> Option<Word> {
-    let is_decimal = token
-        .iter()
-        .all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-'))
-        && token.iter().any(|byte| matches!(byte, b'.' | b'e' | b'E'));
-    let value: f64 = str::from_utf8(token)
-        .ok()
-        .filter(|_| is_decimal)?
-        .parse()
-        .ok()?;
-    // A zero may hide an exponent that the dialect refuses.
-    Word::flonum(value).filter(|_| value != 0.0)
-}
-
 /// Appends the digits at `at` to `total`, wrapping if there are too many, and returns where they end.
 #[inline(always)]
 fn digits(text: &[u8; 48], mut at: usize, total: &mut u64) -> usize {

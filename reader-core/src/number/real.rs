@@ -198,6 +198,12 @@ impl Converter<'_> {
         self.reader
             .limits
             .check(Limit::Digits, pieces[0].len() + pieces[1].len())?;
+        let mut rest = pieces[0];
+        if pieces[1].is_empty()
+            && let Some(small) = super::small::take_digits(&mut rest, self.radix)
+        {
+            return Ok(small.into());
+        }
         // The bignum library allocates for itself, so the memory limit is asked about its working space first.
         let working_space = (pieces[0].len() + pieces[1].len()).saturating_mul(BYTES_PER_DIGIT);
         self.reader
@@ -245,6 +251,12 @@ impl Converter<'_> {
         let (numerator, denominator, power) = self.quotient(part)?;
         if numerator.is_zero() {
             return Ok(Real::zero());
+        }
+        if denominator.is_one() && power == 0 && part.exponent == 0 && part.binary_exponent == 0 {
+            return Ok(Real::Exact(
+                IBig::from_parts(Sign::from(part.negative), numerator),
+                denominator,
+            ));
         }
         let NumberReader {
             limits, fill_used, ..

@@ -2,7 +2,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `reader` | [`Reader`], the public face of all the rest. |
+//! | `reader` | [`Reader`], the public face of all the rest. `state` is its inside, and `findings` gives its comments and errors. |
 //! | `input` | The ways to give a reader its text: whole, fed, lent by a port, or from a stream. |
 //! | `machine` | The state, and the loop that reads a token and hands each finished datum to what waits for it. |
 //! | `constructs` | A file for each thing that can be written, such as a string, a vector or a label. |
@@ -12,10 +12,12 @@
 
 mod constructs;
 mod fast;
+mod findings;
 mod input;
 mod machine;
 mod reader;
 mod recovery;
+mod state;
 #[cfg(feature = "std")]
 mod threads;
 

@@ -3,6 +3,7 @@
 mod key;
 mod portable;
 mod rough;
+mod table;
 #[cfg_attr(all(feature = "speed", target_arch = "x86_64"), path = "avx2.rs")]
 #[cfg_attr(
     all(
@@ -22,197 +23,8 @@ mod vector;
 pub(crate) use key::{digest, masked};
 pub(crate) use portable::Portable;
 pub(crate) use rough::{RoughLexer, RoughToken};
+pub(crate) use table::{ByteSet, ScanTable, TokenKind};
 pub(crate) use vector::Vector;
-
-use crate::span::Shape;
-
-/// A set of ASCII bytes: bit `high` of entry `low` holds the byte with those two nibbles.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct ByteSet([u8; 16]);
-
-impl ByteSet {
-    /// All of ASCII but `stops`.
-    #[inline]
-    pub fn without(stops: &[char]) -> ByteSet {
-        let mut set = ByteSet([0xff; 16]);
-        stops
-            .iter()
-            .filter(|c| c.is_ascii())
-            .for_each(|&c| set.set(c as u8, false));
-        set
-    }
-
-    /// `byte` must be ASCII.
-    #[inline]
-    pub fn set(&mut self, byte: u8, is_member: bool) {
-        let (row, high) = (&mut self.0[usize::from(byte & 15)], byte >> 4);
-        *row = *row & !(1 << high) | u8::from(is_member) << high;
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, byte: u8) -> bool {
-        u32::from(self.0[usize::from(byte & 15)]) >> (byte >> 4) & 1 != 0
-    }
-}
-
-/// What the fast loop does with a token's first byte. The common kinds have a bit each, which
-/// makes their tests plain branches and not a jump table. A bracket's low two bits are its shape.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) struct TokenKind(u8);
-
-impl TokenKind {
-    /// Left to the general dispatch.
-    pub const OTHER: TokenKind = TokenKind(0);
-    pub const SYMBOL: TokenKind = TokenKind(0x20);
-    /// A digit, sign or dot.
-    pub const NUMBER: TokenKind = TokenKind(0x10);
-    pub const STRING: TokenKind = TokenKind(3);
-    pub const COMMENT: TokenKind = TokenKind(4);
-    pub const SHARP: TokenKind = TokenKind(5);
-    pub const QUOTE: TokenKind = TokenKind(6);
-    pub const QUASIQUOTE: TokenKind = TokenKind(7);
-    pub const UNQUOTE: TokenKind = TokenKind(8);
-    pub const SPACE: TokenKind = TokenKind(9);
-
-    pub fn open(shape: Shape) -> TokenKind {
-        TokenKind(0x40 | shape as u8)
-    }
-
-    pub fn close(shape: Shape) -> TokenKind {
-        TokenKind(0x80 | shape as u8)
-    }
-
-    #[inline(always)]
-    pub fn is_symbol(self) -> bool {
-        self.0 & TokenKind::SYMBOL.0 != 0
-    }
-
-    #[inline(always)]
-    pub fn is_number(self) -> bool {
-        self.0 & TokenKind::NUMBER.0 != 0
-    }
-
-    #[inline(always)]
-    pub fn is_open(self) -> bool {
-        self.0 & 0x40 != 0
-    }
-
-    #[inline(always)]
-    pub fn is_close(self) -> bool {
-        self.0 & 0x80 != 0
-    }
-
-    #[inline(always)]
-    pub fn shape_bits(self) -> u8 {
-        self.0 & 3
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct ScanTable {
-    pub token_kinds: [TokenKind; 256],
-    pub delimiters: [bool; 256],
-    spaces: ByteSet,
-    /// Bytes that go on a symbol as they are.
-    pub plain: ByteSet,
-    /// Bytes that have a dispatch macro, or that start an added prefix after `#`.
-    pub dispatched: ByteSet,
-    /// Labels are on, and no digit has a dispatch macro.
-    pub has_labels: bool,
-    pub has_syntax_quotes: bool,
-    /// `#:` starts a keyword.
-    pub has_keywords: bool,
-    /// The byte that makes a keyword of the symbol that it ends, or one that ends no symbol.
-    pub keyword_suffix: u8,
-    /// False where a datum's meaning depends on what follows it, which the fast loop does not look at.
-    pub is_usable: bool,
-    /// `spaces` and `plain` as bits 0 and 1, for the portable scanner.
-    classes: [u8; 256],
-}
-
-impl Default for ScanTable {
-    fn default() -> ScanTable {
-        ScanTable {
-            token_kinds: [TokenKind::OTHER; 256],
-            delimiters: [false; 256],
-            spaces: ByteSet::default(),
-            plain: ByteSet::default(),
-            dispatched: ByteSet::default(),
-            has_labels: false,
-            has_syntax_quotes: false,
-            has_keywords: false,
-            keyword_suffix: 0,
-            is_usable: false,
-            classes: [0; 256],
-        }
-    }
-}
-
-impl ScanTable {
-    /// The name of the symbol that `text` starts with, if it is short and plain and its delimiter is there.
-    #[inline]
-    pub fn plain_symbol<'t>(&self, text: &'t [u8]) -> Option<&'t [u8]> {
-        if self.token_kinds[usize::from(*text.first()?)] != TokenKind::SYMBOL {
-            return None;
-        }
-        let length = text
-            .iter()
-            .take(64)
-            .position(|&byte| self.classes[usize::from(byte)] & 2 == 0)?;
-        (self.delimiters[usize::from(text[length])] && text[length - 1] != self.keyword_suffix)
-            .then(|| &text[..length])
-    }
-
-    /// How many bytes at the start of `text` are in `set`.
-    #[inline]
-    pub fn run_of(&self, text: &[u8], set: &ByteSet) -> usize {
-        let (chunks, _) = text.as_chunks();
-        let whole = match Vector::detect(self) {
-            Some(scanner) => scanner.with_cpu_features(
-                #[inline(always)]
-                || {
-                    for (index, chunk) in chunks.iter().enumerate() {
-                        let run = scanner.run_of(chunk, set);
-                        if run < 32 {
-                            return 32 * index + run;
-                        }
-                    }
-                    32 * chunks.len()
-                },
-            ),
-            None => 0,
-        };
-        whole
-            + text[whole..]
-                .iter()
-                .take_while(|&&byte| set.contains(byte))
-                .count()
-    }
-
-    /// Finds the blanks and the plain bytes of a block, with the best scanner that there is.
-    #[inline]
-    pub fn classify(&self, block: &[u8; 64]) -> Masks {
-        match Vector::detect(self) {
-            Some(scanner) => scanner.with_cpu_features(
-                #[inline(always)]
-                || scanner.classify(block),
-            ),
-            None => Portable::new(self).classify(block),
-        }
-    }
-
-    /// Says what an ASCII byte does.
-    pub fn set(&mut self, byte: u8, token_kind: TokenKind, is_plain: bool, is_delimiter: bool) {
-        (
-            self.token_kinds[usize::from(byte)],
-            self.delimiters[usize::from(byte)],
-        ) = (token_kind, is_delimiter);
-        self.spaces.set(byte, token_kind == TokenKind::SPACE);
-        self.plain.set(byte, is_plain);
-        self.classes[usize::from(byte)] =
-            u8::from(token_kind == TokenKind::SPACE) | u8::from(is_plain) << 1;
-    }
-}
 
 /// Bit `i` of each mask describes byte `i` of a block.
 #[derive(Debug, PartialEq, Eq)]
@@ -223,8 +35,6 @@ pub(crate) struct Masks {
 
 /// The searches that the fast loop needs. Each `_run` counts leading bytes, from 0 to 32.
 pub(crate) trait Scanner: Copy {
-    const IS_VECTOR: bool = true;
-
     /// Calls `work`, which should be inlined, in a function of its own that may use the scanner's instructions.
     fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R;
     fn classify(self, block: &[u8; 64]) -> Masks;

@@ -2,7 +2,8 @@
 
 use super::{ByteSet, Masks, ScanTable, Scanner};
 
-const PLAIN: u8 = 2;
+use super::table::PLAIN;
+
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
 #[derive(Clone, Copy)]
@@ -51,8 +52,6 @@ fn first_of<const N: usize>(chunk: &[u8; 8], wanted: [u8; N]) -> u64 {
 }
 
 impl Scanner for Portable<'_> {
-    const IS_VECTOR: bool = false;
-
     #[inline(never)]
     fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R {
         work()

@@ -42,15 +42,52 @@ pub(crate) struct Next {
 /// The first character of `bytes` and its length, if they start with UTF-8.
 #[inline]
 pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
-    let first = *bytes.first()?;
-    if first.is_ascii() {
-        return Some((first.into(), 1));
+    // A continuation byte is 10xxxxxx, and adds those six bits.
+    let bits = |byte: u8| u32::from(byte & 0x3f);
+    let (code, length, least) = match *bytes {
+        [first @ ..0x80, ..] => return Some((first.into(), 1)),
+        [first @ 0xc2..0xe0, second @ 0x80..0xc0, ..] => {
+            (u32::from(first & 0x1f) << 6 | bits(second), 2, 0x80)
+        }
+        [
+            first @ 0xe0..0xf0,
+            second @ 0x80..0xc0,
+            third @ 0x80..0xc0,
+            ..,
+        ] => (
+            u32::from(first & 0x0f) << 12 | bits(second) << 6 | bits(third),
+            3,
+            0x800,
+        ),
+        [
+            first @ 0xf0..0xf8,
+            second @ 0x80..0xc0,
+            third @ 0x80..0xc0,
+            fourth @ 0x80..0xc0,
+            ..,
+        ] => (
+            u32::from(first & 0x07) << 18 | bits(second) << 12 | bits(third) << 6 | bits(fourth),
+            4,
+            0x1_0000,
+        ),
+        _ => return None,
+    };
+    // A code that would fit in fewer bytes is not UTF-8, and neither is a surrogate.
+    if code < least {
+        return None;
     }
-    let length = first.leading_ones() as usize;
-    Some((
-        str::from_utf8(bytes.get(..length)?).ok()?.chars().next()?,
-        length,
-    ))
+    Some((char::from_u32(code)?, length))
+}
+
+/// Whether `text` has U+0085, U+2028 or U+2029, which end a line in some dialects only.
+#[inline]
+pub(crate) fn has_unicode_line_end(text: &[u8]) -> bool {
+    memchr::memchr2_iter(0xc2, 0xe2, text).any(|at| starts_with_unicode_line_end(&text[at..]))
+}
+
+#[inline]
+pub(crate) fn starts_with_unicode_line_end(text: &[u8]) -> bool {
+    matches!(text, [0xc2, 0x85, ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..])
 }
 
 #[inline]
@@ -109,6 +146,7 @@ impl<'t> Input<'t> {
         }
     }
 
+    #[inline(never)]
     fn other_char(&self, at: usize) -> Result<Option<Next>, More> {
         let rest = self.from(at);
         if let Some((c, length)) = decode_utf8(rest) {
@@ -134,6 +172,7 @@ impl<'t> Input<'t> {
         }
     }
 
+    #[inline]
     fn matches(
         &self,
         at: usize,
@@ -150,11 +189,33 @@ impl<'t> Input<'t> {
         }
     }
 
+    #[inline]
     pub fn has(&self, at: usize, text: impl AsRef<[u8]>) -> Result<bool, More> {
         self.matches(at, text.as_ref(), u8::eq)
     }
 
+    #[inline]
     pub fn has_any_case(&self, at: usize, text: &str) -> Result<bool, More> {
         self.matches(at, text.as_bytes(), u8::eq_ignore_ascii_case)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decoding_agrees_with_the_standard_library_on_every_kind_of_sequence() {
+        const EDGES: [u8; 8] = [0, 0x7f, 0x80, 0x8f, 0x90, 0xa0, 0xbf, 0xc0];
+        for [first, second] in (0..=u16::MAX).map(u16::to_be_bytes) {
+            for (third, fourth) in EDGES
+                .into_iter()
+                .flat_map(|third| EDGES.map(|fourth| (third, fourth)))
+            {
+                let bytes = [first, second, third, fourth];
+                let expected = bytes.utf8_chunks().next().unwrap().valid().chars().next();
+                assert_eq!(decode_utf8(&bytes), expected.map(|c| (c, c.len_utf8())));
+            }
+        }
     }
 }

@@ -108,6 +108,7 @@ impl Syntax {
         row.needs.is_none_or(|feature| self.features.has(feature))
     }
 
+    #[inline]
     pub fn ignores_case<Meaning>(&self, row: &Row<'_, Meaning>) -> bool {
         row.case == Case::Any
             || row.case == Case::AsSymbols && !self.features.has(Feature::CaseSensitive)
@@ -177,6 +178,7 @@ impl Syntax {
     }
 
     /// Whether brackets of this shape make lists.
+    #[inline]
     pub fn opens_lists(&self, shape: Shape) -> bool {
         use Feature::*;
         self.features.overlaps(match shape {
@@ -189,6 +191,7 @@ impl Syntax {
     }
 
     /// Whether brackets of this shape make a list with nothing added or rearranged.
+    #[inline]
     pub fn is_plain(&self, shape: Shape) -> bool {
         use Feature::*;
         let special = match shape {

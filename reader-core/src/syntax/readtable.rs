@@ -157,8 +157,16 @@ impl Readtable {
         self.entries.as_ref()?.dispatch.get(&c)
     }
 
+    #[inline]
     pub(crate) fn entry(&self, c: char) -> Option<&Mapping> {
         self.entries.as_ref()?.main.get(&c)
+    }
+
+    /// Whether it makes `c` do anything but what `c` does in the dialect itself.
+    #[inline]
+    pub(crate) fn changes(&self, c: char) -> bool {
+        self.entry(c)
+            .is_some_and(|mapping| !matches!(mapping, &Mapping::Like(like) if like == c))
     }
 
     /// The characters that it maps, or that have a macro after `#`.
@@ -176,6 +184,7 @@ impl Readtable {
         self.entries.as_ref()?.unmapped.as_ref()
     }
 
+    #[inline]
     pub(crate) fn is(&self, other: &Readtable) -> bool {
         let address = |table: &Readtable| table.entries.as_deref().map(core::ptr::from_ref);
         address(self) == address(other) && self.is_broken == other.is_broken

@@ -70,12 +70,12 @@ impl Speller {
         let plain: [bool; 256] = core::array::from_fn(|byte| {
             let byte = byte as u8;
             byte.is_ascii_graphic()
-                && mode.scan.plain.contains(byte)
+                && mode.scan.is_plain(byte)
                 && (!only_identifiers || is_r6rs_subsequent(byte.into()))
         });
         let initial = core::array::from_fn(|byte| {
             plain[byte]
-                && mode.scan.token_kinds[byte] == TokenKind::SYMBOL
+                && mode.token_kind((byte as u8).into()) == TokenKind::SYMBOL
                 && (!only_identifiers || is_r6rs_initial((byte as u8).into()))
         });
         Speller {

@@ -58,7 +58,7 @@ impl Speller {
     pub fn keyword(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let is_bare = || self.is_bare(name) && !name.starts_with(b"#");
         let (before, after): (&[u8], &[u8]) = match () {
-            () if self.mode.scan.has_keywords => (b"#:", b""),
+            () if self.mode.has_sharp_keywords => (b"#:", b""),
             () if self.has(Feature::PrefixKeywords) && is_bare() => (b":", b""),
             () if self.has(Feature::SuffixKeywords)
                 && (self.mode.grammar.symbols.colon_after_bars || is_bare()) =>

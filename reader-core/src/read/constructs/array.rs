@@ -32,17 +32,17 @@ fn bound(text: &mut &[u8], mark: u8, otherwise: Word) -> Option<Word> {
 impl Parser<'_> {
     /// `from` is after the rank.
     pub fn open_array(&mut self, token: Token<'_>, from: usize, rank: usize) -> Step {
-        self.machine.position = self.run_end(from, |c| !token.mode.delimits(c))?;
-        let header = self.input.slice(from, self.machine.position);
+        self.position = self.run_end(from, |c| !token.mode.delimits(c))?;
+        let header = self.text.slice(from, self.position);
         let bad = |parser: &Self, why: &str| {
-            let spelling = excerpt(parser.input.slice(token.after, from + header.len()));
+            let spelling = excerpt(parser.text.slice(token.after, from + header.len()));
             parser.error(
                 ErrorKind::BadVector,
                 token.start,
                 message!("bad array `#{spelling}`: {why}"),
             )
         };
-        if self.input.byte(self.machine.position)?.is_none() {
+        if self.text.byte(self.position)?.is_none() {
             return Err(
                 self.cut_short(token.start, "expected the array's `(`, but the input ended")
             );
@@ -62,7 +62,7 @@ impl Parser<'_> {
                 )?;
             }
         }
-        if !rest.is_empty() || !self.input.has(self.machine.position, "(")? {
+        if !rest.is_empty() || !self.text.has(self.position, "(")? {
             return Err(bad(self, "expected bounds such as `@1:2`, and then `(`"));
         } else if !bounds.is_empty() && bounds.len() / 2 != rank {
             return Err(bad(
@@ -70,7 +70,7 @@ impl Parser<'_> {
                 "it needs bounds for every dimension, or for none",
             ));
         }
-        self.machine.position += 1;
+        self.position += 1;
         self.charge_fill(rank.saturating_sub(32))?;
         for _ in bounds.len() / 2..rank {
             [Word::ZERO, Word::boolean(false)]

@@ -11,12 +11,14 @@ use crate::syntax::grammar::{BangComment, Form, Mark, NameEnd};
 use crate::syntax::{MOST_MARK_BYTES, dialects_with, is_built};
 
 impl Parser<'_> {
+    #[inline(never)]
     pub fn read_bang(&mut self, token: Token<'_>) -> Step {
-        let (mode, from) = (token.mode, self.machine.position);
-        let (rules, next) = (mode.grammar.bang, self.input.byte(from)?);
+        let (mode, from) = (token.mode, self.position);
+        let (rules, next) = (mode.grammar.bang, self.text.byte(from)?);
         let is_script = matches!(next, Some(b'/' | b' '));
-        let is_first_line =
-            is_script && self.machine.origin == Some(token.start) && !self.machine.is_continuation;
+        let is_first_line = is_script
+            && self.machine.input.origin == Some(token.start)
+            && !self.machine.input.is_continuation;
         match rules.comment {
             BangComment::ContinuedLine if is_script => return self.shebang(token, true),
             BangComment::Line
@@ -27,10 +29,10 @@ impl Parser<'_> {
             BangComment::FirstLine if is_first_line => return self.shebang(token, false),
             _ => {}
         }
-        let name = self.input.slice(from, self.mark_end(token)?);
+        let name = self.text.slice(from, self.mark_end(token)?);
         let found = mode.syntax.mark(name);
         if let Some(row) = found.filter(|row| mode.syntax.is_on(row)) {
-            self.machine.position = from + name.len();
+            self.position = from + name.len();
             return self.read_mark(
                 token,
                 row.meaning,
@@ -47,21 +49,19 @@ impl Parser<'_> {
             return self.start_language(token);
         }
         if rules.comment != BangComment::Block {
-            self.machine.position = self.run_end(from, |c| !mode.delimits(c))?;
+            self.position = self.run_end(from, |c| !mode.delimits(c))?;
         }
-        let name = self
-            .input
-            .slice(from, self.machine.position.max(from + name.len()));
+        let name = self.text.slice(from, self.position.max(from + name.len()));
         if let Some(action) = self
             .env
             .options
             .find_read_mark(name)
             .filter(|_| mode.has(ChickenForms))
         {
-            self.machine.position = from + name.len();
+            self.position = from + name.len();
             return self.start_macro(action.clone(), '!', token.start, None);
         } else if rules.comment == BangComment::Block {
-            let is_shebang = is_first_line && (next == Some(b'/') || self.input.has(from, " /")?);
+            let is_shebang = is_first_line && (next == Some(b'/') || self.text.has(from, " /")?);
             return self.bang_comment(token, is_shebang);
         }
         let what = message!("`#!{}`", excerpt(name));
@@ -94,9 +94,9 @@ impl Parser<'_> {
             NameEnd::Delimiter => !token.mode.delimits(c),
             NameEnd::WordEnd => c.is_alphanumeric() || c == '-',
         };
-        let (from, mut end) = (self.machine.position, self.machine.position);
+        let (from, mut end) = (self.position, self.position);
         while end <= from + MOST_MARK_BYTES
-            && let Some(next) = self.input.char(end)?.filter(|next| is_name(next.c))
+            && let Some(next) = self.text.char(end)?.filter(|next| is_name(next.c))
         {
             end = next.end;
         }
@@ -112,18 +112,16 @@ impl Parser<'_> {
                 token.start,
             ),
             Mark::Switch { .. } | Mark::Enter(_) => {
-                self.machine.mode = self
-                    .machine
-                    .mode_for(self.machine.mode.syntax.after(mark))?;
+                self.machine.input.mode = self.mode_for(self.mode().syntax.after(mark))?;
                 self.comment(CommentKind::Directive, token.start)
             }
         }
     }
 
     fn bang_comment(&mut self, token: Token<'_>, is_shebang: bool) -> Step {
-        match self.find(self.machine.position, b"!#")? {
+        match self.find_marker(self.position, b"!#")? {
             Some(end) => {
-                self.machine.position = end + 2;
+                self.position = end + 2;
                 self.comment(CommentKind::Block, token.start)
             }
             None if is_shebang => self.shebang(token, false),
@@ -139,14 +137,14 @@ impl Parser<'_> {
         if token.mode.has(AcceptReader) && token.mode.has(AcceptLang) {
             return self.start_macro(crate::lang::lang_macro(), token.c, token.start, None);
         }
-        self.machine.position = self.run_end(self.machine.position, |c| !token.mode.delimits(c))?;
+        self.position = self.run_end(self.position, |c| !token.mode.delimits(c))?;
         Err(self.no_language(token))
     }
 
     pub fn no_language(&self, token: Token<'_>) -> Stop {
         if token.mode.has(AcceptLang) {
             self.disabled(AcceptReader, token.start, "`#lang`")
-        } else if self.machine.invocations.is_empty() {
+        } else if self.machine.datum.invocations.is_empty() {
             self.disabled(AcceptLang, token.start, "`#lang`")
         } else {
             self.error(

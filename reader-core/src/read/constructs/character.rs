@@ -3,7 +3,7 @@
 use super::escape::digits;
 use crate::datum::Word;
 use crate::error::ErrorKind;
-use crate::message::excerpt;
+use crate::message::{Message, excerpt};
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::search::Scan;
 use crate::read::machine::{Parser, Step, Stop};
@@ -12,48 +12,62 @@ use crate::span::Shape;
 use crate::syntax::grammar::{ANY_DIGITS, Chars, Digits, Extent};
 use crate::syntax::{Additions, Feature, Role, dialects_with};
 
+const DOTTED_CIRCLE: &str = "\u{25cc}";
+
 /// The code that the text after `#\` stands for, when it is more than one character.
-fn lookup(rules: &Chars, added: Option<&Additions>, name: &[u8], folds: bool) -> Option<u32> {
-    let any_case = folds || rules.names_in_any_case;
-    let is_named = |known: &str| {
-        name == known.as_bytes() || any_case && name.eq_ignore_ascii_case(known.as_bytes())
-    };
-    let whole = |text: &[u8], radix, count| {
-        digits(text, radix, count)
-            .filter(|found| found.1 == text.len())
-            .map(|found| found.0)
-    };
-    let added_names = added
-        .into_iter()
-        .flat_map(|added| added.char_names.iter())
-        .map(|(name, c)| (name.as_str(), *c));
-    let mut names = added_names.chain(
-        [Chars::COMMON_NAMES, rules.names, rules.aliases]
-            .into_iter()
-            .flatten()
-            .copied(),
-    );
-    let circled = || {
-        decode_utf8(name)
-            .filter(|&(_, length)| rules.dotted_circles && name[length..] == *"\u{25cc}".as_bytes())
-    };
-    let hex = || {
-        code_prefixes(rules, added)
-            .find_map(|(prefix, count)| whole(name.strip_prefix(prefix.as_bytes())?, 16, count))
-    };
-    let octal = || {
-        rules
-            .octal
-            .and_then(|(count, greatest)| whole(name, 8, count).filter(|&code| code <= greatest))
-    };
-    let named = names.find(|(known, _)| is_named(known)).map(|(_, c)| c);
-    named
-        .or_else(|| Some(circled()?.0))
-        .map(u32::from)
-        .or_else(hex)
-        .or_else(octal)
+fn code_of(rules: &Chars, added: Option<&Additions>, text: &[u8], folds: bool) -> Option<u32> {
+    if let Some(c) = named_char(rules, added, text, folds) {
+        return Some(c.into());
+    }
+    if rules.dotted_circles
+        && let Some((c, length)) = decode_utf8(text)
+        && text[length..] == *DOTTED_CIRCLE.as_bytes()
+    {
+        return Some(c.into());
+    }
+    for (prefix, count) in code_prefixes(rules, added) {
+        if let Some(code) = text
+            .strip_prefix(prefix.as_bytes())
+            .and_then(|rest| whole_number(rest, 16, count))
+        {
+            return Some(code);
+        }
+    }
+    let (count, greatest) = rules.octal?;
+    whole_number(text, 8, count).filter(|&code| code <= greatest)
 }
 
+#[inline]
+fn named_char(rules: &Chars, added: Option<&Additions>, name: &[u8], folds: bool) -> Option<char> {
+    let ignores_case = folds || rules.names_in_any_case;
+    let is_name = |known: &str| {
+        // Most names differ in length, which this test looks at first.
+        name.eq_ignore_ascii_case(known.as_bytes())
+            && (ignores_case || name.iter().eq(known.as_bytes()))
+    };
+    if let Some(added) = added
+        && let Some(&(_, c)) = added
+            .char_names
+            .iter()
+            .find(|(known, _)| is_name(known.as_str()))
+    {
+        return Some(c);
+    }
+    for names in [Chars::COMMON_NAMES, rules.names, rules.aliases] {
+        if let Some(&(_, c)) = names.iter().find(|(known, _)| is_name(known)) {
+            return Some(c);
+        }
+    }
+    None
+}
+
+/// The value of `text`, if it is nothing but an allowed `count` of digits.
+fn whole_number(text: &[u8], radix: u32, count: Digits) -> Option<u32> {
+    let (value, length) = digits(text, radix, count)?;
+    (length == text.len()).then_some(value)
+}
+
+/// The prefixes of hexadecimal codes, each with its count of digits. The embedder's come first.
 fn code_prefixes<'r>(
     rules: &'r Chars,
     added: Option<&'r Additions>,
@@ -61,43 +75,73 @@ fn code_prefixes<'r>(
     let added = added
         .into_iter()
         .flat_map(|added| added.char_code_prefixes.iter());
-    added
-        .map(|(prefix, ())| (prefix.as_str(), ANY_DIGITS))
-        .chain(rules.hex.iter().copied())
+    let added = added.map(|(prefix, ())| (prefix.as_str(), ANY_DIGITS));
+    added.chain(rules.hex.iter().copied())
+}
+
+/// Takes the modifiers, such as `c-` and `m-`, off the start of `name`, and gives their bits.
+#[inline]
+fn take_modifiers(rules: &Chars, name: &mut &[u8]) -> u8 {
+    let mut modifiers = 0;
+    while !rules.modifiers.is_empty()
+        && let Some(dash) = name.iter().position(|&byte| byte == b'-')
+        && dash + 1 < name.len()
+    {
+        let is_known =
+            |(known, _): &&(&str, u8)| name[..dash].eq_ignore_ascii_case(known.as_bytes());
+        let Some((_, bit)) = rules.modifiers.iter().find(is_known) else {
+            break;
+        };
+        modifiers |= bit;
+        *name = &name[dash + 1..];
+    }
+    modifiers
+}
+
+/// The character, if `text` is just one, with or without a backslash before it.
+fn single_char(text: &[u8]) -> Option<char> {
+    let only_char = |text: &[u8]| decode_utf8(text).filter(|&(_, length)| length == text.len());
+    let (c, _) = only_char(text).or_else(|| only_char(text.strip_prefix(b"\\")?))?;
+    Some(c)
 }
 
 impl Parser<'_> {
     /// The position is after `#\`.
+    #[inline(never)]
     pub fn read_char(&mut self, token: Token<'_>) -> Step {
-        let (mode, from) = (token.mode, self.machine.position);
-        let Some(first) = self.input.char(from)? else {
+        let mode = token.mode;
+        let rules = &mode.grammar.chars;
+        let from = self.position;
+        let Some(first) = self.text.char(from)? else {
             return Err(self.cut_short(
                 token.start,
                 "expected a character after `#\\`, but the input ended",
             ));
         };
-        let rules = &mode.grammar.chars;
-        self.machine.position = match rules.extent {
+        self.position = match rules.extent {
             Extent::Letters => self.letters_end(token, first)?,
             Extent::ToDelimiterUnlessOne if mode.delimits(first.c) => first.end,
             Extent::ToDelimiterUnlessSpace if mode.role(first.c) == Role::Space => first.end,
             _ => self.name_end(token, first)?,
         };
-        let holds_bytes = mode.grammar.escapes.holds_bytes && self.env.transcoded.get().is_none();
-        if !first.is_valid && holds_bytes && self.machine.position == first.end {
-            return self.atom(Word::char(self.input.from(from)[0].into()), token.start);
-        } else if !first.is_valid {
-            self.env
-                .check_invalid_byte(self.input.from(from)[0], from)?;
+        let is_single = self.position == first.end;
+        if !first.is_valid {
+            let byte = self.text.from(from)[0];
+            let holds_bytes =
+                mode.grammar.escapes.holds_bytes && self.env.input.transcoded.get().is_none();
+            if holds_bytes && is_single {
+                return self.atom(Word::char(byte.into()), token.start);
+            }
+            self.env.check_invalid_byte(byte, from)?;
         }
-        if self.machine.position > first.end {
-            return self.atom(self.named_char(token, from)?, token.start);
+        if !is_single {
+            return self.finish_char_name(token, from);
         }
-        let is_its_shape = |shape: &Shape| rules.brackets_have_shapes && shape.opener() == first.c;
-        let shape = [Shape::Square, Shape::Curly]
-            .into_iter()
-            .find(is_its_shape)
-            .unwrap_or_default();
+        let shape = match first.c {
+            '[' if rules.brackets_have_shapes => Shape::Square,
+            '{' if rules.brackets_have_shapes => Shape::Curly,
+            _ => Shape::Round,
+        };
         Ok(Some(self.locate(
             Word::char(first.c),
             token.start,
@@ -105,41 +149,50 @@ impl Parser<'_> {
         )?))
     }
 
-    /// Where there are modifiers, a backslash after one quotes a delimiter, as in `#\c-\(`.
+    /// Where a constant ends that runs up to a delimiter. Where there are modifiers, a backslash after one quotes
+    /// a delimiter, as in `#\c-\(`.
+    #[inline(always)]
     fn name_end(&mut self, token: Token<'_>, first: Next) -> Result<usize, More> {
-        let has_modifiers = !token.mode.grammar.chars.modifiers.is_empty();
-        let found = self.search(first.end, Scan::default(), |input, at, _| {
-            let Some(next) = input.char(*at)?.filter(|next| !token.mode.delimits(next.c)) else {
-                return Ok(true);
-            };
-            *at = if has_modifiers && next.c == '\\' {
-                input.char(next.end)?.unwrap_or(next).end
-            } else {
-                next.end
-            };
-            Ok(false)
-        });
-        Ok(found?.0)
+        let mode = token.mode;
+        let has_modifiers = !mode.grammar.chars.modifiers.is_empty();
+        let (end, _) = self.search(
+            first.end,
+            Scan::default(),
+            #[inline(always)]
+            |text, at, _| {
+                if !has_modifiers {
+                    *at += mode.scan.plain_length(text.from(*at));
+                }
+                let next = match text.char(*at)? {
+                    Some(next) if !mode.delimits(next.c) => next,
+                    _ => return Ok(true),
+                };
+                let quoted = if has_modifiers && next.c == '\\' {
+                    text.char(next.end)?
+                } else {
+                    None
+                };
+                *at = quoted.unwrap_or(next).end;
+                Ok(false)
+            },
+        )?;
+        Ok(end)
     }
 
+    /// Where a constant ends that runs as far as letters go, or as the digits of a code do.
+    #[inline(never)]
     fn letters_end(&mut self, token: Token<'_>, first: Next) -> Result<usize, More> {
-        let (rules, added) = (
-            &token.mode.grammar.chars,
-            token.mode.syntax.additions.as_deref(),
-        );
-        let hex = code_prefixes(rules, added).find(|(prefix, _)| prefix.starts_with(first.c));
-        let (radix, most) = match (hex, rules.octal) {
+        let rules = &token.mode.grammar.chars;
+        let mut prefixes = code_prefixes(rules, token.mode.syntax.additions.as_deref());
+        let hex = prefixes.find(|(prefix, _)| prefix.chars().next() == Some(first.c));
+        let (radix, most_digits) = match (hex, rules.octal) {
             (Some((_, (_, most))), _) => (16, most.min(8)),
             (_, Some(((_, most), _))) if first.c.is_digit(8) => (8, most - 1),
             _ => (16, 0),
         };
+        let is_digit = |byte: u8| char::from(byte).is_digit(radix);
         let mut end = first.end;
-        while end < first.end + most
-            && self
-                .input
-                .byte(end)?
-                .is_some_and(|byte| char::from(byte).is_digit(radix))
-        {
+        while end < first.end + most_digits && self.text.byte(end)?.is_some_and(is_digit) {
             end += 1;
         }
         let is_unicode_prefix = rules.writes_u_codes && first.c.eq_ignore_ascii_case(&'u');
@@ -149,43 +202,42 @@ impl Parser<'_> {
         self.run_end(first.end, char::is_alphabetic)
     }
 
-    fn named_char(&self, token: Token<'_>, from: usize) -> Result<Word, Stop> {
-        let (mode, spelling) = (token.mode, self.input.slice(from, self.machine.position));
-        let (rules, folds) = (&mode.grammar.chars, !mode.has(Feature::CaseSensitive));
-        let (mut name, mut modifiers) = (spelling, 0);
-        while let Some(dash) = name
-            .iter()
-            .position(|&byte| byte == b'-')
-            .filter(|dash| dash + 1 < name.len())
-            && let Some((_, bit)) = rules
-                .modifiers
-                .iter()
-                .find(|(known, _)| name[..dash].eq_ignore_ascii_case(known.as_bytes()))
-        {
-            (name, modifiers) = (&name[dash + 1..], modifiers | bit);
+    /// Finishes a constant whose text, from the offset `from` on, is a name or a code, perhaps after modifiers.
+    #[inline(never)]
+    fn finish_char_name(&self, token: Token<'_>, from: usize) -> Step {
+        let mode = token.mode;
+        let rules = &mode.grammar.chars;
+        let spelling = self.text.slice(from, self.position);
+        let mut name = spelling;
+        let modifiers = take_modifiers(rules, &mut name);
+        let single = if modifiers == 0 {
+            None
+        } else {
+            single_char(name)
+        };
+        let folds = !mode.has(Feature::CaseSensitive);
+        let code = single
+            .map(u32::from)
+            .or_else(|| code_of(rules, mode.syntax.additions.as_deref(), name, folds));
+        match code.and_then(char::from_u32) {
+            Some(c) => self.atom(Word::modified_char(c, modifiers), token.start),
+            None => Err(self.bad_char(token, spelling, code.is_some())),
         }
-        let only = |text: &[u8]| {
-            decode_utf8(text).filter(|&(_, length)| modifiers != 0 && length == text.len())
-        };
-        let single = only(name)
-            .or_else(|| only(name.strip_prefix(b"\\")?))
-            .map(|(c, _)| c.into());
-        let why = match single
-            .or_else(|| lookup(rules, mode.syntax.additions.as_deref(), name, folds))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bad_char(&self, token: Token<'_>, spelling: &[u8], has_code: bool) -> Stop {
+        let why = if has_code {
+            ": it is not a Unicode character".into()
+        } else if let Some(dialects) =
+            dialects_with(|other| code_of(&other.chars, None, spelling, false).is_some())
         {
-            Some(code) => match char::from_u32(code) {
-                Some(c) => return Ok(Word::modified_char(c, modifiers)),
-                None => ": it is not a Unicode character".into(),
-            },
-            None => dialects_with(|other| lookup(&other.chars, None, spelling, false).is_some())
-                .map_or(Default::default(), |dialects| {
-                    message!("; it is {dialects} syntax")
-                }),
+            message!("; it is {dialects} syntax")
+        } else {
+            Message::default()
         };
-        Err(self.error(
-            ErrorKind::BadCharacter,
-            token.start,
-            message!("bad character `#\\{}`{why}", excerpt(spelling)),
-        ))
+        let message = message!("bad character `#\\{}`{why}", excerpt(spelling));
+        self.error(ErrorKind::BadCharacter, token.start, message)
     }
 }

@@ -38,113 +38,120 @@ pub struct Comment {
 }
 
 impl Parser<'_> {
+    /// Records a comment from `start` to the position, if comments are kept.
+    #[inline]
     pub(crate) fn keep_comment(
         &mut self,
         kind: CommentKind,
         start: usize,
     ) -> Result<(), AllocFailure> {
-        self.machine.recovery.comments_seen += 1;
-        if self.machine.mode.has(Feature::KeepComments) {
+        self.machine.input.recovery.comments_seen += 1;
+        if self.mode().has(Feature::KeepComments) {
+            let span = self.span_from(start);
+            let comments = &mut self.machine.input.comments;
             // Comments inside this one ended first, and its span covers them.
-            while self
-                .machine
-                .comments
-                .pop_if(|inner| inner.span.start >= start)
-                .is_some()
-            {}
-            self.machine.comments.try_push(Comment {
-                kind,
-                span: self.span_from(start),
-            })?;
+            while comments.pop_if(|inner| inner.span.start >= start).is_some() {}
+            comments.try_push(Comment { kind, span })?;
         }
         Ok(())
     }
 
-    /// Finishes a comment that started at `start` and ends here.
+    /// Finishes a comment from `start` to the position.
     pub(crate) fn comment(&mut self, kind: CommentKind, start: usize) -> Step {
         self.keep_comment(kind, start)?;
         self.skipped_comment(None)
     }
 
+    #[inline(never)]
     pub(crate) fn line_comment(&mut self, token: Token<'_>) -> Step {
-        let ends_at_unicode = token.mode.grammar.unicode_line_ends;
-        (self.machine.position, _) =
-            self.search(token.after, Scan::default(), |input, at, _| {
-                let rest = input.from(*at);
-                let is_stop = |&byte: &u8| {
-                    matches!(byte, b'\n' | b'\r') || ends_at_unicode && matches!(byte, 0xc2 | 0xe2)
-                };
-                *at += rest.iter().position(is_stop).unwrap_or(rest.len());
-                let Some(next) = input.char(*at)? else {
-                    return Ok(true);
-                };
-                let is_end = matches!(next.c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
-                *at = if is_end { *at } else { next.end };
-                Ok(is_end)
-            })?;
+        let has_unicode_line_ends = token.mode.grammar.unicode_line_ends;
+        let (end, _) = self.search(token.after, Scan::default(), |text, at, _| {
+            // Each turn looks at a bounded stretch, so that a text whose lines all end in Unicode's way stays linear.
+            let rest = text.from(*at);
+            let rest = &rest[..rest.len().min(256)];
+            let line = &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())];
+            if has_unicode_line_ends {
+                // U+0085 starts with the first of these bytes, and U+2028 and U+2029 with the second.
+                for index in memchr::memchr2_iter(0xc2, 0xe2, line) {
+                    let next = text.char(*at + index).inspect_err(|_| *at += index)?;
+                    if next.is_some_and(|next| matches!(next.c, '\u{85}' | '\u{2028}' | '\u{2029}'))
+                    {
+                        *at += index;
+                        return Ok(true);
+                    }
+                }
+            }
+            *at += line.len();
+            Ok(matches!(text.byte(*at)?, None | Some(b'\n' | b'\r')))
+        })?;
+        self.position = end;
         self.comment(CommentKind::Line, token.start)
     }
 
-    /// `#!` up to the end of the line, or of the first line that does not end in `\` if `continues`.
+    /// Reads `#!` up to the end of the line. If it `continues`, a backslash at the end of a line adds the next.
     pub(crate) fn shebang(&mut self, token: Token<'_>, continues: bool) -> Step {
-        (self.machine.position, _) =
-            self.search(self.machine.position, Scan::default(), |input, at, _| {
-                *at += match input.byte(*at)? {
-                    None | Some(b'\n' | b'\r') => return Ok(true),
-                    Some(b'\\') if continues && input.has(*at + 1, "\r\n")? => 3,
-                    Some(b'\\')
-                        if continues && matches!(input.byte(*at + 1)?, Some(b'\n' | b'\r')) =>
-                    {
-                        2
-                    }
-                    Some(_) => 1,
-                };
-                Ok(false)
-            })?;
+        let (end, _) = self.search(self.position, Scan::default(), |text, at, _| {
+            *at += match text.byte(*at)? {
+                None | Some(b'\n' | b'\r') => return Ok(true),
+                Some(b'\\') if continues && text.has(*at + 1, "\r\n")? => 3,
+                Some(b'\\') if continues && matches!(text.byte(*at + 1)?, Some(b'\n' | b'\r')) => 2,
+                Some(_) => 1,
+            };
+            Ok(false)
+        })?;
+        self.position = end;
         self.comment(CommentKind::Shebang, token.start)
     }
 
+    /// The position is after `#|`. Such comments nest.
+    #[inline(never)]
     pub(crate) fn block_comment(&mut self, token: Token<'_>) -> Step {
         let opened = Scan {
             depth: 1,
             ..Scan::default()
         };
-        let (end, Scan { depth, .. }) = self.search(
-            self.machine.position,
-            opened,
-            |input, at, Scan { depth, .. }| {
-                let rest = input.from(*at);
-                *at += memchr::memchr2(b'|', b'#', rest).unwrap_or(rest.len());
-                let Some(first) = input.byte(*at)? else {
-                    return Ok(true);
-                };
-                match (first, input.byte(*at + 1)?) {
-                    (b'|', Some(b'#')) => (*depth, *at) = (*depth - 1, *at + 2),
-                    (b'#', Some(b'|')) => (*depth, *at) = (*depth + 1, *at + 2),
-                    _ => *at += 1,
+        let (end, scan) = self.search(self.position, opened, |text, at, scan| {
+            let rest = text.from(*at);
+            *at += memchr::memchr2(b'|', b'#', rest).unwrap_or(rest.len());
+            let Some(first) = text.byte(*at)? else {
+                return Ok(true);
+            };
+            match (first, text.byte(*at + 1)?) {
+                (b'|', Some(b'#')) => scan.depth -= 1,
+                (b'#', Some(b'|')) => scan.depth += 1,
+                _ => {
+                    *at += 1;
+                    return Ok(false);
                 }
-                Ok(*depth == 0)
-            },
-        )?;
-        if depth > 0 {
+            }
+            *at += 2;
+            Ok(scan.depth == 0)
+        })?;
+        if scan.depth > 0 {
             return Err(self.cut_short(
                 token.start,
                 "expected `|#` to close the comment, but the input ended",
             ));
         }
-        self.machine.position = end;
+        self.position = end;
         self.comment(CommentKind::Block, token.start)
     }
 
-    /// Where the next `marker` starts, if there is one.
-    pub(crate) fn find(&mut self, from: usize, marker: &[u8; 2]) -> Result<Option<usize>, More> {
-        let (at, _) = self.search(from, Scan::default(), |input, at, _| {
-            let rest = input.from(*at);
+    /// The offset of the first `marker` from the offset `from` on, if there is one.
+    pub(crate) fn find_marker(
+        &mut self,
+        from: usize,
+        marker: &[u8; 2],
+    ) -> Result<Option<usize>, More> {
+        let (at, _) = self.search(from, Scan::default(), |text, at, _| {
+            let rest = text.from(*at);
             *at += memchr::memchr(marker[0], rest).unwrap_or(rest.len());
-            let is_done = input.byte(*at)?.is_none() || input.has(*at, marker)?;
-            *at += usize::from(!is_done);
-            Ok(is_done)
+            if text.byte(*at)?.is_none() || text.has(*at, marker)? {
+                return Ok(true);
+            }
+            *at += 1;
+            Ok(false)
         })?;
-        Ok((at < self.input.end()).then_some(at))
+        Ok((at < self.text.end()).then_some(at))
     }
 }

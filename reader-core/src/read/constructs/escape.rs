@@ -1,13 +1,14 @@
 //! Turns the text between quotes into what it stands for, by a dialect's [`Escapes`].
 
 use crate::allocation::Buffer;
-
 use crate::error::{Error, ErrorKind};
-use crate::message::excerpt;
+use crate::message::{Message, excerpt};
 use crate::read::machine::Parser;
-use crate::source::{decode_utf8, push_char};
+use crate::source::{decode_utf8, has_unicode_line_end, push_char};
 use crate::span::Span;
-use crate::syntax::grammar::{Continuation, Escapes, Grammar, HighOctal, StrayBlanks, is_blank};
+use crate::syntax::grammar::{
+    Continuation, Digits, Escapes, Grammar, HighOctal, StrayBlanks, is_blank,
+};
 use crate::syntax::{Escape, Feature, Mode, dialects_with};
 
 /// What the text is part of.
@@ -22,37 +23,66 @@ pub(crate) enum Target {
     BraceSymbol,
 }
 
-/// What an escape stands for.
+/// What an escape or a character stands for.
 enum Escaped {
     Char(char),
     Byte(u8),
     Nothing,
 }
 
-/// The value and the count of the first digits of `text`, if there are enough.
-pub(crate) fn digits(
-    text: &[u8],
-    radix: u32,
-    (fewest, most): (usize, usize),
-) -> Option<(u32, usize)> {
-    let digits = text
-        .iter()
-        .take(most)
-        .map_while(|&digit| char::from(digit).to_digit(radix));
-    let (value, count) = digits.fold((0u32, 0), |(n, count), d| {
-        (n.saturating_mul(radix).saturating_add(d), count + 1)
-    });
+/// Why what follows a backslash is no escape, and how many of its bytes to blame.
+struct BadEscape {
+    length: usize,
+    why: &'static str,
+}
+
+/// What follows a backslash: what it stands for, and its length.
+type Meaning = Result<(Escaped, usize), BadEscape>;
+
+const TOO_FEW_DIGITS: BadEscape = BadEscape {
+    length: 1,
+    why: "it has too few digits",
+};
+
+/// Whether `text` stands for itself in every dialect, so that one check and one copy read it.
+#[inline]
+pub(super) fn is_literal_text(text: &[u8], target: Target) -> bool {
+    memchr::memchr2(b'\\', b'\r', text).is_none() && needs_no_decoding(text, target)
+}
+
+/// Whether the characters of `text` that are beyond ASCII stand for themselves in every dialect.
+#[inline]
+fn needs_no_decoding(text: &[u8], target: Target) -> bool {
+    text.is_ascii()
+        || target != Target::Bytes
+            && simdutf8::basic::from_utf8(text).is_ok()
+            && !has_unicode_line_end(text)
+}
+
+/// The value and the count of the first digits of `text`, if there are enough. The value saturates.
+pub(super) fn digits(text: &[u8], radix: u32, (fewest, most): Digits) -> Option<(u32, usize)> {
+    let mut value = 0u32;
+    let mut count = 0;
+    for &byte in text.iter().take(most) {
+        let Some(digit) = char::from(byte).to_digit(radix) else {
+            break;
+        };
+        value = value.saturating_mul(radix).saturating_add(digit);
+        count += 1;
+    }
     (count >= fewest).then_some((value, count))
 }
 
-/// The character that `41;` stands for, and that text's length.
-pub(crate) fn hex_scalar(text: &[u8]) -> Option<(char, usize)> {
+/// The character that a text such as `41;` stands for, and that text's length.
+pub(super) fn hex_scalar(text: &[u8]) -> Option<(char, usize)> {
     let (value, count) = digits(text, 16, (1, usize::MAX))?;
-    char::from_u32(value)
-        .filter(|_| text.get(count) == Some(&b';'))
-        .map(|c| (c, count + 1))
+    if text.get(count) != Some(&b';') {
+        return None;
+    }
+    Some((char::from_u32(value)?, count + 1))
 }
 
+#[inline]
 fn rules_for(mode: &Mode, target: Target) -> Escapes {
     let own = mode.grammar.escapes;
     let literal = Escapes {
@@ -86,9 +116,12 @@ fn rules_for(mode: &Mode, target: Target) -> Escapes {
     }
 }
 
+/// The length of the blanks that `text` starts with.
 fn blanks(text: &[u8]) -> usize {
     let mut length = 0;
-    while let Some((_, size)) = decode_utf8(&text[length..]).filter(|&(c, _)| is_blank(c)) {
+    while let Some((c, size)) = decode_utf8(&text[length..])
+        && is_blank(c)
+    {
         length += size;
     }
     length
@@ -115,202 +148,224 @@ fn continuation(text: &[u8], rules: &Escapes) -> Option<usize> {
     }
 }
 
-/// The meaning and length of what follows a backslash. An error has the length to blame.
-type Meaning = Result<(Escaped, usize), (usize, &'static str)>;
+/// The meaning of an escape of `length` bytes that gives a character's `code`.
+fn coded_char(code: u32, length: usize) -> Meaning {
+    match char::from_u32(code) {
+        Some(c) => Ok((Escaped::Char(c), length)),
+        None => Err(BadEscape {
+            length,
+            why: "it is not a Unicode character",
+        }),
+    }
+}
 
-const SHORT: &str = "it has too few digits";
-const NO_CHARACTER: &str = "it is not a Unicode character";
-
-/// As `escape`, with what an embedder has added for strings.
+/// As [`escape`], with what an embedder has added for strings.
+#[inline]
 fn added_escape(mode: &Mode, text: &[u8], rules: &Escapes, target: Target) -> Meaning {
-    let added = mode
-        .syntax
-        .additions
-        .as_ref()
-        .filter(|_| target == Target::Text);
-    match added
-        .zip(text.first())
-        .and_then(|(added, &letter)| added.escapes.get(&char::from(letter)))
-    {
+    let added = match (&mode.syntax.additions, text) {
+        (Some(added), [letter, ..]) if target == Target::Text => {
+            added.escapes.get(&char::from(*letter))
+        }
+        _ => None,
+    };
+    match added {
         None => escape(text, rules, target),
         Some(&Escape::Char(c)) => Ok((Escaped::Char(c), 1)),
         Some(&Escape::Hex(count)) => {
-            let own = escape(text, rules, target)
-                .ok()
-                .filter(|&(_, length)| length > 1);
-            let (value, length) = match own {
-                Some(own) => return Ok(own),
-                None => digits(&text[1..], 16, count).ok_or((1, SHORT))?,
-            };
-            char::from_u32(value)
-                .map(|c| (Escaped::Char(c), 1 + length))
-                .ok_or((1 + length, NO_CHARACTER))
+            // The dialect's own escape with that letter wins, if the text after the letter fits it.
+            if let Ok(own @ (_, 2..)) = escape(text, rules, target) {
+                return Ok(own);
+            }
+            let (code, length) = digits(&text[1..], 16, count).ok_or(TOO_FEW_DIGITS)?;
+            coded_char(code, 1 + length)
         }
     }
 }
 
+/// The meaning of the escape that `text`, after a backslash, starts with.
+#[inline]
 fn escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
-    let byte_or_char = |value: u32| {
+    let Some(&first) = text.first() else {
+        return Err(BadEscape {
+            length: 0,
+            why: "nothing follows it",
+        });
+    };
+    if !rules.single.bytes().any(|letter| letter == first) {
+        return longer_escape(text, rules, target);
+    }
+    let byte = match first {
+        b'a' => 0x07,
+        b'b' => 0x08,
+        b't' => b'\t',
+        b'n' => b'\n',
+        b'v' => 0x0b,
+        b'f' => 0x0c,
+        b'r' => b'\r',
+        b'e' => 0x1b,
+        b'0' => 0,
+        mark => mark,
+    };
+    Ok((Escaped::Byte(byte), 1))
+}
+
+/// The meaning of an escape that is not one of [`Escapes::single`]. `text` is not empty.
+#[inline(never)]
+fn longer_escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
+    let byte_or_char = |code: u8| {
         if rules.holds_bytes || target == Target::Bytes {
-            Escaped::Byte(value as u8)
+            Escaped::Byte(code)
         } else {
-            Escaped::Char(char::from(value as u8))
+            Escaped::Char(code.into())
         }
     };
-    let Some((&first, rest)) = text.split_first() else {
-        return Err((0, "nothing follows it"));
-    };
-    if first.is_ascii() && rules.single.contains(char::from(first)) {
-        let control = b"abtnvfre0"
-            .iter()
-            .position(|&letter| letter == first)
-            .map(|at| b"\x07\x08\t\n\x0b\x0c\r\x1b\0"[at]);
-        return Ok((Escaped::Byte(control.unwrap_or(first)), 1));
-    }
-    let octal = rules.octal.and_then(|(count, high)| match high {
-        _ if first < b'4' => Some(count),
-        HighOctal::Refused => Some(count),
-        HighOctal::RefusedIfWhole => digits(text, 8, count).map(|_| count),
-        HighOctal::Shortened => Some((count.0, 2)),
-        HighOctal::NoEscape => None,
-    });
-    match (first, rules.hex, octal, rules.unicode) {
-        (b'x', Some(count), ..) => digits(rest, 16, count)
-            .map(|(value, length)| (byte_or_char(value), 1 + length))
-            .ok_or((1, SHORT)),
-        (b'x', None, ..) => hex_scalar(rest)
-            .map(|(c, length)| (Escaped::Char(c), 1 + length))
-            .ok_or((1, "it needs the hexadecimal code of a character, then `;`")),
-        (b'0'..=b'7', _, Some(count), _) => match digits(text, 8, count).ok_or((1, SHORT))? {
-            (value @ ..256, length) => Ok((byte_or_char(value), length)),
-            (_, length) => Err((length, "it is above 255")),
-        },
-        (b'u' | b'U', .., Some(counts)) => {
-            let (mut value, mut length) =
-                digits(rest, 16, counts[usize::from(first == b'U')]).ok_or((1, SHORT))?;
-            if rules.joins_surrogates
-                && first == b'u'
-                && (0xd800..0xdc00).contains(&value)
-                && let Some((low @ 0xdc00..0xe000, _)) = rest[length..]
-                    .strip_prefix(b"\\u")
-                    .and_then(|t| digits(t, 16, (4, 4)))
-            {
-                (value, length) = (
-                    0x10000 + ((value - 0xd800) << 10) + (low - 0xdc00),
-                    length + 6,
-                );
-            }
-            char::from_u32(value)
-                .map(|c| (Escaped::Char(c), 1 + length))
-                .ok_or((1 + length, NO_CHARACTER))
+    match (text[0], rules.hex, rules.unicode) {
+        (b'x', Some(count), _) => {
+            let (code, length) = digits(&text[1..], 16, count).ok_or(TOO_FEW_DIGITS)?;
+            Ok((byte_or_char(code as u8), 1 + length))
         }
-        _ => match continuation(text, rules) {
-            Some(length) => Ok((Escaped::Nothing, length)),
-            None if rules.lenient
-                && blanks(text) > 0
-                && rules.stray_blanks != StrayBlanks::Kept =>
-            {
-                match rules.stray_blanks {
-                    StrayBlanks::Dropped => Ok((Escaped::Nothing, blanks(text))),
-                    _ => Err((
-                        decode_utf8(text).map_or(1, |(_, length)| length),
-                        "a line ending must follow the blanks",
-                    )),
-                }
-            }
-            None if rules.lenient && first.is_ascii() => Ok((Escaped::Byte(first), 1)),
-            None if rules.lenient => Ok((Escaped::Nothing, 0)),
-            None => Err((
-                decode_utf8(text).map_or(1, |(_, length)| length),
-                "there is no such escape",
-            )),
+        (b'x', None, _) => match hex_scalar(&text[1..]) {
+            Some((c, length)) => Ok((Escaped::Char(c), 1 + length)),
+            None => Err(BadEscape {
+                length: 1,
+                why: "it needs the hexadecimal code of a character, then `;`",
+            }),
         },
+        (b'u', _, Some([count, _])) => unicode_escape(text, count, rules.joins_surrogates),
+        (b'U', _, Some([_, count])) => unicode_escape(text, count, false),
+        _ => {
+            let Some(count) = octal_digits(text, rules) else {
+                return stray_escape(text, rules);
+            };
+            let (code, length) = digits(text, 8, count).ok_or(TOO_FEW_DIGITS)?;
+            let code = u8::try_from(code).map_err(|_| BadEscape {
+                length,
+                why: "it is above 255",
+            })?;
+            Ok((byte_or_char(code), length))
+        }
     }
+}
+
+/// How many digits the octal escape that `text` starts with may have, if it starts with one.
+fn octal_digits(text: &[u8], rules: &Escapes) -> Option<Digits> {
+    let (count, high) = rules.octal?;
+    match (text[0], high) {
+        (b'0'..=b'3', _) | (b'4'..=b'7', HighOctal::Refused) => Some(count),
+        (b'4'..=b'7', HighOctal::RefusedIfWhole) => digits(text, 8, count).map(|_| count),
+        (b'4'..=b'7', HighOctal::Shortened) => Some((count.0, 2)),
+        _ => None,
+    }
+}
+
+/// `text` starts with the `u` or `U` of the escape.
+fn unicode_escape(text: &[u8], count: Digits, joins_surrogates: bool) -> Meaning {
+    let (code, digit_count) = digits(&text[1..], 16, count).ok_or(TOO_FEW_DIGITS)?;
+    let length = 1 + digit_count;
+    if joins_surrogates
+        && let high @ 0xd800..0xdc00 = code
+        && let Some(after) = text[length..].strip_prefix(b"\\u")
+        && let Some((low @ 0xdc00..0xe000, _)) = digits(after, 16, (4, 4))
+    {
+        let joined = 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00);
+        return coded_char(joined, length + "\\uDC00".len());
+    }
+    coded_char(code, length)
+}
+
+/// The meaning of a backslash before a line ending, a blank, or a character that names no escape.
+fn stray_escape(text: &[u8], rules: &Escapes) -> Meaning {
+    if let Some(length) = continuation(text, rules) {
+        return Ok((Escaped::Nothing, length));
+    }
+    let length = decode_utf8(text).map_or(1, |(_, length)| length);
+    if !rules.lenient {
+        return Err(BadEscape {
+            length,
+            why: "there is no such escape",
+        });
+    }
+    match (blanks(text), rules.stray_blanks) {
+        (count @ 1.., StrayBlanks::Dropped) => Ok((Escaped::Nothing, count)),
+        (1.., StrayBlanks::Refused) => Err(BadEscape {
+            length,
+            why: "a line ending must follow the blanks",
+        }),
+        _ if text[0].is_ascii() => Ok((Escaped::Byte(text[0]), 1)),
+        // Only the backslash is dropped, so that the character is checked like any other.
+        _ => Ok((Escaped::Nothing, 0)),
+    }
+}
+
+#[cold]
+fn bad_string(offset: usize, length: usize, message: &str) -> Error {
+    Error::of(ErrorKind::BadString, message).at(Span::new(offset, offset + length))
+}
+
+/// The error for the escape that `text`, which is at `offset` in the input, starts with.
+#[cold]
+#[inline(never)]
+fn bad_escape(
+    mode: &Mode,
+    text: &[u8],
+    offset: usize,
+    target: Target,
+    BadEscape { length, why }: BadEscape,
+) -> Error {
+    let works_in = |grammar: &Grammar| {
+        let other = Escapes {
+            lenient: false,
+            ..grammar.escapes
+        };
+        grammar.title != mode.grammar.title && escape(&text[1..], &other, target).is_ok()
+    };
+    let elsewhere = match dialects_with(works_in) {
+        Some(dialects) => message!("; it is {dialects} syntax"),
+        None => Message::default(),
+    };
+    let message = message!(
+        "bad escape `{}`: {why}{elsewhere}",
+        excerpt(&text[..=length])
+    );
+    bad_string(offset, 1 + length, &message)
 }
 
 impl Parser<'_> {
-    /// Appends to `out` what `raw`, which is at `offset` in the input, stands for.
+    /// Appends to `out` what `written`, which is at `offset` in the input, stands for.
     pub fn unescape(
         &self,
         mode: &Mode,
-        raw: &[u8],
+        written: &[u8],
         offset: usize,
         target: Target,
         out: &mut Buffer<u8>,
     ) -> Result<(), Error> {
         let rules = rules_for(mode, target);
-        let bad = |from: usize, length: usize, message: crate::message::Message| {
-            Error::of(ErrorKind::BadString, message)
-                .at(Span::new(offset + from, offset + from + length))
-        };
+        let copies_unicode = needs_no_decoding(written, target);
         let mut at = 0;
         loop {
-            let plain = raw[at..]
-                .iter()
-                .take_while(|&&byte| byte.is_ascii() && !matches!(byte, b'\\' | b'\r'))
-                .count();
-            out.try_extend(&raw[at..at + plain])?;
-            at += plain;
-            let rest = &raw[at..];
-            let (escaped, length) = match (rest, decode_utf8(rest)) {
-                ([], _) => return Ok(()),
-                ([b'\\', after @ ..], _) if target != Target::Verbatim => {
+            let rest = &written[at..];
+            let run = if copies_unicode {
+                memchr::memchr2(b'\\', b'\r', rest)
+            } else {
+                rest.iter()
+                    .position(|&byte| matches!(byte, b'\\' | b'\r' | 128..))
+            };
+            let Some(run) = run else {
+                return Ok(out.try_extend(rest)?);
+            };
+            out.try_extend(&rest[..run])?;
+            at += run;
+
+            let rest = &written[at..];
+            let (escaped, length) = match rest {
+                [b'\\', after @ ..] if target != Target::Verbatim => {
                     match added_escape(mode, after, &rules, target) {
                         Ok((escaped, length)) => (escaped, 1 + length),
-                        Err((length, why)) => {
-                            let works_in = |grammar: &Grammar| {
-                                let other = Escapes {
-                                    lenient: false,
-                                    ..grammar.escapes
-                                };
-                                grammar.title != mode.grammar.title
-                                    && escape(after, &other, target).is_ok()
-                            };
-                            let others = dialects_with(works_in)
-                                .map_or(Default::default(), |dialects| {
-                                    message!("; it is {dialects} syntax")
-                                });
-                            return Err(bad(
-                                at,
-                                1 + length,
-                                message!(
-                                    "bad escape `{}`: {why}{others}",
-                                    excerpt(&rest[..=length])
-                                ),
-                            ));
-                        }
+                        Err(bad) => return Err(bad_escape(mode, rest, offset + at, target, bad)),
                     }
                 }
-                (_, Some((c, length))) => {
-                    match rules
-                        .newlines
-                        .iter()
-                        .find(|ending| rest.starts_with(ending.as_bytes()))
-                    {
-                        Some(ending) => (Escaped::Byte(b'\n'), ending.len()),
-                        None if target != Target::Bytes => (Escaped::Char(c), length),
-                        None => match u8::try_from(c) {
-                            Ok(byte) => (Escaped::Byte(byte), length),
-                            Err(_) => {
-                                return Err(bad(
-                                    at,
-                                    length,
-                                    message!("`{}` is not a byte", excerpt(&rest[..length])),
-                                ));
-                            }
-                        },
-                    }
-                }
-                ([byte, ..], None) if rules.holds_bytes && self.env.transcoded.get().is_none() => {
-                    (Escaped::Byte(*byte), 1)
-                }
-                ([byte, ..], None) => {
-                    self.env.check_invalid_byte(*byte, offset + at)?;
-                    if target == Target::Bytes {
-                        return Err(bad(at, 1, "U+FFFD is not a byte".into()));
-                    }
-                    (Escaped::Char(char::REPLACEMENT_CHARACTER), 1)
-                }
+                _ => self.unescaped_char(rest, offset + at, &rules, target)?,
             };
             match escaped {
                 Escaped::Char(c) => push_char(out, c)?,
@@ -318,6 +373,48 @@ impl Parser<'_> {
                 Escaped::Nothing => {}
             }
             at += length;
+            if at == written.len() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// What the line ending, character or stray byte that `text` starts with stands for, and its length.
+    #[inline(never)]
+    fn unescaped_char(
+        &self,
+        text: &[u8],
+        offset: usize,
+        rules: &Escapes,
+        target: Target,
+    ) -> Result<(Escaped, usize), Error> {
+        let Some((c, length)) = decode_utf8(text) else {
+            if rules.holds_bytes && self.env.input.transcoded.get().is_none() {
+                return Ok((Escaped::Byte(text[0]), 1));
+            }
+            self.env.check_invalid_byte(text[0], offset)?;
+            if target == Target::Bytes {
+                return Err(bad_string(offset, 1, "U+FFFD is not a byte"));
+            }
+            return Ok((Escaped::Char(char::REPLACEMENT_CHARACTER), 1));
+        };
+        if let Some(ending) = rules
+            .newlines
+            .iter()
+            .find(|ending| text.starts_with(ending.as_bytes()))
+        {
+            return Ok((Escaped::Byte(b'\n'), ending.len()));
+        }
+        if target != Target::Bytes {
+            return Ok((Escaped::Char(c), length));
+        }
+        match u8::try_from(c) {
+            Ok(byte) => Ok((Escaped::Byte(byte), length)),
+            Err(_) => Err(bad_string(
+                offset,
+                length,
+                &message!("`{}` is not a byte", excerpt(&text[..length])),
+            )),
         }
     }
 }

@@ -33,7 +33,7 @@ pub(crate) struct Labels {
     dense: Buffer<u32>,
     sparse: Map<u64, u32>,
     /// A reference has come before its label, so a placeholder need not mean a cycle.
-    pub has_looked_ahead: bool,
+    pub has_forward_references: bool,
 }
 
 impl Labels {
@@ -42,7 +42,7 @@ impl Labels {
             defined: Buffer::new(allocator),
             dense: Buffer::new(allocator),
             sparse: Map::new(allocator),
-            has_looked_ahead: false,
+            has_forward_references: false,
         }
     }
 
@@ -53,9 +53,11 @@ impl Labels {
 
     #[inline]
     pub fn clear(&mut self) {
-        self.defined.clear();
-        self.sparse.clear();
-        self.has_looked_ahead = false;
+        if !self.is_empty() {
+            self.defined.clear();
+            self.sparse.clear();
+            self.has_forward_references = false;
+        }
     }
 
     #[inline(always)]
@@ -155,7 +157,7 @@ impl Labels {
             value = self.follow_aliases(index);
         }
         if value.is(Immediate::Placeholder) {
-            graph.has_placeholders.set(true);
+            graph.set_has_placeholders(true);
             return Ok(value);
         } else if let Some(object) = heap.shareable(value) {
             graph.share(object)?;
@@ -209,7 +211,7 @@ impl Parser<'_> {
             ));
         }
         Ok(self
-            .input
+            .text
             .slice(digits.start, digits.end)
             .iter()
             .fold(0, |n, digit| n * 10 + u64::from(digit - b'0')))
@@ -217,9 +219,9 @@ impl Parser<'_> {
 
     pub fn open_label(&mut self, token: Token<'_>, digits: Span) -> Step {
         let number = self.label_number(token, digits)?;
-        let index = match self.machine.labels.find(number) {
+        let index = match self.machine.datum.labels.find(number) {
             Some(index) => {
-                let label = &mut self.machine.labels.defined[index as usize];
+                let label = &mut self.machine.datum.labels.defined[index as usize];
                 let first = Span::new(label.start, label.start + 1);
                 if !core::mem::take(&mut label.is_awaited) {
                     let error = Error::of(
@@ -234,7 +236,7 @@ impl Parser<'_> {
                 label.start = token.start;
                 index
             }
-            None => self.machine.labels.declare(number, token.start)?,
+            None => self.machine.datum.labels.declare(number, token.start)?,
         };
         self.push_frame(
             Kind::Label,
@@ -247,14 +249,14 @@ impl Parser<'_> {
 
     pub fn read_reference(&mut self, token: Token<'_>, digits: Span) -> Step {
         let number = self.label_number(token, digits)?;
-        let labels = &mut self.machine.labels;
+        let labels = &mut self.machine.datum.labels;
         let index = match labels.find(number) {
             Some(index) => index,
             None if token.mode.grammar.lists.forward_references => {
                 let index = labels.declare(number, token.start)?;
                 (
                     labels.defined[index as usize].is_awaited,
-                    labels.has_looked_ahead,
+                    labels.has_forward_references,
                 ) = (true, true);
                 index
             }
@@ -263,10 +265,11 @@ impl Parser<'_> {
                 return Err(self.error(ErrorKind::UndefinedLabel, token.start, message));
             }
         };
-        let value = self
-            .machine
-            .labels
-            .refer(index, &self.store.heap, &self.env.graph)?;
+        let value =
+            self.machine
+                .datum
+                .labels
+                .refer(index, &self.store.heap, &self.env.datum.graph)?;
         self.atom(value, token.start)
     }
 
@@ -276,7 +279,7 @@ impl Parser<'_> {
 
     /// Gives the label on top of the stack its datum.
     pub fn define_label(&mut self, word: Word) {
-        self.machine.labels.define(
+        self.machine.datum.labels.define(
             self.label_index(),
             self.store.heap.bare(word),
             &self.store.heap,
@@ -288,8 +291,7 @@ impl Parser<'_> {
         let names_itself = self.store.heap.bare(word)
             == Word::immediate(Immediate::Placeholder, self.label_index());
         if let Some(name) = self
-            .machine
-            .mode
+            .mode()
             .grammar
             .lists
             .self_label
@@ -316,17 +318,18 @@ impl Parser<'_> {
     pub fn end_commented_labels(&mut self) {
         let kind = self.top().kind;
         if kind == Kind::Root {
-            self.machine.labels.clear();
-            self.env.graph.begin(self.store.heap.next_address());
+            self.machine.datum.labels.clear();
+            self.env.datum.graph.begin(self.store.heap.next_address());
         } else if kind == Kind::Macro
             && let Some(scope) = self
                 .machine
+                .datum
                 .invocations
                 .last()
                 .and_then(|invocation| invocation.scope.as_ref())
         {
-            self.machine.labels.clear();
-            scope.forget_unpatched(&self.env.graph);
+            self.machine.datum.labels.clear();
+            scope.forget_unpatched(&self.env.datum.graph);
         }
     }
 
@@ -337,7 +340,7 @@ impl Parser<'_> {
         unpatched_from: usize,
         tables_from: usize,
     ) -> Result<(), Error> {
-        if self.env.graph.has_placeholders.get() {
+        if self.env.datum.graph.has_placeholders() {
             self.patch_placeholders(unpatched_from, tables_from)
         } else {
             Ok(())
@@ -349,9 +352,9 @@ impl Parser<'_> {
         unpatched_from: usize,
         tables_from: usize,
     ) -> Result<(), Error> {
-        let (heap, graph) = (&self.store.heap, &self.env.graph);
-        let labels = &self.machine.labels;
-        if labels.has_looked_ahead
+        let (heap, graph) = (&self.store.heap, &self.env.datum.graph);
+        let labels = &self.machine.datum.labels;
+        if labels.has_forward_references
             && let Some(Label { number, start, .. }) =
                 labels.defined.iter().find(|label| label.is_awaited)
         {
@@ -369,17 +372,17 @@ impl Parser<'_> {
         {
             let slots = container.slots().iter().enumerate();
             for (index, slot) in slots.filter(|(_, slot)| slot.get().is(Immediate::Placeholder)) {
-                let (labels, label) = (&mut self.machine.labels, slot.get().payload());
+                let (labels, label) = (&mut self.machine.datum.labels, slot.get().payload());
                 container.set(
                     index,
                     labels
                         .settled(label)
                         .map_or_else(|| labels.refer(label, heap, graph), Ok)?,
                 );
-                graph.has_cycles.set(true);
+                graph.set_has_cycles(true);
             }
         }
-        graph.has_placeholders.set(false);
+        graph.set_has_placeholders(false);
         graph
             .unsettled_tables
             .borrow_mut()

@@ -1,18 +1,20 @@
 //! Brackets and dots: lists, and what vectors, structures and hash tables share with them.
 
-use crate::datum::{Datum, Equality, Word};
+use super::table::ENTRY_FORM;
+use crate::allocation::AllocFailure;
+use crate::datum::Word;
 use crate::error::{Error, ErrorKind};
 use crate::message::char_excerpt;
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::read::machine::{Parser, Step, Stop};
+use crate::read::recovery::mismatched_closer;
 use crate::span::{Shape, Span};
 use crate::syntax::grammar::Form;
 use crate::syntax::{Feature, Features, Mode, is_built};
 
-const ENTRY_FORM: &str = "a hash table's entry must be `(key . value)`";
-
-pub(crate) fn paren_feature(shape: Shape) -> Feature {
+/// The feature that makes square or curly brackets act as parentheses.
+fn paren_feature(shape: Shape) -> Feature {
     if shape == Shape::Square {
         Feature::SquareBracketAsParen
     } else {
@@ -20,86 +22,111 @@ pub(crate) fn paren_feature(shape: Shape) -> Feature {
     }
 }
 
+/// How many of a frame's first values describe it, and are not its elements.
+fn header_length(kind: Kind) -> usize {
+    match kind {
+        Kind::Vector => 1,
+        Kind::Uniform | Kind::Array => 2,
+        _ => 0,
+    }
+}
+
+/// Whether a dot may stand among the elements of such a frame.
+fn takes_dots(kind: Kind, mode: &Mode) -> bool {
+    match kind {
+        _ if mode.has(Feature::Cdot) => false,
+        Kind::List | Kind::Prefab => true,
+        Kind::Vector | Kind::Uniform | Kind::Array => mode.grammar.lists.dots_in_vectors,
+        _ => false,
+    }
+}
+
 impl Parser<'_> {
-    /// Reports a bracket that is switched off. When recovering, it is then read all the same.
-    pub fn check_bracket(&mut self, is_on: bool, shape: Shape, start: usize) -> Result<(), Stop> {
-        if is_on {
+    /// Checks the opener of a vector, a table or a structure, which must act as a parenthesis.
+    #[inline]
+    pub fn check_opener(&mut self, token: Token<'_>, shape: Shape) -> Result<(), Stop> {
+        if shape == Shape::Round || token.mode.has(paren_feature(shape)) {
             return Ok(());
         }
+        self.report_opener(shape, token.start)
+    }
+
+    /// Reports a bracket that is switched off. When recovering, it is then read all the same.
+    #[cold]
+    #[inline(never)]
+    fn report_opener(&mut self, shape: Shape, start: usize) -> Result<(), Stop> {
         match self.disabled(
             paren_feature(shape),
             start,
             &message!("`{}`", shape.opener()),
         ) {
-            Stop::Error(error) => Ok(self.env.report(self.input, error)?),
+            Stop::Error(error) => Ok(self.env.report(self.text, error)?),
             other => Err(other),
         }
     }
 
+    #[inline(never)]
     pub fn open_list(&mut self, token: Token<'_>, shape: Shape) -> Step {
         let syntax = &token.mode.syntax;
-        self.check_bracket(syntax.opens_lists(shape), shape, token.start)?;
+        let is_plain = syntax.is_plain(shape);
+        let is_on = is_plain || syntax.opens_lists(shape);
+        if !is_on {
+            self.report_opener(shape, token.start)?;
+        }
         if self.top().kind == Kind::Table {
             return self.push_frame(Kind::Entry, State::ChecksEachToken, shape, token.start, &[]);
         }
         self.push_frame(Kind::List, State::Items, shape, token.start, &[])?;
-        if syntax.opens_lists(shape) && !syntax.is_plain(shape) {
-            self.top_mut().flags |= Frame::IS_TAGGED_OR_INFIX;
-            if shape == Shape::Curly
-                && token.mode.has(Feature::CurlyInfix)
-                && syntax.tag(shape).is_none()
-            {
-                let mut inner = self.machine.mode.syntax.clone();
-                inner.features = inner.features.union(Features::NEOTERIC);
-                let inner = self.machine.mode_for(inner)?;
-                self.enter_mode(inner)?;
-            }
+        if is_on && !is_plain {
+            self.begin_tagged_or_infix_list(token.mode, shape)?;
         }
         Ok(None)
     }
 
-    /// Whether the top frame is a sequence in which a dot may stand.
-    fn takes_dots(&self, mode: &Mode) -> bool {
-        let kind = self.top().kind;
-        matches!(kind, Kind::List | Kind::Prefab)
-            || matches!(kind, Kind::Vector | Kind::Uniform | Kind::Array)
-                && mode.grammar.lists.dots_in_vectors
+    #[inline(never)]
+    fn begin_tagged_or_infix_list(
+        &mut self,
+        mode: &Mode,
+        shape: Shape,
+    ) -> Result<(), AllocFailure> {
+        self.top_mut().flags |= Frame::IS_TAGGED_OR_INFIX;
+        if shape == Shape::Curly
+            && mode.has(Feature::CurlyInfix)
+            && mode.syntax.tag(shape).is_none()
+        {
+            let mut inner = self.mode().syntax.clone();
+            inner.features = inner.features.union(Features::NEOTERIC);
+            let inner = self.mode_for(inner)?;
+            self.enter_mode(inner)?;
+        }
+        Ok(())
     }
 
     /// Whether the last token was an element of the sequence on top of the stack.
     pub fn follows_an_element(&self) -> bool {
         let frame = self.top();
-        let is_after_dot = matches!(frame.state, State::AfterDot | State::AfterInfix);
-        frame.kind.has_closer() && !is_after_dot && self.parts().len() > own_values(frame.kind)
+        frame.kind.has_closer()
+            && !frame.state.is_just_after_dot()
+            && self.parts().len() > header_length(frame.kind)
     }
 
+    #[inline(never)]
     pub fn dot(&mut self, token: Token<'_>) -> Step {
-        let (frame, mode) = (self.top(), token.mode);
-        let count = self.parts().len();
-        let takes_dots = self.takes_dots(mode) && !mode.has(Feature::Cdot);
+        let mode = token.mode;
+        let rules = &mode.grammar.lists;
+        let frame = self.top();
+        let has_elements = self.parts().len() > header_length(frame.kind);
         match frame.state {
-            State::ChecksEachToken if frame.kind == Kind::Entry && count == 1 => {}
+            State::ChecksEachToken if frame.kind == Kind::Entry && self.parts().len() == 1 => {}
             State::Items
-                if takes_dots
-                    && (count > own_values(frame.kind) || mode.grammar.lists.dot_may_lead) =>
+                if takes_dots(frame.kind, mode) && (has_elements || rules.dot_may_lead) =>
             {
                 if !mode.has(Feature::AcceptDot) {
                     return Err(self.disabled(Feature::AcceptDot, token.start, "`.`"));
                 }
             }
-            State::AfterTail if takes_dots => {
-                if !mode.has(Feature::AcceptInfixDot) {
-                    return Err(self.disabled(
-                        Feature::AcceptInfixDot,
-                        token.start,
-                        "a second `.` in a list",
-                    ));
-                }
-                self.machine.values[frame.base as usize + own_values(frame.kind)..].rotate_right(1);
-                self.top_mut().state = State::AfterInfix;
-                return Ok(None);
-            }
-            State::AwaitsDatum | State::AfterDot if mode.grammar.lists.stray_dot_is_symbol => {
+            State::AfterTail if takes_dots(frame.kind, mode) => return self.second_dot(token),
+            State::AwaitsDatum | State::AfterDot if rules.stray_dot_is_symbol => {
                 return self.atom(self.build.symbol_word(b".")?, token.start);
             }
             _ => return Err(self.error(ErrorKind::BadDot, token.start, "`.` cannot stand here")),
@@ -108,88 +135,125 @@ impl Parser<'_> {
         Ok(None)
     }
 
-    /// Takes a datum for a sequence that is past a dot, or that checks its parts.
+    /// Moves the `f` of `(a . f . b)` to the front.
+    #[inline(never)]
+    fn second_dot(&mut self, token: Token<'_>) -> Step {
+        if !token.mode.has(Feature::AcceptInfixDot) {
+            return Err(self.disabled(
+                Feature::AcceptInfixDot,
+                token.start,
+                "a second `.` in a list",
+            ));
+        }
+        let frame = self.top();
+        let first_element = frame.base as usize + header_length(frame.kind);
+        self.machine.datum.values[first_element..].rotate_right(1);
+        self.top_mut().state = State::AfterInfix;
+        Ok(None)
+    }
+
+    /// Takes a datum for the sequence on top of the stack, checking that it may stand there.
+    #[inline]
     pub fn add_part(&mut self, word: Word) -> Step {
         let frame = self.top();
-        let misplaced = |kind, message: &str| {
-            let place = self.span_from(self.machine.last_start);
-            Err(Error::of(kind, message)
-                .at(place)
-                .related_to(frame.opener())
-                .into())
-        };
-        let state = match (frame.kind, frame.state) {
-            _ if frame.flags & Frame::HAS_ERROR != 0 => return Ok(None),
-            (Kind::Table, _) => return misplaced(ErrorKind::BadHash, ENTRY_FORM),
-            (Kind::Entry, state) if state != State::AfterDot && !self.parts().is_empty() => {
-                return misplaced(ErrorKind::BadHash, ENTRY_FORM);
+        if frame.has(Frame::HAS_ERROR) {
+            return Ok(None);
+        }
+        let next_state = match (frame.kind, frame.state) {
+            (Kind::Table, _) => return Err(self.misplaced(ErrorKind::BadHash, ENTRY_FORM)),
+            (_, State::AfterDot) => State::AfterTail,
+            (Kind::Entry, _) if !self.parts().is_empty() => {
+                return Err(self.misplaced(ErrorKind::BadHash, ENTRY_FORM));
             }
             (_, State::AfterTail) => {
-                return misplaced(ErrorKind::BadDot, "only one datum may follow `.`");
+                return Err(self.misplaced(ErrorKind::BadDot, "only one datum may follow `.`"));
             }
-            (_, State::AfterDot) => State::AfterTail,
             (_, State::AfterInfix) => State::InfixItems,
             (_, state) => state,
         };
         self.push_value(word)?;
-        self.top_mut().state = state;
+        self.top_mut().state = next_state;
         Ok(None)
     }
 
+    /// The error for the datum that is being delivered.
+    #[cold]
+    fn misplaced(&self, kind: ErrorKind, message: &str) -> Stop {
+        let place = self.span_from(self.machine.datum.last_start);
+        Error::of(kind, message)
+            .at(place)
+            .related_to(self.top().opener())
+            .into()
+    }
+
+    #[inline(never)]
     pub fn close(&mut self, token: Token<'_>, shape: Shape) -> Step {
         let frame = self.top();
-        let found = || char_excerpt(token.c);
-        let related = |kind, message: crate::message::Message| {
-            Error::of(kind, message)
-                .at(Span::new(token.start, token.after))
-                .related_to(frame.opener())
-        };
+        if frame.is_plain_list_with_any_placeholders(shape as u8) {
+            let list = self.build.list_word(self.parts());
+            self.pop_frame();
+            return Ok(Some(self.locate(list?, frame.start, shape)?));
+        }
+        let fits = frame.kind.has_closer() && shape == frame.shape();
+        if fits && !frame.state.is_just_after_dot() && !frame.has(Frame::HAS_ERROR) {
+            return self.close_top();
+        }
+        self.misplaced_closer(token, shape)
+    }
+
+    /// Reports a closer that has nothing to close, has the wrong shape, or comes where a datum is due.
+    /// When recovering, it then closes what it can.
+    #[cold]
+    #[inline(never)]
+    fn misplaced_closer(&mut self, token: Token<'_>, shape: Shape) -> Step {
+        let frame = self.top();
         if matches!(frame.kind, Kind::Root | Kind::Macro) {
             return Err(self.stray_closer(token)?.into());
-        } else if frame.kind.has_closer()
-            && shape != frame.shape()
-            && self.plan_for_mismatch(token)?
-        {
+        }
+        if !frame.kind.has_closer() {
+            self.report_missing_datum(token, frame.describe())?;
+            // The prefix is dropped, and the closer is read again for the frame around it.
+            self.position = token.start;
+            return Ok(Some(Word::MISSING));
+        }
+        if shape != frame.shape() && self.plan_for_mismatch(token)? {
             return Ok(None);
-        } else if frame.flags & Frame::HAS_ERROR != 0 {
+        }
+        if frame.has(Frame::HAS_ERROR) {
             self.pop_frame();
             return Ok(None);
         }
-        if !frame.kind.has_closer() || matches!(frame.state, State::AfterDot | State::AfterInfix) {
-            let after = if frame.kind.has_closer() {
-                "`.`"
-            } else {
-                frame.describe()
-            };
-            let message = message!("expected a datum after {after}, but found `{}`", found());
-            self.env
-                .report(self.input, related(ErrorKind::MissingDatum, message))?;
-            if !frame.kind.has_closer() {
-                self.machine.position = token.start;
-                return Ok(Some(Word::MISSING));
-            }
+        if frame.state.is_just_after_dot() {
+            self.report_missing_datum(token, "`.`")?;
         }
         if shape != frame.shape() {
-            self.env.report(
-                self.input,
-                crate::read::recovery::mismatched_closer(
-                    frame,
-                    token.c,
-                    self.span_from(token.start),
-                ),
-            )?;
+            let error = mismatched_closer(frame, token.c, self.span_from(token.start));
+            self.env.report(self.text, error)?;
             if self.belongs_further_out(shape) {
-                self.machine.position = token.start;
+                self.position = token.start;
             }
         }
         self.close_top()
     }
 
+    fn report_missing_datum(&self, closer: Token<'_>, after: &str) -> Result<(), Error> {
+        let message = message!(
+            "expected a datum after {after}, but found `{}`",
+            char_excerpt(closer.c)
+        );
+        let error =
+            Error::of(ErrorKind::MissingDatum, message).at(Span::new(closer.start, closer.after));
+        self.env
+            .report(self.text, error.related_to(self.top().opener()))
+    }
+
     /// Builds the sequence on top of the stack, and pops it even if that fails.
+    #[inline(never)]
     pub fn close_top(&mut self) -> Step {
         let frame = self.top();
         if frame.kind == Kind::Entry && frame.state == State::AfterTail {
-            self.machine.frames.len -= 1;
+            // The key and the value stay on the value stack, as the table's.
+            self.machine.datum.frames.len -= 1;
             return Ok(None);
         }
         let built = self.build_sequence(frame);
@@ -198,109 +262,83 @@ impl Parser<'_> {
         Ok(Some(self.locate(word, frame.start, frame.shape())?))
     }
 
+    #[inline(always)]
     fn build_sequence(&mut self, frame: Frame) -> Result<Word, Error> {
         let is_dotted = frame.state == State::AfterTail;
         if is_dotted && frame.kind != Kind::List {
-            self.machine.values.len -= 1;
-            let tail = self
-                .store
-                .datum(self.machine.values.room[self.machine.values.len]);
-            // Copying a shared tail could make a short input ask for any amount of memory.
-            let items = Some(tail)
-                .filter(|tail| !tail.has_shared_spine())
-                .map_or(Ok(None), Datum::row_elements)?;
-            let items = items.ok_or_else(|| {
-                Error::of(ErrorKind::BadDot, "only a list can have a dotted tail")
-            })?;
-            items
-                .iter()
-                .try_for_each(|item| self.push_value(item.word))?;
+            self.spread_tail()?;
         }
         match frame.kind {
-            Kind::List if frame.flags & Frame::IS_TAGGED_OR_INFIX != 0 => {
-                self.build_special_list(frame)
+            Kind::List if frame.has(Frame::IS_TAGGED_OR_INFIX) => {
+                self.build_tagged_or_infix_list(frame)
             }
-            Kind::List if is_dotted => Ok(self.build.dotted_word(self.parts())?),
-            Kind::List => Ok(self.build.list_word(self.parts())?),
+            Kind::List => Ok(self.build_list(is_dotted)?),
             Kind::Vector => self.build_vector(frame),
             Kind::Uniform => self.build_uniform(),
             Kind::Array if is_built!(Form::Array) => self.build_array(),
-            Kind::Prefab if is_built!(Form::Prefab) => {
-                // Each use of a shared key would cost the key's whole size.
-                let key = self
-                    .store
-                    .datum(self.parts().first().copied().unwrap_or(Word::EMPTY_LIST));
-                if key.has_shared_spine()
-                    || key
-                        .elements()?
-                        .into_iter()
-                        .flatten()
-                        .any(Datum::has_shared_spine)
-                {
-                    return Err(Error::of(
-                        ErrorKind::BadPrefab,
-                        "a prefab structure's key cannot have a label",
-                    ));
-                }
-                let allow_mutable = !self.machine.mode.syntax.features.is_restricted();
-                self.build.prefab_word(
-                    &mut self.machine.values[frame.base as usize..],
-                    allow_mutable,
-                )
-            }
-            Kind::Table if is_built!(Form::Table(_)) => {
-                let equality = Equality::ALL[self.parts()[0].as_fixnum().unwrap_or(0) as usize];
-                self.build.table_word(equality, &self.parts()[1..])
-            }
+            Kind::Prefab if is_built!(Form::Prefab) => self.build_prefab(frame),
+            Kind::Table if is_built!(Form::Table(_)) => self.build_table(),
             _ => Err(Error::of(ErrorKind::BadHash, ENTRY_FORM)),
         }
     }
 
-    /// A list in brackets that add a tag, or that SRFI 105 rearranges.
-    fn build_special_list(&mut self, frame: Frame) -> Result<Word, Error> {
-        let mode = self.machine.mode.clone();
-        let is_dotted = frame.state == State::AfterTail;
-        let is_applied = self.machine.frames[self.machine.frames.len - 2].kind == Kind::Postfix
-            && !mode.has(Feature::Cdot);
-        let added = mode.syntax.tag(frame.shape());
-        let tag = match frame.shape() {
-            _ if added.is_some() => added.unwrap_or_default(),
-            Shape::Curly if !mode.has(Feature::CurlyInfix) => "#%braces",
-            Shape::Curly => match if is_dotted {
-                None
-            } else {
-                self.simple_infix()?
-            } {
-                Some(word) => return Ok(word),
-                None => "$nfx$",
-            },
-            _ if !mode.has(Feature::BracketLists) => "#%brackets",
-            _ if is_applied => return Ok(self.build_parts(is_dotted)?),
-            _ => "$bracket-list$",
+    /// Replaces the last value, which is a dotted tail, by its elements: `#(a . (b c))` is `#(a b c)`.
+    #[inline(never)]
+    fn spread_tail(&mut self) -> Result<(), Error> {
+        let values = &mut self.machine.datum.values;
+        values.len -= 1;
+        let tail = self.store.datum(values.room[values.len]);
+        // Copying a shared tail could make a short input ask for any amount of memory.
+        let items = if tail.has_shared_spine() {
+            None
+        } else {
+            tail.row_elements()?
         };
-        self.push_value(self.locate(
-            self.build.symbol_word(tag.as_bytes())?,
-            frame.start,
-            Shape::Round,
-        )?)?;
-        self.machine.values[frame.base as usize..].rotate_right(1);
-        Ok(self.build_parts(is_dotted)?)
+        let Some(items) = items else {
+            return Err(Error::of(
+                ErrorKind::BadDot,
+                "only a list can have a dotted tail",
+            ));
+        };
+        for item in items {
+            self.push_value(item.word)?;
+        }
+        Ok(())
     }
 
-    fn build_parts(&self, is_dotted: bool) -> Result<Word, crate::error::AllocFailure> {
+    /// Builds a list in brackets that add a tag, or that SRFI 105 rearranges.
+    #[inline(never)]
+    fn build_tagged_or_infix_list(&mut self, frame: Frame) -> Result<Word, Error> {
+        let mode = self.mode().clone();
+        let is_dotted = frame.state == State::AfterTail;
+        let frames = &self.machine.datum.frames;
+        let follows_operator =
+            frames[frames.len - 2].kind == Kind::Postfix && !mode.has(Feature::Cdot);
+        let tag = match (mode.syntax.tag(frame.shape()), frame.shape()) {
+            (Some(added), _) => added,
+            (None, Shape::Curly) if !mode.has(Feature::CurlyInfix) => "#%braces",
+            (None, Shape::Curly) => {
+                if !is_dotted && let Some(word) = self.simple_infix()? {
+                    return Ok(word);
+                }
+                "$nfx$"
+            }
+            (None, _) if !mode.has(Feature::BracketLists) => "#%brackets",
+            (None, _) if follows_operator => return Ok(self.build_list(is_dotted)?),
+            (None, _) => "$bracket-list$",
+        };
+        let tag = self.build.symbol_word(tag.as_bytes())?;
+        self.push_value(self.locate(tag, frame.start, Shape::Round)?)?;
+        self.machine.datum.values[frame.base as usize..].rotate_right(1);
+        Ok(self.build_list(is_dotted)?)
+    }
+
+    #[inline]
+    fn build_list(&self, is_dotted: bool) -> Result<Word, AllocFailure> {
         if is_dotted {
             self.build.dotted_word(self.parts())
         } else {
             self.build.list_word(self.parts())
         }
-    }
-}
-
-/// How many of a frame's first values are its own notes and not elements.
-fn own_values(kind: Kind) -> usize {
-    match kind {
-        Kind::Vector => 1,
-        Kind::Uniform | Kind::Array => 2,
-        _ => 0,
     }
 }

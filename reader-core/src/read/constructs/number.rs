@@ -10,7 +10,8 @@ use crate::read::machine::{Parser, Step, Stop};
 use crate::syntax::{Feature, dialects_with};
 
 impl Parser<'_> {
-    /// The number that `text` spells, if any.
+    /// The number that `text` spells after `prefix`, if it spells one.
+    #[inline(never)]
     pub fn number(
         &self,
         token: Token<'_>,
@@ -20,103 +21,129 @@ impl Parser<'_> {
         if token.mode.has_mapped_quote(text) {
             return Ok(None);
         }
-        if let Some(forced) = self.forced_exactness()
-            && prefix.exactness.replace(forced).is_some()
-        {
-            return Err(Error::of(
-                ErrorKind::BadNumber,
-                "a number in `#fl(` or `#fx(` takes no `#e` or `#i`",
-            ));
+        if let Some(forced) = self.forced_exactness() {
+            if prefix.exactness.is_some() {
+                return Err(Error::of(
+                    ErrorKind::BadNumber,
+                    "a number in `#fl(` or `#fx(` takes no `#e` or `#i`",
+                ));
+            }
+            prefix.exactness = Some(forced);
         }
-        let (rules, features) = (&token.mode.grammar.numbers, token.mode.syntax.features);
-        let (limits, fill_used) = (&self.env.options.limits, &self.machine.fill_used);
-        NumberReader {
+        let reader = NumberReader {
             build: self.build,
-            rules,
-            features,
-            limits,
-            fill_used,
+            rules: &token.mode.grammar.numbers,
+            features: token.mode.syntax.features,
+            limits: &self.env.options.limits,
+            fill_used: &self.machine.input.fill_used,
+        };
+        if !self.machine.shortcuts_disabled
+            && let Some(number) = reader.read_small(prefix, text)
+        {
+            return Ok(Some(number));
         }
-        .read(prefix, text)
+        reader.read(prefix, text)
     }
 
     /// Where `#` ends a number, `1#.#` is one bad number and not a good one before bad syntax.
     pub fn refuse_hash_digits(&mut self, token: Token<'_>) -> Result<(), Stop> {
-        let starts_lexeme = |byte: u8| b"tfvbodxei\\(|;!'`,".contains(&byte.to_ascii_lowercase());
-        if token.mode.grammar.numbers.hash_digits
-            || !self.input.has(self.machine.position, "#")?
-            || self
-                .input
-                .byte(self.machine.position + 1)?
-                .is_some_and(starts_lexeme)
+        if token.mode.grammar.numbers.hash_digits || !self.text.has(self.position, "#")? {
+            return Ok(());
+        }
+        let starts_sharp_form =
+            |byte: u8| b"tfvbodxei\\(|;!'`,".contains(&byte.to_ascii_lowercase());
+        if self
+            .text
+            .byte(self.position + 1)?
+            .is_some_and(starts_sharp_form)
         {
             return Ok(());
         }
-        self.machine.position += 1;
-        let (own, dialects) = (
-            token.mode.grammar.title,
-            dialects_with(|other| other.numbers.hash_digits).unwrap_or_default(),
-        );
-        Err(self.error(
-            ErrorKind::BadNumber,
-            token.start,
-            message!("{own} has no `#` digits; they are {dialects} syntax"),
-        ))
+        self.position += 1;
+        let own = token.mode.grammar.title;
+        let dialects = dialects_with(|other| other.numbers.hash_digits).unwrap_or_default();
+        let message = message!("{own} has no `#` digits; they are {dialects} syntax");
+        Err(self.error(ErrorKind::BadNumber, token.start, message))
     }
 
-    /// Consumes what follows the `#` of a prefix, if it is one that `prefix` lacks.
-    fn eat_prefix(&mut self, token: Token<'_>, at: usize, prefix: &mut Prefix) -> Result<(), Stop> {
-        let before = core::mem::replace(&mut self.machine.position, at);
-        let count = if token.mode.has(Feature::AnyRadix) {
-            self.eat_count()?
-        } else {
-            None
-        };
-        let is_prefix = match (self.input.byte(self.machine.position)?, count) {
-            (Some(b'r' | b'R'), Some(count)) if !(2..=36).contains(&count.value) => {
-                self.skip_name(token)?;
-                return Err(self.error(
-                    ErrorKind::BadNumber,
-                    token.start,
-                    "a radix is from 2 to 36",
-                ));
+    /// Reads a number that starts with `#x`, `#e` or the like.
+    #[inline(never)]
+    pub fn read_prefixed_number(&mut self, token: Token<'_>) -> Step {
+        let mut prefix = Prefix::default();
+        self.eat_prefix(token, token.after, &mut prefix)?;
+        if self.text.byte(self.position)? == Some(b'#') {
+            self.eat_prefix(token, self.position + 1, &mut prefix)?;
+        }
+        let from = self.position;
+        // Under `cdot` a dot is a delimiter, but it goes on a number that has a prefix.
+        match self.literal_at(token.mode, from) {
+            Some(literal) if !token.mode.has(Feature::Cdot) => self.position += literal.length,
+            _ => {
+                self.skip_token(token, Quoting::of(token.mode, NumberPrefix::Number), true)?;
+                self.refuse_hash_digits(token)?;
             }
-            (Some(b'r' | b'R'), Some(count)) => prefix.radix.replace(count.value as u32).is_none(),
-            (Some(letter), None) => prefix.add(letter),
-            _ => false,
-        };
-        self.machine.position = if is_prefix {
-            self.machine.position + 1
-        } else {
+        }
+        match self
+            .number(token, prefix, self.text.slice(from, self.position))
+            .transpose()
+        {
+            Some(number) => self.finish_atom(token, number),
+            None => Err(self.bad_prefixed_number(token, from)),
+        }
+    }
+
+    /// Consumes the prefix whose `#` is just before the offset `at`, if it is one that `prefix` lacks.
+    #[inline(always)]
+    fn eat_prefix(&mut self, token: Token<'_>, at: usize, prefix: &mut Prefix) -> Result<(), Stop> {
+        match self.text.byte(at)? {
+            Some(b'0'..=b'9') if token.mode.has(Feature::AnyRadix) => {
+                self.eat_radix(token, at, prefix)?
+            }
+            Some(letter) if prefix.add(letter) => self.position = at + 1,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// As [`Parser::eat_prefix`], for one such as `#36r`.
+    #[inline(never)]
+    fn eat_radix(&mut self, token: Token<'_>, at: usize, prefix: &mut Prefix) -> Result<(), Stop> {
+        let before = core::mem::replace(&mut self.position, at);
+        let radix = self.eat_count()?.map_or(0, |count| count.value);
+        if !matches!(self.text.byte(self.position)?, Some(b'r' | b'R')) {
+            self.position = before;
+            return Ok(());
+        }
+        if !(2..=36).contains(&radix) {
+            self.skip_name(token)?;
+            return Err(self.error(ErrorKind::BadNumber, token.start, "a radix is from 2 to 36"));
+        }
+        let is_repeated = prefix.radix.replace(radix as u32).is_some();
+        self.position = if is_repeated {
             before
+        } else {
+            self.position + 1
         };
         Ok(())
     }
 
-    pub fn read_prefixed_number(&mut self, token: Token<'_>) -> Step {
-        let mut prefix = Prefix::default();
-        self.eat_prefix(token, token.after, &mut prefix)?;
-        if self.input.has(self.machine.position, "#")? {
-            self.eat_prefix(token, self.machine.position + 1, &mut prefix)?;
-        }
-        let from = self.machine.position;
-        self.skip_token(token, Quoting::of(token.mode, NumberPrefix::Number), true)?;
-        self.refuse_hash_digits(token)?;
-        let (text, spelling) = (
-            self.input.slice(from, self.machine.position),
-            self.spelling(token)?,
-        );
-        let is_cut = text.is_empty() && self.input.byte(from)?.is_none();
-        let kind = if is_cut {
+    /// The error for a token whose text from the offset `from` on is no number.
+    #[cold]
+    #[inline(never)]
+    fn bad_prefixed_number(&self, token: Token<'_>, from: usize) -> Stop {
+        let is_cut_short = from == self.text.end();
+        let kind = if is_cut_short {
             ErrorKind::UnexpectedEnd
         } else {
             ErrorKind::BadNumber
         };
-        let bad = || Error::of(kind, message!("bad number `{}`", excerpt(&*spelling)));
-        self.finish_atom(
-            token,
-            self.number(token, prefix, text)
-                .and_then(|number| number.ok_or_else(bad)),
-        )
+        match self.spelling(token) {
+            Ok(spelling) => self.error(
+                kind,
+                token.start,
+                message!("bad number `{}`", excerpt(&*spelling)),
+            ),
+            Err(failure) => failure.into(),
+        }
     }
 }

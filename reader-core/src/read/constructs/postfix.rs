@@ -11,8 +11,8 @@ impl Parser<'_> {
     /// Whether a datum that has just ended must wait to see what follows it.
     #[inline]
     pub fn awaits_postfix(&self) -> bool {
-        !self.machine.mode.scan.is_usable
-            && !self.machine.is_postfix_done
+        self.mode().has_postfix_forms
+            && !self.machine.datum.is_postfix_done
             && self.top().kind != Kind::Postfix
     }
 
@@ -21,28 +21,28 @@ impl Parser<'_> {
             Kind::Postfix,
             State::ChecksEachToken,
             Shape::Round,
-            self.machine.last_start,
+            self.machine.datum.last_start,
             &[word],
         )
     }
 
     pub fn look_for_postfix(&mut self) -> Step {
-        let mode = self.machine.mode.clone();
+        let mode = self.mode().clone();
         let is_cdot = mode.has(Feature::Cdot);
         if is_cdot {
             self.skip_whitespace(&mode)?;
         }
         match self
-            .input
-            .char(self.machine.position)?
+            .text
+            .char(self.position)?
             .map(|next| (mode.role(next.c), next.end))
         {
-            Some((Role::Dot, end)) if is_cdot => self.machine.position = end,
+            Some((Role::Dot, end)) if is_cdot => self.position = end,
             Some((Role::Open(shape), _)) if !is_cdot => self.top_mut().shape = shape as u8,
             _ => {
                 let word = self.parts()[0];
                 self.pop_frame();
-                self.machine.is_postfix_done = true;
+                self.machine.datum.is_postfix_done = true;
                 return Ok(Some(word));
             }
         }
@@ -60,7 +60,7 @@ impl Parser<'_> {
             )
         };
         let applied = match frame.shape() {
-            _ if self.machine.mode.has(Feature::Cdot) => {
+            _ if self.mode().has(Feature::Cdot) => {
                 self.build.list_word(&[tag("#%dot")?, subject, operand])
             }
             Shape::Square => self
@@ -71,7 +71,7 @@ impl Parser<'_> {
             }
             _ => self.build.dotted_word(&[subject, operand]),
         }?;
-        self.machine.values[frame.base as usize] =
+        self.machine.datum.values[frame.base as usize] =
             self.locate(applied, frame.start, Shape::Round)?;
         self.top_mut().state = State::ChecksEachToken;
         Ok(None)

@@ -1,7 +1,12 @@
 //! Symbols, keywords, and the `#` forms that a name follows.
 
+use core::ops::Range;
+
 use super::escape::Target;
-use crate::datum::{Class, Word};
+use super::literal::Literal;
+use super::name::Quoted;
+use crate::allocation::AllocFailure;
+use crate::datum::{Class, Immediate, Word};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Prefix, looks_numeric};
 use crate::read::machine::dispatch::Token;
@@ -10,104 +15,165 @@ use crate::read::machine::search::{NumberPrefix, Quoting};
 use crate::read::machine::{Parser, Step, Stop};
 use crate::source::decode_utf8;
 use crate::span::Shape;
-use crate::syntax::grammar::{Bars, Form};
+use crate::syntax::grammar::{Bars, Form, is_peculiar, is_r6rs_initial};
 use crate::syntax::{Feature, Mode, Role};
 
-/// The name of a symbol such as `λ` that `text` starts with, if it is short, literal and delimited.
-fn literal_symbol<'t>(mode: &Mode, text: &'t [u8]) -> Option<&'t [u8]> {
-    if !mode.has(Feature::CaseSensitive)
-        || mode.has(Feature::StrictIdentifiers)
-        || mode.grammar.symbols.restricts_unicode
-    {
-        return None;
+/// Whether `name` is a symbol's or a keyword's, and which part of it is left without the keyword's colon.
+#[inline(always)]
+fn symbol_or_keyword(mode: &Mode, name: &[u8], quoted: Quoted) -> (Immediate, Range<usize>) {
+    match name {
+        [b':', ..] if mode.has(Feature::PrefixKeywords) && !quoted.first => {
+            (Immediate::Keyword, 1..name.len())
+        }
+        [.., b':'] if mode.has(Feature::SuffixKeywords) && !quoted.last => {
+            (Immediate::Keyword, 0..name.len() - 1)
+        }
+        _ => (Immediate::Symbol, 0..name.len()),
     }
-    let (table, mut length) = (&mode.scan, 0);
-    while length < 64 {
-        length += match decode_utf8(&text[length..])? {
-            (c, 1) if table.plain.contains(c as u8) => 1,
-            (c, 1) => {
-                return (table.delimiters[c as usize] && text[length - 1] != table.keyword_suffix)
-                    .then(|| &text[..length]);
-            }
-            (c, width) => (mode.inner_role(c) == Some(Role::Constituent)).then_some(width)?,
-        };
-    }
-    None
 }
 
 fn is_lone_dot(mode: &Mode, text: &[u8]) -> bool {
     decode_utf8(text).is_some_and(|(c, length)| length == text.len() && mode.is_dot(c))
 }
 
-impl Parser<'_> {
-    /// Finishes an atom, giving any error the token's place.
+impl<'a> Parser<'a> {
+    /// Finishes an atom, and gives any error the token's place.
+    #[inline(always)]
     pub fn finish_atom(&self, token: Token<'_>, word: Result<Word, Error>) -> Step {
-        self.atom(
-            word.map_err(|error| error.or_at(self.span_from(token.start)))?,
-            token.start,
-        )
+        match word {
+            Ok(word) => self.atom(word, token.start),
+            Err(error) => Err(error.or_at(self.span_from(token.start)).into()),
+        }
     }
 
+    /// Reads a token that runs up to a delimiter.
+    #[inline(never)]
     pub fn read_symbol_or_number(&mut self, token: Token<'_>) -> Step {
-        let mode = token.mode;
-        let text = self.input.from(token.start);
-        if token.start < token.after
-            && let Some(name) = match u8::try_from(token.c) {
-                Ok(first @ ..128) => mode.scan.plain_symbol(text).filter(|name| name[0] == first),
-                _ => literal_symbol(mode, text),
+        let is_written = token.start < token.after;
+        match self.literal_at(token.mode, token.start) {
+            Some(literal) if is_written && literal.length > 0 => {
+                self.position = token.start + literal.length;
+                let word = self.literal_symbol_or_number(token, literal);
+                self.finish_atom(token, word)
             }
-        {
-            self.machine.position = token.start + name.len();
-            return self.atom(self.build.symbol_word(name)?, token.start);
+            _ => self.read_quoted_symbol_or_number(token),
         }
+    }
+
+    #[inline(always)]
+    fn literal_symbol_or_number(
+        &mut self,
+        token: Token<'_>,
+        literal: Literal,
+    ) -> Result<Word, Error> {
+        let mode = token.mode;
+        let text = self.text.from(token.start);
+        let written = &text[..literal.length];
+        if mode.may_start_number(token.c)
+            && let Some(number) = self.number(token, Prefix::default(), written)?
+        {
+            return Ok(number);
+        }
+        let has_bad_initial = mode.has(Feature::StrictIdentifiers)
+            && !is_r6rs_initial(token.c)
+            && !is_peculiar(written);
+        if has_bad_initial {
+            return self.unquoted_symbol(mode, written);
+        }
+        let (kind, name) = match written {
+            // A colon alone is a symbol in every dialect.
+            [_] => (Immediate::Symbol, 0..1),
+            _ => symbol_or_keyword(mode, written, Quoted::default()),
+        };
+        if literal.needs_folding {
+            self.copy_to_scratch(&written[name], true)?;
+            return Ok(self.build.named_word(kind, &self.machine.scratch)?);
+        }
+        Ok(self
+            .build
+            .named_word_in(kind, &text[name.start..], name.len())?)
+    }
+
+    #[inline]
+    fn copy_to_scratch(&mut self, name: &[u8], needs_folding: bool) -> Result<(), AllocFailure> {
+        let scratch = &mut self.machine.scratch;
+        scratch.clear();
+        scratch.try_extend(name)?;
+        if needs_folding {
+            scratch.make_ascii_lowercase();
+        }
+        Ok(())
+    }
+
+    /// Reads any symbol or number: it may have bars or escapes, or start with a nested read's character.
+    #[inline(never)]
+    fn read_quoted_symbol_or_number(&mut self, token: Token<'_>) -> Step {
+        let mode = token.mode;
         if mode.role(token.c) == Role::Bar && mode.grammar.symbols.bars != Bars::Within {
             return self.read_bar_symbol(token);
         }
         let mut quoting = Quoting::of(mode, NumberPrefix::Unread);
         quoting.advance(mode, token.c);
         self.skip_token(token, quoting, false)?;
-        if !mode.grammar.numbers.hash_digits
-            && looks_numeric(&self.spelling(token)?, &mode.grammar.numbers)
-        {
+        let written = self.spelling(token)?;
+        let rules = &mode.grammar.numbers;
+        if !rules.hash_digits && looks_numeric(&written, rules) {
             self.refuse_hash_digits(token)?;
         }
-        let word = self.symbol_or_number(token);
+        let mut number = Ok(None);
+        if mode.may_start_number(token.c) {
+            number = self.number(token, Prefix::default(), &written);
+        }
+        let word = number
+            .transpose()
+            .unwrap_or_else(|| self.unquoted_symbol(mode, &written));
         self.finish_atom(token, word)
     }
 
-    fn symbol_or_number(&mut self, token: Token<'_>) -> Result<Word, Error> {
-        let (mode, raw) = (token.mode, self.spelling(token)?);
-        if mode.may_start_number(token.c)
-            && let Some(number) = self.number(token, Prefix::default(), &raw)?
-        {
-            return Ok(number);
-        }
-        let quoted = self.unquote(mode, &raw, Quoting::of(mode, NumberPrefix::Unread))?;
-        let name = &self.machine.text[..];
-        let keyword = match name {
-            _ if raw.len() == 1 => None,
-            [b':', rest @ ..] if mode.has(Feature::PrefixKeywords) && !quoted.first => Some(rest),
-            [rest @ .., b':'] if mode.has(Feature::SuffixKeywords) && !quoted.last => Some(rest),
-            _ => None,
+    /// The symbol or keyword that is `written` just before the position.
+    #[inline(never)]
+    fn unquoted_symbol(&mut self, mode: &Mode, written: &[u8]) -> Result<Word, Error> {
+        let quoted = self.unquote(mode, written, Quoting::of(mode, NumberPrefix::Unread))?;
+        let name = &self.machine.scratch[..];
+        let (kind, part) = match written {
+            [_] => (Immediate::Symbol, 0..name.len()),
+            _ => symbol_or_keyword(mode, name, quoted),
         };
-        Ok(keyword.map_or_else(
-            || self.build.symbol_word(name),
-            |name| self.build.keyword_word(name),
-        )?)
+        Ok(self.build.named_word(kind, &name[part])?)
     }
 
-    /// Reads the name that starts here into the scratch text, and gives how it is written.
-    fn read_name(&mut self, token: Token<'_>) -> Result<&[u8], Stop> {
-        let raw = self.skip_name(token)?;
-        self.unquote(token.mode, raw, Quoting::default())
-            .map_err(|error| error.or_at(self.span_from(token.start)))?;
-        Ok(raw)
+    /// Reads a character that is a symbol by itself.
+    #[inline(never)]
+    pub fn read_one_char_symbol(&mut self, token: Token<'_>) -> Step {
+        let symbol = self
+            .build
+            .symbol_word(token.c.encode_utf8(&mut [0; 4]).as_bytes())?;
+        self.atom(symbol, token.start)
+    }
+
+    /// Reads the name that starts at the position into the scratch text, and gives how it is written.
+    fn read_name(&mut self, token: Token<'_>) -> Result<&'a [u8], Stop> {
+        let from = self.position;
+        if !token.mode.has(Feature::StrictIdentifiers)
+            && let Some(literal) = self.literal_at(token.mode, from)
+        {
+            self.position += literal.length;
+            let written = self.text.slice(from, self.position);
+            self.copy_to_scratch(written, literal.needs_folding)?;
+            return Ok(written);
+        }
+        let written = self.skip_name(token)?;
+        let unquoted = self.unquote(token.mode, written, Quoting::default());
+        unquoted.map_err(|error| error.or_at(self.span_from(token.start)))?;
+        Ok(written)
     }
 
     /// The position is after `#:`.
+    #[inline(never)]
     pub fn read_keyword(&mut self, token: Token<'_>) -> Step {
-        let (mode, rules) = (token.mode, &token.mode.grammar.symbols);
-        if rules.bars != Bars::Within && self.input.has(self.machine.position, "|")? {
+        let mode = token.mode;
+        let rules = &mode.grammar.symbols;
+        if rules.bars != Bars::Within && self.text.has(self.position, "|")? {
             return self.push_frame(
                 Kind::Keyword,
                 State::AwaitsDatum,
@@ -116,52 +182,72 @@ impl Parser<'_> {
                 &[],
             );
         }
-        match self.read_name(token)? {
-            b"" if !rules.empty_keywords => Err(self.error(
+        let written = self.read_name(token)?;
+        if written.is_empty() && !rules.empty_keywords {
+            return Err(self.error(
                 ErrorKind::BadSymbol,
                 token.start,
                 "expected a name after `#:`",
-            )),
-            name if is_lone_dot(mode, name)
-                && rules.empty_keywords
-                && mode.has(Feature::AcceptDot) =>
-            {
-                Err(self.error(
-                    ErrorKind::BadDot,
-                    token.start,
-                    "`.` cannot be a keyword's name",
-                ))
-            }
-            _ => self.atom(self.build.keyword_word(&self.machine.text)?, token.start),
+            ));
         }
+        if rules.empty_keywords && mode.has(Feature::AcceptDot) && is_lone_dot(mode, written) {
+            return Err(self.error(
+                ErrorKind::BadDot,
+                token.start,
+                "`.` cannot be a keyword's name",
+            ));
+        }
+        self.atom(self.build.keyword_word(&self.machine.scratch)?, token.start)
     }
 
-    /// `#%name` or `##name`.
+    /// Ends a `#:` that has waited in a frame for `word`, which must be a symbol.
+    pub fn finish_keyword(&mut self, word: Word) -> Step {
+        let start = self.pop_frame().start;
+        let symbol = self.store.heap.bare(word);
+        if !symbol.is(Immediate::Symbol) {
+            return Err(self.error(
+                ErrorKind::BadSymbol,
+                start,
+                "`#:` must be followed by a symbol",
+            ));
+        }
+        self.atom(
+            Word::named(Immediate::Keyword, symbol.payload(), symbol.stamp()),
+            start,
+        )
+    }
+
+    /// Reads `#%name` or `##name`. The position is after the second character.
+    #[inline(never)]
     pub fn read_sharp_symbol(&mut self, token: Token<'_>) -> Step {
         let mode = token.mode;
         self.read_name(token)?;
-        self.machine
-            .text
-            .try_extend(&[b'#', self.input.from(token.after)[0]])?;
-        self.machine.text.rotate_right(2);
-        let word = match (&self.machine.text[..], mode.form_of("")) {
-            (name, Some(Form::Hashes(head))) if name.iter().all(|&byte| byte == b'#') => {
-                return self.headed_list(head, &[Word::fixnum(name.len() as i64 - 1)], token.start);
-            }
-            ([name @ .., b':'], _)
-                if mode.grammar.symbols.sharp_keywords && mode.has(Feature::SuffixKeywords) =>
-            {
-                self.build.keyword_word(name)
-            }
-            (name, _) => self.build.symbol_word(name),
+        let name = &mut self.machine.scratch;
+        name.try_extend(&[0; 2])?;
+        let rest_length = name.len() - 2;
+        name.copy_within(..rest_length, 2);
+        name[..2].copy_from_slice(&[b'#', self.text.from(token.after)[0]]);
+
+        let name = &self.machine.scratch[..];
+        if name.iter().all(|&byte| byte == b'#')
+            && let Some(Form::Hashes(head)) = mode.form_of("")
+        {
+            return self.headed_list(head, &[Word::fixnum(name.len() as i64 - 1)], token.start);
+        }
+        let may_be_keyword =
+            mode.grammar.symbols.sharp_keywords && mode.has(Feature::SuffixKeywords);
+        let word = match name {
+            [name @ .., b':'] if may_be_keyword => self.build.keyword_word(name)?,
+            _ => self.build.symbol_word(name)?,
         };
-        self.atom(word?, token.start)
+        self.atom(word, token.start)
     }
 
     /// The position is after `#%`, or after `#`, an optimisation level and `%`.
+    #[inline(never)]
     pub fn read_primitive(&mut self, token: Token<'_>, head: &str, level: Option<usize>) -> Step {
         self.read_name(token)?;
-        let name = self.build.symbol_word(&self.machine.text)?;
+        let name = self.build.symbol_word(&self.machine.scratch)?;
         match level {
             None => self.headed_list(head, &[name], token.start),
             Some(level @ (2 | 3)) => {
@@ -176,20 +262,23 @@ impl Parser<'_> {
     }
 
     /// The position is after `#:`.
+    #[inline(never)]
     pub fn read_uninterned(&mut self, token: Token<'_>) -> Step {
-        let (mode, bar) = (token.mode, self.input.char(self.machine.position)?);
-        let has_own_bars = mode.grammar.symbols.bars != Bars::Within;
-        if let Some(bar) = bar.filter(|bar| has_own_bars && mode.role(bar.c) == Role::Bar) {
-            self.machine.position = bar.end;
-            let text = self.skip_quoted(token, bar.c, "symbol")?;
-            let name = self.decode_text(mode, text.start, text.end, Target::BarSymbol);
-            return self.finish_atom(
-                token,
-                name.and_then(|name| Ok(self.build.uninterned(self.decoded(name), None)?.word)),
-            );
+        let mode = token.mode;
+        let bars_quote_whole_names = mode.grammar.symbols.bars != Bars::Within;
+        if let Some(bar) = self.text.char(self.position)?
+            && bars_quote_whole_names
+            && mode.role(bar.c) == Role::Bar
+        {
+            self.position = bar.end;
+            let inside = self.skip_quoted(token, bar.c, "symbol")?;
+            let name = self.decode_text(mode, inside, Target::BarSymbol);
+            let word =
+                name.and_then(|name| Ok(self.build.uninterned(self.decoded(name), None)?.word));
+            return self.finish_atom(token, word);
         }
         match self.read_name(token)? {
-            b"" if has_own_bars => Err(self.error(
+            b"" if bars_quote_whole_names => Err(self.error(
                 ErrorKind::BadSymbol,
                 token.start,
                 "expected a name after `#:`",
@@ -199,45 +288,54 @@ impl Parser<'_> {
                 token.start,
                 "an uninterned keyword is not read",
             )),
-            _ => self.atom(
-                self.build.uninterned(&*self.machine.text, None)?.word,
-                token.start,
-            ),
+            _ => {
+                let symbol = self.build.uninterned(&*self.machine.scratch, None)?;
+                self.atom(symbol.word, token.start)
+            }
         }
     }
 
-    /// The position is after `#{`.
+    /// Reads `#{name unique-name}`. The position is after `#{`.
+    #[inline(never)]
     pub fn read_unique_uninterned(&mut self, token: Token<'_>) -> Step {
         // The names are made only once the token is known to be all there, so that feeding makes each once.
-        let from = self.machine.position;
-        let second = self.skip_name(token).and_then(|_| {
-            Ok(self.run_end(self.machine.position, |c| token.mode.role(c) == Role::Space)?)
-        })?;
-        self.machine.position = second;
+        let first_start = self.position;
         self.skip_name(token)?;
-        if self.input.byte(self.machine.position)?.is_none() {
+        let second_start = self.run_end(self.position, |c| token.mode.role(c) == Role::Space)?;
+        self.position = second_start;
+        self.skip_name(token)?;
+        if self.text.byte(self.position)?.is_none() {
             return Err(self.cut_short(
                 token.start,
                 "expected `}` to close the symbol, but the input ended",
             ));
-        } else if !self.eat(b'}')? {
+        }
+        if !self.eat(b'}')? {
             return Err(self.error(
                 ErrorKind::BadSymbol,
                 token.start,
                 "expected `#{name unique-name}`",
             ));
         }
-        let (end, mut names) = (self.machine.position, [Word::ZERO; 2]);
-        for (name, start) in names.iter_mut().zip([from, second]) {
-            self.machine.position = start;
-            let read = self.read_name(token).map(|_| ());
-            self.machine.position = end;
-            *name = read
-                .and_then(|()| Ok(self.store.heap.bytes(Class::STRING, &self.machine.text)?))?;
-        }
+        let names = [
+            self.name_as_string(token, first_start)?,
+            self.name_as_string(token, second_start)?,
+        ];
         self.atom(
             self.store.heap.words(Class::UNINTERNED, &names)?,
             token.start,
         )
+    }
+
+    /// A string of the name at the offset `start`. The position stays where it is.
+    fn name_as_string(&mut self, token: Token<'_>, start: usize) -> Result<Word, Stop> {
+        let end = core::mem::replace(&mut self.position, start);
+        let written = self.read_name(token);
+        self.position = end;
+        written?;
+        Ok(self
+            .store
+            .heap
+            .bytes(Class::STRING, &self.machine.scratch)?)
     }
 }

@@ -1,6 +1,6 @@
 //! Vectors, with their declared lengths, and vectors of one number type.
 
-use crate::datum::{Class, Element, Immediate, Value, Word};
+use crate::datum::{Class, Datum, Element, Immediate, Value, Word};
 use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::number::Exactness;
 use crate::read::machine::dispatch::Token;
@@ -10,14 +10,29 @@ use crate::span::{Shape, Span};
 use crate::syntax::grammar::FloatElements;
 use crate::syntax::{Feature, Role};
 
+/// A declared length as a frame's first value: a fixnum, or `#f` if there is none.
 fn length_word(length: Option<usize>) -> Word {
     length.map_or(Word::boolean(false), |length| {
         Word::fixnum((length as u64).min(1 << 59) as i64)
     })
 }
 
+#[cold]
+#[inline(never)]
+fn bad_element(index: usize, datum: Datum<'_>, element: Element) -> Error {
+    let message = message!(
+        "element {index}, `{}`, does not fit a vector of `{}`",
+        datum.excerpt(),
+        element.name()
+    );
+    Error::of(ErrorKind::BadVector, message)
+}
+
 impl Parser<'_> {
+    /// The position is after the opener. `length` is the declared one, if any.
+    #[inline(never)]
     pub fn open_vector(&mut self, token: Token<'_>, shape: Shape, length: Option<usize>) -> Step {
+        self.check_opener(token, shape)?;
         self.push_frame(
             Kind::Vector,
             State::Items,
@@ -45,6 +60,7 @@ impl Parser<'_> {
     }
 
     /// The position is after the type, which is `spelled`.
+    #[inline(never)]
     pub fn read_uniform(
         &mut self,
         token: Token<'_>,
@@ -54,10 +70,10 @@ impl Parser<'_> {
     ) -> Step {
         let (mode, is_detached) = (token.mode, token.mode.grammar.lists.detached_elements);
         if is_detached {
-            self.machine.position = self.run_end(spelled.end, |c| mode.role(c) == Role::Space)?;
+            self.position = self.run_end(spelled.end, |c| mode.role(c) == Role::Space)?;
         } else if mode.has(Feature::Arrays)
-            && self.input.has(spelled.start, element.name())?
-            && matches!(self.input.byte(spelled.end)?, Some(b':' | b'@'))
+            && self.text.has(spelled.start, element.name())?
+            && matches!(self.text.byte(spelled.end)?, Some(b':' | b'@'))
         {
             return self.open_array(token, spelled.start, 1);
         }
@@ -73,7 +89,8 @@ impl Parser<'_> {
         }
     }
 
-    /// The position is after `#fl` or `#fx`. The frame is guarded, so that no fast loop reads its numbers.
+    /// The position is after `#fl` or `#fx`. The frame checks each token, so that the fast loop reads none of its numbers.
+    #[inline(never)]
     pub fn read_coercing(&mut self, token: Token<'_>, element: Element) -> Step {
         let length = self.eat_count()?.map(|count| count.value);
         let Some(shape) = self.eat_opener(token)? else {
@@ -89,7 +106,7 @@ impl Parser<'_> {
                 "read-syntax does not allow flvectors or fxvectors",
             );
             self.env
-                .report(self.input, error.at(self.span_from(token.start)))?;
+                .report(self.text, error.at(self.span_from(token.start)))?;
         }
         self.open_uniform(token, State::ChecksEachToken, shape, element, length)
     }
@@ -99,11 +116,13 @@ impl Parser<'_> {
     }
 
     /// The exactness that `#fl(` or `#fx(` gives the numbers directly inside it.
+    #[inline]
     pub fn forced_exactness(&self) -> Option<Exactness> {
         let frame = self.top();
-        match (frame.kind == Kind::Uniform && frame.state == State::ChecksEachToken)
-            .then(|| self.element())?
-        {
+        if frame.kind != Kind::Uniform || frame.state != State::ChecksEachToken {
+            return None;
+        }
+        match self.element() {
             Element::Flonum => Some(Exactness::Inexact),
             Element::Fixnum => Some(Exactness::Exact),
             _ => None,
@@ -136,16 +155,16 @@ impl Parser<'_> {
         if written == 0 {
             self.push_value(self.locate(Word::ZERO, frame.start, Shape::Round)?)?;
         }
-        let last = self.machine.values.len - 1;
+        let last = self.machine.datum.values.len - 1;
         if length > 1 {
-            self.machine.values[last] = self.repeated(self.machine.values[last])?;
+            self.machine.datum.values[last] = self.repeated(self.machine.datum.values[last])?;
         }
         let items = &self.parts()[1..];
         let vector = self.store.heap.padded_words(
             Class::VECTOR,
             items,
             length,
-            self.machine.values[last],
+            self.machine.datum.values[last],
         )?;
         Ok(self.build.note_placeholders(vector, items)?)
     }
@@ -154,7 +173,7 @@ impl Parser<'_> {
     fn repeated(&self, word: Word) -> Result<Word, AllocFailure> {
         let (heap, word) = (&self.store.heap, self.build.shareable_word(word)?);
         if let Some(object) = heap.object(heap.bare(word)) {
-            self.env.graph.share(object)?;
+            self.env.datum.graph.share(object)?;
         }
         match heap
             .place(word)
@@ -169,116 +188,112 @@ impl Parser<'_> {
         }
     }
 
+    #[inline(never)]
     pub fn build_uniform(&mut self) -> Result<Word, Error> {
-        let (element, count) = (self.element(), self.parts().len() - 2);
+        let element = self.element();
+        let element_size = element.size();
+        let items = &self.parts()[2..];
         let size = self
-            .full_length(count)?
-            .checked_mul(element.size())
+            .full_length(items.len())?
+            .checked_mul(element_size)
             .ok_or(AllocFailure::Header)?;
-        let is_coercing = self.forced_exactness().is_some();
-        let floats = self.machine.mode.grammar.lists.float_elements;
+        let range = element.range();
         self.store
             .heap
             .filled_bytes(element.class(), size, |bytes| {
-                for (index, (&word, place)) in self.parts()[2..]
-                    .iter()
-                    .zip(bytes.chunks_mut(element.size()))
-                    .enumerate()
+                for (index, (&word, place)) in
+                    items.iter().zip(bytes.chunks_mut(element_size)).enumerate()
                 {
                     let datum = self.store.datum(word);
-                    let is_refused = match (floats, datum.value()) {
-                        (FloatElements::AnyReal, _) | (_, Value::Float(_) | Value::Single(_)) => {
-                            false
+                    let stored = match range {
+                        Some(range) => Element::encode_integer(datum, range, place),
+                        None if self.may_be_float_element(datum) => {
+                            element.encode_float(datum, place)
                         }
-                        (FloatElements::NoRatios, value) => matches!(value, Value::Ratio(..)),
-                        (FloatElements::OnlyInexact, _) => {
-                            element.range().is_none() && !is_coercing
-                        }
+                        None => None,
                     };
-                    if is_refused || element.encode(datum, place).is_none() {
-                        let (shown, name) = (datum.excerpt(), element.name());
-                        let message = message!(
-                            "element {index}, `{shown}`, does not fit a vector of `{name}`"
-                        );
-                        return Err(Error::of(ErrorKind::BadVector, message));
+                    if stored.is_none() {
+                        return Err(bad_element(index, datum, element));
                     }
                 }
-                for start in (count.max(1) * element.size()..size).step_by(element.size()) {
-                    bytes.copy_within(start - element.size()..start, start);
+                // A declared length repeats the last element.
+                for start in (items.len().max(1) * element_size..size).step_by(element_size) {
+                    bytes.copy_within(start - element_size..start, start);
                 }
                 Ok(())
             })
     }
 
-    /// `#*101`.
+    /// Whether the dialect lets a number such as `datum` be written in a vector of floating-point numbers.
+    fn may_be_float_element(&self, datum: Datum<'_>) -> bool {
+        match (self.mode().grammar.lists.float_elements, datum.value()) {
+            (FloatElements::AnyReal, _) | (_, Value::Float(_) | Value::Single(_)) => true,
+            (FloatElements::NoRatios, value) => !matches!(value, Value::Ratio(..)),
+            (FloatElements::OnlyInexact, _) => self.forced_exactness().is_some(),
+        }
+    }
+
+    /// Reads `#*101`. The position is after `#*`.
+    #[inline(never)]
     pub fn read_bits(&mut self, token: Token<'_>, is_delimited: bool) -> Step {
-        let from = self.machine.position;
-        self.machine.position = self.run_end(from, |c| {
-            matches!(c, '0' | '1') || is_delimited && !token.mode.delimits(c)
-        })?;
-        if !self
-            .input
-            .slice(from, self.machine.position)
-            .iter()
-            .all(|digit| matches!(digit, b'0' | b'1'))
-        {
+        let from = self.position;
+        let goes_on = |c| matches!(c, '0' | '1') || is_delimited && !token.mode.delimits(c);
+        self.position = self.run_end(from, goes_on)?;
+        let digits = self.text.slice(from, self.position);
+        if !digits.iter().all(|digit| matches!(digit, b'0' | b'1')) {
             return Err(self.error(
                 ErrorKind::BadVector,
                 token.start,
                 "a bit string holds only `0` and `1`",
             ));
         }
-        self.machine.text.clear();
-        self.machine
-            .text
-            .try_extend(self.input.slice(from, self.machine.position))?;
-        self.machine
-            .text
-            .iter_mut()
-            .for_each(|digit| *digit -= b'0');
-        self.atom(
-            self.store
-                .heap
-                .bytes(Element::Bit.class(), &self.machine.text)?,
-            token.start,
-        )
+        let bits = self
+            .store
+            .heap
+            .filled_bytes(Element::Bit.class(), digits.len(), |bits| {
+                for (bit, digit) in bits.iter_mut().zip(digits) {
+                    *bit = digit - b'0';
+                }
+                Ok::<_, AllocFailure>(())
+            })?;
+        self.atom(bits, token.start)
     }
 
-    /// `#${c0ffee}`.
+    /// Reads CHICKEN's `#${c0ffee}`. The position is after `#${`.
+    #[inline(never)]
     pub fn read_blob(&mut self, token: Token<'_>) -> Step {
-        let from = self.machine.position;
+        let from = self.position;
         let end = self.run_end(from, |c| c != '}')?;
-        if self.input.byte(end)?.is_none() {
+        if self.text.byte(end)?.is_none() {
             return Err(self.cut_short(
                 token.start,
                 "expected `}` to close the blob, but the input ended",
             ));
         }
-        self.machine.position = end + 1;
+        self.position = end + 1;
         let mut digits = self
-            .input
+            .text
             .slice(from, end)
             .iter()
             .filter(|byte| !byte.is_ascii_whitespace());
-        self.machine.text.clear();
+        self.machine.scratch.clear();
         while let Some(high) = digits.next() {
+            // A last digit with no partner is a byte by itself.
             let mut pair = [high].into_iter().chain(digits.next());
-            let Some(byte) = pair.try_fold(0, |byte, &digit| {
-                Some(byte * 16 + char::from(digit).to_digit(16)?)
-            }) else {
+            let add_digit = |byte: u32, &digit| Some(byte * 16 + char::from(digit).to_digit(16)?);
+            let Some(byte) = pair.try_fold(0, add_digit) else {
                 return Err(self.error(
                     ErrorKind::BadVector,
                     token.start,
                     "a blob holds only hexadecimal digits",
                 ));
             };
-            self.machine.text.try_push(byte as u8)?;
+            self.machine.scratch.try_push(byte as u8)?;
         }
-        self.atom(
-            self.store
-                .heap
-                .bytes(Element::Blob.class(), &self.machine.text)?,
-            token.start,
-        )
+        let blob = self
+            .store
+            .heap
+            .bytes(Element::Blob.class(), &self.machine.scratch)?;
+        self.atom(blob, token.start)
     }
 }

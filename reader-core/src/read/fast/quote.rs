@@ -1,127 +1,115 @@
-//! Quotes and their like: which they are, and what the skim does with those that a name or an opener follows.
+//! Quotes and their like, where a known symbol or an opener follows at once.
 
+use super::WINDOW;
 use super::skim::{Skim, bytes_at};
-use super::{SHORT_LIST, WINDOW};
 use crate::datum::{Immediate, Word};
 use crate::read::machine::frame::{Frame, Kind, State};
-use crate::scan::{ScanTable, Scanner, TokenKind};
+use crate::scan::{Scanner, TokenKind};
 
-/// The symbol that a prefix stands for, padded as a scanner needs it.
-pub(super) struct Head {
-    pub name: [u8; 32],
-    pub name_length: usize,
-    /// The length of the prefix.
-    pub length: usize,
+/// A prefix such as `'`.
+struct Prefix {
+    /// The name of the symbol that it stands for, padded as a scanner needs it.
+    name: [u8; 32],
+    name_length: usize,
+    is_two_bytes: bool,
 }
 
-impl Head {
-    const fn new(name: &str, length: usize) -> Head {
+impl Prefix {
+    const fn new(spelling: &str, name: &str) -> Prefix {
         let mut padded = [0; 32];
         padded
             .split_at_mut(name.len())
             .0
             .copy_from_slice(name.as_bytes());
-        Head {
+        Prefix {
             name: padded,
             name_length: name.len(),
-            length,
+            is_two_bytes: spelling.len() == 2,
         }
     }
 
-    /// The prefix that `bytes` start with, if any.
+    /// The prefix that `bytes` start with, if any. A byte that is not ASCII may be padding, behind which is an `@`.
     #[inline(always)]
-    pub fn of(table: &ScanTable, token_kind: TokenKind, bytes: &[u8; 48]) -> Option<&'static Head> {
-        Some(match (token_kind, bytes[1]) {
-            (TokenKind::QUOTE, _) => &const { Head::new("quote", 1) },
-            (TokenKind::QUASIQUOTE, _) => &const { Head::new("quasiquote", 1) },
-            (TokenKind::UNQUOTE, b'@') => &const { Head::new("unquote-splicing", 2) },
-            (TokenKind::UNQUOTE, ..128) => &const { Head::new("unquote", 1) },
-            (_, second)
-                if token_kind != TokenKind::SHARP
-                    || !table.has_syntax_quotes
-                    || table.dispatched.contains(second) =>
-            {
-                return None;
-            }
-            (_, b'\'') => &const { Head::new("syntax", 2) },
-            (_, b'`') => &const { Head::new("quasisyntax", 2) },
-            (_, b',') if bytes[2] != b'@' && bytes[2].is_ascii() => {
-                &const { Head::new("unsyntax", 2) }
+    fn of(kind: TokenKind, bytes: &[u8; 3]) -> Option<&'static Prefix> {
+        Some(match (kind, bytes[1]) {
+            (TokenKind::QUOTE, _) => &const { Prefix::new("'", "quote") },
+            (TokenKind::QUASIQUOTE, _) => &const { Prefix::new("`", "quasiquote") },
+            (TokenKind::UNQUOTE, b'@') => &const { Prefix::new(",@", "unquote-splicing") },
+            (TokenKind::UNQUOTE, ..128) => &const { Prefix::new(",", "unquote") },
+            (TokenKind::SHARP, b'\'') => &const { Prefix::new("#'", "syntax") },
+            (TokenKind::SHARP, b'`') => &const { Prefix::new("#`", "quasisyntax") },
+            (TokenKind::SHARP, b',') if bytes[2] != b'@' && bytes[2].is_ascii() => {
+                &const { Prefix::new("#,", "unsyntax") }
             }
             _ => return None,
         })
     }
 }
 
-impl<S: Scanner, const MANNER: u8> Skim<'_, S, MANNER> {
+impl<S: Scanner, const VARIANT: u8> Skim<'_, S, VARIANT> {
     /// Reads a prefix and the known symbol or the opener after it, and gives their length. Two frames must be free.
     #[inline(always)]
-    pub fn quotation(&mut self, head: &Head, window: &[u8; WINDOW], at: usize) -> Option<usize> {
-        let next = at + (head.length & 3);
+    pub fn quotation(
+        &mut self,
+        kind: TokenKind,
+        window: &[u8; WINDOW],
+        at: usize,
+    ) -> Option<usize> {
+        let prefix = Prefix::of(kind, bytes_at(window, at))?;
+        let start = self.offset + at;
+        let next = at + 1 + usize::from(prefix.is_two_bytes);
         let id = self
-            .lookup
-            .find(self.scanner, &head.name, head.name_length)?;
-        let first = self.placed(
+            .symbols
+            .find(self.scanner, &prefix.name, prefix.name_length)?;
+        let head = self.located(
             Word::named(Immediate::Symbol, id, self.stamp),
-            self.offset + at,
+            start,
             next,
             0,
         )?;
-        let token_kind = self.table.token_kinds[usize::from(window[next])];
-        if token_kind.is_open() {
-            self.push(first)?;
+
+        let next_kind = self.table.kind_of(window[next]);
+        if next_kind.is_open() {
+            let frame = Frame::new(Kind::Prefix, State::AwaitsDatum, 0, self.value_count, start);
+            self.push(head)?;
             self.depth += 1;
-            self.frames[self.depth] = Frame::new(
-                Kind::Prefix,
-                State::AwaitsDatum,
-                0,
-                self.top - 1,
-                self.offset + at,
-            );
-            return self
-                .open(token_kind.shape_bits(), next)
-                .map(|()| next + 1 - at);
-        } else if !token_kind.is_symbol() {
+            self.frames[self.depth] = frame;
+            self.open(next_kind.shape_bits(), next)?;
+            return Some(next + 1 - at);
+        }
+        if !next_kind.is_symbol() {
             return None;
         }
-        let length = self.scanner.plain_run(bytes_at(window, next));
-        let symbol = self.known_name(Immediate::Symbol, bytes_at(window, next), length)?;
-        let items = [
-            first,
-            self.placed(symbol, self.offset + next, next + length, 0)?,
-        ];
-        let list = self
-            .heap
-            .short_list(&items, 2, self.frames[self.depth].is_collecting_list())?;
-        self.push_atom(list, at, next + length - at)
-            .map(|()| next + length - at)
+        let name_length = self.scanner.plain_run(bytes_at(window, next));
+        let end = next + name_length;
+        let symbol = self.known_name(Immediate::Symbol, bytes_at(window, next), name_length)?;
+        let items = [head, self.located(symbol, self.offset + next, end, 0)?];
+        let is_private = self.frames[self.depth].is_collecting_list();
+        let list = self.heap.short_list(&items, 2, is_private)?;
+        self.push_atom(list, at, end - at)?;
+        Some(end - at)
     }
 
-    /// Ends a short list and its prefix, if what is around them collects.
+    /// Ends a short list and its prefix, if the frame around them collects.
     #[inline(always)]
     pub fn close_quoted(&mut self, shape: u8, at: usize) -> Option<()> {
         let &[outer, prefix, frame] = self
             .frames
             .get(self.depth.wrapping_sub(2)..)?
             .first_chunk()?;
-        if !(frame.is_plain_list(shape) && outer.collects()) {
+        if !frame.is_plain_list(shape) || !outer.collects() {
             return None;
         }
-        let (&first, items) = self.values.get(prefix.base as usize..)?.split_first()?;
-        let list = match self.top.wrapping_sub(frame.base as usize) {
-            0 => Word::EMPTY_LIST,
-            length @ ..=SHORT_LIST => {
-                self.heap
-                    .short_list::<SHORT_LIST>(items.first_chunk()?, length, false)?
-            }
-            _ => return None,
-        };
-        let items = [first, self.placed(list, frame.start, at + 1, shape)?];
+        let base = prefix.base as usize;
+        let head = *self.values.get(base)?;
+        let list = self.short_list(frame.base as usize, false)?;
+        let items = [head, self.located(list, frame.start, at + 1, shape)?];
         let quoted = self
             .heap
             .short_list(&items, 2, outer.is_collecting_list())?;
-        self.values[prefix.base as usize] = self.placed(quoted, prefix.start, at + 1, 0)?;
-        (self.top, self.depth) = (prefix.base as usize + 1, self.depth - 2);
+        self.values[base] = self.located(quoted, prefix.start, at + 1, 0)?;
+        self.value_count = base + 1;
+        self.depth -= 2;
         Some(())
     }
 }

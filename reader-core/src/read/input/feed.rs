@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::error::{AllocFailure, Error};
-use crate::read::reader::{Reader, misuse};
+use crate::read::reader::Reader;
+use crate::read::state::misuse;
 use crate::source::Input;
 
 impl<'t> Reader<'t> {
@@ -46,16 +47,15 @@ impl<'t> Reader<'t> {
     fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         let state = &mut *self.state;
         // An arena counts only while a datum is pinned to it, since otherwise the next read may use another.
-        let allocator = &state.machine.env.allocator;
-        let _joined = state
-            .pinned
-            .as_ref()
-            .map(|store| allocator.join(store.allocator()));
-        state.window.append(chunk, is_last)?;
+        let mut append = || state.window.append(chunk, is_last);
+        match &state.input.pinned_arena {
+            Some(store) => state.env.allocator.joined_with(store.allocator(), append)?,
+            None => append()?,
+        }
         if !state.window.decoder.is_idle() {
             state
-                .machine
                 .env
+                .input
                 .transcoded
                 .set(state.window.decoder.foreign());
         }
@@ -97,9 +97,12 @@ impl<'t> Reader<'t> {
     /// is transcoded or was not fed.
     pub fn take_back(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         self.take_back_with(|[first, second]| {
-            out.try_reserve(first.len() + second.len())
-                .map(|()| out.extend(first.iter().chain(second)))
-                .is_ok()
+            if out.try_reserve(first.len() + second.len()).is_err() {
+                return false;
+            }
+            out.extend_from_slice(first);
+            out.extend_from_slice(second);
+            true
         })
     }
 
@@ -108,24 +111,26 @@ impl<'t> Reader<'t> {
     pub fn take_back_with(&mut self, take: impl FnOnce([&[u8]; 2]) -> bool) -> Result<(), Error> {
         let state = &mut *self.state;
         let is_mid_token =
-            state.ran_out_of_input && state.window.has_code_from(state.machine.position);
+            state.input.ran_out() && state.window.has_code_from(state.machine.input.position);
         let is_unfinished = state.machine.is_mid_datum() || is_mid_token;
         if self.borrowed.is_some() || is_unfinished || state.window.decoder.foreign().is_some() {
             return Err(misuse(
                 "only fed UTF-8 can be taken back, and only between datums",
             ));
         }
-        state.window.take_back(state.machine.position, |pieces| {
-            take(pieces).then_some(()).ok_or(AllocFailure::System)
-        })?;
-        state.machine.abandon();
-        state.machine.partial_token = Default::default();
         state
-            .machine
+            .window
+            .take_back(state.machine.input.position, |pieces| {
+                take(pieces).then_some(()).ok_or(AllocFailure::System)
+            })?;
+        state.machine.abandon(&state.env);
+
+        state
             .env
+            .input
             .lines
             .borrow_mut()
-            .forget_after(state.machine.position);
+            .forget_after(state.machine.input.position);
         Ok(())
     }
 }

@@ -3,12 +3,54 @@
 use super::switch::LentRead;
 use crate::datum::Arena;
 use crate::error::Error;
-use crate::read::reader::{Progress, Reader, misuse};
+use crate::read::reader::{Progress, Reader};
+use crate::read::state::{State, misuse};
 use crate::source::Units;
 use crate::span::Location;
 
-/// The most units that are drawn before the reader has shown that it needs them.
+/// The most units that are copied before the reader has shown that it needs them.
 const MOST_COPIED: usize = 2048;
+
+const LEAST_COPIED: usize = 8;
+
+impl State {
+    /// Copies up to `count` units from the index `from` into the window, and gives the index after them.
+    #[inline(always)]
+    fn copy_units(
+        &mut self,
+        arena: &Arena,
+        units: Units<'_>,
+        from: usize,
+        count: usize,
+    ) -> Result<usize, Error> {
+        // A unit becomes at most four bytes.
+        if !self.window.has_room(4 * count + 128) {
+            self.drop_used_text(false);
+        }
+        self.env
+            .allocator
+            .joined_with(arena.0.allocator(), || self.window.draw(units, from, count))
+    }
+
+    /// Drops the copied text that the machine has not consumed, and gives how many of the units it has consumed.
+    /// The `copied` units start at the offset `start`.
+    #[inline(always)]
+    fn give_back_unread(&mut self, units: Units<'_>, start: usize, copied: usize) -> usize {
+        let text = self.window.input(None);
+        let end = self.machine.input.position.max(start);
+        let is_a_byte_each = text.end() - start == copied;
+        let consumed = if is_a_byte_each {
+            end - start
+        } else {
+            copied - units.count_of(text.from(end))
+        };
+        self.window.truncate(end);
+        self.machine.token.partial_token = Default::default();
+        self.env.input.lines.borrow_mut().forget_after(end);
+        self.env.input.has_ended.set(false);
+        consumed
+    }
+}
 
 impl Reader<'_> {
     /// As [`poll`](Reader::poll), taking input from `units`, which are borrowed for this call alone. `is_last`
@@ -39,55 +81,37 @@ impl Reader<'_> {
     ) -> (Result<Progress<'a>, Error>, usize) {
         let state = &mut *self.state;
         if state.window.is_complete || !state.window.decoder.assume_utf8() {
-            return (
-                Err(misuse(
-                    "text can be lent only to an unfinished input that is not transcoded",
-                )),
-                0,
-            );
+            let error =
+                misuse("text can be lent only to an unfinished input that is not transcoded");
+            return (Err(error), 0);
         }
-        state.last_lent = None;
-        let (start, mut drawn, mut most) =
-            (state.window.input(None).end(), 0, state.copy_size_hint + 8);
+        state.input.last_lent = None;
+        let start = state.window.input(None).end();
+        // The units are copied in growing batches, until the machine has enough of them.
+        let mut copied = 0;
+        let mut batch = state.copy_size_hint + LEAST_COPIED;
         let progress = loop {
-            let state = &mut *self.state;
-            let drawing = if state.window.has_room(4 * most + 128) {
-                state.window.draw(units, drawn, most)
-            } else {
-                state.drop_used_text(false);
-                let _joined = state.machine.env.allocator.join(arena.0.allocator());
-                state.window.draw(units, drawn, most)
-            };
-            match drawing {
-                Ok(index) => drawn = index,
-                Err(error) => return (Err(error), drawn),
+            match self.state.copy_units(arena, units, copied, batch) {
+                Ok(end) => copied = end,
+                Err(error) => return (Err(error), copied),
             }
-            state.window.is_complete = is_last && drawn == units.len();
+            self.state.window.is_complete = is_last && copied == units.len();
             match self.poll(arena) {
-                Ok(Progress::NeedMore) if drawn < units.len() => {
-                    most = (4 * most).clamp(128, MOST_COPIED)
+                Ok(Progress::NeedMore) if copied < units.len() => {
+                    batch = (4 * batch).clamp(128, MOST_COPIED)
                 }
-                Ok(Progress::NeedMore) => return (Ok(Progress::NeedMore), drawn),
+                Ok(Progress::NeedMore) => return (Ok(Progress::NeedMore), copied),
                 progress => break progress,
             }
         };
         let state = &mut *self.state;
-        let (input, end) = (state.window.input(None), state.machine.position.max(start));
-        let consumed = if input.end() - start == drawn {
-            end - start
-        } else {
-            drawn - units.count_of(input.from(end))
-        };
-        state.window.truncate(end);
-        state.machine.partial_token = Default::default();
-        state.machine.env.lines.borrow_mut().forget_after(end);
-        state.machine.env.has_ended.set(false);
+        let consumed = state.give_back_unread(units, start, copied);
         let may_look_like_a_start = match units.first_byte_at(consumed) {
-            Some(next) => matches!(next, b'#' | 0xef),
+            Some(next) => next == b'#' || next == "\u{feff}".as_bytes()[0],
             None => !is_last,
         };
         let has_ended = matches!(progress, Ok(Progress::End));
-        state.last_lent = Some(LentRead::new(may_look_like_a_start, has_ended));
+        state.input.last_lent = Some(LentRead::new(may_look_like_a_start, has_ended));
         state.copy_size_hint = (state.copy_size_hint / 2 + consumed).min(MOST_COPIED);
         (progress, consumed)
     }
@@ -107,8 +131,8 @@ impl Reader<'_> {
         }
         Ok(self
             .state
-            .machine
             .env
+            .input
             .lines
             .borrow_mut()
             .set(self.position(), location)?)

@@ -4,7 +4,8 @@ use std::io;
 
 use crate::datum::{Arena, Datum};
 use crate::error::Error;
-use crate::read::reader::{Progress, Reader, misuse};
+use crate::read::reader::{Progress, Reader};
+use crate::read::state::misuse;
 
 const CHUNK: usize = 64 << 10;
 
@@ -33,15 +34,15 @@ impl Reader<'_> {
 
     /// Feeds what one `read` of `stream` gives, or finishes the input if the stream has ended.
     pub fn feed_from(&mut self, stream: &mut impl io::Read) -> Result<(), Error> {
-        self.state.chunk.try_resize(CHUNK, 0)?;
-        let mut chunk = self.state.chunk.take();
+        self.state.stream_chunk.try_resize(CHUNK, 0)?;
+        let mut chunk = self.state.stream_chunk.take();
         let fed = match stream.read(&mut chunk) {
             Ok(0) => self.finish(),
             Ok(count) => self.feed(&chunk[..count]),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
             Err(error) => Err(error.into()),
         };
-        self.state.chunk = chunk;
+        self.state.stream_chunk = chunk;
         fed
     }
 }

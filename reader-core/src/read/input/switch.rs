@@ -11,11 +11,12 @@ use portable_atomic::{AtomicU64, Ordering};
 use super::directives::{Contents, Directives};
 use crate::allocation::{AllocFailure, Local};
 use crate::error::Error;
-use crate::read::reader::{Reader, State, misuse};
-use crate::read::recovery::Recovery;
+use crate::read::machine::InputState;
+use crate::read::reader::Reader;
+use crate::read::state::{State, misuse};
 use crate::source::{Lines, Window};
 use crate::span::Location;
-use crate::syntax::{Limit, Mode};
+use crate::syntax::Limit;
 
 /// The most inputs that a reader keeps parked. A host never says that it has closed a port, so old ones must go.
 const MOST_PARKED: usize = 256;
@@ -57,16 +58,14 @@ pub(crate) struct Parked {
     ticket: Directives,
     window: Window,
     lines: Lines,
-    position: usize,
-    mode: Local<Mode>,
-    recovery: Recovery,
+    input: InputState,
 }
 
 impl State {
     /// The ticket that has been given out for the current input, if any.
     #[inline]
     pub(crate) fn ticket(&self) -> Option<Directives> {
-        self.last_lent.as_ref()?.ticket.get()
+        self.input.last_lent.as_ref()?.ticket.get()
     }
 
     /// Keeps the current input for when its ticket comes back. If it cannot be kept, that is an error then.
@@ -77,7 +76,7 @@ impl State {
         if machine.is_mid_datum() {
             return Ok(());
         }
-        let most_bytes = machine.env.options.limits.get(Limit::Memory) / 4;
+        let most_bytes = self.env.options.limits.get(Limit::Memory) / 4;
         let bytes = |parked: &[Parked]| {
             parked
                 .iter()
@@ -88,14 +87,15 @@ impl State {
             self.parked.remove(0);
         }
         self.parked.try_reserve(1)?;
-        let lines = machine.env.lines.borrow().fork()?;
+        let lines = self.env.input.lines.borrow().fork()?;
+        let fresh = InputState::new(machine.modes.initial.clone(), &self.env.allocator);
+        let mut input = core::mem::replace(&mut machine.input, fresh);
+        input.comments.take();
         self.parked.try_push(Parked {
             ticket,
             window: self.window.take(),
             lines,
-            position: machine.position,
-            mode: machine.mode.clone(),
-            recovery: core::mem::take(&mut machine.recovery),
+            input,
         })
     }
 
@@ -109,32 +109,30 @@ impl State {
             self.window.decoder.refusal = Some(error.clone());
             return Err(error);
         };
-        let input = self.parked.remove(index);
-        self.window = input.window;
-        self.settled = input.position;
-        self.machine.env.lines.replace(input.lines);
-        self.machine.position = input.position;
-        self.machine.origin = Some(0);
-        self.machine.mode = input.mode;
-        self.machine.recovery = input.recovery;
+        let parked = self.parked.remove(index);
+        self.window = parked.window;
+        self.env.input.lines.replace(parked.lines);
+        self.input.last_datum_end = parked.input.position;
+        self.machine.input = parked.input;
         Ok(())
     }
 
     /// Whether nothing of the input has been given yet.
     fn is_blank(&self) -> bool {
-        self.machine.origin.is_none()
+        self.machine.input.origin.is_none()
             && self.window.input(None).end() == 0
             && !self.window.is_complete
     }
 
     fn set_syntax_changes(&mut self, changes: u64) -> Result<(), Error> {
         let machine = &mut self.machine;
-        machine.mode = if changes == 0 {
-            machine.first_mode.clone()
+        machine.input.mode = if changes == 0 {
+            machine.modes.initial.clone()
         } else {
-            machine.mode_for(
+            machine.modes.get(
                 machine
-                    .first_mode
+                    .modes
+                    .initial
                     .syntax
                     .with_directives(changes)
                     .ok_or_else(unknown_number)?,
@@ -157,30 +155,32 @@ impl Reader<'_> {
     #[inline]
     pub fn directives(&self) -> Directives {
         let (state, machine) = (&*self.state, &self.state.machine);
-        let changes = if Local::ptr_eq(&machine.mode, &machine.first_mode) {
+        let changes = if Local::ptr_eq(&machine.input.mode, &machine.modes.initial) {
             0
         } else {
             machine
+                .input
                 .mode
                 .syntax
-                .directives_since(&machine.first_mode.syntax)
+                .directives_since(&machine.modes.initial.syntax)
         };
         let number = Directives::of_changes(changes);
-        let Some(read) = &state.last_lent else {
+        let Some(read) = &state.input.last_lent else {
             return number;
         };
-        if state.ran_out_of_input || machine.frames.len > 1 {
+        if state.input.ran_out() || machine.datum.frames.len > 1 {
             return number;
         }
-        let lookahead = self.input().from(machine.position);
-        let is_recovering = !read.has_ended && machine.recovery.looks_past(machine.position);
-        if is_recovering || !machine.spliced.is_empty() {
+        let lookahead = self.input().from(machine.input.position);
+        let is_recovering =
+            !read.has_ended && machine.input.recovery.looks_past(machine.input.position);
+        if is_recovering || !machine.datum.spliced.is_empty() {
             return read.ticket();
         }
         if !lookahead.is_empty() {
             return Directives::with_lookahead(changes, lookahead).unwrap_or_else(|| read.ticket());
         }
-        let has_started = machine.position > 0 || machine.is_continuation;
+        let has_started = machine.input.position > 0 || machine.input.is_continuation;
         if has_started && read.may_look_like_a_start {
             number.started()
         } else {
@@ -215,7 +215,7 @@ impl Reader<'_> {
                 ));
             }
         }
-        state.machine.is_continuation |= is_blank && directives.has_started();
+        state.machine.input.is_continuation |= is_blank && directives.has_started();
         Ok(())
     }
 
@@ -250,10 +250,10 @@ impl Reader<'_> {
         location: Option<Location>,
     ) -> Result<(), Error> {
         let is_same_input =
-            self.state.ticket() == Some(directives) && self.state.machine.frames.len == 1;
+            self.state.ticket() == Some(directives) && self.state.machine.datum.frames.len == 1;
         if !is_same_input {
             self.restart();
-            self.state.machine.is_continuation = directives.has_started();
+            self.state.machine.input.is_continuation = directives.has_started();
             if !directives.is_plain() {
                 self.set_directives(directives)?;
             }
@@ -261,7 +261,7 @@ impl Reader<'_> {
         let Some(location) = location else {
             return Ok(());
         };
-        self.state.machine.is_continuation |= location != Location::new(1, 0, 1);
+        self.state.machine.input.is_continuation |= location != Location::new(1, 0, 1);
         self.set_location(location)
     }
 }

@@ -1,255 +1,238 @@
-//! Reads one token of any kind, by the role of its first character.
+//! Reads one token of any kind, by the role that the mode gives its first character.
 
-use super::frame::{Kind, State};
+use super::frame::{Frame, Kind, State};
 use super::{Parser, Step, Stop};
-use crate::datum::Word;
 use crate::error::{Error, ErrorKind};
 use crate::extension::Answer;
 use crate::source::More;
-use crate::span::Shape;
-use crate::syntax::grammar::{Form, Row};
 use crate::syntax::{Feature, Mode, Role};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
-/// A token's first character, which is not in the input when a nested read supplied it.
+/// The start of the token that is being read.
 #[derive(Clone, Copy)]
 pub(crate) struct Token<'m> {
+    /// Its first character. If a nested read supplied that, it is not in the input, and `start` equals `after`.
     pub c: char,
     pub start: usize,
     /// The offset after `c`.
     pub after: usize,
+    /// The mode that it is read in.
     pub mode: &'m Mode,
 }
 
 impl Parser<'_> {
-    #[inline(never)]
-    pub fn read_token(&mut self) -> Step {
-        if self.machine.origin.is_none() {
-            if self.machine.position == 0
-                && !self.machine.is_continuation
-                && self.input.has(0, BYTE_ORDER_MARK)?
-            {
-                self.machine.position = BYTE_ORDER_MARK.len();
-            }
-            self.machine.origin = Some(self.machine.position);
-        }
-        let frame = self.top();
-        if frame.kind == Kind::Postfix && frame.state == State::ChecksEachToken {
-            return self.look_for_postfix();
-        }
-        let first_mode = self
-            .machine
-            .invocations
-            .last()
-            .and_then(|macro_| macro_.first_mode.as_ref());
-        let mode = first_mode
-            .filter(|_| frame.kind == Kind::Macro)
-            .unwrap_or(&self.machine.mode)
-            .clone();
-        if let Some(c) = self
-            .machine
-            .start_char
-            .take()
-            .filter(|&c| mode.role(c) != Role::Space)
-        {
-            let after = self.machine.position;
-            let before = after.saturating_sub(c.len_utf8()).max(self.input.base);
-            let was_written =
-                self.input.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
-            let step = self.dispatch(Token {
-                c,
-                start: if was_written { before } else { after },
-                after,
-                mode: &mode,
-            });
-            if matches!(step, Err(Stop::More)) {
-                (self.machine.start_char, self.machine.position) = (Some(c), after);
-            }
-            return step;
-        }
-        if let Some(step) = self.mend() {
-            return step;
-        }
-        self.skip_whitespace(&mode)?;
-        if let Some(step) = self.mend() {
-            return step;
-        }
-        let start = self.machine.position;
-        let Some(next) = self.input.char(start)? else {
-            return self.end_of_input();
+    /// Reads the next token in the mode in force.
+    #[inline(always)]
+    pub(super) fn read_token(&mut self) -> Step {
+        let mode = self.mode().clone();
+        let step = match self.next_token(&mode)? {
+            Some(token) => self.consume(token),
+            None => self.end_of_input(),
         };
-        let token = Token {
-            c: next.c,
-            start,
-            after: next.end,
-            mode: &mode,
-        };
-        if self.machine.recovery.is_repairing() && self.indentation_closes(token)? {
-            return self.force_close();
-        }
-        self.machine.position = next.end;
-        self.machine.last_start = start;
-        let comments = self.machine.recovery.comments_seen;
-        let step = self.dispatch(token);
-        match step {
-            Err(Stop::More) => self.machine.position = start,
-            _ if comments == self.machine.recovery.comments_seen => {
-                self.machine.recovery.code_end = self.machine.position
-            }
-            _ => {}
+        self.end_token(step)
+    }
+
+    /// Forgets the searches for a token's end, unless that token waits for more input.
+    #[inline(always)]
+    pub(super) fn end_token(&mut self, step: Step) -> Step {
+        if !matches!(step, Err(Stop::More)) {
+            self.machine.token.searches.clear();
         }
         step
     }
 
-    #[inline]
-    pub fn skip_whitespace(&mut self, mode: &Mode) -> Result<(), More> {
-        while let Some(next) = self
-            .input
-            .char(self.machine.position)?
-            .filter(|next| mode.role(next.c) == Role::Space)
-        {
-            self.machine.position = next.end;
+    /// Skips whitespace, and gives the token that starts there. It is `None` at the end of the input.
+    #[inline(always)]
+    fn next_token<'m>(&mut self, mode: &'m Mode) -> Result<Option<Token<'m>>, More> {
+        while let Some(next) = self.text.char(self.position)? {
+            if mode.role(next.c) != Role::Space {
+                return Ok(Some(Token {
+                    c: next.c,
+                    start: self.position,
+                    after: next.end,
+                    mode,
+                }));
+            }
+            self.position = next.end;
         }
+        Ok(None)
+    }
+
+    /// Reads a token of the input. If the input runs out inside it, the position goes back to its start.
+    #[inline(always)]
+    fn consume(&mut self, token: Token<'_>) -> Step {
+        self.position = token.after;
+        self.machine.datum.last_start = token.start;
+        let step = self.dispatch(token);
+        if matches!(step, Err(Stop::More)) {
+            self.position = token.start;
+        }
+        step
+    }
+
+    /// Reads the first token of the input, a token for a nested read or a postfix form, or one during a repair.
+    pub(super) fn read_special_token(&mut self, frame: Frame) -> Step {
+        if self.machine.input.origin.is_none() {
+            self.skip_byte_order_mark()?;
+        }
+        if frame.kind == Kind::Postfix && frame.state == State::ChecksEachToken {
+            return self.look_for_postfix();
+        }
+        let innermost = self.machine.datum.invocations.last();
+        let mode = match innermost.and_then(|invocation| invocation.first_mode.as_ref()) {
+            Some(first_mode) if frame.kind == Kind::Macro => first_mode.clone(),
+            _ => self.mode().clone(),
+        };
+        match self.machine.token.start_char.take() {
+            Some(c) if mode.role(c) != Role::Space => self.read_from_start_char(c, &mode),
+            _ => self.read_token_with_repairs(&mode),
+        }
+    }
+
+    fn skip_byte_order_mark(&mut self) -> Result<(), More> {
+        let is_at_start = self.position == 0 && !self.machine.input.is_continuation;
+        if is_at_start && self.text.has(0, BYTE_ORDER_MARK)? {
+            self.position = BYTE_ORDER_MARK.len();
+        }
+        self.machine.input.origin = Some(self.position);
         Ok(())
     }
 
-    /// The position is after the token's first character, and each reader moves it to the token's end.
+    /// Reads a token as if `c` came just before the position.
+    fn read_from_start_char(&mut self, c: char, mode: &Mode) -> Step {
+        let after = self.position;
+        // A macro often gives back the character that called it. The token's place then includes that character.
+        let before = after.saturating_sub(c.len_utf8()).max(self.text.base);
+        let was_written = self.text.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
+        let start = if was_written { before } else { after };
+        let step = self.dispatch_out_of_line(Token {
+            c,
+            start,
+            after,
+            mode,
+        });
+        if matches!(step, Err(Stop::More)) {
+            self.machine.token.start_char = Some(c);
+            self.position = after;
+        }
+        step
+    }
+
+    /// Reads the next token, unless recovery has a closer to add or to drop first.
+    fn read_token_with_repairs(&mut self, mode: &Mode) -> Step {
+        if let Some(step) = self.mend() {
+            return step;
+        }
+        let token = self.next_token(mode)?;
+        if let Some(step) = self.mend() {
+            return step;
+        }
+        let Some(token) = token else {
+            return self.end_of_input();
+        };
+        if self.machine.input.recovery.is_repairing() && self.indentation_closes(token)? {
+            return self.force_close();
+        }
+        self.position = token.after;
+        self.machine.datum.last_start = token.start;
+        let comments_before = self.machine.input.recovery.comments_seen;
+        let step = self.dispatch_out_of_line(token);
+        if matches!(step, Err(Stop::More)) {
+            self.position = token.start;
+        } else if self.machine.input.recovery.comments_seen == comments_before {
+            self.machine.input.recovery.code_end = self.position;
+        }
+        step
+    }
+
+    /// One copy of [`Parser::dispatch`] for all the special steps.
+    #[inline(never)]
+    fn dispatch_out_of_line(&mut self, token: Token<'_>) -> Step {
+        self.dispatch(token)
+    }
+
+    /// The position is after the token's first character, and each construct moves it to the token's end.
+    #[inline(always)]
     fn dispatch(&mut self, token: Token<'_>) -> Step {
         match token.mode.role(token.c) {
             Role::Space => Ok(None),
             Role::Open(shape) => self.open_list(token, shape),
             Role::Close(shape) => self.close(token, shape),
             Role::String => self.read_string(token),
-            Role::Quote => self.prefix(Kind::Prefix, "quote", token.start),
-            Role::Quasiquote => self.quasi_prefix("quasiquote", token),
-            Role::Unquote => {
-                let name = if self.eat(b'@')? {
-                    "unquote-splicing"
-                } else {
-                    "unquote"
-                };
-                self.quasi_prefix(name, token)
-            }
+            Role::Quote => self.open_prefix(Kind::Prefix, "quote", token.start),
+            Role::Quasiquote => self.read_quasiquote(token),
+            Role::Unquote => self.read_unquote(token),
+            Role::Prefix => self.read_added_prefix(token),
             Role::Semicolon => self.line_comment(token),
             Role::Sharp => self.read_sharp(token),
             Role::Reserved => Err(self.misplaced_backslash(token)),
-            Role::WholeSymbol => self.atom(
-                self.build
-                    .symbol_word(token.c.encode_utf8(&mut [0; 4]).as_bytes())?,
-                token.start,
-            ),
-            Role::Prefix => {
-                match self.longest(
-                    &token.mode.syntax,
-                    token.mode.syntax.added_abbreviations(token.c),
-                )? {
-                    Some(Row {
-                        spelling,
-                        meaning: Form::Abbreviation(head),
-                        ..
-                    }) => {
-                        self.machine.position += spelling.len();
-                        self.prefix(Kind::Prefix, head, token.start)
-                    }
-                    _ => self.read_symbol_or_number(token),
-                }
-            }
-            Role::Dot
-                if token.mode.has(Feature::Cdot)
-                    || self.is_delimited(token.mode, token.after)? =>
-            {
-                self.dot(token)
-            }
-            Role::Bar | Role::Backslash | Role::Dot | Role::Constituent => {
+            Role::WholeSymbol => self.read_one_char_symbol(token),
+            Role::Dot if token.mode.has(Feature::Cdot) => self.dot(token),
+            Role::Dot if self.is_delimited(token.mode, token.after)? => self.dot(token),
+            Role::Dot | Role::Bar | Role::Backslash | Role::Constituent => {
                 self.read_symbol_or_number(token)
             }
-            // A macro for unmapped characters does not take the dot of a pair.
-            Role::Macro
-                if token.mode.is_dot(token.c)
-                    && self.follows_an_element()
-                    && self.is_delimited(token.mode, token.after)? =>
-            {
-                self.dot(token)
-            }
-            Role::Macro => match token.mode.macro_of(token.c) {
-                Some(action) => self.start_macro(action.clone(), token.c, token.start, None),
-                None => self.read_symbol_or_number(token),
-            },
+            Role::Macro => self.read_macro_char(token),
         }
+    }
+
+    #[inline(never)]
+    fn read_macro_char(&mut self, token: Token<'_>) -> Step {
+        // A macro for unmapped characters does not take the dot of a pair.
+        let may_be_dot = token.mode.is_dot(token.c) && self.follows_an_element();
+        if may_be_dot && self.is_delimited(token.mode, token.after)? {
+            return self.dot(token);
+        }
+        match token.mode.macro_of(token.c) {
+            Some(action) => self.start_macro(action.clone(), token.c, token.start, None),
+            None => self.read_symbol_or_number(token),
+        }
+    }
+
+    #[inline(never)]
+    fn end_of_input(&mut self) -> Step {
+        let frame = self.top();
+        match frame.kind {
+            Kind::Root => Err(Stop::End),
+            Kind::Macro => {
+                self.answer(Ok(Answer::End));
+                Ok(None)
+            }
+            _ => self.recover_at_end(self.unfinished(frame)),
+        }
+    }
+
+    /// The error for a frame that is still open at the end of the input.
+    #[cold]
+    fn unfinished(&self, frame: Frame) -> Error {
+        let opened = frame.describe();
+        let message = if frame.kind.has_closer() {
+            let closer = frame.shape().closer();
+            message!("expected `{closer}` to close {opened}, but the input ended")
+        } else {
+            message!("expected a datum after {opened}, but the input ended")
+        };
+        Error::of(ErrorKind::UnexpectedEnd, message)
+            .at(self.span_from(frame.start))
+            .related_to(frame.opener())
+    }
+
+    pub fn skip_whitespace(&mut self, mode: &Mode) -> Result<(), More> {
+        self.next_token(mode).map(drop)
     }
 
     /// Consumes `byte` if it comes next.
+    #[inline]
     pub fn eat(&mut self, byte: u8) -> Result<bool, More> {
-        let found = self.input.byte(self.machine.position)? == Some(byte);
-        self.machine.position += usize::from(found);
-        Ok(found)
+        let is_next = self.text.byte(self.position)? == Some(byte);
+        self.position += usize::from(is_next);
+        Ok(is_next)
     }
 
-    /// Whether a delimiter or the end of the input is at `at`.
+    /// Whether a delimiter or the end of the input is at the offset `at`.
+    #[inline]
     pub fn is_delimited(&self, mode: &Mode, at: usize) -> Result<bool, More> {
-        Ok(self
-            .input
-            .char(at)?
-            .is_none_or(|next| mode.delimits(next.c)))
-    }
-
-    /// Opens `(name datum)`.
-    pub fn prefix(&mut self, kind: Kind, name: &str, start: usize) -> Step {
-        let head = self.locate(
-            self.build.symbol_word(name.as_bytes())?,
-            start,
-            Shape::Round,
-        )?;
-        self.push_frame(kind, State::AwaitsDatum, Shape::Round, start, &[head])
-    }
-
-    /// Finishes a token that stands for `(head operand …)`.
-    pub fn headed_list(&self, head: &str, operands: &[Word], start: usize) -> Step {
-        let mut items = self.build.gather(
-            [self.build.symbol_word(head.as_bytes())?]
-                .iter()
-                .chain(operands)
-                .copied(),
-        )?;
-        for item in items.iter_mut() {
-            *item = self.locate(*item, start, Shape::Round)?;
-        }
-        self.atom(self.build.list_word(&items)?, start)
-    }
-
-    fn quasi_prefix(&mut self, name: &str, token: Token<'_>) -> Step {
-        if !token.mode.has(Feature::AcceptQuasiquote) {
-            return Err(self.disabled(
-                Feature::AcceptQuasiquote,
-                token.start,
-                &message!("`{name}`"),
-            ));
-        }
-        self.prefix(Kind::Prefix, name, token.start)
-    }
-
-    fn end_of_input(&mut self) -> Step {
-        let frame = self.top();
-        let message = match frame.kind {
-            Kind::Root => return Err(Stop::End),
-            Kind::Macro => {
-                self.answer(Ok(Answer::End));
-                return Ok(None);
-            }
-            kind if kind.has_closer() => {
-                message!(
-                    "expected `{}` to close {}, but the input ended",
-                    frame.shape().closer(),
-                    frame.describe()
-                )
-            }
-            _ => message!(
-                "expected a datum after {}, but the input ended",
-                frame.describe()
-            ),
-        };
-        let error = Error::of(ErrorKind::UnexpectedEnd, message).at(self.span_from(frame.start));
-        self.recover_at_end(error.related_to(frame.opener()))
+        Ok(self.text.char(at)?.is_none_or(|next| mode.delimits(next.c)))
     }
 }

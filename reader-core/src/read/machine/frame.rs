@@ -1,70 +1,87 @@
-//! The explicit stack: one frame for each construct that is open.
+//! Frames: the machine has one for each construct that is open, so nesting costs no native stack.
 
-use core::ops::{Deref, DerefMut};
-
-use crate::allocation::{Buffer, Metered};
-
-use crate::error::AllocFailure;
 use crate::span::{Shape, Span};
 
 /// What a frame is building. Its parts so far are on the value stack, from its base up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Kind {
-    List,
-    /// Its first value is the declared length, or `#f`.
+    List = 0,
+    /// A vector. Its first value is the declared length, or `#f`.
     Vector,
-    /// As a vector, with the element type as its second value.
+    /// A vector of one number type. Its first values are the declared length or `#f`, and the type.
     Uniform,
-    /// Its first values are the element type and the bounds that were written.
+    /// An array. Its first values are the element type and the bounds that were written.
     Array,
     Prefab,
-    /// Its first value is the equality.
+    /// A hash table. Its first value is the equality, and then come keys and values in turn.
     Table,
-    /// A `(key . value)` in a table. It leaves both on the value stack.
+    /// A `(key . value)` in a table. When it closes, both stay on the value stack for the table.
     Entry,
-    /// A quote or the like. Its value is the head symbol.
+    /// A quote or another abbreviation. Its value is the symbol that heads the list, such as `quote`.
     Prefix,
-    /// Likewise, where a symbol may end in `:output`.
+    /// A prefix of Guix's G-expressions, after which a symbol may end in `:output`.
     OutputPrefix,
-    /// Its value is the label's index.
+    /// `#n=`. Its value is the label's index.
     Label,
+    /// `#&`.
     Box,
+    /// `#;`.
     DatumComment,
     /// `#ci` or `#cs`.
     Case,
     /// A `#:` that takes any spelling of a symbol.
     Keyword,
-    /// A datum that `.field` or `(arguments)` may yet follow.
+    /// A datum that `.field` or `(arguments)` may yet follow. Its value is that datum.
     Postfix,
+    /// A running reader macro.
     Macro,
+    /// The bottom of the stack, which waits for a top-level datum.
     #[default]
     Root,
 }
 
 impl Kind {
+    /// Whether a closing bracket ends such a frame. Any other kind is ended by the datum that it waits for.
+    #[inline]
     pub fn has_closer(self) -> bool {
-        (self as u8) <= Kind::Entry as u8
+        use Kind::{Array, Entry, List, Prefab, Table, Uniform, Vector};
+        matches!(
+            self,
+            List | Vector | Uniform | Array | Prefab | Table | Entry
+        )
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// What a frame expects next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum State {
-    /// Datums are just pushed.
-    Items,
-    /// The same, after an infix operator.
+    /// Any number of elements.
+    Items = 0,
+    /// Any number of elements, after the `. operator .` of an infix list.
     InfixItems,
-    /// One datum is due.
+    /// One datum.
     #[default]
     AwaitsDatum,
+    /// The datum after a dot.
     AfterDot,
+    /// The closer after a dotted tail, or a second dot.
     AfterTail,
+    /// The first element after `. operator .`.
     AfterInfix,
-    /// Each token needs a look from the general dispatch.
+    /// Something that the fast loop must not read, since each token is checked or read in a special way.
     ChecksEachToken,
-    /// A macro that is ready to go on.
+    /// Nothing from the input: it is a macro that is ready to go on.
     Runnable,
+}
+
+impl State {
+    /// Whether a dot has been read, and the datum after it has not.
+    #[inline]
+    pub fn is_just_after_dot(self) -> bool {
+        matches!(self, State::AfterDot | State::AfterInfix)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,21 +89,22 @@ pub(crate) enum State {
 pub(crate) struct Frame {
     pub kind: Kind,
     pub state: State,
+    /// The [`Shape`] of its brackets, as a number.
     pub shape: u8,
+    /// Any of the constants below.
     pub flags: u8,
+    /// The index of its first value on the value stack.
     pub base: u32,
+    /// The offset in the input where it was opened.
     pub start: usize,
 }
 
-// A frame's first bytes are tested as one number.
-const _: () = assert!(Kind::List as u8 == 0 && State::Items as u8 == 0);
-
 impl Frame {
-    /// One of its values is a placeholder.
+    /// One of its values is a placeholder for a label.
     pub const HAS_PLACEHOLDER: u8 = 1;
     /// It changed the mode, and the outer one is saved.
     pub const SAVED_MODE: u8 = 2;
-    /// Its brackets add to the list or rearrange it.
+    /// Its brackets add a tag to the list, or rearrange it by SRFI 105.
     pub const IS_TAGGED_OR_INFIX: u8 = 4;
     /// It is a table's entry with an error in it, so the rest of it is dropped in silence.
     pub const HAS_ERROR: u8 = 8;
@@ -104,34 +122,43 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub fn collects(&self) -> bool {
-        self.state <= State::InfixItems
+    pub fn has(&self, flag: u8) -> bool {
+        self.flags & flag != 0
     }
 
+    /// Whether a datum for this frame only has to be pushed on the value stack.
+    #[inline(always)]
+    pub fn collects(&self) -> bool {
+        matches!(self.state, State::Items | State::InfixItems)
+    }
+
+    /// Whether this is a list that has had no dot.
     #[inline(always)]
     pub fn is_collecting_list(&self) -> bool {
-        u16::from_le_bytes([self.kind as u8, self.state as u8]) == 0
+        // Two fields that lie side by side are compared as one number.
+        let wanted = u16::from_le_bytes([Kind::List as u8, State::Items as u8]);
+        u16::from_le_bytes([self.kind as u8, self.state as u8]) == wanted
     }
 
-    /// Whether this is an undotted list of this shape, with no flags.
+    /// Whether this is a list of this shape that has had no dot, and has no flags.
     #[inline(always)]
     pub fn is_plain_list(&self, shape: u8) -> bool {
-        u32::from_le_bytes([self.kind as u8, self.state as u8, self.shape, self.flags])
-            == u32::from(shape) << 16
+        let wanted = u32::from_le_bytes([Kind::List as u8, State::Items as u8, shape, 0]);
+        u32::from_le_bytes([self.kind as u8, self.state as u8, self.shape, self.flags]) == wanted
     }
 
     /// As [`Frame::is_plain_list`], but it may hold placeholders.
     #[inline(always)]
     pub fn is_plain_list_with_any_placeholders(&self, shape: u8) -> bool {
-        self.is_collecting_list()
-            && self.shape == shape
-            && self.flags & !Frame::HAS_PLACEHOLDER == 0
+        self.is_collecting_list() && self.shape == shape && !self.has(!Frame::HAS_PLACEHOLDER)
     }
 
+    #[inline]
     pub fn shape(&self) -> Shape {
         Shape::from_bits(self.shape.into())
     }
 
+    /// The place of its first character.
     pub fn opener(&self) -> Span {
         Span::new(self.start, self.start + 1)
     }
@@ -139,7 +166,11 @@ impl Frame {
     /// What to call it in a message.
     pub fn describe(&self) -> &'static str {
         match self.kind {
-            Kind::List | Kind::Entry => ["`(`", "`[`", "`{`"][self.shape() as usize],
+            Kind::List | Kind::Entry => match self.shape() {
+                Shape::Round => "`(`",
+                Shape::Square => "`[`",
+                Shape::Curly => "`{`",
+            },
             Kind::Vector | Kind::Uniform => "the vector",
             Kind::Array => "the array",
             Kind::Prefab => "the structure",
@@ -152,68 +183,5 @@ impl Frame {
             Kind::Postfix => "`.`",
             Kind::Prefix | Kind::OutputPrefix | Kind::Macro | Kind::Root => "the quote",
         }
-    }
-}
-
-/// A stack whose spare room is initialised, so that the fast loop can use it as a plain slice.
-pub(crate) struct Stack<T> {
-    pub room: Buffer<T>,
-    pub len: usize,
-}
-
-impl<T: Copy + Default> Stack<T> {
-    pub fn new(allocator: &Metered) -> Stack<T> {
-        Stack {
-            room: Buffer::new(allocator),
-            len: 0,
-        }
-    }
-
-    pub fn trim(&mut self) {
-        self.room.truncate(self.len);
-        self.room.trim();
-    }
-
-    #[inline]
-    pub fn reserve(&mut self, more: usize) -> Result<(), AllocFailure> {
-        if self.len + more > self.room.len() {
-            self.grow(more)
-        } else {
-            Ok(())
-        }
-    }
-
-    #[cold]
-    fn grow(&mut self, more: usize) -> Result<(), AllocFailure> {
-        u32::try_from(self.len + more).map_err(|_| AllocFailure::Header)?;
-        self.room.try_reserve(self.len + more - self.room.len())?;
-        self.room.try_resize(
-            (self.room.size() / size_of::<T>()).min(u32::MAX as usize),
-            T::default(),
-        )
-    }
-
-    #[inline]
-    pub fn push(&mut self, item: T) -> Result<(), AllocFailure> {
-        self.reserve(1)?;
-        self.room[self.len] = item;
-        self.len += 1;
-        Ok(())
-    }
-}
-
-impl<T> Deref for Stack<T> {
-    type Target = [T];
-
-    #[inline]
-    fn deref(&self) -> &[T] {
-        &self.room[..self.len]
-    }
-}
-
-impl<T> DerefMut for Stack<T> {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.room[..self.len]
     }
 }

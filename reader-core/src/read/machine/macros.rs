@@ -72,7 +72,7 @@ impl Parser<'_> {
                 c,
                 start,
                 argument,
-                mode: self.machine.mode.clone(),
+                mode: self.mode().clone(),
                 declines_at: None,
             },
             false,
@@ -81,7 +81,7 @@ impl Parser<'_> {
 
     /// The position is after `#` and `c`.
     pub fn start_dispatch_macro(&mut self, action: Macro, c: char, token: Token<'_>) -> Step {
-        let (mode, declines_at) = (self.machine.mode.clone(), Some(self.machine.position));
+        let (mode, declines_at) = (self.mode().clone(), Some(self.position));
         self.invoke(
             Call {
                 action,
@@ -97,9 +97,10 @@ impl Parser<'_> {
         let reread = Reread {
             start_char,
             after_sharp: token.after,
-            after_char: self.machine.position,
+            after_char: self.position,
         };
         self.machine
+            .datum
             .invocations
             .last_mut()
             .into_iter()
@@ -109,27 +110,27 @@ impl Parser<'_> {
 
     fn invoke(&mut self, call: Call, is_called: bool) -> Step {
         let (start, mode) = (
-            call.start.clamp(self.input.base, self.machine.position),
+            call.start.clamp(self.text.base, self.position),
             call.mode.clone(),
         );
         let depth = self
             .env
             .options
             .limits
-            .check(Limit::MacroDepth, self.machine.invocations.len() + 1);
+            .check(Limit::MacroDepth, self.machine.datum.invocations.len() + 1);
         depth.map_err(|error| error.at(self.span_from(start)))?;
-        self.machine.invocations.try_reserve(1)?;
-        self.machine.saved_modes.try_reserve(1)?;
+        self.machine.datum.invocations.try_reserve(1)?;
+        self.machine.datum.saved_modes.try_reserve(1)?;
         let task = call.start(self.env.clone(), self.store.clone())?;
         self.push_frame(Kind::Macro, State::Runnable, Shape::Round, start, &[])?;
-        if !Local::ptr_eq(&mode, &self.machine.mode) {
+        if !Local::ptr_eq(&mode, &self.mode()) {
             self.enter_mode(mode)?;
         }
         let (first_mode, outer_mode, scope) = (None, None, None);
-        let earlier = self.env.exchange.latest();
-        self.machine.invocations.try_push(Invocation {
+        let earlier = self.env.datum.exchange.latest();
+        self.machine.datum.invocations.try_push(Invocation {
             task,
-            depth: self.machine.frames.len,
+            depth: self.machine.datum.frames.len,
             earlier,
             ticket: earlier,
             is_called,
@@ -145,28 +146,31 @@ impl Parser<'_> {
     #[inline(never)]
     pub fn resume_macro(&mut self) -> Step {
         let machine = &*self.machine;
-        let is_ordinary = machine.spliced.is_empty()
-            && machine.mode.scan.is_usable
-            && !machine.recovery.is_repairing()
-            && !machine.fast_loop_disabled;
-        self.env.macro_depth.set(machine.invocations.len());
+        let is_ordinary = machine.datum.spliced.is_empty()
+            && !machine.input.recovery.is_repairing()
+            && !machine.shortcuts_disabled;
         self.env
+            .poll
+            .macro_depth
+            .set(machine.datum.invocations.len());
+        self.env
+            .poll
             .ordinary_mode
-            .replace(is_ordinary.then(|| machine.mode.clone()));
-        let Some(invocation) = self.machine.invocations.last_mut() else {
+            .replace(is_ordinary.then(|| machine.input.mode.clone()));
+        let Some(invocation) = self.machine.datum.invocations.last_mut() else {
             return Ok(None);
         };
-        self.env.position.set(self.machine.position);
-        let polled = self.env.input.lend(self.input, || {
+        self.env.poll.position.set(self.position);
+        let polled = self.env.poll.text.lend(self.text, || {
             invocation
                 .task
                 .as_mut()
                 .poll(&mut Context::from_waker(Waker::noop()))
         });
-        self.machine.position = self.env.position.get();
+        self.position = self.env.poll.position.get();
         let (request, wants_input) = (
-            self.env.exchange.take_request(),
-            self.env.exchange.wants_input.take(),
+            self.env.datum.exchange.take_request(),
+            self.env.datum.exchange.wants_input.take(),
         );
         let (ticket, request) = match (polled, request) {
             (Poll::Ready(result), _) => return self.finish_macro(result),
@@ -183,7 +187,7 @@ impl Parser<'_> {
         invocation.ticket = ticket;
         match request {
             Request::Host => {
-                self.env.exchange.answer(ticket, Ok(Answer::End));
+                self.env.datum.exchange.answer(ticket, Ok(Answer::End));
                 Err(Stop::Suspended)
             }
             Request::Read(nested) => Ok(self.begin_nested(&nested)?),
@@ -211,15 +215,15 @@ impl Parser<'_> {
 
     fn nested_mode(&mut self, nested: &Nested) -> Result<Local<Mode>, Error> {
         if nested.keeps_syntax() {
-            Ok(self.machine.mode.clone())
+            Ok(self.mode().clone())
         } else {
-            self.mode_of_macro(nested.apply(&self.machine.mode.syntax))
+            self.mode_of_macro(nested.apply(&self.mode().syntax))
         }
     }
 
     fn mode_of_macro(&mut self, syntax: Syntax) -> Result<Local<Mode>, Error> {
         syntax.dialect.check()?;
-        Ok(self.machine.mode_for(syntax)?)
+        Ok(self.mode_for(syntax)?)
     }
 
     fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Error> {
@@ -229,41 +233,45 @@ impl Parser<'_> {
             ..mode.syntax.clone()
         });
         let first_mode = first_syntax
-            .map(|syntax| self.machine.mode_for(syntax))
+            .map(|syntax| self.mode_for(syntax))
             .transpose()?;
         if let Some(first) = &first_mode {
             self.env
+                .poll
                 .first_modes
                 .replace(Some((mode.clone(), first.clone())));
         }
         let next = self
-            .input
-            .from(self.machine.position)
+            .text
+            .from(self.position)
             .first()
-            .map(|&byte| mode.scan.token_kinds[usize::from(byte)]);
+            .map(|&byte| mode.scan.kind_of(byte));
         let may_be_comment = next.is_none_or(|token_kind| {
             matches!(
                 token_kind,
                 TokenKind::OTHER | TokenKind::SPACE | TokenKind::COMMENT | TokenKind::SHARP
             )
         });
-        let puts_labels_aside = nested.has_own_labels && !self.machine.labels.is_empty();
+        let puts_labels_aside = nested.has_own_labels && !self.machine.datum.labels.is_empty();
         let allocator = &self.env.allocator;
         let mut labels = puts_labels_aside
             .then(|| boxed(Labels::new(allocator), allocator))
             .transpose()?;
         labels
             .iter_mut()
-            .for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.labels));
-        let outer_mode = (!Local::ptr_eq(&mode, &self.machine.mode))
-            .then(|| core::mem::replace(&mut self.machine.mode, mode));
-        let graph = &self.env.graph;
+            .for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.datum.labels));
+        let outer_mode = (!Local::ptr_eq(&mode, &self.mode()))
+            .then(|| core::mem::replace(&mut self.machine.input.mode, mode));
+        let graph = &self.env.datum.graph;
         let scope = nested.has_own_labels.then(|| Scope {
             labels,
-            had_placeholders: graph.has_placeholders.replace(false),
+            had_placeholders: graph.has_placeholders(),
             unpatched: graph.unpatched.borrow().len(),
             tables: graph.unsettled_tables.borrow().len(),
         });
+        if nested.has_own_labels {
+            graph.set_has_placeholders(false);
+        }
         let is_guarded = first_mode.is_some()
             || nested.start.is_some()
             || nested.stops_at_comments && may_be_comment;
@@ -272,8 +280,8 @@ impl Parser<'_> {
         } else {
             State::AwaitsDatum
         };
-        self.machine.start_char = nested.start;
-        let Some(invocation) = self.machine.invocations.last_mut() else {
+        self.machine.token.start_char = nested.start;
+        let Some(invocation) = self.machine.datum.invocations.last_mut() else {
             return Ok(None);
         };
         invocation.stops_at_comments = nested.stops_at_comments;
@@ -287,28 +295,31 @@ impl Parser<'_> {
 
     /// Ends the wait of the macro on top of the stack.
     pub fn answer(&mut self, mut answer: Result<Answer, Error>) {
-        let Some(invocation) = self.machine.invocations.last_mut() else {
+        let Some(invocation) = self.machine.datum.invocations.last_mut() else {
             return;
         };
         let ticket = invocation.ticket;
         invocation.first_mode = None;
         if let Some(outer) = invocation.outer_mode.take() {
-            self.machine.mode = outer;
+            self.machine.input.mode = outer;
         }
         if let Some(scope) = invocation.scope.take() {
-            self.machine.recovery.end_form();
+            self.machine.input.recovery.end_form();
             let resolved = self.resolve_labels(scope.unpatched, scope.tables);
             answer = answer.and_then(|answer| resolved.map(|()| answer));
-            scope.forget_unpatched(&self.env.graph);
-            self.env.graph.has_placeholders.set(scope.had_placeholders);
+            scope.forget_unpatched(&self.env.datum.graph);
+            self.env
+                .datum
+                .graph
+                .set_has_placeholders(scope.had_placeholders);
             match scope.labels {
-                Some(outer) => self.machine.labels = Boxed::into_inner(outer),
-                None => self.machine.labels.clear(),
+                Some(outer) => self.machine.datum.labels = Boxed::into_inner(outer),
+                None => self.machine.datum.labels.clear(),
             }
         }
-        self.env.exchange.answer(
+        self.env.datum.exchange.answer(
             ticket,
-            answer.map_err(|error| self.env.locate(self.input, error)),
+            answer.map_err(|error| self.env.locate(self.text, error)),
         );
         self.top_mut().state = State::Runnable;
     }
@@ -318,6 +329,7 @@ impl Parser<'_> {
         let frame = self.top();
         let is_wanted = self
             .machine
+            .datum
             .invocations
             .last()
             .is_some_and(|invocation| invocation.stops_at_comments);
@@ -328,9 +340,9 @@ impl Parser<'_> {
     }
 
     fn splice(&mut self, words: &[Word]) -> Result<(), AllocFailure> {
-        self.machine.spliced.try_extend(words)?;
-        self.machine.spliced.rotate_right(words.len());
-        self.machine.spliced[..words.len()].reverse();
+        self.machine.datum.spliced.try_extend(words)?;
+        self.machine.datum.spliced.rotate_right(words.len());
+        self.machine.datum.spliced[..words.len()].reverse();
         Ok(())
     }
 
@@ -342,16 +354,16 @@ impl Parser<'_> {
             earlier,
             reread,
             ..
-        }) = self.machine.invocations.pop()
+        }) = self.machine.datum.invocations.pop()
         else {
             return Ok(None);
         };
-        self.env.exchange.forget_after(earlier);
-        if self.machine.invocations.is_empty() {
-            if let Some(next_syntax) = self.env.next_syntax.take() {
-                self.machine.mode = self.mode_of_macro(next_syntax)?;
+        self.env.datum.exchange.forget_after(earlier);
+        if self.machine.datum.invocations.is_empty() {
+            if let Some(next_syntax) = self.env.datum.next_syntax.take() {
+                self.machine.input.mode = self.mode_of_macro(next_syntax)?;
             }
-            self.splice(&self.env.queued_datums.borrow_mut().take())?;
+            self.splice(&self.env.datum.queued_datums.borrow_mut().take())?;
         }
         if is_called {
             if matches!(result, Ok(Answer::Comment(_))) {
@@ -369,24 +381,22 @@ impl Parser<'_> {
                 self.skipped_comment(value)
             }
             Answer::End => self.comment(CommentKind::Special, start),
-            Answer::Decline => {
-                match reread.filter(|reread| reread.after_char == self.machine.position) {
-                    Some(Reread {
-                        start_char,
-                        after_sharp,
-                        ..
-                    }) => {
-                        (self.machine.position, self.machine.start_char) = (start, start_char);
-                        self.machine.declined = Some(after_sharp);
-                        Ok(None)
-                    }
-                    None => Err(self.error(
-                        ErrorKind::Misuse,
-                        start,
-                        "only a `#` macro that has consumed nothing may decline",
-                    )),
+            Answer::Decline => match reread.filter(|reread| reread.after_char == self.position) {
+                Some(Reread {
+                    start_char,
+                    after_sharp,
+                    ..
+                }) => {
+                    (self.position, self.machine.token.start_char) = (start, start_char);
+                    self.machine.token.declined = Some(after_sharp);
+                    Ok(None)
                 }
-            }
+                None => Err(self.error(
+                    ErrorKind::Misuse,
+                    start,
+                    "only a `#` macro that has consumed nothing may decline",
+                )),
+            },
             Answer::Pass(_) => {
                 Err(self.error(ErrorKind::Misuse, start, "only a resolver's macro may pass"))
             }

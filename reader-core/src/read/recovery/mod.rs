@@ -100,21 +100,22 @@ pub(crate) fn mismatched_closer(frame: Frame, found: char, place: Span) -> Error
 
 impl Parser<'_> {
     pub fn recover_at_end(&mut self, mut error: Error) -> Step {
-        let end = self.machine.position;
+        let end = self.position;
         if !self.env.options.has(Feature::Recover) {
             return Err(error.into());
-        } else if self.machine.recovery.closing_at != Some(end) {
+        } else if self.machine.input.recovery.closing_at != Some(end) {
             if self.plan_for_end(&mut error)? || self.rewind_for_indentation() {
                 return Ok(None);
             }
             let error = self
                 .machine
+                .input
                 .recovery
                 .suspect
                 .take()
                 .map_or(error, missing_closer);
-            self.env.report(self.input, error)?;
-            self.machine.recovery.close_quietly_at(end);
+            self.env.report(self.text, error)?;
+            self.machine.input.recovery.close_quietly_at(end);
         }
         self.force_close()
     }
@@ -123,10 +124,11 @@ impl Parser<'_> {
     fn open_form(&self) -> Option<&[Frame]> {
         let is_top_level = self
             .machine
+            .datum
             .invocations
             .last()
             .is_none_or(|invocation| invocation.scope.is_some());
-        Some(&self.machine.frames[self.scope_depth()..])
+        Some(&self.machine.datum.frames[self.scope_depth()..])
             .filter(|frames| is_top_level && !frames.is_empty())
     }
 
@@ -141,26 +143,27 @@ impl Parser<'_> {
     /// Goes back to the start of the open top-level form.
     fn rewind(&mut self) {
         let floor = self.scope_depth();
-        let start = self.machine.frames[floor].start;
+        let start = self.machine.datum.frames[floor].start;
         self.unwind_to(floor);
         self.end_commented_labels();
-        (self.machine.position, self.machine.recovery.code_end) = (start, start);
+        (self.position, self.machine.input.recovery.code_end) = (start, start);
         while self
             .machine
+            .input
             .comments
             .pop_if(|comment| comment.span.start >= start)
             .is_some()
         {}
-        self.env.errors.borrow_mut().withdraw_from(start);
+        self.env.input.errors.borrow_mut().withdraw_from(start);
     }
 
     /// Once for each input.
     fn rewind_for_indentation(&mut self) -> bool {
         let (missing, floor) = (self.open_brackets(), self.scope_depth());
-        if self.machine.recovery.has_rewound || missing == 0 {
+        if self.machine.input.recovery.has_rewound || missing == 0 {
             return false;
         }
-        self.machine.recovery = Recovery {
+        self.machine.input.recovery = Recovery {
             has_rewound: true,
             missing,
             floor,
@@ -173,11 +176,11 @@ impl Parser<'_> {
 
     /// The slip that explains a bracket error at `noticed`, in the text from `start` to `end`.
     fn diagnose(&mut self, start: usize, noticed: usize, end: usize) -> Result<Option<Slip>, Stop> {
-        self.machine.recovery.examined_to = end;
+        self.machine.input.recovery.examined_to = end;
         let pieces = RoughLexer {
-            text: self.input.slice(start, end),
+            text: self.text.slice(start, end),
             at: 0,
-            mode: &self.machine.mode,
+            mode: &self.mode(),
         };
         let column = self.location(start).map_or(0, |location| location.column);
         let form = Form::of(pieces, start, column, &self.env.allocator);
@@ -192,28 +195,26 @@ impl Parser<'_> {
     fn unexamined_form(&self) -> Option<usize> {
         let start = self.open_form()?[0].start;
         Some(start).filter(|&start| {
-            context(&self.env.options) > 0 && start >= self.machine.recovery.examined_to
+            context(&self.env.options) > 0 && start >= self.machine.input.recovery.examined_to
         })
     }
 
     /// Plans to mend a form that lacks one closer at the end of the input. If the closer belongs just
     /// there, `error` is moved to that line.
     fn plan_for_end(&mut self, error: &mut Error) -> Result<bool, Stop> {
-        let (end, examined_to) = (self.machine.position, self.machine.recovery.examined_to);
+        let (end, examined_to) = (self.position, self.machine.input.recovery.examined_to);
         let Some(start) = self.unexamined_form().filter(|_| self.open_brackets() == 1) else {
             return Ok(false);
         };
         match self.diagnose(start, end, end)? {
-            Some(slip @ Slip::Missing(at))
-                if !self.input.slice(at, end).trim_ascii().is_empty() =>
-            {
-                self.machine.recovery.planned = Some(slip);
+            Some(slip @ Slip::Missing(at)) if !self.text.slice(at, end).trim_ascii().is_empty() => {
+                self.machine.input.recovery.planned = Some(slip);
                 self.rewind();
                 return Ok(true);
             }
             Some(Slip::Missing(at))
                 if self
-                    .input
+                    .text
                     .slice(error.span().start.min(at), at)
                     .contains(&b'\n') =>
             {
@@ -221,7 +222,7 @@ impl Parser<'_> {
             }
             _ => {}
         }
-        self.machine.recovery.examined_to = examined_to;
+        self.machine.input.recovery.examined_to = examined_to;
         Ok(false)
     }
 
@@ -235,10 +236,10 @@ impl Parser<'_> {
             matches!(token.mode.role(c), Role::Close(_))
         })?;
         let is_repeated =
-            self.input.from(token.start - 1).first() == self.input.from(token.start).first();
+            self.text.from(token.start - 1).first() == self.text.from(token.start).first();
         if is_repeated
             || end - token.start != self.open_brackets()
-            || !matches!(self.input.byte(end)?, None | Some(b'\n' | b'\r'))
+            || !matches!(self.text.byte(end)?, None | Some(b'\n' | b'\r'))
         {
             let reach = token.after.saturating_add(context(&self.env.options));
             (end, _) = self.search(token.after, Scan::default(), |input, at, _| {
@@ -252,7 +253,7 @@ impl Parser<'_> {
             .diagnose(start, token.start, end)?
             .filter(|slip| !matches!(slip, Slip::Misshapen(_)));
         if slip.is_some() {
-            self.machine.recovery.planned = slip;
+            self.machine.input.recovery.planned = slip;
             self.rewind();
         }
         Ok(slip.is_some())
@@ -260,28 +261,29 @@ impl Parser<'_> {
 
     /// Mends the planned slip, if the position has come to it.
     pub fn mend(&mut self) -> Option<Step> {
-        let (here, frame) = (self.machine.position, self.top());
+        let (here, frame) = (self.position, self.top());
         let slip =
-            self.machine.recovery.planned.take_if(
+            self.machine.input.recovery.planned.take_if(
                 |slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here),
             )?;
         let error = match slip {
-            Slip::Missing(at) if at == here && frame.kind.has_closer() => match self.input.from(at)
-            {
-                [found @ (b')' | b']' | b'}'), ..] => {
-                    mismatched_closer(frame, char::from(*found), Span::new(at, at + 1))
+            Slip::Missing(at) if at == here && frame.kind.has_closer() => {
+                match self.text.from(at) {
+                    [found @ (b')' | b']' | b'}'), ..] => {
+                        mismatched_closer(frame, char::from(*found), Span::new(at, at + 1))
+                    }
+                    _ => missing_closer((frame, at)),
                 }
-                _ => missing_closer((frame, at)),
-            },
+            }
             Slip::Extra(at) if at == here => {
-                self.machine.position += 1;
+                self.position += 1;
                 self.extra_closer(at)
             }
             _ => return None,
         };
         Some(
             self.env
-                .report(self.input, error)
+                .report(self.text, error)
                 .map_err(Stop::from)
                 .and_then(|()| match slip {
                     Slip::Missing(_) => self.close_top(),
@@ -293,7 +295,7 @@ impl Parser<'_> {
     fn extra_closer(&self, at: usize) -> Error {
         let message = message!(
             "by the indentation, this `{}` is one too many",
-            char::from(self.input.from(at)[0])
+            char::from(self.text.from(at)[0])
         );
         Error::of(ErrorKind::UnexpectedCloser, message).at(Span::new(at, at + 1))
     }
@@ -303,19 +305,20 @@ impl Parser<'_> {
         let from = token
             .start
             .saturating_sub(context(&self.env.options))
-            .max(self.machine.recovery.examined_to)
-            .max(self.input.base);
+            .max(self.machine.input.recovery.examined_to)
+            .max(self.text.base);
         if from < token.start {
-            let before = self.input.slice(from, token.start);
+            let before = self.text.slice(from, token.start);
             let mut lines = memchr::memrchr_iter(b'\n', before).map(|newline| newline + 1);
             let form = lines
                 .find(|&line| before.get(line) == Some(&b'('))
                 .map(|line| from + line);
             let start = form.or(self
                 .machine
+                .input
                 .origin
                 .filter(|&origin| from <= origin && origin < token.start));
-            self.machine.recovery.examined_to = token.after;
+            self.machine.input.recovery.examined_to = token.after;
             if let Some(start) = start
                 && let Some(Slip::Extra(at)) = self.diagnose(start, token.start, token.after)?
                 && at < token.start
@@ -328,24 +331,24 @@ impl Parser<'_> {
     }
 
     fn location(&self, offset: usize) -> Option<Location> {
-        self.env.lines.borrow_mut().locate(self.input, offset)
+        self.env.input.lines.borrow_mut().locate(self.text, offset)
     }
 
     /// Whether the top frame should be closed before `token`.
     pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Stop> {
-        let (frame, floor) = (self.top(), self.machine.recovery.floor);
-        if self.machine.recovery.missing == 0
-            || self.machine.frames.len <= floor
+        let (frame, floor) = (self.top(), self.machine.input.recovery.floor);
+        if self.machine.input.recovery.missing == 0
+            || self.machine.datum.frames.len <= floor
             || frame.kind == Kind::Macro
         {
             return Ok(false);
-        } else if self.machine.recovery.closing_at == Some(token.start) {
+        } else if self.machine.input.recovery.closing_at == Some(token.start) {
             return Ok(true);
         }
         let role = token.mode.role(token.c);
-        let is_comment = role == Role::Semicolon || self.input.has(token.start, "#|")?;
+        let is_comment = role == Role::Semicolon || self.text.has(token.start, "#|")?;
         let places =
-            [self.machine.recovery.code_end, token.start].map(|offset| self.location(offset));
+            [self.machine.input.recovery.code_end, token.start].map(|offset| self.location(offset));
         let [Some(previous), Some(here)] = places else {
             return Ok(false);
         };
@@ -360,19 +363,27 @@ impl Parser<'_> {
             self.location(frame.start)
                 .is_some_and(|opener| here.column <= opener.column)
         };
-        let ends_form = matches!(role, Role::Open(_)) && is_outdented(self.machine.frames[floor]);
-        let candidate = (frame, self.machine.recovery.code_end);
+        let ends_form =
+            matches!(role, Role::Open(_)) && is_outdented(self.machine.datum.frames[floor]);
+        let candidate = (frame, self.machine.input.recovery.code_end);
         // A bracket that ends its line has its items indented by no rule.
-        if self.machine.recovery.suspect.is_none()
+        if self.machine.input.recovery.suspect.is_none()
             && is_outdented(frame)
             && !self.parts().is_empty()
         {
-            self.machine.recovery.suspect = Some(candidate);
+            self.machine.input.recovery.suspect = Some(candidate);
         }
         if ends_form {
-            let error = missing_closer(self.machine.recovery.suspect.take().unwrap_or(candidate));
-            self.env.report(self.input, error)?;
-            self.machine.recovery.closing_at = Some(token.start);
+            let error = missing_closer(
+                self.machine
+                    .input
+                    .recovery
+                    .suspect
+                    .take()
+                    .unwrap_or(candidate),
+            );
+            self.env.report(self.text, error)?;
+            self.machine.input.recovery.closing_at = Some(token.start);
         }
         Ok(ends_form)
     }
@@ -383,22 +394,24 @@ impl Parser<'_> {
             return Ok(Some(Word::MISSING));
         }
         // A repair lasts until its form is closed, even if that takes more closers than were missing.
-        let is_last = self.machine.frames[..self.machine.frames.len - 1]
+        let is_last = self.machine.datum.frames[..self.machine.datum.frames.len - 1]
             .iter()
             .rev()
             .take_while(|frame| frame.kind != Kind::Macro)
             .all(|frame| !frame.kind.has_closer());
-        if is_last || self.machine.recovery.missing > 1 {
-            self.machine.recovery.missing = self.machine.recovery.missing.saturating_sub(1);
+        if is_last || self.machine.input.recovery.missing > 1 {
+            self.machine.input.recovery.missing =
+                self.machine.input.recovery.missing.saturating_sub(1);
         }
-        let position = self.machine.position;
-        self.machine.position = self
+        let position = self.position;
+        self.position = self
             .machine
+            .input
             .recovery
             .code_end
             .clamp(self.top().start, position);
         let closed = self.close_top();
-        self.machine.position = position;
+        self.position = position;
         closed
     }
 
@@ -406,6 +419,7 @@ impl Parser<'_> {
     pub fn belongs_further_out(&self, shape: Shape) -> bool {
         let outer = self
             .machine
+            .datum
             .frames
             .iter()
             .rev()

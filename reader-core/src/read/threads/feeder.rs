@@ -8,6 +8,7 @@ use super::splitter::{Piece, Text};
 use crate::error::Error;
 use crate::read::reader::Reader;
 use crate::read::recovery;
+use crate::read::state::Wait;
 use crate::syntax::Limit;
 
 /// After so many cuts in a row inside a datum, the helpers wait for it to end.
@@ -64,7 +65,7 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
             && reader.comments().is_empty()
         {
             // Nothing needs the earlier text, so the reader takes the piece's own buffer, with its lines counted.
-            core::mem::swap(&mut *reader.state.machine.env.lines.borrow_mut(), lines);
+            core::mem::swap(&mut *reader.state.env.input.lines.borrow_mut(), lines);
             reader.state.window.trade(bytes, *start);
         } else {
             reader.feed(piece.input().from(piece.start))?;
@@ -75,7 +76,7 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
 
     /// As [`Feeder::feed`], for a text that is read in place.
     pub(super) fn lend(&mut self, reader: &mut Reader<'t>) -> Result<Option<T>, Error> {
-        reader.state.is_waiting_inside_token = false;
+        reader.state.input.wait = Wait::No;
         let Some(Entry { piece, reading, .. }) = self.next(reader, true)? else {
             reader.state.window.is_complete = true;
             return Ok(None);
@@ -90,19 +91,26 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
     fn next(&mut self, reader: &Reader<'_>, is_utf8: bool) -> Result<Option<Entry<'t, T>>, Error> {
         let (machine, end) = (&reader.state.machine, reader.held().end);
         let rests = is_utf8
-            && machine.position == end
+            && machine.input.position == end
             && !machine.is_mid_datum()
-            && !machine.recovery.is_repairing();
+            && !machine.input.recovery.is_repairing();
         self.wrong_cuts = if rests { 0 } else { self.wrong_cuts + 1 };
         self.pool
-            .expect((self.wrong_cuts < MOST_WRONG_CUTS).then_some(&machine.mode.syntax));
+            .expect((self.wrong_cuts < MOST_WRONG_CUTS).then_some(&machine.input.mode.syntax));
         let Some(mut entry) = self.pool.take(rests.then_some(&mut *self.read_ahead))? else {
             return Ok(None);
         };
         entry.reading.take_if(|reading| {
-            let fill_used = machine.fill_used.get().saturating_add(reading.fill_used);
-            !(rests && entry.piece.start == end && reading.first_syntax.is(&machine.mode.syntax))
-                || machine
+            let fill_used = machine
+                .input
+                .fill_used
+                .get()
+                .saturating_add(reading.fill_used);
+            !(rests
+                && entry.piece.start == end
+                && reading.first_syntax.is(&machine.input.mode.syntax))
+                || reader
+                    .state
                     .env
                     .options
                     .limits
@@ -117,8 +125,8 @@ impl Reader<'_> {
     fn accept<T>(&mut self, reading: Reading<T>) -> Result<T, Error> {
         let machine = &mut self.state.machine;
         let (mode, fill_used) = (
-            machine.mode_for(reading.last_syntax)?,
-            machine.fill_used.get(),
+            machine.modes.get(reading.last_syntax)?,
+            machine.input.fill_used.get(),
         );
         self.skip_to(
             reading.reached,

@@ -75,10 +75,10 @@ impl Parallel {
         let (text, mut reader) = (whole.input().bytes, Reader::incremental(options));
         reader
             .state
-            .machine
             .env
+            .input
             .transcoded
-            .set(whole.state.machine.env.transcoded.get());
+            .set(whole.state.env.input.transcoded.get());
         let pool = Pool::new(
             Splitter::of_text(text, self.part_size),
             helpers,

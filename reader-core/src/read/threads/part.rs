@@ -4,7 +4,8 @@ use crate::allocation::{Boxed, Local};
 
 use super::splitter::{Piece, Text};
 use crate::datum::{Arena, Datum};
-use crate::read::reader::{Progress, Reader, State};
+use crate::read::reader::{Progress, Reader};
+use crate::read::state::{State, Wait};
 use crate::syntax::{Mode, Syntax};
 
 /// A stretch of the input that a thread reads ahead; see [`Parallel::stream`](super::Parallel::stream).
@@ -32,27 +33,27 @@ impl<'p> Part<'p> {
         if self.has_stopped {
             return None;
         }
-        let comments = self.reader.state.machine.comments.len();
+        let comments = self.reader.state.machine.input.comments.len();
         let progress = self.reader.poll(arena);
         let machine = &self.reader.state.machine;
         if let Ok(Progress::Datum(datum)) = progress
-            && !machine.env.errors.borrow().has_had_any()
+            && !self.reader.state.env.input.errors.borrow().has_had_any()
             && !machine.is_mid_datum()
-            && !machine.recovery.is_repairing()
+            && !machine.input.recovery.is_repairing()
             && self.reader.language_ref().is_none()
         {
             (self.reached, self.mode, self.fill_used) = (
-                machine.position,
-                machine.mode.clone(),
-                machine.fill_used.get(),
+                machine.input.position,
+                machine.input.mode.clone(),
+                machine.input.fill_used.get(),
             );
             return Some(datum);
         }
         self.has_stopped = true;
         self.reader.abandon();
-        self.reader.state.machine.comments.truncate(comments);
-        self.reader.state.errors.clear();
-        self.reader.state.language = None;
+        self.reader.state.machine.input.comments.truncate(comments);
+        self.reader.state.input.errors.clear();
+        self.reader.state.input.language = None;
         None
     }
 
@@ -79,19 +80,19 @@ impl<'p> Part<'p> {
             },
             piece.input(),
         );
-        let env = reader.state.machine.env.clone();
+        let env = reader.state.env.clone();
         let lines = match &piece.text {
             // Pieces come in order, so the lines of a lent text are counted on from the last one.
-            Text::Lent(_) => env.lines.borrow().fork(),
+            Text::Lent(_) => env.input.lines.borrow().fork(),
             Text::Loaded(_, lines) => lines.fork(),
         };
-        let transcoded = env.transcoded.get();
+        let transcoded = env.input.transcoded.get();
         reader.restart();
-        env.lines.replace(lines.ok()?);
-        env.transcoded.set(transcoded);
+        env.input.lines.replace(lines.ok()?);
+        env.input.transcoded.set(transcoded);
         reader.borrowed = Some(input.bytes);
         reader.state.window.stand_at(input.base);
-        let mode = reader.state.machine.mode_for(syntax.clone()).ok()?;
+        let mode = reader.state.machine.modes.get(syntax.clone()).ok()?;
         reader.skip_to(piece.start, mode.clone(), 0);
         let mut part = Part {
             reader,
@@ -124,16 +125,14 @@ impl Reader<'_> {
     /// Stands as if it had read the datums up to `position`.
     pub(super) fn skip_to(&mut self, position: usize, mode: Local<Mode>, fill_used: usize) {
         let state = &mut *self.state;
-        (
-            state.settled,
-            state.is_waiting_inside_token,
-            state.ran_out_of_input,
-        ) = (position, false, false);
-        let machine = &mut state.machine;
-        (machine.position, machine.mode) = (position, mode);
-        machine.origin.get_or_insert(0);
-        machine.fill_used.set(fill_used);
-        machine.searches.clear();
+        state.input.last_datum_end = position;
+        state.input.wait = Wait::No;
+        state.machine.token.reset();
+        let input = &mut state.machine.input;
+        input.position = position;
+        input.mode = mode;
+        input.origin.get_or_insert(0);
+        input.fill_used.set(fill_used);
     }
 }
 

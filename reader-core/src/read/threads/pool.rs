@@ -66,7 +66,7 @@ impl<'t, T: Send> Pool<'t, T> {
         main.sum_fill_across_resets();
         let (options, transcoded) = (
             main.options().clone(),
-            main.state.machine.env.transcoded.get(),
+            main.state.env.input.transcoded.get(),
         );
         let syntax = Some(options.syntax.clone());
         Pool {
@@ -97,7 +97,7 @@ impl<'t, T: Send> Pool<'t, T> {
                     .ok()
                     .map(|mut reader| {
                         reader.sum_fill_across_resets();
-                        reader.state.machine.env.transcoded.set(self.transcoded);
+                        reader.state.env.input.transcoded.set(self.transcoded);
                         reader.state
                     });
             let mut work = worker();
