@@ -35,22 +35,6 @@ impl<'a> Builder<'a> {
         ))
     }
 
-    /// As [`Builder::named_word`], for the first `length` bytes of `text`, none of which may be NUL.
-    #[inline(always)]
-    pub(crate) fn named_word_in(
-        self,
-        kind: Immediate,
-        text: &[u8],
-        length: usize,
-    ) -> Result<Word, AllocFailure> {
-        let id = self
-            .store
-            .symbols
-            .borrow_mut()
-            .intern_start_of(text, length, self.store)?;
-        Ok(Word::named(kind, id, self.store.names.stamp()))
-    }
-
     pub(crate) fn symbol_word(self, name: &[u8]) -> Result<Word, AllocFailure> {
         self.named_word(Immediate::Symbol, name)
     }

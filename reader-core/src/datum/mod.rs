@@ -31,7 +31,7 @@ pub use integer::BigInteger;
 pub use memory::Plain;
 pub(crate) use memory::{Class, Frozen, Heap, Immediate, Object, Slot, Stamp, Store, Word};
 pub use sharing::Sharing;
-pub(crate) use symbols::{Lookup, SHORT_NAME};
+pub(crate) use symbols::{SHORT_NAME, Symbols};
 pub use uniform::{Element, Number, Uniform};
 pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Uninterned, Value};
 

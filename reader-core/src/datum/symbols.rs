@@ -26,12 +26,12 @@ impl Key {
     /// Comparing the words with no branch between them is quicker than the derived comparison.
     #[inline(always)]
     fn is_same_as(&self, other: &Key) -> bool {
-        let differences = self.0.iter().zip(other.0).map(|(own, other)| own ^ other);
-        differences.fold(0, |all, difference| all | difference) == 0
+        let difference = |index: usize| self.0[index] ^ other.0[index];
+        difference(0) | difference(1) | difference(2) | difference(3) == 0
     }
 }
 
-/// Whether a name with no NUL in it gets a short key, by which [`Lookup::find`] can find it.
+/// Whether a name with no NUL in it gets a short key, by which [`Symbols::find`] can find it.
 ///
 /// A name such as `key:` does not, since it may be a keyword. That spares the fast loop a check of every name.
 #[inline(always)]
@@ -52,32 +52,6 @@ pub(crate) struct Symbols {
     seeds: [u64; 4],
     /// Hashes the other names.
     hasher: Seeded,
-}
-
-/// The table as it stands, in a form that a loop can keep in registers.
-pub(crate) struct Lookup<'s> {
-    slots: &'s mut [u32],
-    entries: &'s [Key],
-    shift: u32,
-    seeds: [u64; 4],
-}
-
-impl Lookup<'_> {
-    /// The id of the name in the first `length` bytes of `text`, if it has been interned with a short key.
-    /// `length` must be from 1 to [`SHORT_NAME`], and none of those bytes may be NUL.
-    #[inline(always)]
-    pub fn find(&mut self, scanner: impl Scanner, text: &[u8; 32], length: usize) -> Option<u32> {
-        let home = home(scanner.digest(text, length, &self.seeds), self.shift);
-        let index = *self.slots.get(home)?;
-        if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
-            return Some(index - 1);
-        }
-        if index == 0 {
-            None
-        } else {
-            probe(self.slots, self.entries, home, text, length)
-        }
-    }
 }
 
 /// Looks for a short name after its home slot.
@@ -162,13 +136,19 @@ impl Symbols {
         home(digest, self.shift)
     }
 
+    /// The id of the name in the first `length` bytes of `text`, if it has been interned with a short key.
+    /// `length` must be from 1 to [`SHORT_NAME`], and none of those bytes may be NUL.
     #[inline(always)]
-    pub fn lookup(&mut self) -> Lookup<'_> {
-        Lookup {
-            slots: &mut self.slots,
-            entries: &self.entries,
-            shift: self.shift,
-            seeds: self.seeds,
+    pub fn find(&mut self, scanner: impl Scanner, text: &[u8; 32], length: usize) -> Option<u32> {
+        let home = self.home(scanner.digest(text, length, &self.seeds));
+        let index = *self.slots.get(home)?;
+        if scanner.is_key(text, length, &self.entries.get(index as usize)?.0) {
+            return Some(index - 1);
+        }
+        if index == 0 {
+            None
+        } else {
+            probe(&mut self.slots, &self.entries, home, text, length)
         }
     }
 

@@ -63,7 +63,7 @@ pub(crate) fn leading_digits(text: &[u8; 48], at: usize) -> (u64, usize) {
 #[inline(always)]
 fn short(text: &[u8; 48], length: usize) -> Option<Word> {
     let negative = text[0] == b'-';
-    let start = usize::from(negative);
+    let start = usize::from(negative || text[0] == b'+');
     let body = length.wrapping_sub(start);
     let word = load(text, start);
     let whole = digit_count(word);
@@ -224,6 +224,7 @@ mod tests {
         for token in [
             "0",
             "-0",
+            "+42",
             "7",
             "-12345678",
             "123456789",
@@ -238,7 +239,8 @@ mod tests {
             "1.2.3",
             "1e3",
             "1/2",
-            "+1",
+            "+",
+            "++1",
             "--1",
             "1-",
             "1234567a",

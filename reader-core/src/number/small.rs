@@ -4,7 +4,7 @@
 //! tests check that the two agree.
 
 use super::{Exactness, NumberReader, Prefix};
-use crate::datum::{Class, Word};
+use crate::datum::{Class, Heap, Word};
 use crate::syntax::{Feature, Limit};
 
 /// A longer token may have an exponent that some dialect refuses, and is rare anyway.
@@ -91,14 +91,14 @@ impl NumberReader<'_> {
             ([b'/', digits @ ..], None | Some(Exactness::Exact)) => {
                 rest = digits;
                 let denominator = take_digits(&mut rest, radix).filter(|_| rest.is_empty())?;
-                self.ratio(is_negative, whole, denominator)
+                ratio(&self.build.store.heap, is_negative, whole, denominator)
             }
             ([b'.', fraction @ ..], Some(Exactness::Exact)) if radix == 10 => {
                 rest = fraction;
                 let digits = take_digits(&mut rest, radix).filter(|_| rest.is_empty())?;
                 let denominator = 10u64.checked_pow(fraction.len() as u32)?;
                 let numerator = whole.checked_mul(denominator)?.checked_add(digits)?;
-                self.ratio(is_negative, numerator, denominator)
+                ratio(&self.build.store.heap, is_negative, numerator, denominator)
             }
             ([b'.' | b'e' | b'E', ..], Some(Exactness::Inexact)) if radix == 10 => {
                 inexact_decimal(text)
@@ -111,19 +111,19 @@ impl NumberReader<'_> {
             _ => None,
         }
     }
+}
 
-    /// The quotient in lowest terms. A lack of memory is left for the full reader to report.
-    #[inline(never)]
-    fn ratio(&self, is_negative: bool, numerator: u64, denominator: u64) -> Option<Word> {
-        if numerator == 0 || denominator == 0 {
-            return None;
-        }
-        let divisor = gcd(numerator, denominator);
-        let numerator = fixnum(is_negative, numerator / divisor)?;
-        if denominator == divisor {
-            return Some(numerator);
-        }
-        let parts = [numerator, fixnum(false, denominator / divisor)?];
-        self.build.store.heap.words(Class::RATIO, &parts).ok()
+/// The quotient in lowest terms. A lack of memory is left for the full reader to report.
+#[inline(never)]
+fn ratio(heap: &Heap, is_negative: bool, numerator: u64, denominator: u64) -> Option<Word> {
+    if numerator == 0 || denominator == 0 {
+        return None;
     }
+    let divisor = gcd(numerator, denominator);
+    let numerator = fixnum(is_negative, numerator / divisor)?;
+    if denominator == divisor {
+        return Some(numerator);
+    }
+    let parts = [numerator, fixnum(false, denominator / divisor)?];
+    heap.words(Class::RATIO, &parts).ok()
 }

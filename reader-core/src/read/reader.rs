@@ -153,10 +153,10 @@ impl<'t> Reader<'t> {
         self.state.sums_fill = true;
     }
 
-    /// Turns off the fast loop and the shortcuts for names and numbers, so that tests can compare them with the rest.
+    /// Leaves every token to the dispatch, so that tests can compare the fast loop with it.
     #[doc(hidden)]
     pub fn shun_fast_loop(&mut self) {
-        self.state.machine.shortcuts_disabled = true;
+        self.state.machine.fast_loop_disabled = true;
     }
 
     /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.

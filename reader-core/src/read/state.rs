@@ -194,26 +194,27 @@ impl State {
             store,
             graph: &env.datum.graph,
         };
-        let mut run = Run {
-            parser: Parser {
-                machine: &mut self.machine,
-                env,
-                store,
-                build,
-                text,
-                position,
-            },
-            pinned_arena: &mut self.input.pinned_arena,
-            has_returned: false,
+        let result = {
+            let mut run = Run {
+                parser: Parser {
+                    machine: &mut self.machine,
+                    env,
+                    store,
+                    build,
+                    text,
+                    position,
+                },
+                pinned_arena: &mut self.input.pinned_arena,
+                has_returned: false,
+            };
+            let result = env.allocator.joined_with(
+                store.allocator(),
+                #[inline(always)]
+                || run.parser.run(),
+            );
+            run.has_returned = true;
+            result
         };
-        let result = env.allocator.joined_with(
-            store.allocator(),
-            #[inline(always)]
-            || run.parser.run(),
-        );
-        run.has_returned = true;
-        drop(run);
-
         self.input.wait = match result {
             Err(Stop::More) if self.machine.can_wait_cheaply() && self.window.decoder.is_idle() => {
                 Wait::ForToken

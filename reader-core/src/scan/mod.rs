@@ -1,5 +1,6 @@
 //! Finds tokens many bytes at a time. The byte sets come from the readtable, so any readtable is fast.
 
+mod find;
 mod key;
 mod portable;
 mod rough;
@@ -20,6 +21,7 @@ mod table;
 )]
 mod vector;
 
+pub(crate) use find::find_any;
 pub(crate) use key::{digest, masked};
 pub(crate) use portable::Portable;
 pub(crate) use rough::{RoughLexer, RoughToken};

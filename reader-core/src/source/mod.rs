@@ -82,12 +82,19 @@ pub(crate) fn decode_utf8(bytes: &[u8]) -> Option<(char, usize)> {
 /// Whether `text` has U+0085, U+2028 or U+2029, which end a line in some dialects only.
 #[inline]
 pub(crate) fn has_unicode_line_end(text: &[u8]) -> bool {
-    memchr::memchr2_iter(0xc2, 0xe2, text).any(|at| starts_with_unicode_line_end(&text[at..]))
+    unicode_line_end(text) < text.len()
 }
 
-#[inline]
-pub(crate) fn starts_with_unicode_line_end(text: &[u8]) -> bool {
-    matches!(text, [0xc2, 0x85, ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..])
+/// The index of the first U+0085, U+2028 or U+2029 in `text`, or else the length of `text`.
+pub(crate) fn unicode_line_end(text: &[u8]) -> usize {
+    let mut at = 0;
+    loop {
+        at += crate::scan::find_any(&text[at..], [0xc2, 0xe2]);
+        match text[at..] {
+            [] | [0xc2, 0x85, ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..] => return at,
+            _ => at += 1,
+        }
+    }
 }
 
 #[inline]

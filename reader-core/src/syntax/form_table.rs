@@ -17,6 +17,8 @@ pub(crate) struct FormTable<const N: usize> {
     order: [u8; N],
     /// Where in `order` the rows for each ASCII byte start. Those with an empty spelling are filed under NUL.
     starts: [u8; 129],
+    /// For each ASCII byte that is the whole spelling of a row and starts no other, the index of that row.
+    sole_rows: [u8; 128],
 }
 
 fn first_byte(row: &Sharp) -> u8 {
@@ -49,16 +51,33 @@ impl<const N: usize> FormTable<N> {
                 *start += 1;
             }
         }
+        let mut sole_rows = [u8::MAX; 128];
+        for (index, row) in rows.iter().enumerate() {
+            let rivals = rows
+                .iter()
+                .filter(|other| first_byte(other) == first_byte(row));
+            if let ([byte], 1) = (row.spelling.as_bytes(), rivals.count()) {
+                sole_rows[usize::from(*byte)] = index as u8;
+            }
+        }
         FormTable {
             rows,
             order,
             starts,
+            sole_rows,
         }
     }
 
     /// Every row, in the grammar's order.
     pub fn rows(&self) -> impl Iterator<Item = &'static Sharp> {
         self.rows.iter().copied()
+    }
+
+    /// The row that `byte` spells, if nothing after that byte could make it another.
+    #[inline(always)]
+    pub fn sole_row(&self, byte: u8) -> Option<&'static Sharp> {
+        let index = *self.sole_rows.get(usize::from(byte))?;
+        self.rows.get(usize::from(index)).copied()
     }
 
     /// The rows whose spelling starts with `byte` in either case, longest first. For NUL they are those with none.

@@ -94,12 +94,7 @@ impl Mode {
     fn compile_readtable(&mut self) {
         let table = self.syntax.readtable.clone();
         self.has_unicode_roles = table.characters().any(|c| !c.is_ascii());
-        // Whether the fast loop may read a string that another character opens depends on what `"` does.
-        if table.entry('"').is_some() {
-            self.compile_bytes(0..128);
-        } else {
-            self.compile_bytes(table.characters().filter(char::is_ascii).map(|c| c as u8));
-        }
+        self.compile_bytes(table.characters().filter(char::is_ascii).map(|c| c as u8));
     }
 
     fn compile_bytes(&mut self, bytes: impl Iterator<Item = u8> + Clone) {
@@ -162,8 +157,7 @@ impl Mode {
             Role::Open(shape) if self.syntax.is_plain(shape) => TokenKind::open(shape),
             Role::Close(shape) => TokenKind::close(shape),
             Role::Space => TokenKind::SPACE,
-            // The masks take the byte after a closing quote to start a token only if that quote is not plain.
-            Role::String if !self.is_plain('"') => TokenKind::STRING,
+            Role::String => TokenKind::STRING,
             Role::Quote => TokenKind::QUOTE,
             Role::Quasiquote if has_quasiquotes => TokenKind::QUASIQUOTE,
             Role::Unquote if has_quasiquotes => TokenKind::UNQUOTE,
@@ -201,13 +195,19 @@ impl Mode {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn class_beyond_ascii(&self, c: char) -> CharClass {
-        if self.has_unicode_roles || self.grammar.spaces.contains(c) {
+        if self.may_have_own_role(c) {
             self.syntax.class_of(c)
         } else {
             CharClass::new(Role::Constituent, false)
         }
+    }
+
+    /// Whether `c`, which is beyond ASCII, may be anything but an ordinary part of a symbol.
+    #[inline]
+    pub fn may_have_own_role(&self, c: char) -> bool {
+        self.has_unicode_roles || c.is_whitespace() || c == '\u{feff}'
     }
 
     /// The role of `c` at the start of a token.

@@ -15,7 +15,12 @@ use crate::syntax::{Additions, Feature, Role, dialects_with};
 const DOTTED_CIRCLE: &str = "\u{25cc}";
 
 /// The code that the text after `#\` stands for, when it is more than one character.
-fn code_of(rules: &Chars, added: Option<&Additions>, text: &[u8], folds: bool) -> Option<u32> {
+pub(crate) fn code_of(
+    rules: &Chars,
+    added: Option<&Additions>,
+    text: &[u8],
+    folds: bool,
+) -> Option<u32> {
     if let Some(c) = named_char(rules, added, text, folds) {
         return Some(c.into());
     }
@@ -160,9 +165,6 @@ impl Parser<'_> {
             Scan::default(),
             #[inline(always)]
             |text, at, _| {
-                if !has_modifiers {
-                    *at += mode.scan.plain_length(text.from(*at));
-                }
                 let next = match text.char(*at)? {
                     Some(next) if !mode.delimits(next.c) => next,
                     _ => return Ok(true),

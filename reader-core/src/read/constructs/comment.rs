@@ -5,6 +5,7 @@ use crate::named::named_enum;
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::search::Scan;
 use crate::read::machine::{Parser, Step};
+use crate::scan::find_any;
 use crate::source::More;
 use crate::span::Span;
 use crate::syntax::Feature;
@@ -57,6 +58,7 @@ impl Parser<'_> {
     }
 
     /// Finishes a comment from `start` to the position.
+    #[inline]
     pub(crate) fn comment(&mut self, kind: CommentKind, start: usize) -> Step {
         self.keep_comment(kind, start)?;
         self.skipped_comment(None)
@@ -66,23 +68,26 @@ impl Parser<'_> {
     pub(crate) fn line_comment(&mut self, token: Token<'_>) -> Step {
         let has_unicode_line_ends = token.mode.grammar.unicode_line_ends;
         let (end, _) = self.search(token.after, Scan::default(), |text, at, _| {
-            // Each turn looks at a bounded stretch, so that a text whose lines all end in Unicode's way stays linear.
             let rest = text.from(*at);
-            let rest = &rest[..rest.len().min(256)];
-            let line = &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())];
-            if has_unicode_line_ends {
-                // U+0085 starts with the first of these bytes, and U+2028 and U+2029 with the second.
-                for index in memchr::memchr2_iter(0xc2, 0xe2, line) {
-                    let next = text.char(*at + index).inspect_err(|_| *at += index)?;
-                    if next.is_some_and(|next| matches!(next.c, '\u{85}' | '\u{2028}' | '\u{2029}'))
-                    {
-                        *at += index;
-                        return Ok(true);
-                    }
+            *at += if has_unicode_line_ends {
+                // Only so much is searched at once, so that a text whose lines all end in Unicode's way stays linear.
+                // U+0085 starts with the byte 0xc2, and U+2028 and U+2029 with 0xe2.
+                let near = &rest[..rest.len().min(256)];
+                let line = &near[..find_any(near, *b"\n\r")];
+                find_any(line, [0xc2, 0xe2])
+            } else {
+                find_any(rest, *b"\n\r")
+            };
+            match text.char(*at)? {
+                None => return Ok(true),
+                Some(next)
+                    if matches!(next.c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}') =>
+                {
+                    return Ok(true);
                 }
+                Some(next) => *at = next.end,
             }
-            *at += line.len();
-            Ok(matches!(text.byte(*at)?, None | Some(b'\n' | b'\r')))
+            Ok(false)
         })?;
         self.position = end;
         self.comment(CommentKind::Line, token.start)
@@ -112,7 +117,7 @@ impl Parser<'_> {
         };
         let (end, scan) = self.search(self.position, opened, |text, at, scan| {
             let rest = text.from(*at);
-            *at += memchr::memchr2(b'|', b'#', rest).unwrap_or(rest.len());
+            *at += find_any(rest, *b"|#");
             let Some(first) = text.byte(*at)? else {
                 return Ok(true);
             };

@@ -2,8 +2,9 @@
 
 use crate::allocation::Buffer;
 use crate::error::{Error, ErrorKind};
+use crate::extension::Environment;
 use crate::message::{Message, excerpt};
-use crate::read::machine::Parser;
+use crate::scan::find_any;
 use crate::source::{decode_utf8, has_unicode_line_end, push_char};
 use crate::span::Span;
 use crate::syntax::grammar::{
@@ -47,16 +48,30 @@ const TOO_FEW_DIGITS: BadEscape = BadEscape {
 /// Whether `text` stands for itself in every dialect, so that one check and one copy read it.
 #[inline]
 pub(super) fn is_literal_text(text: &[u8], target: Target) -> bool {
-    memchr::memchr2(b'\\', b'\r', text).is_none() && needs_no_decoding(text, target)
+    find_any(text, *b"\\\r") == text.len() && needs_no_decoding(text, target)
 }
 
 /// Whether the characters of `text` that are beyond ASCII stand for themselves in every dialect.
 #[inline]
-fn needs_no_decoding(text: &[u8], target: Target) -> bool {
-    text.is_ascii()
-        || target != Target::Bytes
-            && simdutf8::basic::from_utf8(text).is_ok()
-            && !has_unicode_line_end(text)
+pub(crate) fn needs_no_decoding(text: &[u8], target: Target) -> bool {
+    text.is_ascii() || target != Target::Bytes && is_ordinary_unicode(text)
+}
+
+#[inline(never)]
+fn is_ordinary_unicode(text: &[u8]) -> bool {
+    // The vector instructions pay only from this length on.
+    if text.len() >= 64 {
+        return simdutf8::basic::from_utf8(text).is_ok() && !has_unicode_line_end(text);
+    }
+    let mut rest = text;
+    while let [first, after @ ..] = rest {
+        rest = match decode_utf8(rest) {
+            _ if first.is_ascii() => after,
+            None | Some(('\u{85}' | '\u{2028}' | '\u{2029}', _)) => return false,
+            Some((_, length)) => &rest[length..],
+        };
+    }
+    true
 }
 
 /// The value and the count of the first digits of `text`, if there are enough. The value saturates.
@@ -330,91 +345,89 @@ fn bad_escape(
     bad_string(offset, 1 + length, &message)
 }
 
-impl Parser<'_> {
-    /// Appends to `out` what `written`, which is at `offset` in the input, stands for.
-    pub fn unescape(
-        &self,
-        mode: &Mode,
-        written: &[u8],
-        offset: usize,
-        target: Target,
-        out: &mut Buffer<u8>,
-    ) -> Result<(), Error> {
-        let rules = rules_for(mode, target);
-        let copies_unicode = needs_no_decoding(written, target);
-        let mut at = 0;
-        loop {
-            let rest = &written[at..];
-            let run = if copies_unicode {
-                memchr::memchr2(b'\\', b'\r', rest)
-            } else {
-                rest.iter()
-                    .position(|&byte| matches!(byte, b'\\' | b'\r' | 128..))
-            };
-            let Some(run) = run else {
-                return Ok(out.try_extend(rest)?);
-            };
-            out.try_extend(&rest[..run])?;
-            at += run;
-
-            let rest = &written[at..];
-            let (escaped, length) = match rest {
-                [b'\\', after @ ..] if target != Target::Verbatim => {
-                    match added_escape(mode, after, &rules, target) {
-                        Ok((escaped, length)) => (escaped, 1 + length),
-                        Err(bad) => return Err(bad_escape(mode, rest, offset + at, target, bad)),
-                    }
-                }
-                _ => self.unescaped_char(rest, offset + at, &rules, target)?,
-            };
-            match escaped {
-                Escaped::Char(c) => push_char(out, c)?,
-                Escaped::Byte(byte) => out.try_push(byte)?,
-                Escaped::Nothing => {}
-            }
-            at += length;
-            if at == written.len() {
-                return Ok(());
-            }
-        }
-    }
-
-    /// What the line ending, character or stray byte that `text` starts with stands for, and its length.
-    #[inline(never)]
-    fn unescaped_char(
-        &self,
-        text: &[u8],
-        offset: usize,
-        rules: &Escapes,
-        target: Target,
-    ) -> Result<(Escaped, usize), Error> {
-        let Some((c, length)) = decode_utf8(text) else {
-            if rules.holds_bytes && self.env.input.transcoded.get().is_none() {
-                return Ok((Escaped::Byte(text[0]), 1));
-            }
-            self.env.check_invalid_byte(text[0], offset)?;
-            if target == Target::Bytes {
-                return Err(bad_string(offset, 1, "U+FFFD is not a byte"));
-            }
-            return Ok((Escaped::Char(char::REPLACEMENT_CHARACTER), 1));
+/// Appends to `out` what `written`, which is at `offset` in the input, stands for.
+pub(crate) fn unescape(
+    env: &Environment,
+    mode: &Mode,
+    written: &[u8],
+    offset: usize,
+    target: Target,
+    out: &mut Buffer<u8>,
+) -> Result<(), Error> {
+    let rules = rules_for(mode, target);
+    let copies_unicode = needs_no_decoding(written, target);
+    let mut at = 0;
+    while at < written.len() {
+        let rest = &written[at..];
+        let run = if copies_unicode {
+            find_any(rest, *b"\\\r")
+        } else {
+            rest.iter()
+                .take_while(|&&byte| !matches!(byte, b'\\' | b'\r' | 128..))
+                .count()
         };
-        if let Some(ending) = rules
-            .newlines
-            .iter()
-            .find(|ending| text.starts_with(ending.as_bytes()))
-        {
-            return Ok((Escaped::Byte(b'\n'), ending.len()));
+
+        out.try_extend(&rest[..run])?;
+        at += run;
+        if at == written.len() {
+            break;
         }
-        if target != Target::Bytes {
-            return Ok((Escaped::Char(c), length));
+
+        let rest = &written[at..];
+        let (escaped, length) = match rest {
+            [b'\\', after @ ..] if target != Target::Verbatim => {
+                match added_escape(mode, after, &rules, target) {
+                    Ok((escaped, length)) => (escaped, 1 + length),
+                    Err(bad) => return Err(bad_escape(mode, rest, offset + at, target, bad)),
+                }
+            }
+            _ => unescaped_char(env, rest, offset + at, &rules, target)?,
+        };
+        match escaped {
+            Escaped::Char(c) => push_char(out, c)?,
+            Escaped::Byte(byte) => out.try_push(byte)?,
+            Escaped::Nothing => {}
         }
-        match u8::try_from(c) {
-            Ok(byte) => Ok((Escaped::Byte(byte), length)),
-            Err(_) => Err(bad_string(
-                offset,
-                length,
-                &message!("`{}` is not a byte", excerpt(&text[..length])),
-            )),
+        at += length;
+    }
+    Ok(())
+}
+
+/// What the line ending, character or stray byte that `text` starts with stands for, and its length.
+#[inline(never)]
+fn unescaped_char(
+    env: &Environment,
+    text: &[u8],
+    offset: usize,
+    rules: &Escapes,
+    target: Target,
+) -> Result<(Escaped, usize), Error> {
+    let Some((c, length)) = decode_utf8(text) else {
+        if rules.holds_bytes && env.input.transcoded.get().is_none() {
+            return Ok((Escaped::Byte(text[0]), 1));
         }
+        env.check_invalid_byte(text[0], offset)?;
+        if target == Target::Bytes {
+            return Err(bad_string(offset, 1, "U+FFFD is not a byte"));
+        }
+        return Ok((Escaped::Char(char::REPLACEMENT_CHARACTER), 1));
+    };
+    if let Some(ending) = rules
+        .newlines
+        .iter()
+        .find(|ending| text.starts_with(ending.as_bytes()))
+    {
+        return Ok((Escaped::Byte(b'\n'), ending.len()));
+    }
+    if target != Target::Bytes {
+        return Ok((Escaped::Char(c), length));
+    }
+    match u8::try_from(c) {
+        Ok(byte) => Ok((Escaped::Byte(byte), length)),
+        Err(_) => Err(bad_string(
+            offset,
+            length,
+            &message!("`{}` is not a byte", excerpt(&text[..length])),
+        )),
     }
 }

@@ -28,17 +28,14 @@ impl Parser<'_> {
     pub fn switched_off_form(
         &mut self,
         token: Token<'_>,
-        form: Form<'_>,
+        form: &Form<'_>,
         feature: Feature,
-    ) -> Stop {
-        let description = match self.skip_form(token, form) {
-            Ok(description) => description,
-            Err(stop) => return stop,
-        };
-        if form == Form::Lang && token.mode.grammar.bang.names_languages {
-            return self.no_language(token);
+    ) -> Step {
+        let description = self.skip_form(token, *form)?;
+        if *form == Form::Lang && token.mode.grammar.bang.names_languages {
+            return Err(self.no_language(token));
         }
-        self.disabled(feature, token.start, &description)
+        Err(self.disabled(feature, token.start, &description))
     }
 
     /// The error for a form that the dialect has and this library does not read.

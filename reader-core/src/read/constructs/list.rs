@@ -186,14 +186,10 @@ impl Parser<'_> {
             .into()
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub fn close(&mut self, token: Token<'_>, shape: Shape) -> Step {
         let frame = self.top();
-        if frame.is_plain_list_with_any_placeholders(shape as u8) {
-            let list = self.build.list_word(self.parts());
-            self.pop_frame();
-            return Ok(Some(self.locate(list?, frame.start, shape)?));
-        }
+
         let fits = frame.kind.has_closer() && shape == frame.shape();
         if fits && !frame.state.is_just_after_dot() && !frame.has(Frame::HAS_ERROR) {
             return self.close_top();

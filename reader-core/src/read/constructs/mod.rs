@@ -5,15 +5,14 @@
 
 mod array;
 mod bang;
-mod character;
+pub(super) mod character;
 pub(super) mod comment;
 mod constructor;
-mod escape;
+pub(super) mod escape;
 mod foreign;
 mod interpolation;
 pub(super) mod label;
 mod list;
-mod literal;
 mod name;
 mod number;
 mod postfix;
@@ -21,6 +20,6 @@ mod prefab;
 mod quote;
 mod sharp;
 mod string;
-mod symbol;
+pub(super) mod symbol;
 mod table;
 mod vector;

@@ -1,8 +1,9 @@
 //! The text of a token that runs up to a delimiter: where it ends, and the name that it spells.
 
-use super::escape::{Target, hex_scalar};
+use super::escape::{Target, hex_scalar, unescape};
 use crate::allocation::{AllocFailure, Buffer};
 use crate::error::{Error, ErrorKind};
+use crate::extension::Environment;
 use crate::message::{Message, char_excerpt, excerpt};
 use crate::number::looks_numeric;
 use crate::read::machine::dispatch::Token;
@@ -222,16 +223,17 @@ impl<'a> Parser<'a> {
         written: &[u8],
         state: Quoting,
     ) -> Result<Quoted, Error> {
-        let mut out = self.machine.scratch.take();
+        let out = &mut self.machine.scratch;
         out.clear();
         let folds = !mode.has(Feature::CaseSensitive);
         let mut speller = Speller {
-            parser: self,
+            env: self.env,
+            end: self.position,
             mode,
             written,
             rest: written,
             folds,
-            out: &mut out,
+            out,
         };
         let quoted = speller.spell(state)?;
         if folds && quoted.any && mode.grammar.symbols.quoting_stops_folding {
@@ -240,7 +242,7 @@ impl<'a> Parser<'a> {
             speller.folds = false;
             speller.spell(state)?;
         }
-        self.machine.scratch = out;
+
         Ok(quoted)
     }
 
@@ -268,11 +270,13 @@ impl<'a> Parser<'a> {
 }
 
 /// Turns a name as it is written into the name that it spells.
-struct Speller<'s, 'p> {
-    parser: &'s Parser<'p>,
+struct Speller<'s> {
+    env: &'s Environment,
     mode: &'s Mode,
-    /// All of the name as it is written. It ends at the parser's position.
+    /// All of the name as it is written.
     written: &'s [u8],
+    /// The offset where it ends.
+    end: usize,
     /// The end of `written` that has not been spelled yet.
     rest: &'s [u8],
     /// Whether the case of unquoted characters is folded.
@@ -280,12 +284,22 @@ struct Speller<'s, 'p> {
     out: &'s mut Buffer<u8>,
 }
 
-impl Speller<'_, '_> {
+impl Speller<'_> {
     fn spell(&mut self, mut state: Quoting) -> Result<Quoted, Error> {
         let mode = self.mode;
         let rules = &mode.grammar.symbols;
         let mut quoted = Quoted::default();
         while !self.rest.is_empty() {
+            if state.number_prefix == NumberPrefix::No && self.rest.len() < self.written.len() {
+                // Plain bytes after the first need no look, one at a time.
+                let (run, after) = self.rest.split_at(mode.scan.plain_length(self.rest));
+                self.out.try_extend(run)?;
+                self.rest = after;
+                quoted.last &= run.is_empty();
+                if after.is_empty() {
+                    break;
+                }
+            }
             let is_first = self.rest.len() == self.written.len();
             let c = self.take_char()?;
             let role = if state.stays_numeric(mode, c) {
@@ -318,7 +332,7 @@ impl Speller<'_, '_> {
 
     /// The offset of `rest` in the input.
     fn offset(&self) -> usize {
-        self.parser.position.saturating_sub(self.rest.len())
+        self.end.saturating_sub(self.rest.len())
     }
 
     /// `rest` must not be empty.
@@ -327,9 +341,7 @@ impl Speller<'_, '_> {
         let (c, length) = match decode_utf8(self.rest) {
             Some(decoded) => decoded,
             None => {
-                self.parser
-                    .env
-                    .check_invalid_byte(self.rest[0], self.offset())?;
+                self.env.check_invalid_byte(self.rest[0], self.offset())?;
                 (char::REPLACEMENT_CHARACTER, 1)
             }
         };
@@ -387,7 +399,8 @@ impl Speller<'_, '_> {
             length += if self.rest[length] == b'\\' { 2 } else { 1 };
         }
         let (inside, after) = self.rest.split_at(length.min(self.rest.len()));
-        self.parser.unescape(
+        unescape(
+            self.env,
             self.mode,
             inside,
             self.offset(),

@@ -30,6 +30,7 @@ impl Parser<'_> {
             }
             prefix.exactness = Some(forced);
         }
+
         let reader = NumberReader {
             build: self.build,
             rules: &token.mode.grammar.numbers,
@@ -37,11 +38,6 @@ impl Parser<'_> {
             limits: &self.env.options.limits,
             fill_used: &self.machine.input.fill_used,
         };
-        if !self.machine.shortcuts_disabled
-            && let Some(number) = reader.read_small(prefix, text)
-        {
-            return Ok(Some(number));
-        }
         reader.read(prefix, text)
     }
 
@@ -75,14 +71,8 @@ impl Parser<'_> {
             self.eat_prefix(token, self.position + 1, &mut prefix)?;
         }
         let from = self.position;
-        // Under `cdot` a dot is a delimiter, but it goes on a number that has a prefix.
-        match self.literal_at(token.mode, from) {
-            Some(literal) if !token.mode.has(Feature::Cdot) => self.position += literal.length,
-            _ => {
-                self.skip_token(token, Quoting::of(token.mode, NumberPrefix::Number), true)?;
-                self.refuse_hash_digits(token)?;
-            }
-        }
+        self.skip_token(token, Quoting::of(token.mode, NumberPrefix::Number), true)?;
+        self.refuse_hash_digits(token)?;
         match self
             .number(token, prefix, self.text.slice(from, self.position))
             .transpose()

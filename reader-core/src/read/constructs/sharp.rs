@@ -32,7 +32,7 @@ impl Parser<'_> {
             return self.read_numbered_sharp(token);
         }
         match self.longest_form(&mode.syntax, &mode.sharp_forms, next)? {
-            Some(row) => self.read_row(token, row, None),
+            Some(row) => self.read_row(token, row, &None),
             None => self.unknown_form(token, None),
         }
     }
@@ -55,7 +55,7 @@ impl Parser<'_> {
         let own = self.longest_form(syntax, &token.mode.sharp_forms, first)?;
         let rows = syntax.added_abbreviations('#').chain(own.map(|&row| row));
         match self.longest_row(syntax, rows)? {
-            Some(row) => self.read_row_out_of_line(token, &row, None),
+            Some(row) => self.read_row(token, &row, &None),
             None => self.unknown_form(token, None),
         }
     }
@@ -87,7 +87,7 @@ impl Parser<'_> {
         }
         let first = self.text.byte(self.position)?.unwrap_or(0);
         match self.longest_form(&mode.syntax, &mode.numbered_forms, first)? {
-            Some(row) => self.read_row_out_of_line(token, row, count),
+            Some(row) => self.read_row(token, row, &count),
             None => self.unknown_form(token, count),
         }
     }
@@ -134,23 +134,13 @@ impl Parser<'_> {
         }
     }
 
-    #[inline(never)]
-    fn read_row_out_of_line(
-        &mut self,
-        token: Token<'_>,
-        row: &Row<'_, Form<'_>>,
-        count: Option<Count>,
-    ) -> Step {
-        self.read_row(token, row, count)
-    }
-
     /// Consumes the row's spelling, and reads its form. `count` is any digits between `#` and the spelling.
-    #[inline(always)]
+    #[inline(never)]
     fn read_row(
         &mut self,
         token: Token<'_>,
         row: &Row<'_, Form<'_>>,
-        count: Option<Count>,
+        count: &Option<Count>,
     ) -> Step {
         let spelled = Span {
             start: self.position,
@@ -160,17 +150,17 @@ impl Parser<'_> {
         if let Some(feature) = row.needs
             && !token.mode.has(feature)
         {
-            return Err(self.switched_off_form(token, row.meaning, feature));
+            return self.switched_off_form(token, &row.meaning, feature);
         }
         let start = token.start;
-        let length = count.map(|count| count.value);
+        let length = || count.map(|count| count.value);
         // `is_built!` lets the compiler drop the code for forms that no dialect of this build has.
         match (row.meaning, count) {
             (Form::Box, _) => self.open_one_datum_form(Kind::Box, start),
             (Form::KeywordOfDatum, _) => self.open_one_datum_form(Kind::Keyword, start),
             (Form::DatumComment, _) => self.open_one_datum_form(Kind::DatumComment, start),
-            (Form::Vector(shape), _) => self.open_vector(token, shape, length),
-            (Form::Uniform(element), _) => self.read_uniform(token, element, spelled, length),
+            (Form::Vector(shape), _) => self.open_vector(token, shape, length()),
+            (Form::Uniform(element), _) => self.read_uniform(token, element, spelled, length()),
             (Form::Coercing(element), _) if is_built!(Form::Coercing(_)) => {
                 self.read_coercing(token, element)
             }
@@ -179,7 +169,7 @@ impl Parser<'_> {
             }
             (Form::Blob, _) if is_built!(Form::Blob) => self.read_blob(token),
             (Form::Array, _) if is_built!(Form::Array) => {
-                self.open_array(token, spelled.start, length.unwrap_or(1))
+                self.open_array(token, spelled.start, length().unwrap_or(1))
             }
             (Form::Table(equality), _) if is_built!(Form::Table(_)) => {
                 self.open_table(token, equality)
@@ -187,7 +177,7 @@ impl Parser<'_> {
             (Form::Prefab, _) if is_built!(Form::Prefab) => self.open_prefab(token),
             (Form::Label, Some(count)) => self.open_label(token, count.digits),
             (Form::Reference, Some(count)) => self.read_reference(token, count.digits),
-            (Form::BareBoolean(value), _) => self.atom(Word::boolean(value), start),
+            (Form::BareBoolean(value), _) => self.finish_constant(token, Word::boolean(value)),
             (Form::Boolean(value), _) => self.read_word_form(token, spelled, Word::boolean(value)),
             (Form::Nil, _) => self.read_word_form(token, spelled, Word::NIL),
             (Form::Char, _) => self.read_char(token),
@@ -211,22 +201,23 @@ impl Parser<'_> {
                 self.open_prefix(Kind::OutputPrefix, head, start)
             }
             (Form::Primitive(head), _) if is_built!(Form::Primitive(_)) => {
-                self.read_primitive(token, head, length)
+                self.read_primitive(token, head, length())
             }
             (Form::Verbatim(head), _) if is_built!(Form::Verbatim(_)) => {
                 self.read_verbatim(token, head)
             }
             (Form::BlockComment, _) => self.block_comment(token),
             (Form::Bang, _) => self.read_bang(token),
-            (form, _) => self.read_rare_form(token, form, count),
+            _ => self.read_rare_form(token, &row.meaning, count),
         }
     }
 
     /// The forms that start a macro, change the mode, belong to a REPL, or are refused.
     #[inline(never)]
-    fn read_rare_form(&mut self, token: Token<'_>, form: Form<'_>, count: Option<Count>) -> Step {
+    fn read_rare_form(&mut self, token: Token<'_>, form: &Form<'_>, count: &Option<Count>) -> Step {
         let start = token.start;
-        match (form, count) {
+        let count = *count;
+        match (*form, count) {
             (Form::Numbered(head), Some(count)) => {
                 let digits = self.text.slice(count.digits.start, count.digits.end);
                 let number = self.number(token, Default::default(), digits);
@@ -267,6 +258,11 @@ impl Parser<'_> {
     #[inline(never)]
     fn open_one_datum_form(&mut self, kind: Kind, start: usize) -> Step {
         self.push_frame(kind, State::AwaitsDatum, Shape::Round, start, &[])
+    }
+
+    #[inline(never)]
+    fn finish_constant(&mut self, token: Token<'_>, word: Word) -> Step {
+        self.atom(word, token.start)
     }
 
     /// Finishes a form such as `#true`, which a delimiter must follow. A readtable may have put one inside it.

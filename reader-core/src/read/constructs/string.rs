@@ -1,12 +1,13 @@
 //! Strings, byte strings, here strings, regular expressions, and symbols that are quoted like strings.
 
-use super::escape::{Target, is_literal_text};
+use super::escape::{Target, is_literal_text, unescape};
 use crate::datum::{Class, Element, Immediate, Word};
 use crate::error::{Error, ErrorKind};
 use crate::message::char_excerpt;
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::search::Scan;
 use crate::read::machine::{Parser, Step, Stop};
+use crate::scan::find_any;
 use crate::source::Input;
 use crate::span::Span;
 use crate::syntax::grammar::{HereEnd, HereString};
@@ -45,10 +46,12 @@ impl Parser<'_> {
         let closer = closer.encode_utf8(&mut buffer).as_bytes();
         let (end, _) = self.search(from, Scan::default(), |text, at, _| {
             let rest = text.from(*at);
-            *at += memchr::memchr2(closer[0], b'\\', rest).unwrap_or(rest.len());
+            *at += find_any(rest, [closer[0], b'\\']);
             match text.byte(*at)? {
                 None => return Ok(true),
                 Some(b'\\') if text.byte(*at + 1)?.is_some() => *at += 2,
+                Some(b'\\') if closer != b"\\" => *at += 1,
+                Some(_) if closer.len() == 1 => return Ok(true),
                 Some(_) if text.has(*at, closer)? => return Ok(true),
                 Some(_) => *at += 1,
             }
@@ -79,11 +82,9 @@ impl Parser<'_> {
         if is_literal_text(written, target) {
             return Ok(Decoded::InInput(span));
         }
-        let mut out = self.machine.scratch.take();
+        let out = &mut self.machine.scratch;
         out.clear();
-        out.try_reserve(written.len())?;
-        self.unescape(mode, written, span.start, target, &mut out)?;
-        self.machine.scratch = out;
+        unescape(self.env, mode, written, span.start, target, out)?;
         Ok(Decoded::InScratch)
     }
 

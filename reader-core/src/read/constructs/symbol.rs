@@ -3,9 +3,7 @@
 use core::ops::Range;
 
 use super::escape::Target;
-use super::literal::Literal;
 use super::name::Quoted;
-use crate::allocation::AllocFailure;
 use crate::datum::{Class, Immediate, Word};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Prefix, looks_numeric};
@@ -15,12 +13,16 @@ use crate::read::machine::search::{NumberPrefix, Quoting};
 use crate::read::machine::{Parser, Step, Stop};
 use crate::source::decode_utf8;
 use crate::span::Shape;
-use crate::syntax::grammar::{Bars, Form, is_peculiar, is_r6rs_initial};
+use crate::syntax::grammar::{Bars, Form};
 use crate::syntax::{Feature, Mode, Role};
 
 /// Whether `name` is a symbol's or a keyword's, and which part of it is left without the keyword's colon.
 #[inline(always)]
-fn symbol_or_keyword(mode: &Mode, name: &[u8], quoted: Quoted) -> (Immediate, Range<usize>) {
+pub(crate) fn symbol_or_keyword(
+    mode: &Mode,
+    name: &[u8],
+    quoted: Quoted,
+) -> (Immediate, Range<usize>) {
     match name {
         [b':', ..] if mode.has(Feature::PrefixKeywords) && !quoted.first => {
             (Immediate::Keyword, 1..name.len())
@@ -49,65 +51,6 @@ impl<'a> Parser<'a> {
     /// Reads a token that runs up to a delimiter.
     #[inline(never)]
     pub fn read_symbol_or_number(&mut self, token: Token<'_>) -> Step {
-        let is_written = token.start < token.after;
-        match self.literal_at(token.mode, token.start) {
-            Some(literal) if is_written && literal.length > 0 => {
-                self.position = token.start + literal.length;
-                let word = self.literal_symbol_or_number(token, literal);
-                self.finish_atom(token, word)
-            }
-            _ => self.read_quoted_symbol_or_number(token),
-        }
-    }
-
-    #[inline(always)]
-    fn literal_symbol_or_number(
-        &mut self,
-        token: Token<'_>,
-        literal: Literal,
-    ) -> Result<Word, Error> {
-        let mode = token.mode;
-        let text = self.text.from(token.start);
-        let written = &text[..literal.length];
-        if mode.may_start_number(token.c)
-            && let Some(number) = self.number(token, Prefix::default(), written)?
-        {
-            return Ok(number);
-        }
-        let has_bad_initial = mode.has(Feature::StrictIdentifiers)
-            && !is_r6rs_initial(token.c)
-            && !is_peculiar(written);
-        if has_bad_initial {
-            return self.unquoted_symbol(mode, written);
-        }
-        let (kind, name) = match written {
-            // A colon alone is a symbol in every dialect.
-            [_] => (Immediate::Symbol, 0..1),
-            _ => symbol_or_keyword(mode, written, Quoted::default()),
-        };
-        if literal.needs_folding {
-            self.copy_to_scratch(&written[name], true)?;
-            return Ok(self.build.named_word(kind, &self.machine.scratch)?);
-        }
-        Ok(self
-            .build
-            .named_word_in(kind, &text[name.start..], name.len())?)
-    }
-
-    #[inline]
-    fn copy_to_scratch(&mut self, name: &[u8], needs_folding: bool) -> Result<(), AllocFailure> {
-        let scratch = &mut self.machine.scratch;
-        scratch.clear();
-        scratch.try_extend(name)?;
-        if needs_folding {
-            scratch.make_ascii_lowercase();
-        }
-        Ok(())
-    }
-
-    /// Reads any symbol or number: it may have bars or escapes, or start with a nested read's character.
-    #[inline(never)]
-    fn read_quoted_symbol_or_number(&mut self, token: Token<'_>) -> Step {
         let mode = token.mode;
         if mode.role(token.c) == Role::Bar && mode.grammar.symbols.bars != Bars::Within {
             return self.read_bar_symbol(token);
@@ -153,15 +96,6 @@ impl<'a> Parser<'a> {
 
     /// Reads the name that starts at the position into the scratch text, and gives how it is written.
     fn read_name(&mut self, token: Token<'_>) -> Result<&'a [u8], Stop> {
-        let from = self.position;
-        if !token.mode.has(Feature::StrictIdentifiers)
-            && let Some(literal) = self.literal_at(token.mode, from)
-        {
-            self.position += literal.length;
-            let written = self.text.slice(from, self.position);
-            self.copy_to_scratch(written, literal.needs_folding)?;
-            return Ok(written);
-        }
         let written = self.skip_name(token)?;
         let unquoted = self.unquote(token.mode, written, Quoting::default());
         unquoted.map_err(|error| error.or_at(self.span_from(token.start)))?;

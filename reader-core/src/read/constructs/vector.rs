@@ -130,6 +130,7 @@ impl Parser<'_> {
     }
 
     /// The vector's length, given how many elements were written.
+    #[inline]
     fn full_length(&self, written: usize) -> Result<usize, Error> {
         let Some(declared) = self.parts()[0].as_fixnum() else {
             return Ok(written);

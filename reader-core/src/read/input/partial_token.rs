@@ -23,7 +23,7 @@ impl Machine {
             && self.input.origin.is_some()
             && self.token.start_char.is_none()
             && !self.input.recovery.is_repairing()
-            && !self.shortcuts_disabled
+            && !self.fast_loop_disabled
     }
 
     /// Whether all that has been fed is blanks, which it skips, and then part of one ordinary token or comment.

@@ -9,7 +9,7 @@ use crate::read::constructs::comment::CommentKind;
 impl Parser<'_> {
     /// Gives `word` to the top frame. The result is the datum that this completes, if any.
     #[inline(never)]
-    pub(super) fn deliver(&mut self, word: Word) -> Step {
+    pub fn deliver(&mut self, word: Word) -> Step {
         if word == Word::MISSING {
             return self.deliver_missing();
         }

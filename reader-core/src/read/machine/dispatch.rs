@@ -22,15 +22,26 @@ pub(crate) struct Token<'m> {
 }
 
 impl Parser<'_> {
-    /// Reads the next token in the mode in force.
-    #[inline(always)]
-    pub(super) fn read_token(&mut self) -> Step {
-        let mode = self.mode().clone();
-        let step = match self.next_token(&mode)? {
+    /// Skips whitespace and reads one token. `mode` must be the mode in force.
+    #[inline(never)]
+    pub fn read_token_in(&mut self, mode: &Mode) -> Step {
+        let step = match self.next_token(mode)? {
             Some(token) => self.consume(token),
             None => self.end_of_input(),
         };
         self.end_token(step)
+    }
+
+    /// Reads a token of the input. If the input runs out inside it, the position goes back to its start.
+    #[inline(always)]
+    fn consume(&mut self, token: Token<'_>) -> Step {
+        self.position = token.after;
+        self.machine.datum.last_start = token.start;
+        let step = self.dispatch(token);
+        if matches!(step, Err(Stop::More)) {
+            self.position = token.start;
+        }
+        step
     }
 
     /// Forgets the searches for a token's end, unless that token waits for more input.
@@ -57,18 +68,6 @@ impl Parser<'_> {
             self.position = next.end;
         }
         Ok(None)
-    }
-
-    /// Reads a token of the input. If the input runs out inside it, the position goes back to its start.
-    #[inline(always)]
-    fn consume(&mut self, token: Token<'_>) -> Step {
-        self.position = token.after;
-        self.machine.datum.last_start = token.start;
-        let step = self.dispatch(token);
-        if matches!(step, Err(Stop::More)) {
-            self.position = token.start;
-        }
-        step
     }
 
     /// Reads the first token of the input, a token for a nested read or a postfix form, or one during a repair.
@@ -106,7 +105,7 @@ impl Parser<'_> {
         let before = after.saturating_sub(c.len_utf8()).max(self.text.base);
         let was_written = self.text.slice(before, after) == c.encode_utf8(&mut [0; 4]).as_bytes();
         let start = if was_written { before } else { after };
-        let step = self.dispatch_out_of_line(Token {
+        let step = self.dispatch(Token {
             c,
             start,
             after,
@@ -134,26 +133,17 @@ impl Parser<'_> {
         if self.machine.input.recovery.is_repairing() && self.indentation_closes(token)? {
             return self.force_close();
         }
-        self.position = token.after;
-        self.machine.datum.last_start = token.start;
         let comments_before = self.machine.input.recovery.comments_seen;
-        let step = self.dispatch_out_of_line(token);
-        if matches!(step, Err(Stop::More)) {
-            self.position = token.start;
-        } else if self.machine.input.recovery.comments_seen == comments_before {
+        let step = self.consume(token);
+        let was_code = self.machine.input.recovery.comments_seen == comments_before;
+        if was_code && !matches!(step, Err(Stop::More)) {
             self.machine.input.recovery.code_end = self.position;
         }
         step
     }
 
-    /// One copy of [`Parser::dispatch`] for all the special steps.
-    #[inline(never)]
-    fn dispatch_out_of_line(&mut self, token: Token<'_>) -> Step {
-        self.dispatch(token)
-    }
-
     /// The position is after the token's first character, and each construct moves it to the token's end.
-    #[inline(always)]
+    #[inline(never)]
     fn dispatch(&mut self, token: Token<'_>) -> Step {
         match token.mode.role(token.c) {
             Role::Space => Ok(None),
@@ -168,12 +158,18 @@ impl Parser<'_> {
             Role::Sharp => self.read_sharp(token),
             Role::Reserved => Err(self.misplaced_backslash(token)),
             Role::WholeSymbol => self.read_one_char_symbol(token),
-            Role::Dot if token.mode.has(Feature::Cdot) => self.dot(token),
-            Role::Dot if self.is_delimited(token.mode, token.after)? => self.dot(token),
-            Role::Dot | Role::Bar | Role::Backslash | Role::Constituent => {
-                self.read_symbol_or_number(token)
-            }
+            Role::Dot => self.read_dot_or_symbol(token),
+            Role::Bar | Role::Backslash | Role::Constituent => self.read_symbol_or_number(token),
             Role::Macro => self.read_macro_char(token),
+        }
+    }
+
+    #[inline(never)]
+    fn read_dot_or_symbol(&mut self, token: Token<'_>) -> Step {
+        if token.mode.has(Feature::Cdot) || self.is_delimited(token.mode, token.after)? {
+            self.dot(token)
+        } else {
+            self.read_symbol_or_number(token)
         }
     }
 

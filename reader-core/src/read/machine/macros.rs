@@ -148,7 +148,7 @@ impl Parser<'_> {
         let machine = &*self.machine;
         let is_ordinary = machine.datum.spliced.is_empty()
             && !machine.input.recovery.is_repairing()
-            && !machine.shortcuts_disabled;
+            && !machine.fast_loop_disabled;
         self.env
             .poll
             .macro_depth
@@ -294,6 +294,7 @@ impl Parser<'_> {
     }
 
     /// Ends the wait of the macro on top of the stack.
+    #[inline(never)]
     pub fn answer(&mut self, mut answer: Result<Answer, Error>) {
         let Some(invocation) = self.machine.datum.invocations.last_mut() else {
             return;
@@ -325,16 +326,15 @@ impl Parser<'_> {
     }
 
     /// Tells a macro that asked to hear of comments that one has gone by.
+    #[inline]
     pub fn skipped_comment(&mut self, value: Option<Word>) -> Step {
         let frame = self.top();
-        let is_wanted = self
-            .machine
-            .datum
-            .invocations
-            .last()
-            .is_some_and(|invocation| invocation.stops_at_comments);
-        if frame.kind == Kind::Macro && (is_wanted || frame.state == State::Runnable) {
-            self.answer(Ok(Answer::Comment(value)));
+        if frame.kind == Kind::Macro {
+            let innermost = self.machine.datum.invocations.last();
+            let is_wanted = innermost.is_some_and(|invocation| invocation.stops_at_comments);
+            if is_wanted || frame.state == State::Runnable {
+                self.answer(Ok(Answer::Comment(value)));
+            }
         }
         Ok(None)
     }

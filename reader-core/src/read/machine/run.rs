@@ -12,36 +12,50 @@ impl Parser<'_> {
         if !self.machine.is_mid_datum() {
             self.begin_datum()?;
         }
-        let mut step = self.step();
         loop {
-            step = match step {
-                Ok(None) => self.step(),
-                Ok(Some(word)) if self.needs_only_pushing(word) => match self.push_value(word) {
-                    Ok(()) => self.step(),
-                    Err(failure) => Err(failure.into()),
-                },
+            let finished = match self.step() {
+                Ok(None) => continue,
                 Ok(Some(word)) if self.is_top_level_datum(word) => match self.end_datum(word) {
                     Ok(word) => return Ok(word),
+                    Err(stop) => self.follow_through(Err(stop))?,
+                },
+                step => self.follow_through(step)?,
+            };
+            if let Some(word) = finished {
+                return Ok(word);
+            }
+        }
+    }
+
+    /// Delivers the datum of a step, and each datum that this completes, and handles any error on the way. It gives the
+    /// top-level datum if that is among them.
+    #[inline(never)]
+    fn follow_through(&mut self, mut step: Step) -> Step {
+        loop {
+            step = match step {
+                Ok(Some(word)) if self.is_top_level_datum(word) => match self.end_datum(word) {
+                    Ok(word) => return Ok(Some(word)),
                     Err(stop) => Err(stop),
                 },
                 Ok(Some(word)) => self.deliver(word),
                 Err(Stop::Error(error)) => Ok(self.handle_error(error)?),
-                Err(stop) => return Err(stop),
+                Ok(None) | Err(_) => return step,
             };
         }
     }
 
-    /// Reads what the fast loop can, and then one more token.
+    /// Reads as many tokens as the fast loop can, or else one.
     #[inline(always)]
     fn step(&mut self) -> Step {
         let frame = self.top();
         if self.is_special_step(frame) {
             return self.special_step();
         }
-        if frame.collects() && self.is_worth_skimming() {
-            self.skim();
+        if self.has_fast_loop(frame) {
+            return self.run_fast_loop();
         }
-        self.read_token()
+        let mode = self.mode().clone();
+        self.read_token_in(&mode)
     }
 
     /// Whether the next step is anything but reading a token from the input in the mode in force.
@@ -68,12 +82,6 @@ impl Parser<'_> {
         }
         let step = self.read_special_token(frame);
         self.end_token(step)
-    }
-
-    /// Whether `word` is a finished element of the top frame, with nothing to check.
-    #[inline(always)]
-    fn needs_only_pushing(&self, word: Word) -> bool {
-        self.top().collects() && word != Word::MISSING && !self.mode().has_postfix_forms
     }
 
     #[inline(always)]

@@ -29,8 +29,8 @@ pub(crate) struct Machine {
     pub numbers: NumberCache,
     /// Room for the decoded text of one token. Its contents mean nothing once that token has been read.
     pub scratch: Buffer<u8>,
-    /// Turns off the fast loop and the shortcuts for names and numbers, so that tests can compare them with the rest.
-    pub shortcuts_disabled: bool,
+    /// Leaves every token to the dispatch, so that tests can compare the fast loop with it.
+    pub fast_loop_disabled: bool,
 }
 
 /// What lasts until the reader is given another input.
@@ -92,7 +92,7 @@ impl Machine {
             modes,
             numbers: NumberCache::EMPTY,
             scratch: Buffer::new(allocator),
-            shortcuts_disabled: false,
+            fast_loop_disabled: false,
         })
     }
 

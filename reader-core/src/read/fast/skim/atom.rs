@@ -1,23 +1,24 @@
 //! The atoms and comments that the skim reads. Each method takes the bytes from the token's start.
 
-use super::skim::Skim;
+use super::Skim;
 use crate::datum::{Immediate, SHORT_NAME, Word};
 use crate::scan::{Scanner, TokenKind};
 use crate::syntax::grammar::is_peculiar;
 
-impl<S: Scanner, const VARIANT: u8> Skim<'_, S, VARIANT> {
+impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
     /// The symbol or keyword whose name is the first `length` bytes, if that name is short and has been interned.
     ///
     /// The lookup never finds a name such as `key:`, so a suffix keyword needs no check here.
     #[inline(always)]
     pub fn known_name(&mut self, kind: Immediate, bytes: &[u8; 33], length: usize) -> Option<Word> {
-        if length > SHORT_NAME || !self.table.is_delimiter(bytes[length]) {
+        if length > SHORT_NAME || !self.fast.mode.scan.is_delimiter(bytes[length]) {
             return None;
         }
         let id = self
+            .fast
             .symbols
             .find(self.scanner, bytes.first_chunk()?, length)?;
-        Some(Word::named(kind, id, self.stamp))
+        Some(Word::named(kind, id, self.fast.stamp))
     }
 
     /// A known `#:name`, or a known symbol such as `+` or `...`, and its length.
@@ -31,7 +32,7 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, S, VARIANT> {
         let prefix_length = if is_keyword { "#:".len() } else { 0 };
         let name = &bytes[prefix_length..];
         let length = self.scanner.plain_run(name.first_chunk()?);
-        let name_kind = if is_keyword && self.table.kind_of(name[0]) == TokenKind::SYMBOL {
+        let name_kind = if is_keyword && self.fast.mode.scan.kind_of(name[0]) == TokenKind::SYMBOL {
             Immediate::Keyword
         } else if !is_keyword && is_peculiar(name.get(..length)?) {
             Immediate::Symbol
@@ -45,10 +46,10 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, S, VARIANT> {
     /// The integer or decimal in the first `length` bytes, if it is short.
     #[inline(always)]
     pub fn number(&mut self, bytes: &[u8; 48], length: usize) -> Option<Word> {
-        if length >= 32 || !self.table.is_delimiter(bytes[length]) {
+        if length >= 32 || !self.fast.mode.scan.is_delimiter(bytes[length]) {
             return None;
         }
-        self.numbers.read(bytes, length)
+        self.fast.numbers.read(bytes, length)
     }
 
     /// A string of up to 31 ASCII characters with no escapes, and its length with the quotes.
@@ -59,22 +60,23 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, S, VARIANT> {
         if *body.get(length)? != b'"' {
             return None;
         }
-        Some((self.heap.short_string(body, length)?, length + 2))
+        Some((self.fast.heap.short_string(body, length)?, length + 2))
     }
 
     /// `#t` or `#f`, and its length.
     #[inline(always)]
     pub fn boolean(&self, bytes: &[u8; 48]) -> Option<(Word, usize)> {
         let word = Word::boolean(bytes[1] == b't');
-        self.table.is_delimiter(bytes[2]).then_some((word, 2))
+        self.fast
+            .mode
+            .scan
+            .is_delimiter(bytes[2])
+            .then_some((word, 2))
     }
 
-    /// The length of the line comment that `text` starts with, if it starts with one that is ASCII.
+    /// The length of the line comment that `text` starts with, if it is ASCII.
     #[inline(always)]
     pub fn comment_length(&self, text: &[u8]) -> Option<usize> {
-        if self.table.kind_of(*text.first()?) != TokenKind::COMMENT {
-            return None;
-        }
         let mut length = 1;
         loop {
             let run = self.scanner.comment_run(text.get(length..)?.first_chunk()?);
