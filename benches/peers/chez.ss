@@ -1,6 +1,7 @@
 (define text (call-with-input-file (cadr (command-line)) get-string-all))
 (define (open-text) (open-input-string text))
-(define (seconds) (/ (real-time) 1000.0))
+(define (seconds)
+  (let ((time (current-time 'time-monotonic))) (+ (time-second time) (/ (time-nanosecond time) 1e9))))
 (define (collect-all) (collect (collect-maximum-generation)))
 (define (or-rejects thunk) (guard (e ((lexical-violation? e) (display "rejects"))) (thunk)))
 (include "timing.scm")

@@ -143,3 +143,49 @@ fn a_dot_that_is_mapped_like_a_space_ends_a_hexadecimal() {
         whole("(1 8)", &Options::default()).canonical
     );
 }
+
+/// Tokens that a handler reads, and near misses of them that it must decline.
+const HANDLED: &str = r##"λ Λx λ: :λ café λ|a| a\x41;b |a| |a|b |a|: || |λ| |a\|b| Define KEY: :key key: : #:λ #:Up #:. #:1 #%app
+    #%a: #% ## ##a #!eof #!bwp #!optional #!default #!Eof #!r6rs #!nil #true #tru #falsey #TRUE #\a #\λ #\( #\[ #\space
+    #\Space #\x41 #\x411 #\u41 #\101 #\spaces #\a1 #\c-a #\nul 3/4 -6/4 0/5 1/0 4/2 1/2/3 +42 +.5 1e3 1e999 1.e2 1+ -x
+    -inf.0 +nan.0 +inf.0x -i +s 1+2i 1-0i 1+i #e1.5 #e-0.0 #i3 #i-0 #b102 #x-fF #e#x10 #x#x1 #d1.5 9999999999999999999
+    1152921504606846976 "é" "a\nb" "\x41;" "\λ" "\q" #"b" #"é" #rx"a" #(1) #vu8(1) #u8(256) #s(a) #hash((a.b)) #&1 #&a #;a
+    #|a|# #|#|a|#|# '1 '#(a) ,@a #'λ #,@a #0=(a) #0=a #0#b"##;
+
+#[test]
+fn every_handled_token_reads_as_the_dispatch_reads_it_at_every_offset_in_a_block() {
+    let with_spaces = [
+        "(a . λ)",
+        "#hash((a . 1) [λ . #(2)])",
+        "#hash((a . 1 2))",
+        "; λ\n",
+        "; a\u{2028}b\n",
+        "\"a\u{85}\r\n\"",
+    ];
+    let switches = [
+        None,
+        Some(Feature::Locations),
+        Some(Feature::CaseSensitive),
+        Some(Feature::PrefixKeywords),
+    ];
+    let tokens = HANDLED.split_whitespace().chain(with_spaces);
+    for (index, token) in tokens.enumerate() {
+        // Each line moves the token by one byte, and is a datum of its own so that an error spoils no other.
+        let lines =
+            (0..64).map(|indent| format!("(x{} {token} x {token})\n{token}\n", " ".repeat(indent)));
+        let text: String = lines.collect();
+        for (turn, &dialect) in Dialect::ALL.iter().enumerate() {
+            let plain = options(dialect);
+            let options = match switches[(index + turn) % switches.len()] {
+                Some(feature) => plain.clone().feature(feature, !plain.has(feature)),
+                None => plain.clone(),
+            };
+            for options in [plain, options] {
+                assert!(
+                    whole(&text, &options) == dispatched(text.as_bytes(), &options),
+                    "{dialect:?}: {token}"
+                );
+            }
+        }
+    }
+}

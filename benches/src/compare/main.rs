@@ -1,8 +1,9 @@
 //! Runs the peers beside this reader, checks that they find as many datums, and prints the tables.
 //!
-//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD | files | calls | hosts]…`
+//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD | constructs | files | calls | hosts]…`
 
 mod chart;
+mod constructs;
 mod ours;
 mod peers;
 mod race;
@@ -126,13 +127,13 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
             "--alone" => peer_names = &[],
             "--chart" => chart_path = Some(arguments.next().ok_or("--chart needs a file")?),
             name if workloads::NAMES.contains(&name)
-                || matches!(name, "files" | "calls" | "hosts") =>
+                || matches!(name, "constructs" | "files" | "calls" | "hosts") =>
             {
                 chosen.push(argument)
             }
             _ => {
                 return Err(
-                    "usage: compare [--alone] [--chart FILE.svg] [WORKLOAD | files | calls | hosts]…".into(),
+                    "usage: compare [--alone] [--chart FILE.svg] [WORKLOAD | constructs | files | calls | hosts]…".into(),
                 );
             }
         }
@@ -181,6 +182,9 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     }
     if !columns.is_empty() {
         print_tables(&columns, peer_names);
+    }
+    if is_chosen("constructs") {
+        constructs::print_table(&scratch)?;
     }
     if is_chosen("files") {
         small::print_files();

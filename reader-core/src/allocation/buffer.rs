@@ -71,6 +71,15 @@ impl<T, A: Limited> Buffer<T, A> {
 
     #[inline]
     pub fn try_push(&mut self, item: T) -> Result<(), AllocFailure> {
+        match self.0.push_within_capacity(item) {
+            Ok(()) => Ok(()),
+            Err(item) => self.grow_and_push(item),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(&mut self, item: T) -> Result<(), AllocFailure> {
         self.try_reserve(1)?;
         self.0
             .push_within_capacity(item)

@@ -160,7 +160,11 @@ impl Symbols {
         }
         let mut padded = [0; 32];
         padded[..name.len()].copy_from_slice(name);
-        self.find_or_insert(short_key(&padded, name.len()), name, store)
+        let (words, _) = padded.as_chunks();
+        let key = Key(core::array::from_fn(|index| {
+            u64::from_le_bytes(words[index])
+        }));
+        self.find_or_insert(key, name, store)
     }
 
     /// As [`Symbols::intern`], for the first `length` bytes of `text`, none of which may be NUL. It needs no copy of

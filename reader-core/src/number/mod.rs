@@ -10,6 +10,7 @@ use core::cell::Cell;
 
 pub(crate) use real::lowest_terms;
 use real::{Converter, Real};
+pub(crate) use small::is_plainly_symbol;
 
 use crate::datum::{Builder, Class, Datum, Value, Word};
 use crate::error::{Error, ErrorKind};

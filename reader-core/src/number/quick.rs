@@ -86,6 +86,9 @@ fn short(text: &[u8; 48], length: usize) -> Option<Word> {
 /// NumberCache numbers of up to 8 bytes, by their spelling. Data files repeat a few.
 pub(crate) struct NumberCache([(u64, Word); 64]);
 
+/// What the cache holds for a spelling that is no short number.
+const NOT_SHORT: Word = Word::MISSING;
+
 impl NumberCache {
     pub const EMPTY: NumberCache = NumberCache([(0, Word::ZERO); 64]);
 
@@ -102,9 +105,9 @@ impl NumberCache {
             & u64::MAX.wrapping_shr(64 - 8 * length as u32);
         let entry = &mut self.0[(spelling.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize];
         if entry.0 != spelling {
-            *entry = (spelling, short(text, length)?);
+            *entry = (spelling, short(text, length).unwrap_or(NOT_SHORT));
         }
-        Some(entry.1)
+        (entry.1 != NOT_SHORT).then_some(entry.1)
     }
 }
 

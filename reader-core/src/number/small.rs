@@ -1,10 +1,11 @@
-//! The shortcut for real numbers whose digits fit in 64 bits: they need neither the lexer nor the bignum library.
+//! The shortcut for numbers whose digits fit in 64 bits: they need neither the lexer nor the bignum library.
 //!
 //! It takes only spellings that every dialect reads alike. Whatever it declines goes to the full reader, and the
 //! tests check that the two agree.
 
 use super::{Exactness, NumberReader, Prefix};
 use crate::datum::{Class, Heap, Word};
+use crate::syntax::grammar::Parts;
 use crate::syntax::{Feature, Limit};
 
 /// A longer token may have an exponent that some dialect refuses, and is rare anyway.
@@ -65,7 +66,7 @@ fn inexact_decimal(text: &[u8]) -> Option<Word> {
 }
 
 impl NumberReader<'_> {
-    /// The integer, ratio or decimal that `text` spells after `prefix`, if it is small and ordinary.
+    /// The number that `text` spells after `prefix`, if it is small and ordinary.
     #[inline(always)]
     pub fn read_small(&self, prefix: Prefix, text: &[u8]) -> Option<Word> {
         if text.len() > LONGEST.min(self.limits.get(Limit::Digits)) {
@@ -77,7 +78,9 @@ impl NumberReader<'_> {
             [b'+', rest @ ..] => (false, rest),
             _ => (false, text),
         };
-        let whole = take_digits(&mut rest, radix)?;
+        let Some(whole) = take_digits(&mut rest, radix) else {
+            return self.infinity_or_nan(prefix, text);
+        };
         match (rest, prefix.exactness) {
             ([], None | Some(Exactness::Exact)) => fixnum(is_negative, whole),
             // Dialects differ on the sign of `#i-0`.
@@ -108,8 +111,44 @@ impl NumberReader<'_> {
             {
                 inexact_decimal(text)
             }
+            ([sign @ (b'+' | b'-'), digits @ .., b'i'], None)
+                if radix == 10 && self.rules.parts != Parts::Inexact =>
+            {
+                rest = digits;
+                let imaginary =
+                    take_digits(&mut rest, radix).filter(|&value| value != 0 && rest.is_empty())?;
+                let parts = [
+                    fixnum(is_negative, whole)?,
+                    fixnum(*sign == b'-', imaginary)?,
+                ];
+                self.build.store.heap.words(Class::COMPLEX, &parts).ok()
+            }
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    fn infinity_or_nan(&self, prefix: Prefix, text: &[u8]) -> Option<Word> {
+        let value = match (text, prefix.radix, prefix.exactness) {
+            (b"+inf.0", None, None) => f64::INFINITY,
+            (b"-inf.0", None, None) => f64::NEG_INFINITY,
+            (b"+nan.0", None, None) => f64::NAN,
+            _ => return None,
+        };
+        self.build.float_word(value).ok()
+    }
+}
+
+/// Whether `text` is plainly no number in radix 10, as `1+` and `-x` are not, in any dialect.
+#[inline(always)]
+pub(crate) fn is_plainly_symbol(text: &[u8]) -> bool {
+    match text {
+        // After a sign, these letters may start `i`, `inf.0`, `nan.0` and `snan.1`.
+        [b'+' | b'-', letter, ..] if letter.is_ascii_alphabetic() => {
+            !matches!(letter.to_ascii_lowercase(), b'i' | b'n' | b's')
+        }
+        [.., last] => !last.is_ascii_alphanumeric() && !matches!(last, b'.' | b'#'),
+        [] => true,
     }
 }
 

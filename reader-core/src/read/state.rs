@@ -97,20 +97,28 @@ struct Run<'r> {
 impl Drop for Run<'_> {
     #[inline(always)]
     fn drop(&mut self) {
+        let machine = &mut *self.parser.machine;
+        machine.input.position = self.parser.position;
+        if !self.has_returned || self.pinned_arena.is_some() != machine.is_mid_datum() {
+            self.pin_or_release_arena();
+        }
+    }
+}
+
+impl Run<'_> {
+    #[cold]
+    #[inline(never)]
+    fn pin_or_release_arena(&mut self) {
         let Parser {
             machine,
             env,
             store,
-            position,
             ..
         } = &mut self.parser;
-        machine.input.position = *position;
         if !self.has_returned {
             machine.abandon(env);
         }
-        if self.pinned_arena.is_some() != machine.is_mid_datum() {
-            *self.pinned_arena = machine.is_mid_datum().then(|| store.clone());
-        }
+        *self.pinned_arena = machine.is_mid_datum().then(|| store.clone());
     }
 }
 

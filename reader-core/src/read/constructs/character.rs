@@ -30,13 +30,18 @@ pub(crate) fn code_of(
     {
         return Some(c.into());
     }
-    for (prefix, count) in code_prefixes(rules, added) {
-        if let Some(code) = text
-            .strip_prefix(prefix.as_bytes())
-            .and_then(|rest| whole_number(rest, 16, count))
-        {
-            return Some(code);
+    let hex_code = |prefix: &str, count| {
+        let (start, digits) = text.split_at_checked(prefix.len())?;
+        if start.iter().eq(prefix.as_bytes()) {
+            whole_number(digits, 16, count)
+        } else {
+            None
         }
+    };
+    if let Some(code) =
+        code_prefixes(rules, added).find_map(|(prefix, count)| hex_code(prefix, count))
+    {
+        return Some(code);
     }
     let (count, greatest) = rules.octal?;
     whole_number(text, 8, count).filter(|&code| code <= greatest)

@@ -28,7 +28,7 @@ impl Fast<'_> {
     fn handle(&mut self, text: &[u8]) -> Option<Handled> {
         let table = &self.mode.scan;
         let kind = table.kind_of(*text.first()?);
-        let shape = Shape::from_bits(kind.shape_bits().into());
+        let shape = || Shape::from_bits(kind.shape_bits().into());
         match kind {
             TokenKind::SHARP => self.sharp(text),
             TokenKind::STRING => self.string(text, 1, false),
@@ -42,8 +42,8 @@ impl Fast<'_> {
             TokenKind::SYMBOL => self.symbol(text),
             TokenKind::NUMBER if text[0] == b'.' && table.is_delimiter(*text.get(1)?) => self.dot(),
             TokenKind::NUMBER => self.number_or_symbol(text),
-            _ if kind.is_open() => self.open_list(shape),
-            _ if kind.is_close() => self.close(shape),
+            _ if kind.is_open() => self.open_list(shape()),
+            _ if kind.is_close() => self.close(shape()),
             _ => self.unusual_symbol(text),
         }
     }
@@ -70,6 +70,11 @@ impl Fast<'_> {
             Form::Number => self.prefixed_number(text),
             Form::Keyword => self.keyword(text, length),
             Form::Symbol => self.sharp_symbol(text, length),
+            Form::Uninterned if is_built!(Form::Uninterned) => self.uninterned(text, length),
+            Form::Primitive(head) if is_built!(Form::Primitive(_)) => {
+                self.primitive(text, length, head)
+            }
+            Form::Bang => self.constant(text, length),
             Form::ByteString if is_built!(Form::ByteString) => self.string(text, length, true),
             Form::BlockComment => self.block_comment(text, length),
             Form::Abbreviation(head) => self.open_prefix(head, length),

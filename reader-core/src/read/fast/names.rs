@@ -2,14 +2,15 @@
 
 use super::Fast;
 use super::frames::Handled;
-use crate::datum::{Immediate, Word};
-use crate::number::{NumberReader, Prefix};
+use crate::datum::{Class, Immediate, Word};
+use crate::number::{NumberReader, Prefix, is_plainly_symbol};
 use crate::read::constructs::escape::{Target, needs_no_decoding};
 use crate::read::constructs::symbol::symbol_or_keyword;
 use crate::scan::find_any;
 use crate::source::decode_utf8;
-use crate::syntax::grammar::{is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
-use crate::syntax::{Feature, Mode, Role};
+use crate::span::Shape;
+use crate::syntax::grammar::{Mark, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
+use crate::syntax::{Feature, Features, Mode, Role};
 
 /// Text in which each character stands for itself, but perhaps for its case, and which a delimiter ends.
 #[derive(Clone, Copy)]
@@ -190,13 +191,67 @@ impl Fast<'_> {
         Some(Handled::Atom(word, length))
     }
 
+    /// Reads `#:name` as an uninterned symbol, in which the name starts at the index `from`.
+    #[inline(never)]
+    pub fn uninterned(&mut self, text: &[u8], from: usize) -> Option<Handled> {
+        let name = self.mode.scan.plain_symbol(&text[from..])?;
+        let parts = [self.heap.bytes(Class::STRING, name).ok()?];
+        Some(Handled::Atom(
+            self.heap.words(Class::UNINTERNED, &parts).ok()?,
+            from + name.len(),
+        ))
+    }
+
+    /// Reads `#%name` as `(head name)`, in which the name starts at the index `from`.
+    #[inline(never)]
+    pub fn primitive(&mut self, text: &[u8], from: usize, head: &str) -> Option<Handled> {
+        let name = self.mode.scan.plain_symbol(&text[from..])?;
+        let length = from + name.len();
+        let mut symbol = |name| {
+            let word = self.name(Immediate::Symbol, name)?;
+            self.located(word, self.position, self.position + length, Shape::Round)
+        };
+        let items = [symbol(head.as_bytes())?, symbol(name)?];
+        Some(Handled::Atom(
+            self.heap.words(Class::LIST, &items).ok()?,
+            length,
+        ))
+    }
+
+    /// Reads `#!name`, if it is a constant. The name starts at the index `from`.
+    #[inline(never)]
+    pub fn constant(&mut self, text: &[u8], from: usize) -> Option<Handled> {
+        let name = self.mode.scan.plain_symbol(&text[from..])?;
+        let syntax = &self.mode.syntax;
+        // An embedder's names, and those that a feature lends, come before the grammar's own.
+        if syntax.additions.is_some()
+            || syntax.features.without(Features::READING_OPTIONS) != syntax.grammar.features
+        {
+            return None;
+        }
+        let mut rows = syntax.grammar.bang.names.iter();
+        let row = rows.find(|row| {
+            row.spelling.len() == name.len() && row.spelling.bytes().eq(name.iter().copied())
+        })?;
+        let word = match (row.meaning, name) {
+            _ if !syntax.is_on(row) || row.yields_to.is_some() => return None,
+            (Mark::Constant, b"eof") => Word::EOF,
+            (Mark::Constant, b"nil") => Word::NIL,
+            (Mark::Constant, _) => self.name(Immediate::Constant, name)?,
+            _ => return None,
+        };
+        Some(Handled::Atom(word, from + name.len()))
+    }
+
     /// Reads a token that starts with a digit, a sign or a dot.
     #[inline(never)]
     pub fn number_or_symbol(&mut self, text: &[u8]) -> Option<Handled> {
         let literal = Literal::at_start_of(text, self.mode)?;
         let written = &text[..literal.length];
         if !is_peculiar(written) {
-            if let Some(number) = self.number(Prefix::default(), written)? {
+            if !is_plainly_symbol(written)
+                && let Some(number) = self.number(Prefix::default(), written)?
+            {
                 return Some(Handled::Atom(number, literal.length));
             }
             if self.mode.has(Feature::StrictIdentifiers) {

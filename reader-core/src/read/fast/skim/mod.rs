@@ -201,8 +201,11 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
     /// Ends a short list. If a quote or a label waits for that list, it ends that too.
     #[inline(always)]
     fn close(&mut self, shape: u8, at: usize) -> Option<()> {
-        let frame = self.fast.frames.get(self.fast.depth)?;
-        let parent = self.fast.frames.get(self.fast.depth.wrapping_sub(1))?;
+        let (_, [parent, frame]) = self
+            .fast
+            .frames
+            .get(..self.fast.depth + 1)?
+            .split_last_chunk()?;
         if !(frame.is_plain_list(shape) && parent.is_collecting_list()) {
             rarely();
             return match parent.kind {
@@ -213,7 +216,7 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
         }
         let base = frame.base as usize;
         let list = self.short_list(base, true)?;
-        self.fast.values[base] = self.located(list, frame.start, at + 1, shape)?;
+        *self.fast.values.get_mut(base)? = self.located(list, frame.start, at + 1, shape)?;
         self.fast.value_count = base + 1;
         self.fast.depth -= 1;
         Some(())
@@ -227,10 +230,11 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
             .values
             .get(base..base + SHORT_LIST)?
             .first_chunk()?;
-        match self.fast.value_count.wrapping_sub(base) {
-            length @ 1..=SHORT_LIST => self.fast.heap.short_list(items, length, is_private),
-            0 => Some(Word::EMPTY_LIST),
-            _ => None,
+        let length = self.fast.value_count.wrapping_sub(base);
+        if !(1..=SHORT_LIST).contains(&length) {
+            rarely();
+            return (length == 0).then_some(Word::EMPTY_LIST);
         }
+        self.fast.heap.short_list(items, length, is_private)
     }
 }
