@@ -48,17 +48,17 @@ fn variations(criterion: &mut Criterion, name: &str, text: &str) {
             read_whole(text, &options)
         });
     }
-    let (options, arena, mut out) = (Options::default(), Arena::new(), Vec::new());
+    let options = Options::default();
+    let arena = Arena::new();
+    let mut out = Vec::new();
     measure(criterion, (name, "feeding"), text, || {
         read_fed(text, &options)
     });
     measure(criterion, (name, "c-abi-and-walk"), text, || {
         c_abi::read_and_walk(text)
     });
-    let (datums, mut writer) = (
-        read_all(&arena, text, &options).expect("the workload reads"),
-        Writer::new(&options),
-    );
+    let datums = read_all(&arena, text, &options).expect("the workload reads");
+    let mut writer = Writer::new(&options);
     measure(criterion, (name, "writer"), text, || {
         out.clear();
         datums
@@ -70,7 +70,8 @@ fn variations(criterion: &mut Criterion, name: &str, text: &str) {
 fn latency(criterion: &mut Criterion) {
     const TINY: &str = "(+ x 1)";
     let options = Options::default();
-    let (mut arena, mut reader) = (Arena::new(), Reader::new("", &options));
+    let mut arena = Arena::new();
+    let mut reader = Reader::new("", &options);
     criterion.bench_function("tiny/warm", |bencher| {
         bencher.iter(|| {
             arena.reset();

@@ -39,13 +39,15 @@ fn moves(map: impl Fn(char) -> Option<char>) -> Vec<(u32, u32, u8, i32)> {
     for (from, to) in
         ('\u{80}'..=char::MAX).filter_map(|c| Some((c, map(c).filter(|&to| to != c)?)))
     {
-        let (code, distance) = (u32::from(from), to as i32 - from as i32);
+        let code = u32::from(from);
+        let distance = to as i32 - from as i32;
         match runs.last_mut() {
             Some((first, last, step, own))
                 if *own == distance
                     && (code - *last == u32::from(*step) || first == last && code - *last == 2) =>
             {
-                (*step, *last) = ((code - *last) as u8, code);
+                *step = (code - *last) as u8;
+                *last = code;
             }
             _ => runs.push((code, code, 1, distance)),
         }

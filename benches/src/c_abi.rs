@@ -61,7 +61,10 @@ unsafe extern "C" {
 
 /// The number of datums, nested ones included, in a text that has no cycles.
 pub fn read_and_walk(text: &str) -> usize {
-    let (mut reader, mut root, mut visited, mut pending) = (ptr::null_mut(), 0, 0, Vec::new());
+    let mut reader = ptr::null_mut();
+    let mut root = 0;
+    let mut visited = 0;
+    let mut pending = Vec::new();
     // SAFETY: the calls keep to the header: the text outlives the reader, every output is a live
     // local, and each datum and array of children is used before the reader is freed.
     unsafe {
@@ -73,7 +76,8 @@ pub fn read_and_walk(text: &str) -> usize {
             pending.push(root);
             while let Some(datum) = pending.pop() {
                 visited += 1;
-                let (mut children, mut count) = (ptr::null(), 0);
+                let mut children = ptr::null();
+                let mut count = 0;
                 let status = match reader_datum_kind(reader, datum) {
                     LIST => {
                         let status =
@@ -200,8 +204,9 @@ impl Host {
 
     /// Lends UTF-8 or UTF-32, by the size of `T`, from a port's buffer of 4,096 units.
     pub fn lent<T: Copy + Into<u32>>(&mut self, text: &[T]) -> usize {
-        let (unit, mut count, mut consumed) =
-            (if size_of::<T>() == 4 { UTF32 } else { UTF8 }, 0, 0);
+        let unit = if size_of::<T>() == 4 { UTF32 } else { UTF8 };
+        let mut count = 0;
+        let mut consumed = 0;
         // SAFETY: the reader is live, no unit is wider than `T`, and the outputs are live.
         unsafe {
             reader_restart(self.0);

@@ -49,7 +49,8 @@ fn making(name: &'static str, options: Options) -> Case {
 pub fn cases(code: &'static str) -> Vec<Case> {
     let codes = |text: &str| &*Vec::from_iter(text.chars().map(u32::from)).leak();
     let tiny = &*workloads::tiny(2_000_000).leak();
-    let (code_units, tiny_units) = (codes(code), codes(tiny));
+    let code_units = codes(code);
+    let tiny_units = codes(tiny);
     vec![
         baseline(
             "a 33-byte definition, in a long text",

@@ -53,8 +53,10 @@ pub fn file_options() -> Options {
 
 /// As [`read_whole`], fed in chunks of 64 kB.
 pub fn read_fed(text: &str, options: &Options) -> (usize, Arena) {
-    let (arena, mut reader) = (Arena::new(), Reader::incremental(options));
-    let (mut chunks, mut count) = (text.as_bytes().chunks(64 << 10), 0);
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(options);
+    let mut chunks = text.as_bytes().chunks(64 << 10);
+    let mut count = 0;
     loop {
         match reader.poll(&arena).expect("the workload reads") {
             Progress::Datum(_) => count += 1,
@@ -86,7 +88,8 @@ pub fn idle_readtable_options() -> Options {
 
 /// The whole datums in about the first `size` bytes of `text`.
 pub fn whole_datums(text: &str, size: usize) -> &str {
-    let (arena, mut reader) = (Arena::new(), Reader::new(text, &Options::default()));
+    let arena = Arena::new();
+    let mut reader = Reader::new(text, &Options::default());
     while reader.position() < size && reader.read(&arena).is_ok() {}
     &text[..reader.position()]
 }

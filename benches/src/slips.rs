@@ -17,7 +17,8 @@ fn last_closers(text: &str, options: &Options) -> Option<Vec<usize>> {
         .clone()
         .feature(Feature::Locations, true)
         .feature(Feature::ModuleForms, true);
-    let (arena, mut closers) = (Arena::new(), Vec::new());
+    let arena = Arena::new();
+    let mut closers = Vec::new();
     let mut pending: Vec<Datum<'_>> = reader_core::read_all(&arena, text, &options).ok()?;
     while let Some(datum) = pending.pop() {
         pending.extend(datum.children());
@@ -48,14 +49,19 @@ fn main() -> ExitCode {
             .unwrap_or(1),
     );
     let options = Options::default().feature(Feature::AcceptReader, true);
-    let (mut files, mut skipped, mut named, mut single) = (0, 0, [0; 2], [0; 2]);
+    let mut files = 0;
+    let mut skipped = 0;
+    let mut named = [0; 2];
+    let mut single = [0; 2];
     for text in workloads::sources("racket-common", &[".rkt"]) {
         let Some(at) = last_closers(&text, &options).and_then(|closers| rng.choice(closers)) else {
             skipped += 1;
             continue;
         };
         files += 1;
-        let (before, closer, after) = (&text[..at], &text[at..=at], &text[at + 1..]);
+        let before = &text[..at];
+        let closer = &text[at..=at];
+        let after = &text[at + 1..];
         for (kind, slipped) in [
             format!("{before}{after}"),
             format!("{before}{closer}{closer}{after}"),

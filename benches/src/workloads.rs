@@ -79,7 +79,8 @@ fn code() -> Option<String> {
 
 /// The top-level forms of `text`, each with the comments before it, that every peer reads alike.
 fn portable_forms(text: &str) -> String {
-    let (arena, mut kept) = (Arena::new(), String::new());
+    let arena = Arena::new();
+    let mut kept = String::new();
     let body = if text.starts_with("#") {
         text.split_once('\n').map_or("", |(_, rest)| rest)
     } else {
@@ -126,16 +127,16 @@ fn data() -> Option<String> {
 
 /// Lists of 100 numbers, alternately integers of 1 to 9 digits and doubles of 17.
 pub fn numbers(size: usize) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(1), String::new());
+    let mut rng = Rng::with_seed(1);
+    let mut text = String::new();
     while text.len() < size {
         for index in 0..50 {
-            let (digits, whole) = (rng.u32(1..=9), rng.usize(1..=6));
+            let digits = rng.u32(1..=9);
+            let whole = rng.usize(1..=6);
             let integer = rng.u64(10u64.pow(digits - 1)..10u64.pow(digits));
             let double = rng.u64(10u64.pow(16)..10u64.pow(17)).to_string();
-            let (before, sign) = (
-                if index == 0 { "(" } else { " " },
-                if rng.bool() { "-" } else { "" },
-            );
+            let before = if index == 0 { "(" } else { " " };
+            let sign = if rng.bool() { "-" } else { "" };
             let _ = write!(
                 text,
                 "{before}{integer} {sign}{}.{}",
@@ -150,12 +151,11 @@ pub fn numbers(size: usize) -> String {
 
 /// A line for each datum, as a program's data files have: a number, a symbol, a string or a short list.
 pub fn tiny(size: usize) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(3), String::new());
+    let mut rng = Rng::with_seed(3);
+    let mut text = String::new();
     while text.len() < size {
-        let (number, name) = (
-            rng.u32(..10_000),
-            ["x", "key", "north", "get-value"][rng.usize(..4)],
-        );
+        let number = rng.u32(..10_000);
+        let name = ["x", "key", "north", "get-value"][rng.usize(..4)];
         let _ = match rng.u8(..4) {
             0 => writeln!(text, "{number}"),
             1 => writeln!(text, "{name}"),
@@ -193,7 +193,8 @@ pub fn files() -> Vec<(&'static str, Vec<String>)> {
 
 /// Lists of 200 labelled nodes, each with a reference to itself and three to earlier ones.
 pub fn graph(size: usize) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(2), String::new());
+    let mut rng = Rng::with_seed(2);
+    let mut text = String::new();
     while text.len() < size {
         text.push('(');
         for node in 0..200usize {

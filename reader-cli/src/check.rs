@@ -48,9 +48,11 @@ impl Consumer<'static> for Vec<Diagnostic> {
 }
 
 pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
-    let (started, is_watched) = (Instant::now(), io::stderr().is_terminal() && !args.quiet);
+    let started = Instant::now();
+    let is_watched = io::stderr().is_terminal() && !args.quiet;
     let wants_summary = args.summary || is_watched && args.format == CheckFormat::Text;
-    let (found, mut report) = (files::find(args, wants_summary), Report::new(args));
+    let found = files::find(args, wants_summary);
+    let mut report = Report::new(args);
     if found
         .diagnostics
         .iter()
@@ -60,15 +62,19 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
     }
     let text = report.add(None, &found.diagnostics);
     report.print(&text)?;
-    let (files, neighbours) = (&found.files, Neighbours::default());
+    let files = &found.files;
+    let neighbours = Neighbours::default();
     let threads = source::jobs(args.jobs);
     let jobs = threads.get().min(files.len());
     let threads_each = NonZeroUsize::new(threads.get() / jobs.max(1)).unwrap_or(NonZeroUsize::MIN);
-    let (next, mut total) = (AtomicUsize::new(0), Summary::default());
+    let next = AtomicUsize::new(0);
+    let mut total = Summary::default();
     std::thread::scope(|scope| {
         let (sender, results) = mpsc::channel();
         for _ in 0..jobs {
-            let (sender, next, neighbours) = (sender.clone(), &next, &neighbours);
+            let sender = sender.clone();
+            let next = &next;
+            let neighbours = &neighbours;
             std::thread::Builder::new().spawn_scoped(scope, move || {
                 let mut arena = Arena::new();
                 loop {
@@ -95,7 +101,8 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
             is_shown: false,
             last: started,
         };
-        let (mut waiting, mut printed) = (BTreeMap::new(), 0);
+        let mut waiting = BTreeMap::new();
+        let mut printed = 0;
         for (index, diagnostics, summary) in results {
             let summary = summary?;
             *status = summary.status.max(*status);
@@ -138,10 +145,8 @@ fn print_stats(
         arena_bytes,
         ..
     } = *total;
-    let (seconds, speed) = (
-        elapsed.as_secs_f64(),
-        bytes as f64 / 1e6 / elapsed.as_secs_f64(),
-    );
+    let seconds = elapsed.as_secs_f64();
+    let speed = bytes as f64 / 1e6 / elapsed.as_secs_f64();
     let line = match format {
         CheckFormat::Text => {
             format!(
@@ -170,7 +175,8 @@ impl Progress {
         if !self.is_wanted || done == all || self.last.elapsed() < PROGRESS_INTERVAL {
             return Ok(());
         }
-        (self.is_shown, self.last) = (true, Instant::now());
+        self.is_shown = true;
+        self.last = Instant::now();
         io::stderr().write_all(format!("\rchecked {done} of {all} files").as_bytes())
     }
 

@@ -44,7 +44,8 @@ struct Place {
 
 impl Place {
     fn of(span: Span, reader: &Reader<'_>) -> Option<Place> {
-        let (start, held) = (reader.location(span.start)?, reader.held());
+        let start = reader.location(span.start)?;
+        let held = reader.held();
         let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
         let before = reader.text(Span::new(
             span.start.saturating_sub(CONTEXT).max(held.start),
@@ -195,7 +196,8 @@ impl Diagnostic {
         text: &[u8],
         options: &Options,
     ) -> Option<Diagnostic> {
-        let (own, reason) = (found.dialect().title(), found.reason());
+        let own = found.dialect().title();
+        let reason = found.reason();
         let (severity, code, message, group) =
             match (found.unsupported(), found.rival(), found.confidence()) {
                 (Some(_), _, Confidence::Unreadable) => return None,

@@ -69,7 +69,8 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
         args,
         BufWriter::with_capacity(64 << 10, io::stdout().lock()),
     );
-    let (mut arena, neighbours) = (Arena::new(), Neighbours::default());
+    let mut arena = Arena::new();
+    let neighbours = Neighbours::default();
     let is_graph = args.format == DumpFormat::Dot;
     dump.out.write_all(if is_graph {
         Dot::OPENING.as_bytes()
@@ -190,7 +191,8 @@ impl<'a, W: Write> Dump<'a, W> {
 
 impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
     fn prepare(&mut self, options: Options) -> Options {
-        let (args, is_pretty) = (self.args, self.is_pretty());
+        let args = self.args;
+        let is_pretty = self.is_pretty();
         self.options = options.clone();
         if args.format == DumpFormat::Sexp {
             let width = is_pretty.then(|| args.width.map_or_else(terminal::width, usize::from));
@@ -231,9 +233,12 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
     }
 
     fn worker(&self) -> Box<dyn Fn() -> Worker<'a> + Sync + 'a> {
-        let (args, options, spares) = (self.args, self.options.clone(), self.spare_texts.clone());
+        let args = self.args;
+        let options = self.options.clone();
+        let spares = self.spare_texts.clone();
         Box::new(move || {
-            let (mut arena, spares) = (Arena::new(), spares.clone());
+            let mut arena = Arena::new();
+            let spares = spares.clone();
             let mut dump = Dump {
                 has_written: true,
                 ..Dump::new(args, parts::Output::default())

@@ -51,7 +51,8 @@ impl Folder {
             .take(MOST_ENTRIES)
             .collect();
         entries.sort_by_key(fs::DirEntry::file_name);
-        let (mut folder, mut sources) = (Folder::default(), Vec::new());
+        let mut folder = Folder::default();
+        let mut sources = Vec::new();
         for entry in entries {
             let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
             folder.is_repository |= matches!(&*name, ".git" | ".hg" | ".svn" | ".fslckout" | ".jj");

@@ -61,7 +61,8 @@ fn detect_file(
     if let Some(own) = own.clone().filter(is_sure) {
         return Ok(own);
     }
-    let (around, metadata) = (neighbours.of(path), file.metadata()?);
+    let around = neighbours.of(path);
+    let metadata = file.metadata()?;
     let adjust = |options| reading.adjust(options);
     let standard = own
         .as_ref()
@@ -94,7 +95,9 @@ fn detect_file(
 }
 
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
-    let (mut head, mut has_nul, mut size) = (Vec::new(), false, 0);
+    let mut head = Vec::new();
+    let mut has_nul = false;
+    let mut size = 0;
     let (rest, detection): (Box<dyn Read + Send>, _) = if path == Path::new("-") {
         let detection = reading
             .dialect

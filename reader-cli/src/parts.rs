@@ -47,7 +47,8 @@ pub fn read<'a>(
     arena: &mut Arena,
     consumer: &mut impl Consumer<'a>,
 ) -> Option<Summary> {
-    let (mut summary, mut counted) = (Summary::default(), 0);
+    let mut summary = Summary::default();
+    let mut counted = 0;
     arena.reset();
     while let Some(datum) = part.read(arena) {
         consumer

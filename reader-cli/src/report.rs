@@ -71,7 +71,8 @@ impl Report<'_> {
         self.errors += count(Severity::Error);
         self.warnings += count(Severity::Warning);
         self.files_with_errors += usize::from(count(Severity::Error) > 0);
-        let (mut text, is_quiet) = (String::new(), self.args.quiet);
+        let mut text = String::new();
+        let is_quiet = self.args.quiet;
         for diagnostic in diagnostics
             .iter()
             .filter(|diagnostic| !is_quiet || diagnostic.severity == Severity::Error)

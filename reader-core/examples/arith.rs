@@ -6,7 +6,8 @@ use reader_core::{
 
 /// A number, or a variable of one letter.
 async fn operand(port: Port<'_>) -> Result<Datum<'_>, Error> {
-    let (start, mut text) = (port.position(), String::new());
+    let start = port.position();
+    let mut text = String::new();
     port.take_while(&mut text, |c| c.is_ascii_digit()).await?;
     let datum = match port.peek().await {
         _ if !text.is_empty() => port.build().number(&text)?,
@@ -42,7 +43,8 @@ fn reduce<'a>(
 
 async fn expression(port: Port<'_>) -> Result<Datum<'_>, Error> {
     port.skip_whitespace().await;
-    let (mut terms, mut factors) = (Vec::new(), Vec::new());
+    let mut terms = Vec::new();
+    let mut factors = Vec::new();
     loop {
         let start = port.position();
         let mut last = (operand(port).await?, start);

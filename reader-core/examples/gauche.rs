@@ -104,10 +104,8 @@ async fn take_until(
 
 /// `#/re/` and `#/re/i`
 async fn regexp(port: Port<'_>) -> Result<Outcome<'_>, Error> {
-    let (build, source) = (
-        port.build(),
-        take_until(port, "regexp", |_, c| c == '/').await?,
-    );
+    let build = port.build();
+    let source = take_until(port, "regexp", |_, c| c == '/').await?;
     let flags = if port.eat("i").await {
         vec![build.keyword("case-fold")?, build.boolean(true)]
     } else {
@@ -215,7 +213,8 @@ async fn rest_of_token(port: Port<'_>) -> String {
 }
 
 fn main() -> std::io::Result<()> {
-    let (options, mut arena) = (options(), Arena::new());
+    let options = options();
+    let mut arena = Arena::new();
     for path in std::env::args().skip(1) {
         arena.reset();
         if let Err(error) = read_all(&arena, std::fs::read(&path)?, &options) {

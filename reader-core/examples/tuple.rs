@@ -15,7 +15,8 @@ async fn read_tuple(port: Port<'_>) -> Result<Outcome<'_>, Error> {
     let nested = Nested::new().first_table(delimiters).stop_at_comments();
 
     let build = port.build();
-    let (mut items, mut follows_item) = (vec![build.symbol("list")?], false);
+    let mut items = vec![build.symbol("list")?];
+    let mut follows_item = false;
     loop {
         port.skip_whitespace().await;
         if (follows_item || items.len() == 1) && port.eat(">").await {

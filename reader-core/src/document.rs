@@ -63,14 +63,12 @@ impl Draft {
         end: usize,
         failure: Option<Error>,
     ) -> Result<Document, Error> {
-        let (
-            Draft {
-                arena,
-                datums,
-                start,
-            },
-            allocator,
-        ) = (self, reader.allocator());
+        let Draft {
+            arena,
+            datums,
+            start,
+        } = self;
+        let allocator = reader.allocator();
         let errors =
             PlainBuffer::collect(reader.errors().iter().cloned().chain(failure), &allocator)?;
         let comments = PlainBuffer::collect(reader.comments().iter().copied(), &allocator)?;

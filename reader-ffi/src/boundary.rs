@@ -131,7 +131,8 @@ pub fn put_both<A, B>(
     second: Option<&mut MaybeUninit<B>>,
     values: (A, B),
 ) -> CallResult {
-    let (first, second) = (non_null(first)?, non_null(second)?);
+    let first = non_null(first)?;
+    let second = non_null(second)?;
     first.write(values.0);
     second.write(values.1);
     Ok(())

@@ -24,10 +24,8 @@ pub extern "C" fn reader_detect(
     detection: Option<&mut MaybeUninit<Box<reader_detection>>>,
 ) -> reader_status {
     catching_panics_silently(|| {
-        let (out, name) = (
-            non_null(detection)?,
-            if name.is_null() { "" } else { c_string(name)? },
-        );
+        let out = non_null(detection)?;
+        let name = if name.is_null() { "" } else { c_string(name)? };
         let found = Detection::of(name, bytes(text, length)?).or(Err(READER_ERR_MEMORY))?;
         put(Some(out), try_box(reader_detection(found))?)
     })

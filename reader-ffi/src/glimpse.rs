@@ -36,32 +36,29 @@ pub extern "C" fn reader_datum_glimpse(
 ) -> c_int {
     catching_panics(|| {
         let datum = non_null(reader)?.datum(datum)?;
-        let (value, mut seen) = (
-            datum.value(),
-            reader_glimpse {
-                children: core::ptr::null(),
-                count: 0,
-                id: 0,
-                has_tail: false,
-                is_shared: false,
-            },
-        );
+        let value = datum.value();
+        let mut seen = reader_glimpse {
+            children: core::ptr::null(),
+            count: 0,
+            id: 0,
+            has_tail: false,
+            is_shared: false,
+        };
         let kind = kind_of(&value).ok_or(READER_ERR_KIND)?;
         match value {
             Value::Symbol(symbol) => seen.id = symbol.id(),
             Value::List(list) => {
                 seen.has_tail = list.tail().is_some();
-                (seen.children, seen.count) = (
-                    list.items().as_raw(),
-                    list.items().len() + usize::from(seen.has_tail),
-                );
+                seen.children = list.items().as_raw();
+                seen.count = list.items().len() + usize::from(seen.has_tail);
             }
             Value::Vector(_)
             | Value::Box(_)
             | Value::Table(_)
             | Value::Prefab(_)
             | Value::Array(_) => {
-                (seen.children, seen.count) = (datum.children().as_raw(), datum.children().len());
+                seen.children = datum.children().as_raw();
+                seen.count = datum.children().len();
             }
             _ => {}
         }

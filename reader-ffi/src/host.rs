@@ -147,10 +147,8 @@ async fn serve(port: Port<'_>, id: u64, is_resolver: bool) -> Result<Outcome<'_>
         .static_context()
         .and_then(|context| context.downcast_ref::<Mailbox>())
         .ok_or_else(lost)?;
-    let (argument, readtable) = (
-        port.argument().map_or(0, Datum::to_raw),
-        port.readtable().clone(),
-    );
+    let argument = port.argument().map_or(0, Datum::to_raw);
+    let readtable = port.readtable().clone();
     mailbox.running.borrow_mut().try_push(Running {
         id,
         c: port.char(),

@@ -165,10 +165,8 @@ pub extern "C" fn reader_macro_nest(
     flags: c_int,
 ) -> reader_status {
     leave(reader, |_| {
-        let (own_labels, comments) = (
-            READER_NEST_OWN_LABELS as c_int,
-            READER_NEST_STOP_AT_COMMENTS as c_int,
-        );
+        let own_labels = READER_NEST_OWN_LABELS as c_int;
+        let comments = READER_NEST_STOP_AT_COMMENTS as c_int;
         if flags & !(own_labels | comments) != 0 {
             return Err(READER_ERR_ARGUMENT);
         }

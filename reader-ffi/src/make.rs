@@ -25,7 +25,8 @@ impl<'a> Maker<'a> {
         start: *const reader_datum,
         count: usize,
     ) -> CallResult<impl Iterator<Item = Datum<'a>> + use<'a>> {
-        let (handles, reader) = (array(start, count)?, self.reader);
+        let handles = array(start, count)?;
+        let reader = self.reader;
         handles
             .iter()
             .try_for_each(|&handle| reader.datum(handle).map(drop))?;
@@ -127,12 +128,10 @@ pub extern "C" fn reader_make_uninterned(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     make(reader, datum, |m| {
-        let (name, unique) = (
-            m.text(name, length)?,
-            (!unique.is_null())
-                .then(|| m.text(unique, unique_length))
-                .transpose()?,
-        );
+        let name = m.text(name, length)?;
+        let unique = (!unique.is_null())
+            .then(|| m.text(unique, unique_length))
+            .transpose()?;
         Ok(name.and_then(|name| m.build.uninterned(name, unique.transpose()?)))
     })
 }

@@ -115,14 +115,16 @@ impl<T> Anchor<T> {
         user: *mut c_void,
         value: fn(Allocator) -> T,
     ) -> Result<Anchor<T>, AllocFailure> {
-        let (mut allocator, mut block) = (Allocator::GLOBAL, None);
+        let mut allocator = Allocator::GLOBAL;
+        let mut block = None;
         if let Some(host) = function.map(|function| Host { function, user }) {
             // SAFETY: the block is fresh and of this layout, and `_host` keeps it until the anchor's end.
             unsafe {
                 let place = NonNull::new(host.alloc(Layout::new::<Host>()).cast::<Host>())
                     .ok_or(AllocFailure::System)?;
                 place.write(host);
-                (allocator, block) = (Allocator::new(place.as_ref()), Some(HostBlock(place)));
+                allocator = Allocator::new(place.as_ref());
+                block = Some(HostBlock(place));
             }
         }
         Ok(Anchor {

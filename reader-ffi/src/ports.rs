@@ -62,7 +62,8 @@ pub extern "C" fn reader_read_lent(
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (mut units, consumed) = (units_of(unit, units, count)?, non_null(consumed)?);
+        let mut units = units_of(unit, units, count)?;
+        let consumed = non_null(consumed)?;
         let copy;
         if let Units::Utf8(bytes) | Units::Latin1(bytes) = &mut units
             && reader.reader.owns_text(bytes)

@@ -218,7 +218,8 @@ pub extern "C" fn reader_new_with_allocator(
     reader: Option<&mut MaybeUninit<NonNull<reader_t>>>,
 ) -> reader_status {
     catching_panics_silently(|| {
-        let (out, racket) = (non_null(reader)?, Options::default());
+        let out = non_null(reader)?;
+        let racket = Options::default();
         let anchor = Anchor::new(allocator, user, Mailbox::new)?;
         let allocator = anchor.allocator();
         let options = options.map_or(&racket, |options| &options.0);
@@ -319,7 +320,9 @@ pub extern "C" fn reader_take_back(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (bytes, length, text) = (non_null(bytes)?, non_null(length)?, &mut reader.text);
+        let bytes = non_null(bytes)?;
+        let length = non_null(length)?;
+        let text = &mut reader.text;
         let taken = reader.reader.take_back_with(|pieces| {
             text.clear();
             pieces.iter().all(|piece| text.try_extend(piece).is_ok())

@@ -74,7 +74,9 @@ pub extern "C" fn reader_readtable_with_macro(
     table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
 ) -> reader_status {
     catching_panics_silently(|| {
-        let (base, c, action) = (or_plain(base), character(c)?, host_macro(id));
+        let base = or_plain(base);
+        let c = character(c)?;
+        let action = host_macro(id);
         let kinds = [
             READER_MACRO_TERMINATING,
             READER_MACRO_NON_TERMINATING,

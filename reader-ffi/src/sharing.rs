@@ -47,7 +47,8 @@ pub extern "C" fn reader_datum_shared_index(
     index: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     catching_panics(|| {
-        let (reader, index) = (non_null(reader)?, non_null(index)?);
+        let reader = non_null(reader)?;
+        let index = non_null(index)?;
         put_if_any(
             Some(index),
             reader

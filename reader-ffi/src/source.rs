@@ -160,7 +160,8 @@ pub extern "C" fn reader_language(
     is_assumed: Option<&mut MaybeUninit<bool>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (name, is_assumed) = (non_null(name)?, non_null(is_assumed)?);
+        let name = non_null(name)?;
+        let is_assumed = non_null(is_assumed)?;
         let Some(language) = reader.reader.language_ref() else {
             return Ok(READER_END);
         };

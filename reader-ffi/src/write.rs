@@ -37,7 +37,8 @@ pub extern "C" fn reader_write(
     length: Option<&mut MaybeUninit<usize>>,
 ) -> reader_status {
     with_reader(reader, |reader| {
-        let (text, length) = (non_null(text)?, non_null(length)?);
+        let text = non_null(text)?;
+        let length = non_null(length)?;
         let format = variant(
             &[
                 READER_FORMAT_SEXP,
@@ -47,7 +48,8 @@ pub extern "C" fn reader_write(
             format,
         )?;
         let datum = datum_in(reader.arena.builder(), datum)?;
-        let (own, allocator) = (reader.reader.options(), reader.anchor.allocator());
+        let own = reader.reader.options();
+        let allocator = reader.anchor.allocator();
         let mut special = match (format, syntax, width) {
             (READER_FORMAT_SEXP, None, 0) => None,
             (READER_FORMAT_SEXP, ..) => Some(Writer::new(syntax.map_or(own, |options| &options.0))),
@@ -66,9 +68,9 @@ pub extern "C" fn reader_write(
                 .writer
                 .get_or_insert_with(|| Writer::new(own).allocator(allocator))
         });
-        let (out, most, locate) = (&mut reader.text, own.limit_of(Limit::Memory), |at| {
-            reader.reader.location(at)
-        });
+        let out = &mut reader.text;
+        let most = own.limit_of(Limit::Memory);
+        let locate = |at| reader.reader.location(at);
         out.clear();
         let locate = (format == READER_FORMAT_CANONICAL_LOCATED).then_some(&locate as _);
         // A small datum can have a huge text.

@@ -176,7 +176,8 @@ impl Case {
 
 /// The datums of `text` as we write them, and then `!error` if reading fails.
 fn show(text: &str, options: &Options) -> String {
-    let (arena, mut shown) = (Arena::new(), Vec::new());
+    let arena = Arena::new();
+    let mut shown = Vec::new();
     for datum in Reader::new(text, options).datums(&arena) {
         shown.push(datum.as_ref().map_or("!error".into(), ToString::to_string));
         if datum.is_err() {
@@ -248,13 +249,12 @@ fn main() -> ExitCode {
     let most_to_show = std::env::args()
         .nth(1)
         .map_or(20, |count| count.parse().expect("it is a count"));
-    let (cases, mut counts) = (cases(), BTreeMap::<&str, usize>::new());
+    let cases = cases();
+    let mut counts = BTreeMap::<&str, usize>::new();
     for (case, answer) in cases.iter().zip(ask_racket(&cases)) {
         // Racket's text is read back, so that both sides are spelled by one writer.
-        let (racket, ours) = (
-            show(&answer, &Options::default()),
-            show(&case.text, &case.options()),
-        );
+        let racket = show(&answer, &Options::default());
+        let ours = show(&case.text, &case.options());
         let verdict = if racket == ours {
             "agree"
         } else {

@@ -30,7 +30,9 @@ fn own(base: Dialect) -> Options {
 }
 
 fn written(text: &str, options: &Options, writer: Writer) -> Result<String, ErrorKind> {
-    let (arena, mut out, mut writer) = (Arena::new(), Vec::new(), writer);
+    let arena = Arena::new();
+    let mut out = Vec::new();
+    let mut writer = writer;
     writer
         .write(read_all(&arena, text, options).unwrap()[0], &mut out)
         .map_err(|error| error.kind())?;

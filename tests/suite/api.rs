@@ -9,7 +9,8 @@ fn one<'a>(arena: &'a Arena, text: &str) -> Datum<'a> {
 }
 
 fn written(text: &str, from: &Options, mut writer: Writer) -> Result<String, ErrorKind> {
-    let (arena, mut out) = (Arena::new(), Vec::new());
+    let arena = Arena::new();
+    let mut out = Vec::new();
     writer
         .write(read_all(&arena, text, from).unwrap()[0], &mut out)
         .map_err(|error| error.kind())?;
@@ -134,7 +135,8 @@ fn an_error_has_its_place_and_its_opener() {
 
 #[test]
 fn equality_ends_on_cycles_and_works_across_arenas() {
-    let (left, right) = (Arena::new(), Arena::new());
+    let left = Arena::new();
+    let right = Arena::new();
     one(&right, "(names that shift the ids)");
     for (a, b, is_equal) in [
         ("#0=(a . #0#)", "(a . #0=(a a . #0#))", true),
@@ -184,7 +186,8 @@ fn each_table_replaces_keys_by_its_own_equality() {
 
 #[test]
 fn a_builder_checks_its_arguments_and_marks_sharing() {
-    let (arena, other) = (Arena::new(), Arena::new());
+    let arena = Arena::new();
+    let other = Arena::new();
     let build = arena.builder();
     let inner = build.list([build.symbol("x").unwrap()]).unwrap();
     assert_eq!(

@@ -158,11 +158,9 @@ fn neighbours_decide_when_they_agree() {
         .unwrap();
         (found.dialect(), found.confidence())
     };
-    let (gambit, guile, standard) = (
-        "(##namespace (\"\"))",
-        "(use-modules (a))",
-        "(import (scheme base))",
-    );
+    let gambit = "(##namespace (\"\"))";
+    let guile = "(use-modules (a))";
+    let standard = "(import (scheme base))";
     assert_eq!(among("k:", &[gambit, standard]), (Gambit, Implied));
     assert_eq!(among("k:", &[gambit, gambit, guile]), (Gambit, Ambiguous));
     assert_eq!(among("k:", &["#lang racket"]), (Racket, Ambiguous));

@@ -158,7 +158,8 @@ fn a_coding_comment_means_what_it_does_to_iconv() {
             codes.len(),
             "{label}"
         );
-        let (mut compared, single_bytes) = (0, theirs.split('\n').take(221).collect::<Vec<_>>());
+        let mut compared = 0;
+        let single_bytes = theirs.split('\n').take(221).collect::<Vec<_>>();
         for (code, line) in codes.iter().zip(theirs.split('\n')) {
             let Some(expected) = line.strip_suffix("    ").filter(|it| {
                 it.chars().count() == 1

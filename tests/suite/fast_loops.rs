@@ -6,7 +6,9 @@ use reader_tests::{assert_consistent, dispatched, options, varied_options, whole
 
 /// Long lines of nested lists, with labels, and names of every length across the ends of the scanner's blocks.
 fn nested_lists(rng: &mut Rng, tokens: usize) -> String {
-    let (mut text, mut depth, mut labels) = ("(".to_owned(), 1, 0);
+    let mut text = "(".to_owned();
+    let mut depth = 1;
+    let mut labels = 0;
     for _ in 0..tokens {
         match rng.u8(..20) {
             0..5 => (text, depth) = (text + "(", depth + 1),
@@ -35,9 +37,12 @@ fn nested_lists(rng: &mut Rng, tokens: usize) -> String {
 
 #[test]
 fn the_fast_loops_read_and_write_long_nested_lists_as_the_general_ones_do() {
-    let (options, mut rng) = (Options::default(), Rng::with_seed(5));
+    let options = Options::default();
+    let mut rng = Rng::with_seed(5);
     for tokens in (0..300).chain([200_000]) {
-        let (text, arena, mut written) = (nested_lists(&mut rng, tokens), Arena::new(), Vec::new());
+        let text = nested_lists(&mut rng, tokens);
+        let arena = Arena::new();
+        let mut written = Vec::new();
         let datum = read_all(&arena, &text, &options).unwrap()[0];
         Writer::new(&options).write(datum, &mut written).unwrap();
         // `Display` has no fast loop.
@@ -126,8 +131,8 @@ fn a_name_outside_ascii_reads_as_it_does_with_no_delimiter_after_it() {
                 "λ'a",
                 "٣",
             ] {
-                let (ended, delimited) =
-                    (whole(name, &options), whole(format!("{name} "), &options));
+                let ended = whole(name, &options);
+                let delimited = whole(format!("{name} "), &options);
                 assert_eq!(delimited.canonical, ended.canonical, "{dialect:?}: {name}");
             }
         }

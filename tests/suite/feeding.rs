@@ -8,7 +8,8 @@ use crate::racket;
 
 #[test]
 fn a_datum_is_returned_as_soon_as_it_is_complete_with_the_bytes_consumed() {
-    let (arena, mut reader) = (Arena::new(), Reader::incremental(&racket()));
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(&racket());
     let mut ends = Vec::new();
     for (index, byte) in "(a) \"λ\" 12 #t)".bytes().enumerate() {
         reader.feed(&[byte]).unwrap();
@@ -52,10 +53,8 @@ fn long_tokens_fed_a_byte_at_a_time_are_not_rescanned() {
         (Guile, "#{", "}", "}#"),
     ] {
         let text = [before, &filler.repeat(1_000_000 / filler.len()), after].concat();
-        let (arena, mut reader) = (
-            Arena::new(),
-            Reader::incremental(&reader_tests::options(dialect)),
-        );
+        let arena = Arena::new();
+        let mut reader = Reader::incremental(&reader_tests::options(dialect));
         let mut datums = 0;
         for byte in text.bytes() {
             reader.feed(&[byte]).unwrap();
@@ -75,10 +74,8 @@ fn a_stream_is_read_in_bounded_memory_with_true_locations() {
     let line = "(a \"λ\"\t12) ; comment\r\n";
     let text = line.repeat(50_000) + &"(plain)\n".repeat(50_000);
     let mut stream = text.as_bytes().chain(&b"  )"[..]);
-    let (mut arena, mut reader) = (
-        Arena::new(),
-        Reader::incremental(&racket().feature(Feature::Locations, true)),
-    );
+    let mut arena = Arena::new();
+    let mut reader = Reader::incremental(&racket().feature(Feature::Locations, true));
     for number in 1..=100_000 {
         assert!(arena.reset());
         let start = reader
@@ -107,8 +104,9 @@ fn a_stream_is_read_in_bounded_memory_with_true_locations() {
 
 #[test]
 fn an_unfinished_datum_keeps_its_arena() {
-    let (mut arena, other, mut reader) =
-        (Arena::new(), Arena::new(), Reader::incremental(&racket()));
+    let mut arena = Arena::new();
+    let other = Arena::new();
+    let mut reader = Reader::incremental(&racket());
     reader.feed(b"(\"kept\" ").unwrap();
     assert!(matches!(reader.poll(&arena), Ok(Progress::NeedMore)));
     assert!(!arena.reset());
@@ -123,11 +121,9 @@ fn an_unfinished_datum_keeps_its_arena() {
 
 #[test]
 fn unconsumed_bytes_can_be_taken_back_and_a_directive_still_holds() {
-    let (arena, mut reader, mut rest) = (
-        Arena::new(),
-        Reader::incremental(&Options::new(Dialect::R7rs)),
-        Vec::new(),
-    );
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(&Options::new(Dialect::R7rs));
+    let mut rest = Vec::new();
     reader.feed(b"#!fold-case (A) rest").unwrap();
     reader.finish().unwrap();
     assert_eq!(reader.read(&arena).unwrap().unwrap().to_string(), "(a)");

@@ -8,7 +8,8 @@ use crate::{assert_reads, first_error};
 
 #[test]
 fn what_is_built_equals_what_is_read_and_what_is_copied() {
-    let (arena, other) = (Arena::new(), Arena::new());
+    let arena = Arena::new();
+    let other = Arena::new();
     let (build, read) = (arena.builder(), |dialect, text| {
         read_all(&other, text, &Options::new(dialect)).unwrap()[0]
     });
@@ -61,7 +62,9 @@ fn what_is_built_equals_what_is_read_and_what_is_copied() {
 
 #[test]
 fn an_uninterned_symbol_keeps_its_identity() {
-    let (arena, chez, mut text) = (Arena::new(), Options::new(Dialect::Chez), Vec::new());
+    let arena = Arena::new();
+    let chez = Options::new(Dialect::Chez);
+    let mut text = Vec::new();
     let read = read_all(&arena, "(#0=#:g #0# #:g)", &chez).unwrap()[0];
     let symbol = arena.builder().uninterned("h", None).unwrap();
     for datum in [read, arena.builder().list([symbol, symbol]).unwrap()] {
@@ -93,11 +96,9 @@ fn a_reference_before_its_label_is_no_cycle() {
 
 #[test]
 fn a_top_level_eof_ends_the_input_until_the_rest_is_taken_back() {
-    let (arena, mut reader, mut rest) = (
-        Arena::new(),
-        Reader::incremental(&Options::new(Dialect::Chez)),
-        Vec::new(),
-    );
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(&Options::new(Dialect::Chez));
+    let mut rest = Vec::new();
     reader.feed(b"#!eof a ").unwrap();
     assert!((0..2).all(|_| matches!(reader.poll(&arena), Ok(Progress::End))));
     reader.take_back(&mut rest).unwrap();

@@ -70,7 +70,8 @@ fn the_guard_can_refuse_a_path_or_replace_it() {
 
 #[test]
 fn an_unknown_language_is_assumed_to_be_s_expressions_and_says_so() {
-    let (arena, options) = (Arena::new(), racket());
+    let arena = Arena::new();
+    let options = racket();
     for (name, is_assumed) in [("rosette", true), ("racket", false)] {
         let text = format!("#lang {name} (a)");
         let mut reader = Reader::new(&text, &options);

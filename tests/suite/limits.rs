@@ -109,7 +109,9 @@ fn deep_and_wide_inputs_are_read_compared_and_written() {
             doubling(60, 100)
         ),
     ] {
-        let (arena, other, mut written) = (Arena::new(), Arena::new(), Vec::new());
+        let arena = Arena::new();
+        let other = Arena::new();
+        let mut written = Vec::new();
         let datum = read_all(&arena, &text, &racket()).unwrap()[0];
         Writer::canonical()
             .write(datum, &mut std::io::sink())

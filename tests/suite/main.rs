@@ -31,7 +31,8 @@ use reader_core::{Arena, Error, Options, Reader};
 
 /// The datums of `text` in Racket's syntax with spaces between, and the first error as `!kind`.
 fn show(text: impl AsRef<[u8]>, options: &Options) -> String {
-    let (arena, mut shown) = (Arena::new(), Vec::new());
+    let arena = Arena::new();
+    let mut shown = Vec::new();
     for item in Reader::new(text.as_ref(), options).datums(&arena) {
         shown.push(item.as_ref().map_or_else(
             |error| format!("!{}", error.kind().name()),

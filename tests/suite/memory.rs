@@ -86,7 +86,9 @@ unsafe extern "C" fn allocate(
 
 /// Does through the C ABI all that it takes to print a case, allocating nothing itself.
 fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_int> {
-    let (mut options, mut table, mut r) = (null_mut(), null_mut(), null_mut());
+    let mut options = null_mut();
+    let mut table = null_mut();
+    let mut r = null_mut();
     let ok = |status| if status < 0 { Err(status) } else { Ok(status) };
     // SAFETY: the calls keep to the header.
     unsafe {
@@ -120,8 +122,10 @@ fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_in
                 null_mut(),
                 &mut r,
             ))?;
-            let (mut chunks, mut datum, mut text, mut length) =
-                (input.as_bytes().chunks(200), 0, null(), 0);
+            let mut chunks = input.as_bytes().chunks(200);
+            let mut datum = 0;
+            let mut text = null();
+            let mut length = 0;
             loop {
                 match reader_read(r, &mut datum) {
                     END => return Ok(()),
@@ -173,7 +177,8 @@ fn print_case(input: &str, like: &Options, out: &mut Vec<u8>) -> Result<(), c_in
 
 #[test]
 fn refusing_each_allocation_in_turn_gives_a_status_or_the_right_value_and_leaks_nothing() {
-    let (mut out, mut refusals) = (Vec::with_capacity(1 << 16), 0);
+    let mut out = Vec::with_capacity(1 << 16);
+    let mut refusals = 0;
     // The header's exception: the bignum library aborts if it cannot print hundreds of digits.
     let is_huge = |text: &str| {
         text.split(|c: char| !c.is_ascii_digit())
@@ -237,10 +242,8 @@ fn with_an_allocator_of_its_own_the_global_one_gives_nothing_that_grows() {
     ] {
         let ((), ledger) = watch((0, 0), || {
             let own = Allocator::new(&System);
-            let (arena, mut reader) = (
-                Arena::new_in(own).unwrap(),
-                Reader::new_in(&options, own).unwrap(),
-            );
+            let arena = Arena::new_in(own).unwrap();
+            let mut reader = Reader::new_in(&options, own).unwrap();
             reader
                 .feed(text.as_bytes())
                 .and_then(|()| reader.finish())
@@ -266,7 +269,8 @@ fn with_an_allocator_of_its_own_the_global_one_gives_nothing_that_grows() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_large_block_is_a_mapping_of_its_own() {
-    let (arena, text) = (Arena::new(), vec![b'a'; 5 << 20]);
+    let arena = Arena::new();
+    let text = vec![b'a'; 5 << 20];
     let (_, ledger) = watch((0, 0), || arena.builder().string(&text).unwrap());
     assert!(ledger.most < 1000 && arena.bytes_used() > text.len());
 }
@@ -281,7 +285,8 @@ fn a_warm_reader_allocates_nothing_and_symbol_ids_outlive_resets() {
             .feature(Feature::Locations, true)
             .feature(Feature::SyntaxRestrictions, false),
     ] {
-        let (mut arena, mut reader) = (Arena::new(), Reader::new("", &options));
+        let mut arena = Arena::new();
+        let mut reader = Reader::new("", &options);
         let allocations = [(); 4].map(|()| {
             let ((), ledger) = watch((0, 0), || {
                 assert!(arena.reset());

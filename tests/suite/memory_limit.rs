@@ -144,10 +144,8 @@ fn the_limit_holds_while_transcoding() {
 fn a_slip_too_large_to_diagnose_gets_the_plain_error() {
     let text = format!("(define (f)\n  (g\n{}", "  (1 2)\n".repeat(3000)) + ")";
     let first_error = |limit| {
-        let (arena, options) = (
-            Arena::new(),
-            recovering(racket()).limit(Limit::Memory, limit),
-        );
+        let arena = Arena::new();
+        let options = recovering(racket()).limit(Limit::Memory, limit);
         let mut reader = Reader::new(&text, &options);
         assert_eq!(reader.datums(&arena).map(Result::unwrap).count(), 1);
         reader.take_errors()[0].kind()

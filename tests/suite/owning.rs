@@ -20,7 +20,8 @@ fn canonical(datum: Datum<'_>, locate: &dyn Fn(usize) -> Option<Location>) -> St
 fn a_document_and_a_copy_of_it_have_each_case_s_value() {
     for case in cases() {
         let document = Document::from_reader(Reader::new(&case.input, &case.options)).unwrap();
-        let (arena, locate) = (Arena::new(), |at| document.location(at));
+        let arena = Arena::new();
+        let locate = |at| document.location(at);
         arena.builder().symbol("shifts the ids").unwrap();
         let ending = if document.errors().is_empty() {
             ""
@@ -152,12 +153,11 @@ fn an_io_error_is_the_source_and_reading_goes_on_after_would_block() {
             }
         }
     }
-    let (arena, mut reader, mut stream) = (
-        Arena::new(),
-        Reader::incremental(&racket()),
-        Slow(b"(a \"b\") 12".iter(), false),
-    );
-    let (mut read, mut waits) = (Vec::new(), 0);
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(&racket());
+    let mut stream = Slow(b"(a \"b\") 12".iter(), false);
+    let mut read = Vec::new();
+    let mut waits = 0;
     while let Some(item) = reader.read_from(&arena, &mut stream).transpose() {
         match item {
             Ok(datum) => read.push(datum.to_string()),

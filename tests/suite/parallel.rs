@@ -41,7 +41,8 @@ fn streamed(
 ) -> ([Vec<String>; 3], usize) {
     let worker = || {
         |part: &mut Part<'_>| {
-            let (arena, mut all) = (Arena::new(), Default::default());
+            let arena = Arena::new();
+            let mut all = Default::default();
             while let Some(datum) = part.read(&arena) {
                 note(Some(datum), part.reader(), &mut all);
             }
@@ -49,7 +50,9 @@ fn streamed(
         }
     };
     parallel(part_size).stream(stream, options, worker, |feeder, mut reader| {
-        let (arena, mut all, mut parts) = (Arena::new(), Default::default(), 0);
+        let arena = Arena::new();
+        let mut all = Default::default();
+        let mut parts = 0;
         let failure = loop {
             match reader.poll(&arena) {
                 Ok(Progress::Datum(datum)) => note(Some(datum), &mut reader, &mut all),
@@ -76,7 +79,8 @@ fn streamed(
 
 /// The datums with their places, the comments with their text, and the errors.
 fn contents(documents: &[Document]) -> [Vec<String>; 3] {
-    let (mut writer, mut all) = (Writer::canonical(), <[Vec<String>; 3]>::default());
+    let mut writer = Writer::canonical();
+    let mut all = <[Vec<String>; 3]>::default();
     for document in documents {
         for datum in document.datums() {
             let mut text = Vec::new();
@@ -99,10 +103,8 @@ fn contents(documents: &[Document]) -> [Vec<String>; 3] {
 /// Gives how many documents there were, and how many parts of the stream were read ahead.
 fn assert_as_serial(text: &[u8], options: &Options, part_size: usize) -> (usize, usize) {
     let serial = contents(&[Document::from_reader(Reader::new(text, options)).unwrap()]);
-    let (documents, (stream, parts)) = (
-        parallel(part_size).read(text, options).unwrap(),
-        streamed(text, options, part_size),
-    );
+    let documents = parallel(part_size).read(text, options).unwrap();
+    let (stream, parts) = streamed(text, options, part_size);
     let shown = String::from_utf8_lossy(&text[..text.len().min(1000)]);
     assert_eq!(contents(&documents), serial, "{shown:?} in {options:?}");
     assert_eq!(stream, serial, "the stream {shown:?} in {options:?}");
@@ -148,7 +150,8 @@ fn any_mix_of_misleading_lines_reads_as_it_does_serially() {
         "(c) D",
         "",
     ];
-    let (mut rng, mut split) = (fastrand::Rng::with_seed(14), 0);
+    let mut rng = fastrand::Rng::with_seed(14);
+    let mut split = 0;
     for _ in 0..3000 {
         let rarity = rng.usize(3..40);
         let line = |_| {
@@ -248,7 +251,8 @@ fn a_streams_error_comes_after_the_datums_before_it() {
 
 #[test]
 fn a_part_that_could_not_be_fed_is_not_skipped_in_silence() {
-    let (text, options) = (" ".repeat(300_000), racket().limit(Limit::Memory, 100_000));
+    let text = " ".repeat(300_000);
+    let options = racket().limit(Limit::Memory, 100_000);
     parallel(200_000).stream(
         text.as_bytes(),
         &options,
@@ -269,9 +273,8 @@ fn a_part_that_could_not_be_fed_is_not_skipped_in_silence() {
 #[test]
 fn a_workers_panic_reaches_the_caller_and_leaves_no_thread_waiting() {
     let read = || {
-        let (text, worker) = ("(a)\n".repeat(5000), || {
-            |_: &mut Part<'_>| -> Option<()> { panic!("a bug") }
-        });
+        let text = "(a)\n".repeat(5000);
+        let worker = || |_: &mut Part<'_>| -> Option<()> { panic!("a bug") };
         parallel(64).stream(text.as_bytes(), &racket(), worker, |feeder, mut reader| {
             let arena = Arena::new();
             while let Ok(progress @ (Progress::Datum(_) | Progress::NeedMore)) = reader.poll(&arena)

@@ -65,10 +65,8 @@ fn each_kind_of_unit_is_counted_as_the_host_counts_it() {
 
 #[test]
 fn a_token_goes_on_in_the_next_buffer_and_a_port_goes_on_after_its_end() {
-    let (arena, mut reader) = (
-        Arena::new(),
-        Reader::incremental(&Options::new(Dialect::Chez)),
-    );
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(&Options::new(Dialect::Chez));
     for (text, is_last, shown, consumed) in [
         ("12", false, "NeedMore", 2),
         ("3 a", false, "123", 1),
@@ -91,11 +89,9 @@ fn a_token_goes_on_in_the_next_buffer_and_a_port_goes_on_after_its_end() {
 
 #[test]
 fn a_long_port_is_read_in_bounded_memory() {
-    let (mut arena, mut reader, text) = (
-        Arena::new(),
-        Reader::incremental(&racket()),
-        "(a b)\n".repeat(100_000) + ")",
-    );
+    let mut arena = Arena::new();
+    let mut reader = Reader::incremental(&racket());
+    let text = "(a b)\n".repeat(100_000) + ")";
     let mut rest = text.as_bytes();
     for _ in 0..100_000 {
         rest = &rest[lend(&mut reader, &arena, Units::Utf8(rest), true).1..];
@@ -116,7 +112,8 @@ fn places_count_on_from_the_one_that_the_host_sets_even_inside_a_datum() {
     let options = racket()
         .feature(Feature::Locations, true)
         .readtable(Readtable::new().with_terminating('$', pause));
-    let (arena, mut reader) = (Arena::new(), Reader::incremental(&options));
+    let arena = Arena::new();
+    let mut reader = Reader::incremental(&options);
     reader.set_location(Location::new(40, 7, 900)).unwrap();
     assert_eq!(
         lend(&mut reader, &arena, Units::Utf8(b" (a $ skipped"), false),
@@ -159,7 +156,8 @@ fn directives_go_with_their_port_to_any_reader_of_the_dialect() {
         (Dialect::Mit, "#!no-fold-case", "A", "A"),
         (Dialect::Chez, "#!r6rs", "1+", "1:0"),
     ] {
-        let (arena, mut first) = (Arena::new(), Reader::incremental(&Options::new(dialect)));
+        let arena = Arena::new();
+        let mut first = Reader::incremental(&Options::new(dialect));
         assert_eq!(first.directives().to_bits(), 0);
         lend(&mut first, &arena, Units::Utf8(directive.as_bytes()), true);
         let mut other = Reader::incremental(&Options::new(dialect));
@@ -256,7 +254,8 @@ fn a_port_keeps_its_lookahead_and_starts_only_once() {
 #[test]
 fn text_that_another_reader_kept_for_a_port_is_an_error_and_not_a_loss() {
     let options = racket().feature(Feature::Recover, true);
-    let (arena, mut first) = (Arena::new(), Reader::incremental(&options));
+    let arena = Arena::new();
+    let mut first = Reader::incremental(&options);
     lend(
         &mut first,
         &arena,

@@ -6,7 +6,8 @@ use reader_tests::{assert_consistent, assert_round_trips, varied_options, whole}
 
 #[test]
 fn spliced_and_damaged_cases_read_consistently() {
-    let (cases, mut rng) = (crate::cases::cases(), Rng::with_seed(1));
+    let cases = crate::cases::cases();
+    let mut rng = Rng::with_seed(1);
     for _ in 0..6000 {
         let mut text = Vec::new();
         for _ in 0..rng.usize(1..6) {
@@ -80,11 +81,14 @@ fn graph(rng: &mut Rng, depth: usize, labels: &mut usize, out: &mut String) {
 
 #[test]
 fn a_random_cyclic_graph_reads_back_equal_and_equally_shared() {
-    let (options, mut rng, mut cyclic) = (Options::default(), Rng::with_seed(2), 0);
+    let options = Options::default();
+    let mut rng = Rng::with_seed(2);
+    let mut cyclic = 0;
     for _ in 0..4000 {
         let mut text = String::new();
         graph(&mut rng, 4, &mut 0, &mut text);
-        let (arena, mut written) = (Arena::new(), Vec::new());
+        let arena = Arena::new();
+        let mut written = Vec::new();
         let datum = read_all(&arena, &text, &options).unwrap()[0];
         cyclic += usize::from(arena.has_cycles());
         Writer::new(&options).write(datum, &mut written).unwrap();
@@ -100,9 +104,11 @@ fn a_random_cyclic_graph_reads_back_equal_and_equally_shared() {
 
 #[test]
 fn a_long_datum_is_written_in_bounded_pieces_until_one_is_refused() {
-    let (options, arena) = (Options::default(), Arena::new());
+    let options = Options::default();
+    let arena = Arena::new();
     let text = format!("({}z)", "(known 1) ".repeat(500_000));
-    let (datum, mut pieces) = (read_all(&arena, &text, &options).unwrap()[0], Vec::new());
+    let datum = read_all(&arena, &text, &options).unwrap()[0];
+    let mut pieces = Vec::new();
     let mut keep = |piece: &[u8]| {
         pieces.push(piece.to_vec());
         Ok(())
@@ -131,10 +137,8 @@ fn any_name_string_character_and_double_reads_back_in_every_dialect() {
         let spelled: String = (0..rng.usize(0..5))
             .map(|_| format!("\\x{:x};", *rng.choice(&alphabet).unwrap() as u32))
             .collect();
-        let (code, double) = (
-            rng.char(..) as u32 >> rng.u8(..20),
-            f64::from_bits(rng.u64(..)),
-        );
+        let code = rng.char(..) as u32 >> rng.u8(..20);
+        let double = f64::from_bits(rng.u64(..));
         let text = format!("|{spelled}| \"{spelled}\" #:|{spelled}| #\\x{code:x} {double:e}");
         assert_round_trips(
             text.as_bytes(),
@@ -147,7 +151,8 @@ fn any_name_string_character_and_double_reads_back_in_every_dialect() {
 fn a_ratio_rounds_like_the_decimal_that_it_equals() {
     let mut rng = Rng::with_seed(4);
     for _ in 0..5000 {
-        let (digits, places) = (rng.u128(1..) >> rng.u8(..120), rng.usize(..370));
+        let digits = rng.u128(1..) >> rng.u8(..120);
+        let places = rng.usize(..370);
         let expected = format!("{digits}e-{places}").parse::<f64>().unwrap();
         let text = format!("#i{digits}/1{}", "0".repeat(places));
         assert_eq!(

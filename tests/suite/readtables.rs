@@ -27,7 +27,8 @@ fn like(pairs: &[(char, char)]) -> Options {
 
 #[test]
 fn each_kind_of_macro_fires_where_it_should() {
-    let (plain, wrap) = (Readtable::new(), Macro::new(wrap));
+    let plain = Readtable::new();
+    let wrap = Macro::new(wrap);
     assert_reads(
         &with(plain.with_terminating('!', wrap.clone())),
         &[("a!b \"!\" |!| 1!2", "a (! b) \"!\" ! 1 (! 2)")],
@@ -173,7 +174,8 @@ fn abandoning_a_read_restores_the_syntax_from_before_it() {
             .map(|_| Outcome::Comment)
     });
     let options = with(Readtable::new().with_terminating('!', folding));
-    let (arena, mut reader) = (Arena::new(), reader_core::Reader::incremental(&options));
+    let arena = Arena::new();
+    let mut reader = reader_core::Reader::incremental(&options);
     reader.feed(b"!#cs(a ").unwrap();
     reader.poll(&arena).unwrap();
     reader.abandon();
@@ -230,7 +232,8 @@ fn a_reader_survives_a_macro_that_panics_or_awaits_something_else() {
         Readtable::new().with_terminating('!', Macro::new(async |_| panic!("the macro's own bug")));
     let options =
         with(table.with_terminating('?', Macro::new(async |_| std::future::pending().await)));
-    let (arena, mut reader) = (Arena::new(), reader_core::Reader::new("(! a", &options));
+    let arena = Arena::new();
+    let mut reader = reader_core::Reader::new("(! a", &options);
     assert!(
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| reader.read(&arena).is_ok()))
             .is_err()

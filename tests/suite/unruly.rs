@@ -10,7 +10,8 @@ use crate::assert_reads;
 #[test]
 fn a_port_s_futures_may_be_cancelled_polled_twice_joined_or_leaked() {
     let read = |text: &str| {
-        let (arena, mut reader) = (Arena::new(), Reader::new(text, &unruly::options()));
+        let arena = Arena::new();
+        let mut reader = Reader::new(text, &unruly::options());
         reader.set_context(unruly::context());
         reader
             .datums(&arena)
@@ -38,7 +39,8 @@ fn a_panic_leaves_nothing_in_the_reader_or_the_arena() {
             .readtable(panics)
             .limit(Limit::Memory, 100_000),
     );
-    let (mut first, second) = (Arena::new(), Arena::new());
+    let mut first = Arena::new();
+    let second = Arena::new();
     reader.feed(b"(x ").unwrap();
     reader.poll(&first).unwrap();
     assert_eq!(reader.poll(&second).unwrap_err().kind(), ErrorKind::Misuse);

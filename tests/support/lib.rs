@@ -32,7 +32,9 @@ fn record(
     mut reader: Reader<'_>,
     mut poll: impl for<'a> FnMut(&mut Reader<'_>, &'a Arena) -> Result<Progress<'a>, Error>,
 ) -> Transcript {
-    let (mut arena, mut transcript, mut has_failed) = (Arena::new(), Transcript::default(), false);
+    let mut arena = Arena::new();
+    let mut transcript = Transcript::default();
+    let mut has_failed = false;
     let mut writer = Writer::canonical();
     loop {
         arena.reset();
@@ -105,7 +107,8 @@ pub fn lent<T>(
         };
         let (progress, consumed) =
             reader.poll_lent(arena, kind(&units[..buffered]), buffered == units.len());
-        (units, buffered) = (&units[consumed..], buffered - consumed);
+        units = &units[consumed..];
+        buffered = buffered - consumed;
         progress
     })
 }
@@ -127,7 +130,8 @@ pub fn fed<'c>(chunks: impl IntoIterator<Item = &'c [u8]>, options: &Options) ->
 
 /// Checks that whatever `text` holds reads back equal when it is written, flat or wrapped, in just the dialects that can.
 pub fn assert_round_trips(text: &[u8], options: &Options) {
-    let (arena, mut other_arena) = (Arena::new(), Arena::new());
+    let arena = Arena::new();
+    let mut other_arena = Arena::new();
     let target = |dialect| {
         let options = Options::new(dialect)
             .feature(Feature::SingleFlonum, options.has(Feature::SingleFlonum));
@@ -142,7 +146,8 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
             if !dialect.has(Feature::AcceptGraph) && arena.shared_count() > 2 {
                 continue;
             }
-            let (target, mut written) = (target(dialect), Vec::new());
+            let target = target(dialect);
+            let mut written = Vec::new();
             let result = width
                 .into_iter()
                 .fold(Writer::new(&target), Writer::width)
@@ -174,7 +179,8 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
 
 /// Checks that the general dispatch, the fast loop with each scanner, feeding, lending and writing all agree on `text`.
 pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
-    let (expected, shown) = (dispatched(text, options), String::from_utf8_lossy(text));
+    let expected = dispatched(text, options);
+    let shown = String::from_utf8_lossy(text);
     assert_eq!(whole(text, options), expected, "fast: {shown:?}");
     let portable = options.clone().feature(Feature::PortableScan, true);
     assert_eq!(whole(text, &portable), expected, "portable: {shown:?}");

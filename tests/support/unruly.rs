@@ -46,7 +46,9 @@ pub async fn poll_twice<T>(future: impl Future<Output = T>) -> T {
 
 /// Runs two futures at once, always polling the second first.
 async fn join<A, B>(first: impl Future<Output = A>, second: impl Future<Output = B>) -> (A, B) {
-    let (mut first, mut second, mut done) = (pin!(first), pin!(second), (None, None));
+    let mut first = pin!(first);
+    let mut second = pin!(second);
+    let mut done = (None, None);
     poll_fn(|context| {
         if done.1.is_none()
             && let Poll::Ready(b) = second.as_mut().poll(context)
@@ -69,10 +71,8 @@ async fn join<A, B>(first: impl Future<Output = A>, second: impl Future<Output =
 }
 
 async fn act(port: Port<'_>) -> Result<Outcome<'_>, Error> {
-    let (build, world) = (
-        port.build(),
-        port.context().unwrap().downcast::<World>().ok().unwrap(),
-    );
+    let build = port.build();
+    let world = port.context().unwrap().downcast::<World>().ok().unwrap();
     let datum = match port.char() {
         '!' => {
             poll_and_leave(pin!(port.read()), 1).await;
@@ -190,10 +190,8 @@ pub fn run(script: &[u8], mut text: &[u8]) -> usize {
     let options = options()
         .feature(Feature::Recover, manner & 32 != 0)
         .feature(Feature::Locations, manner & 64 != 0);
-    let (mut reader, mut count) = (
-        Reader::incremental(&options.feature(Feature::SyntaxRestrictions, false)),
-        0,
-    );
+    let mut reader = Reader::incremental(&options.feature(Feature::SyntaxRestrictions, false));
+    let mut count = 0;
     reader.set_context(world.clone());
     for &call in script {
         let which = usize::from(call >> 7);

@@ -71,7 +71,8 @@ fn spellers(datum: Datum<'_>, is_root: bool) -> &'static [Dialect] {
 /// Whether a dialect, as it is, has a way to write all of a datum.
 pub fn is_writable(root: Datum<'_>, dialect: Dialect) -> bool {
     let sharing = root.sharing().unwrap();
-    let (mut seen, mut pending) = (vec![false; sharing.objects().len()], vec![root]);
+    let mut seen = vec![false; sharing.objects().len()];
+    let mut pending = vec![root];
     while let Some(datum) = pending.pop() {
         if !spellers(datum, datum.is(root)).contains(&dialect) {
             return false;

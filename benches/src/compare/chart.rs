@@ -13,7 +13,8 @@ pub fn draw(panels: &[(&str, Vec<(&str, f64)>)]) -> String {
         .flat_map(|(_, bars)| bars)
         .map(|bar| bar.1)
         .fold(1.0, f64::max);
-    let (mut body, mut y) = (String::new(), 40.0);
+    let mut body = String::new();
+    let mut y = 40.0;
     for (workload, bars) in panels {
         let _ = writeln!(
             body,
@@ -21,7 +22,8 @@ pub fn draw(panels: &[(&str, Vec<(&str, f64)>)]) -> String {
             y + 12.0
         );
         for (index, (reader, speed)) in bars.iter().enumerate() {
-            let (length, baseline) = (speed / fastest * (WIDTH - LABELS - 50.0), y + 12.0);
+            let length = speed / fastest * (WIDTH - LABELS - 50.0);
+            let baseline = y + 12.0;
             let colour = if index == 0 { "#1f6feb" } else { "#8c959f" };
             let _ = writeln!(
                 body,

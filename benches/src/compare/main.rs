@@ -116,12 +116,10 @@ fn print_tables(columns: &[Column], peer_names: &[&str]) {
 }
 
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
-    let (mut arguments, mut chart_path, mut chosen, mut peer_names) = (
-        std::env::args().skip(1),
-        None,
-        Vec::new(),
-        &peers::NAMES[..],
-    );
+    let mut arguments = std::env::args().skip(1);
+    let mut chart_path = None;
+    let mut chosen = Vec::new();
+    let mut peer_names = &peers::NAMES[..];
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--alone" => peer_names = &[],
@@ -140,7 +138,8 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     }
     let scratch = std::env::current_exe()?.with_file_name("workloads");
     std::fs::create_dir_all(&scratch)?;
-    let (mut columns, mut status) = (Vec::new(), ExitCode::SUCCESS);
+    let mut columns = Vec::new();
+    let mut status = ExitCode::SUCCESS;
     let is_chosen = |name: &str| chosen.is_empty() || chosen.iter().any(|one| one == name);
     for name in workloads::NAMES.into_iter().filter(|name| is_chosen(name)) {
         let Some(text) = workloads::by_name(name) else {

@@ -90,7 +90,8 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         let (above, below) = median_pair(rounds.iter().map(|round| (round[above], round[below])));
         above / below
     };
-    let ((datums, arena), whole) = (read_whole(text, &plain), least(0));
+    let (datums, arena) = read_whole(text, &plain);
+    let whole = least(0);
     let [small, large] =
         [tenth, &tenfold].map(|part| read_whole(part, &plain).1.bytes_used() as f64);
     let mut rows = vec![

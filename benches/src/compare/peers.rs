@@ -92,13 +92,15 @@ fn lexpr(text: &str) -> Outcome {
 
 /// Writes the workload as JSON, and gives a function that times simdjson on it, with a warm parser or a fresh one.
 pub fn simdjson(text: &str, file: &Path) -> Result<impl Fn(bool) -> Outcome + use<>, Outcome> {
-    let (arena, mut json) = (Arena::new(), String::new());
+    let arena = Arena::new();
+    let mut json = String::new();
     let datums = read_all(&arena, text, &Options::default()).expect("the workload reads");
     if arena.has_cycles() {
         return Err(Outcome::NoEquivalent);
     }
     push_array(datums.into_iter(), &mut json);
-    let (program, json_file) = (file.with_file_name("simdjson"), file.with_extension("json"));
+    let program = file.with_file_name("simdjson");
+    let json_file = file.with_extension("json");
     std::fs::write(&json_file, json).expect("the scratch folder is writable");
     let mut compile = Command::new("c++");
     compile

@@ -14,16 +14,12 @@ const RUNS: usize = 3;
 
 /// Our time and simdjson's in the median round, with memory that is used again and then with fresh memory.
 pub fn measure(text: &str, file: &Path, datums: usize) -> Result<[(f64, f64); 2], Outcome> {
-    let (simdjson, options, allocator) = (
-        peers::simdjson(text, file)?,
-        Options::default(),
-        Allocator::new(&std::alloc::System),
-    );
+    let simdjson = peers::simdjson(text, file)?;
+    let options = Options::default();
+    let allocator = Allocator::new(&std::alloc::System);
     let mut pairs = [Vec::new(), Vec::new()];
-    let (mut reader, mut arena) = (
-        Reader::new("", &options),
-        Arena::new_in(allocator).expect("there is memory"),
-    );
+    let mut reader = Reader::new("", &options);
+    let mut arena = Arena::new_in(allocator).expect("there is memory");
     for _ in 0..ROUNDS {
         for (pairs, is_warm) in pairs.iter_mut().zip([true, false]) {
             let ours = (0..RUNS).map(|_| match is_warm {

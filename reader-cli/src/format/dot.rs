@@ -42,7 +42,8 @@ impl Dot {
 
     pub fn write(&mut self, root: Datum<'_>, out: &mut impl Write) -> io::Result<()> {
         // The node of each shared datum by id, and each open node with the number of its cells passed.
-        let (mut shared, mut open) = (Vec::new(), Vec::<(usize, usize)>::new());
+        let mut shared = Vec::new();
+        let mut open = Vec::<(usize, usize)>::new();
         walk(root, |event| {
             let node = match event {
                 Event::Enter(node) => node,

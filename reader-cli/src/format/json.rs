@@ -53,12 +53,10 @@ fn span(span: Span, reader: &Reader<'_>, out: &mut impl Write) -> io::Result<()>
         span.start, span.end
     )?;
     if let (Some(start), Some(end)) = (reader.location(span.start), reader.location(span.end)) {
-        let (line, column, position, length) = (
-            start.line,
-            start.column,
-            start.position,
-            end.position - start.position,
-        );
+        let line = start.line;
+        let column = start.column;
+        let position = start.position;
+        let length = end.position - start.position;
         write!(
             out,
             ",\"line\":{line},\"column\":{column},\"position\":{position},\"length\":{length}"

@@ -119,7 +119,8 @@ impl Metered {
         let Some(meter) = &self.meter else {
             return usize::MAX;
         };
-        let (mut limit, mut held) = (meter.limit.get(), meter.held.get());
+        let mut limit = meter.limit.get();
+        let mut held = meter.held.get();
         if let Some(partner) = meter.partner.get() {
             // SAFETY: `joined_with` borrows the partner, and takes this pointer away again before it returns.
             let partner = unsafe { partner.as_ref() };

@@ -138,10 +138,8 @@ mod mapping {
     /// Fresh memory that starts on a huge page.
     pub fn map(size: usize) -> Option<NonNull<u8>> {
         let size = size.checked_next_multiple_of(GRAIN)?;
-        let (access, kind) = (
-            libc::PROT_READ | libc::PROT_WRITE,
-            libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
-        );
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
         // SAFETY: the mapping is new, and the other calls name only parts of it.
         unsafe {
             let padded = libc::mmap(

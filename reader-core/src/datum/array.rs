@@ -104,12 +104,16 @@ impl<'a> Builder<'a> {
         dimensions: &[[Word; 2]],
         rows: Word,
     ) -> Result<Word, Error> {
-        let (allocator, kind) = (self.store.allocator(), Type::of(self.store.datum(name))?);
+        let allocator = self.store.allocator();
+        let kind = Type::of(self.store.datum(name))?;
         // The rows at each depth in turn, and then the elements; and where each depth starts, with its length.
-        let (mut parts, mut depths) = (Buffer::collect([rows], allocator)?, Buffer::new(allocator));
-        let (mut bounds, mut start) = (self.gather([])?, 0);
+        let mut parts = Buffer::collect([rows], allocator)?;
+        let mut depths = Buffer::new(allocator);
+        let mut bounds = self.gather([])?;
+        let mut start = 0;
         for [first, length] in dimensions {
-            let (mut length, end) = (length.as_fixnum(), parts.len());
+            let mut length = length.as_fixnum();
+            let end = parts.len();
             for index in start..end {
                 let row = self.store.datum(parts[index]);
                 // Copying a shared row could make a short input ask for any amount of memory.
@@ -164,7 +168,8 @@ impl<'a> Builder<'a> {
 
     /// What an array of this type makes of an element.
     fn array_element(self, kind: Type, word: Word) -> Result<Word, Error> {
-        let (datum, mut bytes) = (self.store.datum(word), [0; 16]);
+        let datum = self.store.datum(word);
+        let mut bytes = [0; 16];
         match (kind, datum.value()) {
             (Type::Any, _) | (Type::Chars, Value::Char(_)) => Ok(word),
             (Type::Booleans, value) => Ok(Word::boolean(!matches!(
@@ -205,7 +210,8 @@ impl<'a> Builder<'a> {
     fn flat_array(self, kind: Type, items: &[Word]) -> Result<Word, Error> {
         let mut bytes = Buffer::new(self.store.allocator());
         for &item in items.iter().filter(|_| kind != Type::Any) {
-            let (item, mut encoded) = (self.store.datum(self.array_element(kind, item)?), [0; 16]);
+            let item = self.store.datum(self.array_element(kind, item)?);
+            let mut encoded = [0; 16];
             match (kind, item.value()) {
                 (Type::Numbers(element), _) => {
                     element.encode(item, &mut encoded[..element.size()]);

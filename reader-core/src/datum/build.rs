@@ -96,7 +96,8 @@ impl<'a> Builder<'a> {
 
     /// A list whose tail is the last of `items`, which must not be empty.
     pub(crate) fn dotted_word(self, items: &[Word]) -> Result<Word, AllocFailure> {
-        let (heads, tail) = (&items[..items.len() - 1], items[items.len() - 1]);
+        let heads = &items[..items.len() - 1];
+        let tail = items[items.len() - 1];
         let bare = self.store.heap.bare(tail);
         if heads.is_empty() {
             return Ok(tail);
@@ -310,8 +311,8 @@ impl<'a> Builder<'a> {
                 "a ratio needs two exact integers, the second not zero",
             ));
         };
-        let ((sign, numerator), (other_sign, denominator)) =
-            (numerator.into_parts(), denominator.into_parts());
+        let (sign, numerator) = numerator.into_parts();
+        let (other_sign, denominator) = denominator.into_parts();
         let (numerator, denominator): (UBig, UBig) =
             crate::number::lowest_terms(numerator, denominator);
         self.made(self.rational_word(

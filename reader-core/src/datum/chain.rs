@@ -18,11 +18,9 @@ struct Splicer<'a> {
 /// Replaces every list under `root` whose tail is an unshared list. Returns the new root.
 pub(crate) fn splice_chains(build: Builder<'_>, root: Word) -> Result<Word, AllocFailure> {
     let allocator = build.store.allocator();
-    let (visited, joined, pending) = (
-        Map::new(allocator),
-        Buffer::new(allocator),
-        Buffer::new(allocator),
-    );
+    let visited = Map::new(allocator);
+    let joined = Buffer::new(allocator);
+    let pending = Buffer::new(allocator);
     let mut splicer = Splicer {
         build,
         visited,

@@ -52,7 +52,8 @@ impl<'a> Builder<'a> {
 impl Copier<'_, '_> {
     /// The copy of an atom, or of an object whose children are left for later.
     fn begin(&mut self, word: Word) -> Result<Word, Error> {
-        let (from, to) = (self.root.store, self.build.store);
+        let from = self.root.store;
+        let to = self.build.store;
         let Some(object) = from.heap.object(word) else {
             return Ok(match (from.heap.place(word), word.as_immediate()) {
                 (Some((bare, span, shape)), _) => {

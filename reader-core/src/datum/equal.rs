@@ -139,7 +139,8 @@ impl<'a> Comparison<'a> {
     /// Compares the tops of two datums, and queues their parts.
     fn step(&mut self, [(a, i), (b, j)]: [Cursor; 2]) -> Result<bool, AllocFailure> {
         let [left, right] = self.stores;
-        let (a, b) = (left.heap.bare(a), right.heap.bare(b));
+        let a = left.heap.bare(a);
+        let b = right.heap.bare(b);
         let same_arena = core::ptr::eq(left, right);
         if same_arena && (a, i) == (b, j) {
             return Ok(true);
@@ -212,7 +213,8 @@ impl<'a> Comparison<'a> {
 
     /// Joins two parts' classes, and says whether they were joined already.
     fn assume(&mut self, a: Cursor, b: Cursor) -> Result<bool, AllocFailure> {
-        let (a, b) = (self.representative(a), self.representative(b));
+        let a = self.representative(a);
+        let b = self.representative(b);
         if a != b {
             self.assumed.try_insert(b, a)?;
         }

@@ -159,7 +159,8 @@ impl HashMemo {
     }
 
     fn absorb(&self, store: &Store, visit: &mut Visit<'_>, child: u64, relation: Relation) {
-        let (class, index) = (visit.object.class(), visit.rest.len());
+        let class = visit.object.class();
+        let index = visit.rest.len();
         if class == Class::DOTTED && index + 1 == visit.object.slots().len() {
             visit.hash = child;
         } else if !class.is_table() {

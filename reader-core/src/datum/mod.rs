@@ -162,8 +162,9 @@ impl<'a> Datum<'a> {
 
     fn elements_up_to(self, end: Word) -> Result<Option<Buffer<Datum<'a>>>, AllocFailure> {
         let allocator = self.store.allocator();
-        let (mut elements, mut seen, mut rest) =
-            (Buffer::new(allocator), Map::new(allocator), self);
+        let mut elements = Buffer::new(allocator);
+        let mut seen = Map::new(allocator);
+        let mut rest = self;
         while let Value::List(list) = rest.value() {
             list.items().try_for_each(|item| elements.try_push(item))?;
             match list.tail() {

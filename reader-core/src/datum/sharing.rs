@@ -11,8 +11,10 @@ pub(super) fn find_shared<'a>(
     found: &mut dyn FnMut(Object<'a>) -> Result<(), AllocFailure>,
 ) -> Result<bool, AllocFailure> {
     let allocator = root.store.allocator();
-    let (root_slot, mut has_cycles) = ([Slot::new(root.word)], false);
-    let (mut is_open, mut path) = (Map::new(allocator), Buffer::new(allocator));
+    let root_slot = [Slot::new(root.word)];
+    let mut has_cycles = false;
+    let mut is_open = Map::new(allocator);
+    let mut path = Buffer::new(allocator);
     path.try_push((&root_slot[..], Word::ZERO))?;
     while let Some((slots, owner)) = path.last_mut() {
         let Some(slot) = slots.split_off_first() else {
@@ -89,7 +91,8 @@ impl<'a> Datum<'a> {
     /// ```
     pub fn sharing(self) -> Result<Sharing<'a>, Error> {
         let allocator = self.store.allocator();
-        let (mut objects, mut indexes) = (Buffer::new(allocator), Map::new(allocator));
+        let mut objects = Buffer::new(allocator);
+        let mut indexes = Map::new(allocator);
         let has_cycles = self.store.heap.has_sharing()
             && find_shared(self, &mut |object| {
                 indexes.try_insert(object.word(), objects.len())?;

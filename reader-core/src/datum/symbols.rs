@@ -64,7 +64,8 @@ fn probe(
     text: &[u8; 32],
     length: usize,
 ) -> Option<u32> {
-    let (key, mut slot) = (short_key(text, length), home);
+    let key = short_key(text, length);
+    let mut slot = home;
     while slots[slot] != 0 {
         if entries[slots[slot] as usize].is_same_as(&key) {
             // The name in use takes the home slot. The other stays in the same run, so it is still found.

@@ -52,7 +52,8 @@ impl Digest {
 
     /// The digest of a text that is UTF-8.
     pub fn of(text: Text<'_>) -> Result<Digest, Error> {
-        let (mut digester, mut room) = (Digester::new()?, PlainBuffer::new(&Allocator::GLOBAL));
+        let mut digester = Digester::new()?;
+        let mut room = PlainBuffer::new(&Allocator::GLOBAL);
         let table = samples::scan_table();
         if text.chunk(0, &mut room)?.starts_with(BYTE_ORDER_MARK) {
             digester.base = BYTE_ORDER_MARK.len();

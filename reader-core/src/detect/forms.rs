@@ -125,7 +125,8 @@ fn wraps_library(list: &Open<'_>) -> bool {
 /// What an atom says, given the lists that are open around it from its top-level form in.
 fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<(System, Confidence, &'static str)> {
     let implied = |system: Option<System>, how| Some((system?, Implied, how));
-    let (form, inner) = (lists.first()?, lists.last()?);
+    let form = lists.first()?;
+    let inner = lists.last()?;
     let is_head = inner.items == 1;
     let is_wrapped = wraps_library(inner);
     match (form.head, lists.len(), form.items) {
@@ -209,18 +210,19 @@ pub(super) struct Findings {
 pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
     // Guile has the fewest ways to quote, so a mark that is ordinary elsewhere hides nothing.
     let mode = Mode::new(Syntax::of(Dialect::Guile));
-    let (mut lists, mut depth, mut forms) = (ArrayVec::<Open<'_>, DEEPEST>::new(), 0usize, 0);
-    let (mut best, mut previous, mut ignored_from) =
-        (None::<Clue>, (RoughToken::String, Span::default()), None);
+    let mut lists = ArrayVec::<Open<'_>, DEEPEST>::new();
+    let mut depth = 0usize;
+    let mut forms = 0;
+    let mut best = None::<Clue>;
+    let mut previous = (RoughToken::String, Span::default());
+    let mut ignored_from = None;
     for (piece, span) in (RoughLexer {
         text,
         at: from,
         mode: &mode,
     }) {
-        let (atom, before) = (
-            &text[span.start..span.end],
-            core::mem::replace(&mut previous, (piece, span)),
-        );
+        let atom = &text[span.start..span.end];
+        let before = core::mem::replace(&mut previous, (piece, span));
         let is_glued = before.0 == RoughToken::Atom && before.1.end == span.start;
         let is_known = lists.len() == depth;
         if let Some(list) = lists

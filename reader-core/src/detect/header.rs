@@ -108,7 +108,8 @@ pub(super) fn script(text: &[u8]) -> Script {
             body: Some(0),
         };
     }
-    let (mut clue, mut body) = (None, None);
+    let mut clue = None;
+    let mut body = None;
     for line in lines(text, PREAMBLE) {
         let words = text[line.start..line.end].trim_ascii();
         let is_command = line.start == 0 || memchr::memmem::find(words, b"exec ").is_some();

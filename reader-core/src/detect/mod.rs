@@ -152,7 +152,8 @@ impl Detection {
         } else {
             0
         };
-        let (named, text) = (header::from_name(name), &text[skipped..]);
+        let named = header::from_name(name);
+        let text = &text[skipped..];
         let is_declared = |clue: &Clue| clue.confidence == Confidence::Declared;
         let script = header::script(text);
         let body = script
@@ -231,11 +232,9 @@ impl Detection {
             .iter()
             .map(|found| found.system)
             .max_by_key(|&system| (is_telling(system), votes(&like(system))))?;
-        let (own, telling, standard) = (
-            votes(&like(leader)),
-            votes(&is_telling),
-            votes(&System::is_standard),
-        );
+        let own = votes(&like(leader));
+        let telling = votes(&is_telling);
+        let standard = votes(&System::is_standard);
         let confidence = match () {
             () if leader.is_standard() => Confidence::Standard,
             () if is_telling(leader)

@@ -129,7 +129,8 @@ fn line_comment(text: &[u8]) -> (Token, usize) {
 }
 
 fn block_comment(text: &[u8]) -> (Token, usize) {
-    let (mut at, mut depth) = (2, 1);
+    let mut at = 2;
+    let mut depth = 1;
     while depth > 0 {
         match text[at..] {
             [] => return (Token::Doubtful, at),
@@ -149,7 +150,8 @@ fn string(text: &[u8]) -> (Token, usize) {
     // Its kind is a quote, and then each sort of thing in it that is not plain.
     let mut kind = Kind::new();
     kind.push(b'"');
-    let (mut at, mut has_kind) = (1, true);
+    let mut at = 1;
+    let mut has_kind = true;
     loop {
         at += text[at..]
             .iter()
@@ -206,7 +208,8 @@ fn sharp(text: &[u8]) -> (Token, usize) {
         [b'#', b'\\', _, rest @ ..] => 3 + atom_length(rest),
         _ => atom_length(text),
     };
-    let (name, is_opener) = (&text[1..length], text.get(length) == Some(&b'('));
+    let name = &text[1..length];
+    let is_opener = text.get(length) == Some(&b'(');
     let token = match name {
         b"" | b"u8" | b"vu8" if is_opener => return (Token::Open, length + 1),
         [b'\\', _] => Token::Atom(None),

@@ -58,10 +58,8 @@ impl<'t> Text<'t> {
 
     /// The line and column of `target`, which must be between two characters of UTF-8.
     pub fn location_of(self, target: usize) -> Result<Option<Location>, Error> {
-        let (mut lines, mut room) = (
-            Lines::new(Allocator::GLOBAL),
-            PlainBuffer::new(&Allocator::GLOBAL),
-        );
+        let mut lines = Lines::new(Allocator::GLOBAL);
+        let mut room = PlainBuffer::new(&Allocator::GLOBAL);
         let mut base = 0;
         loop {
             let input = Input {

@@ -84,7 +84,8 @@ fn describe(datum: Option<Datum<'_>>) -> Message {
 fn innermost_difference(mut pair: [Option<Datum<'_>>; 2]) -> Result<[Option<Datum<'_>>; 2], Error> {
     'deeper: for _ in 0..DEEPEST {
         let [Some(a), Some(b)] = pair else { break };
-        let (a, b) = (a.children(), b.children());
+        let a = a.children();
+        let b = b.children();
         if a.is_empty() || b.is_empty() {
             break;
         }
@@ -123,7 +124,8 @@ impl<'t> Trial<'t> {
     /// Whether what the digest takes for granted holds: the text is UTF-8, and the caller has changed no syntax.
     fn can_be_digested(&self) -> bool {
         let is_unchanged = |system: &System| {
-            let (plain, adjusted) = (system.options(), (self.adjust)(system.options()));
+            let plain = system.options();
+            let adjusted = (self.adjust)(system.options());
             let mut syntax = adjusted.syntax.clone();
             syntax.features = syntax.features.without(Features::READING_OPTIONS);
             syntax.is(&plain.syntax)
@@ -195,7 +197,8 @@ impl<'t> Trial<'t> {
 
     /// The first of `others` that accepts the text and reads other datums than `chosen`, which accepts it.
     pub fn rival(&self, chosen: System, others: &[System]) -> Result<Option<Rival>, Error> {
-        let (mut arena, mut own) = (Arena::new_in(Allocator::GLOBAL)?, self.reader(chosen)?);
+        let mut arena = Arena::new_in(Allocator::GLOBAL)?;
+        let mut own = self.reader(chosen)?;
         let mut readers = ArrayVec::<_, 12>::new();
         for &system in others {
             readers.push((system, Some(self.reader(system)?)));
@@ -235,7 +238,8 @@ impl<'t> Trial<'t> {
                 &located.feature(Feature::SyntaxRestrictions, false),
             )
         };
-        let (mut first, mut second) = (reader(chosen)?, reader(rival.system)?);
+        let mut first = reader(chosen)?;
+        let mut second = reader(rival.system)?;
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
         loop {
             arena.reset();
@@ -251,7 +255,8 @@ impl<'t> Trial<'t> {
             let span = spans.reduce(|a, b| Span::new(a.start.min(b.start), a.end.max(b.end)));
             let spelled = |span| first.reader.text(span).or(second.reader.text(span));
             let spelling = excerpt(span.and_then(spelled).unwrap_or_default());
-            let (own, other) = (chosen.dialect.title(), rival.system.dialect.title());
+            let own = chosen.dialect.title();
+            let other = rival.system.dialect.title();
             let [a, b] = pair.map(describe);
             let description =
                 message!("`{spelling}` is {a} in {own}, but {b} in {other}; read as {own}");
@@ -292,7 +297,8 @@ impl<'t> Trial<'t> {
                 true => (error.span().end - error.span().start) / BYTES_AN_ERROR,
                 false => 0,
             };
-            let (errors, stopped) = (reader.errors(), if has_finished { 0 } else { MOST_ERRORS });
+            let errors = reader.errors();
+            let stopped = if has_finished { 0 } else { MOST_ERRORS };
             let count = errors
                 .iter()
                 .map(|error| 1 + swallowed(error))

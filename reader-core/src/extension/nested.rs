@@ -55,21 +55,18 @@ impl Nested {
     #[must_use]
     pub fn syntax(mut self, options: &Options) -> Nested {
         let syntax = options.syntax.clone();
-        (self.on, self.off) = (
-            syntax.features.without(Features::READING_OPTIONS),
-            syntax.grammar.features.without(syntax.features),
-        );
-        (self.readtable, self.base) = (Some(syntax.readtable.clone()), Some(syntax));
+        self.on = syntax.features.without(Features::READING_OPTIONS);
+        self.off = syntax.grammar.features.without(syntax.features);
+        self.readtable = Some(syntax.readtable.clone());
+        self.base = Some(syntax);
         self
     }
 
     /// Switches a feature of the syntax.
     #[must_use]
     pub fn feature(mut self, feature: Feature, on: bool) -> Nested {
-        (self.on, self.off) = (
-            self.on.switched(feature, on),
-            self.off.switched(feature, !on),
-        );
+        self.on = self.on.switched(feature, on);
+        self.off = self.off.switched(feature, !on);
         self
     }
 

@@ -227,10 +227,8 @@ impl<'a> Port<'a> {
 
     /// As [`read_with`](Port::read_with), with no trip through the machine, if a plain symbol comes next.
     pub(crate) fn read_plain_symbol(self, nested: &Nested) -> Result<Option<Datum<'a>>, Error> {
-        let (outer, firsts) = (
-            self.env.poll.ordinary_mode.borrow(),
-            self.env.poll.first_modes.borrow(),
-        );
+        let outer = self.env.poll.ordinary_mode.borrow();
+        let firsts = self.env.poll.first_modes.borrow();
         let is_direct =
             nested.keeps_syntax() && nested.start.is_none() && self.env.datum.exchange.is_idle();
         let mode = match (
@@ -251,7 +249,8 @@ impl<'a> Port<'a> {
             let Some(name) = mode.scan.plain_symbol(input.from(start)) else {
                 return Ok(None);
             };
-            let (build, span) = (self.build(), Span::new(start, start + name.len()));
+            let build = self.build();
+            let span = Span::new(start, start + name.len());
             let mut word = build.symbol_word(name)?;
             if mode.has(Feature::Locations) {
                 word = build.located_word(word, span, Shape::Round)?;

@@ -97,7 +97,8 @@ impl<'a> Port<'a> {
     /// Consumes `text` if it comes next.
     #[inline(always)]
     pub fn eat(self, text: &str) -> impl Future<Output = bool> {
-        let (mut from, mut matched) = (0, 0);
+        let mut from = 0;
+        let mut matched = 0;
         self.wait(
             #[inline(always)]
             move |input, at| {

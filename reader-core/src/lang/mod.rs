@@ -48,7 +48,8 @@ impl<'a> Port<'a> {
     /// Reads a language's name and then a module in that language, as `#lang` does. A language such
     /// as `at-exp` chains to another with this; `start` is where its own name began.
     pub async fn read_language(self, start: usize, nested: &Nested) -> Result<Outcome<'a>, Error> {
-        let (mut name, name_start) = (String::new(), self.position());
+        let mut name = String::new();
+        let name_start = self.position();
         let mut room = 0..=LONGEST_NAME;
         self.take_while(&mut name, |c| !c.is_whitespace() && room.next().is_some())
             .await?;

@@ -69,7 +69,8 @@ pub(super) fn wrap<'a>(
     body: Buffer<Datum<'a>>,
 ) -> Result<Outcome<'a>, Error> {
     const BEGIN: &str = "#%module-begin";
-    let (build, whole) = (port.build(), port.span());
+    let build = port.build();
+    let whole = port.span();
     let is_begun = |form: Datum<'a>| {
         let starts_well = form.children().next().and_then(Datum::as_symbol) == Some(BEGIN);
         Ok::<_, Error>(starts_well && form.elements()?.is_some())

@@ -205,10 +205,12 @@ impl<'t> Lexer<'t, '_> {
         if part.whole.text.is_empty() && part.fraction.is_empty() {
             return None;
         }
-        let (rules, is_decimal, is_ratio) =
-            (self.rules, self.radix == 10, part.denominator.is_some());
+        let rules = self.rules;
+        let is_decimal = self.radix == 10;
+        let is_ratio = part.denominator.is_some();
         if rules.binary_exponents && !is_ratio && self.eat(b"p") {
-            (part.binary_exponent, part.looks_inexact) = (self.signed_exponent(10)?, true);
+            part.binary_exponent = self.signed_exponent(10)?;
+            part.looks_inexact = true;
         } else if (is_decimal || rules.radix_exponents) && (!is_ratio || rules.ratio_exponents) {
             self.exponent(&mut part)?;
         }
@@ -231,7 +233,8 @@ impl<'t> Lexer<'t, '_> {
             _ => return Some(()),
         };
         self.rest = &self.rest[1..];
-        (part.exponent, part.looks_inexact) = (self.signed_exponent(self.radix)?, true);
+        part.exponent = self.signed_exponent(self.radix)?;
+        part.looks_inexact = true;
         Some(())
     }
 

@@ -72,7 +72,8 @@ fn bad_number(text: &[u8], why: &str) -> Error {
 
 pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, Error> {
     let grammar = Dialect::Racket.grammar();
-    let (limits, fill_used) = (&Limits::default(), &Cell::new(0));
+    let limits = &Limits::default();
+    let fill_used = &Cell::new(0);
     let reader = NumberReader {
         build,
         rules: &grammar.numbers,
@@ -80,7 +81,8 @@ pub(crate) fn from_racket_text(build: Builder<'_>, text: &str) -> Result<Word, E
         limits,
         fill_used,
     };
-    let (mut prefix, mut rest) = (Prefix::default(), text.as_bytes());
+    let mut prefix = Prefix::default();
+    let mut rest = text.as_bytes();
     while let [b'#', letter, after @ ..] = rest
         && prefix.add(*letter)
     {
@@ -172,7 +174,8 @@ impl NumberReader<'_> {
             return Ok((magnitude, Real::zero()));
         }
         let is_single = Real::are_single(&magnitude, &angle);
-        let (sine, cosine) = (math::sin(angle.to_f64()), math::cos(angle.to_f64()));
+        let sine = math::sin(angle.to_f64());
+        let cosine = math::cos(angle.to_f64());
         let parts = [cosine, sine].map(|factor| magnitude.to_f64() * factor);
         let [real, imaginary] = parts.map(|part| Real::Double(part).inexact(is_single));
         match self.rules.exact_polar {
@@ -197,7 +200,8 @@ impl NumberReader<'_> {
         };
         if is_inexact {
             let is_single = Real::are_single(&real, &imaginary);
-            (real, imaginary) = (real.inexact(is_single), imaginary.inexact(is_single));
+            real = real.inexact(is_single);
+            imaginary = imaginary.inexact(is_single);
         }
         Ok(self.build.store.heap.words(
             Class::COMPLEX,

@@ -5,7 +5,8 @@ use crate::datum::Word;
 const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 
 const POWERS: [u64; 20] = {
-    let (mut powers, mut index) = ([1; 20], 1);
+    let mut powers = [1; 20];
+    let mut index = 1;
     while index < 20 {
         powers[index] = powers[index - 1] * 10;
         index += 1;
@@ -17,11 +18,14 @@ const DIVISORS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
 
 /// For each `k`: the leading 64 bits of `10^-k`, rounded down, and the power of two that they are scaled by.
 const RECIPROCALS: [(u64, i32); 28] = {
-    let (mut table, mut k, mut five) = ([(1 << 63, 63); 28], 1, 5u128);
+    let mut table = [(1 << 63, 63); 28];
+    let mut k = 1;
+    let mut five = 5u128;
     while k < 28 {
         let shift = 63 + (128 - five.leading_zeros());
         table[k] = (((1 << shift) / five) as u64, (shift as usize + k) as i32);
-        (k, five) = (k + 1, five * 5);
+        k = k + 1;
+        five = five * 5;
     }
     table
 };
@@ -188,7 +192,8 @@ mod tests {
 
     #[test]
     fn decimals_round_as_the_standard_library_rounds_them() {
-        let (mut state, mut accepted) = (1u64, 0);
+        let mut state = 1u64;
+        let mut accepted = 0;
         let mut next = |bound: u64| {
             state = state
                 .wrapping_mul(6364136223846793005)

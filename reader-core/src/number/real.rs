@@ -70,10 +70,8 @@ impl Real {
     }
 
     pub fn exact_of(value: f64) -> Option<Real> {
-        let (biased, fraction) = (
-            (value.to_bits() >> 52 & 0x7ff) as usize,
-            value.to_bits() & ((1 << 52) - 1),
-        );
+        let biased = (value.to_bits() >> 52 & 0x7ff) as usize;
+        let fraction = value.to_bits() & ((1 << 52) - 1);
         let significand = UBig::from(fraction | u64::from(biased > 0) << 52);
         let (numerator, denominator) =
             lowest_terms(significand << biased.max(1), UBig::ONE << 1075);
@@ -235,10 +233,8 @@ impl Converter<'_> {
     }
 
     fn scaled(&self, numerator: UBig, denominator: UBig, power: i64, twos: i64) -> (UBig, UBig) {
-        let (numerator, denominator) = (
-            numerator << twos.max(0) as usize,
-            denominator << -twos.min(0) as usize,
-        );
+        let numerator = numerator << twos.max(0) as usize;
+        let denominator = denominator << -twos.min(0) as usize;
         let factor = || UBig::from(self.radix).pow(power.unsigned_abs() as usize);
         match power.signum() {
             0 => (numerator, denominator),

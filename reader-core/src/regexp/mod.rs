@@ -53,7 +53,8 @@ impl Group {
     }
 
     fn width(&self) -> Width {
-        let (a, b) = (self.finished.unwrap_or(self.current), self.current);
+        let a = self.finished.unwrap_or(self.current);
+        let b = self.current;
         Width {
             nonempty: a.nonempty && b.nonempty,
             unbounded: a.unbounded || b.unbounded,
@@ -92,7 +93,8 @@ pub(crate) fn check(
     is_bytes: bool,
     allocator: &Metered,
 ) -> Result<Checked, AllocFailure> {
-    let (captures, must_be_nonempty) = (SmallBuffer::new(allocator), SmallBuffer::new(allocator));
+    let captures = SmallBuffer::new(allocator);
+    let must_be_nonempty = SmallBuffer::new(allocator);
     match (Checker {
         rest: pattern,
         perl,

@@ -66,10 +66,8 @@ impl<'t> Vector<'t> {
     #[inline(always)]
     fn members(self, block: &[u8; 64], set: &ByteSet) -> u64 {
         let (halves, _) = block.as_chunks();
-        let (low, high) = (
-            self.outside(self.load(&halves[0]), &set.0),
-            self.outside(self.load(&halves[1]), &set.0),
-        );
+        let low = self.outside(self.load(&halves[0]), &set.0);
+        let high = self.outside(self.load(&halves[1]), &set.0);
         !(u64::from(low) | u64::from(high) << 32)
     }
 

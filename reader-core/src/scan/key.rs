@@ -12,7 +12,8 @@ pub(super) fn prefix_mask(length: usize) -> &'static [u8; 32] {
 /// The first `length` bytes of `text`, below 32, padded with zeros.
 #[inline(always)]
 pub(crate) fn masked(text: &[u8; 32], length: usize) -> [u64; 4] {
-    let (words, masks) = (text.as_chunks().0, prefix_mask(length).as_chunks().0);
+    let words = text.as_chunks().0;
+    let masks = prefix_mask(length).as_chunks().0;
     let mut key = [0; 4];
     for index in 0..4 {
         key[index] = u64::from_le_bytes(words[index]) & u64::from_le_bytes(masks[index]);

@@ -107,7 +107,8 @@ mod tests {
                 assert_eq!(vector.plain_run(half), portable.plain_run(half));
                 assert_eq!(vector.string_run(half), portable.string_run(half));
                 assert_eq!(vector.comment_run(half), portable.comment_run(half));
-                let (length, seeds) = (place % 32, [3, !0, 0x9e37_79b9_7f4a_7c15, 1 << 40]);
+                let length = place % 32;
+                let seeds = [3, !0, 0x9e37_79b9_7f4a_7c15, 1 << 40];
                 assert_eq!(
                     vector.digest(half, length, &seeds),
                     portable.digest(half, length, &seeds)

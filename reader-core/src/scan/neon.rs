@@ -57,7 +57,8 @@ fn mask(marks: [uint8x16_t; 4]) -> u64 {
 #[inline(always)]
 fn run(bytes: &[u8; 32], mark: impl Fn(&[u8; 16]) -> uint8x16_t) -> usize {
     let (halves, _) = bytes.as_chunks();
-    let (low, high) = (mark(&halves[0]), mark(&halves[1]));
+    let low = mark(&halves[0]);
+    let high = mark(&halves[1]);
     (mask([low, high, low, high]) as u32).trailing_ones() as usize
 }
 

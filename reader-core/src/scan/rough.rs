@@ -93,7 +93,8 @@ impl Iterator for RoughLexer<'_> {
 
     fn next(&mut self) -> Option<(RoughToken, Span)> {
         loop {
-            let (start, (c, end)) = (self.at, self.char_at(self.at)?);
+            let start = self.at;
+            let (c, end) = self.char_at(self.at)?;
             let piece;
             (piece, self.at) = match (self.mode.role(c), &self.text[end..]) {
                 (Role::Space, _) => (None, end),

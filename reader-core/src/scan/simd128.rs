@@ -52,7 +52,8 @@ impl Scanner for Vector<'_> {
 
     #[inline(always)]
     fn classify(self, block: &[u8; 64]) -> Masks {
-        let (table, of) = (self.0, |set| mask(block, |bytes| members(bytes, set)));
+        let table = self.0;
+        let of = |set| mask(block, |bytes| members(bytes, set));
         Masks {
             spaces: of(&table.spaces),
             plain: of(&table.plain),

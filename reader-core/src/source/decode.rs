@@ -36,7 +36,10 @@ impl Decoder {
         obeys_coding_comment: bool,
         allocator: Allocator,
     ) -> Decoder {
-        let (held, chosen, state, refusal) = (PlainBuffer::new(&allocator), None, None, None);
+        let held = PlainBuffer::new(&allocator);
+        let chosen = None;
+        let state = None;
+        let refusal = None;
         Decoder {
             declared,
             obeys_coding_comment,
@@ -62,13 +65,11 @@ impl Decoder {
     #[inline]
     pub fn restart(&mut self) {
         self.held.clear();
-        (
-            self.chosen,
-            self.state,
-            self.code,
-            self.refusal,
-            self.is_refused,
-        ) = (None, None, 0, None, false);
+        self.chosen = None;
+        self.state = None;
+        self.code = 0;
+        self.refusal = None;
+        self.is_refused = false;
     }
 
     /// Takes the input to be UTF-8, unless some of it has been taken otherwise.
@@ -153,7 +154,8 @@ impl Decoder {
             }
             Verdict::Is(encoding) => encoding,
         };
-        let (held, out_before) = (self.held.take(), out.len());
+        let held = self.held.take();
+        let out_before = out.len();
         let mut decoded = core::iter::once(&held[..])
             .chain(tail.chunks(STEP))
             .try_for_each(|piece| self.transcode(encoding, piece, false, out, meter));
@@ -248,7 +250,8 @@ fn run(
     is_last: bool,
     out: &mut PlainBuffer<u8>,
 ) -> Result<bool, AllocFailure> {
-    let (mut piece, mut is_well_formed) = ([0; 256], true);
+    let mut piece = [0; 256];
+    let mut is_well_formed = true;
     loop {
         let (result, read, written) =
             decoder.decode_to_utf8_without_replacement(chunk, &mut piece, is_last);

@@ -51,8 +51,10 @@ impl Mark {
             let rest = input.from(self.offset);
             let plain = plain_prefix(rest).min(target - self.offset);
             if plain > 0 {
-                (at.column, at.position) = (at.column + plain, at.position + plain);
-                (self.offset, self.follows_return) = (self.offset + plain, false);
+                at.column = at.column + plain;
+                at.position = at.position + plain;
+                self.offset = self.offset + plain;
+                self.follows_return = false;
                 continue;
             }
             let length = if rest[0].is_ascii() {
@@ -89,7 +91,8 @@ impl Mark {
                 self.advance(input, self.offset + block.len());
                 continue;
             };
-            let (mut lone_returns, mut pairs) = (0, 0);
+            let mut lone_returns = 0;
+            let mut pairs = 0;
             for at in memchr::memchr_iter(b'\r', block) {
                 *if block[at + 1] == b'\n' {
                     &mut pairs

@@ -59,7 +59,8 @@ impl Window {
     pub fn restart(&mut self) {
         self.decoder.restart();
         self.buffer.clear();
-        (self.base, self.is_complete) = (0, false);
+        self.base = 0;
+        self.is_complete = false;
     }
 
     /// Gives an offset to the text that is borrowed in its place.

@@ -127,7 +127,8 @@ impl Features {
     pub const NEOTERIC: Features = Features(1 << 63);
 
     pub const fn of(features: &[Feature]) -> Features {
-        let (mut bits, mut index) = (0, 0);
+        let mut bits = 0;
+        let mut index = 0;
         while index < features.len() {
             bits |= 1 << features[index] as u8;
             index += 1;

@@ -12,10 +12,8 @@ impl Speller {
     /// The prefix that stands for `(head operand)`, in two pieces, if there is one.
     pub fn abbreviation(&self, head: &str, operand: Datum<'_>) -> Option<[&str; 2]> {
         let name = operand.as_symbol().unwrap_or_default();
-        let (could_splice, quasiquotes) = (
-            name.starts_with('@') || self.has_prefix("@"),
-            self.has(Feature::AcceptQuasiquote),
-        );
+        let could_splice = name.starts_with('@') || self.has_prefix("@");
+        let quasiquotes = self.has(Feature::AcceptQuasiquote);
         match head {
             "quote" => return Some(["'", ""]),
             "quasiquote" if quasiquotes => return Some(["`", ""]),
@@ -95,10 +93,8 @@ impl Speller {
             bounds.len(),
             array.element_type().as_symbol().unwrap_or_default()
         )?;
-        let (is_shifted, is_empty) = (
-            bounds.clone().any(|(first, _)| first != 0),
-            bounds.clone().any(|(_, length)| length == 0),
-        );
+        let is_shifted = bounds.clone().any(|(first, _)| first != 0);
+        let is_empty = bounds.clone().any(|(_, length)| length == 0);
         for (first, length) in bounds {
             if is_shifted {
                 write!(out, "@{first}")?;

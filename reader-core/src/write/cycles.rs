@@ -73,7 +73,8 @@ impl Cycles {
                 self.reach(root.with(slot.get()), &mut search)?;
                 continue;
             }
-            let (container, index) = (step.container, step.index);
+            let container = step.container;
+            let index = step.index;
             search.path.pop();
             if is_wanted(container) {
                 wanted.try_push(container)?;

@@ -91,7 +91,8 @@ impl Labels {
             count: 0,
         };
         let mut labels = Labels { seen, next: 0 };
-        let (mut size, mut repeated) = (0usize, 0usize);
+        let mut size = 0usize;
+        let mut repeated = 0usize;
         let root_slot = [Slot::new(root.word)];
         // For each open container: its children to come and, if it is shared, itself and the size before it.
         let mut stack = Buffer::collect([(&root_slot[..], None)], allocator)?;
@@ -135,10 +136,8 @@ impl Labels {
                     continue;
                 }
                 if let Some((seen, own_size)) = labels.seen.get_mut(object) {
-                    (size, repeated) = (
-                        size.saturating_add(*own_size),
-                        repeated.saturating_add(*own_size),
-                    );
+                    size = size.saturating_add(*own_size);
+                    repeated = repeated.saturating_add(*own_size);
                     match without_labels {
                         Some(speller) if matches!(seen, Seen::Entered) => {
                             return Err(unwritable(speller, "a cycle"));

@@ -147,7 +147,8 @@ impl Orders {
             // A text that is cut short says nothing of its order among those that start with it.
             let mut start = range.start;
             while start < range.end {
-                let (first, mut end) = (&keys[start], start + 1);
+                let first = &keys[start];
+                let mut end = start + 1;
                 if let Some(more) = first.more {
                     end += keys[end..range.end]
                         .iter()

@@ -93,7 +93,8 @@ impl Output {
     }
 
     pub fn clear(&mut self) {
-        (self.length, self.is_short) = (0, false);
+        self.length = 0;
+        self.is_short = false;
     }
 }
 

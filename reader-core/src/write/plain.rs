@@ -19,7 +19,8 @@ impl<'a> Walk<'a, '_> {
     #[inline(never)]
     pub(super) fn write_plain_list(&mut self, mut rest: &'a [Slot]) -> Result<Option<Word>, Error> {
         let heap = &self.root.store.heap;
-        let (mut outer, mut depth) = ([&rest[..0]; DEEPEST], 0);
+        let mut outer = [&rest[..0]; DEEPEST];
+        let mut depth = 0;
         // Each item is written with a space after it, which a closer then replaces.
         let stopped_at = loop {
             self.out.reserve(2 * ROOM);
@@ -27,7 +28,8 @@ impl<'a> Walk<'a, '_> {
             let Some(recent) = self.recent.as_deref() else {
                 break None;
             };
-            let (room, mut at) = (&mut self.out.room[..], self.out.length);
+            let room = &mut self.out.room[..];
+            let mut at = self.out.length;
             let unknown = loop {
                 let Some(window) = room
                     .get_mut(at - 1..)
@@ -36,13 +38,15 @@ impl<'a> Walk<'a, '_> {
                     break None;
                 };
                 let Some(word) = rest.split_off_first().map(Slot::get) else {
-                    (window[0], window[1]) = (b')', b' ');
+                    window[0] = b')';
+                    window[1] = b' ';
                     if depth == 0 {
                         self.out.length = at;
                         self.stack.pop();
                         return Ok(None);
                     }
-                    (depth, at) = (depth - 1, at + 1);
+                    depth = depth - 1;
+                    at = at + 1;
                     rest = outer[depth];
                     continue;
                 };
@@ -54,8 +58,11 @@ impl<'a> Walk<'a, '_> {
                     *text = spelling.text;
                     at += spelling.len();
                 } else if let Some(items) = heap.plain_list(word).filter(|_| depth < DEEPEST) {
-                    (window[1], outer[depth]) = (b'(', rest);
-                    (rest, depth, at) = (items, depth + 1, at + 1);
+                    window[1] = b'(';
+                    outer[depth] = rest;
+                    rest = items;
+                    depth = depth + 1;
+                    at = at + 1;
                 } else {
                     break Some(word);
                 }
@@ -79,7 +86,9 @@ impl<'a> Walk<'a, '_> {
                 Some(list) if list.class() == Class::LIST && depth < DEEPEST => {
                     if list.shared_index().is_none() || !self.label(list)? {
                         self.out.push(b'(');
-                        (outer[depth], rest, depth) = (rest, list.slots(), depth + 1);
+                        outer[depth] = rest;
+                        rest = list.slots();
+                        depth = depth + 1;
                         continue;
                     }
                 }
@@ -89,7 +98,8 @@ impl<'a> Walk<'a, '_> {
         };
         self.stack.pop();
         for &slots in outer[..depth].iter().chain([&rest]) {
-            let (class, shape) = (Class::LIST, Some(Shape::Round));
+            let class = Class::LIST;
+            let shape = Some(Shape::Round);
             self.stack.try_push(Open {
                 slots,
                 next: 0,

@@ -176,16 +176,16 @@ pub(super) fn lay_out(
 ) -> Result<(), Error> {
     let mut groups: Buffer<Group> = Buffer::new(marks.allocator());
     // The text from `written` on is still to be written. `here` is the column of the offset `counted`.
-    let (mut written, mut counted, mut here) = (0, 0, 0);
+    let mut written = 0;
+    let mut counted = 0;
+    let mut here = 0;
     for (index, mark) in marks.iter().enumerate() {
         here += text[core::mem::replace(&mut counted, mark.at).min(mark.at)..mark.at]
             .iter()
             .filter(|&&byte| byte & 0xc0 != 0x80)
             .count();
-        let (limit, next) = (
-            mark.at.saturating_add(width.saturating_sub(here)),
-            marks.get(index + 1),
-        );
+        let limit = mark.at.saturating_add(width.saturating_sub(here));
+        let next = marks.get(index + 1);
         match (mark.kind, groups.last_mut()) {
             (MarkKind::Open, outer) => {
                 let fits = outer.as_ref().is_some_and(|outer| outer.fits)
@@ -234,9 +234,11 @@ pub(super) fn lay_out(
                     out(&text[written..mark.at])?;
                     out(b"\n")?;
                     out(&[b' '; MOST_INDENT][..here])?;
-                    (written, counted) = (mark.at + 1, mark.at + 1);
+                    written = mark.at + 1;
+                    counted = mark.at + 1;
                 }
-                (group.item_start, group.follows_list) = (mark.at + 1, false);
+                group.item_start = mark.at + 1;
+                group.follows_list = false;
             }
             (MarkKind::Space, _) => {}
         }

@@ -256,7 +256,8 @@ impl Speller {
     }
 
     fn uniform(&self, vector: Uniform<'_>, out: &mut Output) -> Result<(), Error> {
-        let (element, bytes) = (vector.element(), vector.as_bytes());
+        let element = vector.element();
+        let bytes = vector.as_bytes();
         let what = message!("a vector of `{}`", element.name());
         match element {
             Element::U8 if self.has(Feature::ByteStrings) => return byte_string(bytes, out),

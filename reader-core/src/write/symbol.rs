@@ -74,7 +74,8 @@ impl Speller {
     }
 
     pub fn uninterned(&self, symbol: &Uninterned<'_>, out: &mut Output) -> Result<(), Error> {
-        let (name, what) = (symbol.name().as_bytes(), "this uninterned symbol");
+        let name = symbol.name().as_bytes();
+        let what = "this uninterned symbol";
         if let Some(unique) = symbol.unique() {
             self.sharp(Form::UniqueUninterned, what, out)?;
             self.inner_name(name, out)?;
@@ -160,10 +161,8 @@ impl Speller {
     }
 
     fn quote(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
-        let (rules, has_bars) = (
-            &self.mode.grammar.symbols,
-            self.has(Feature::AcceptBarQuote),
-        );
+        let rules = &self.mode.grammar.symbols;
+        let has_bars = self.has(Feature::AcceptBarQuote);
         let has_braces = rules.bars != Bars::Within && self.has(Feature::BraceSymbols);
         if let Some(escapes) = rules.bar_escapes.filter(|_| has_bars && !has_braces) {
             return self.quoted(name, b'|', &escapes, out);

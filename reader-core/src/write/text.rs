@@ -35,7 +35,8 @@ impl Speller {
     }
 
     pub fn char(&self, c: char, mut modifiers: u8, out: &mut Output) -> Result<(), Error> {
-        let (rules, code) = (&self.mode.grammar.chars, u32::from(c));
+        let rules = &self.mode.grammar.chars;
+        let code = u32::from(c);
         let stands_alone = is_visible(c) && (modifiers == 0 || c.is_ascii_alphanumeric());
         out.put(b"#\\");
         for (name, bit) in rules.modifiers {

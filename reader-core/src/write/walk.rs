@@ -300,7 +300,9 @@ impl<'a, 'w> Walk<'a, 'w> {
         datum: Datum<'a>,
         object: Object<'a>,
     ) -> Result<(&'a [Slot], Option<Shape>), Error> {
-        let (class, slots, speller) = (object.class(), object.slots(), self.style.speller);
+        let class = object.class();
+        let slots = object.slots();
+        let speller = self.style.speller;
         let require =
             |feature, what| speller.map_or(Ok(()), |speller| speller.require(feature, what));
         match datum.value() {
@@ -417,12 +419,10 @@ impl<'a, 'w> Walk<'a, 'w> {
     #[inline]
     fn advance(&mut self) -> Result<Option<(Word, bool)>, Error> {
         while let Some(open) = self.stack.last_mut() {
-            let (index, class, slots, shows_locations) = (
-                open.next as usize,
-                open.class,
-                open.slots,
-                open.shows_locations,
-            );
+            let index = open.next as usize;
+            let class = open.class;
+            let slots = open.slots;
+            let shows_locations = open.shows_locations;
             let Some(slot) = slots.get(index) else {
                 let shape = open.shape;
                 self.stack.pop();
@@ -473,8 +473,10 @@ impl<'a, 'w> Walk<'a, 'w> {
             }
         }
         if let Some(open) = self.stack.last_mut() {
-            (open.slots, open.class, open.next, open.is_continued) =
-                (list.slots(), list.class(), 0, true);
+            open.slots = list.slots();
+            open.class = list.class();
+            open.next = 0;
+            open.is_continued = true;
         }
         Ok(true)
     }

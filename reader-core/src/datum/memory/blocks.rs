@@ -138,7 +138,8 @@ impl Blocks {
     #[inline]
     pub fn reset(&mut self, meter: &Metered) {
         if self.all().len() > 1 || self.move_on().is_none() {
-            let (used, size) = (self.used(), self.size());
+            let used = self.used();
+            let size = self.size();
             self.free(meter);
             self.expected.set((used + used / 4).min(size));
         }
@@ -147,7 +148,8 @@ impl Blocks {
     /// Gives the only block addresses that follow those it has handed out.
     #[inline]
     fn move_on(&mut self) -> Option<()> {
-        let (mut address, size) = (self.next_address(), self.size.get() as u64);
+        let mut address = self.next_address();
+        let size = self.size.get() as u64;
         if size > self.lease_end.get() - address {
             address = lease(2 * size + SPARE_ADDRESSES)?;
             self.lease_end.set(address + 2 * size + SPARE_ADDRESSES);

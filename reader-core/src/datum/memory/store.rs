@@ -89,7 +89,8 @@ mod tests {
 
     #[test]
     fn a_word_of_another_heap_or_from_before_a_reset_is_caught() {
-        let (mut store, other) = (Store::new(UNCOUNTED), Store::new(UNCOUNTED));
+        let mut store = Store::new(UNCOUNTED);
+        let other = Store::new(UNCOUNTED);
         let mut stale = vec![other.heap.words(Class::BOX, &[Word::ZERO]).unwrap()];
         for round in 0..200 {
             let made: Vec<_> = (0..round % 7 * 9)

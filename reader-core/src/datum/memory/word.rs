@@ -187,7 +187,8 @@ impl Word {
 /// A span and shape in one word: 40 bits of start, 22 of length, 2 of shape.
 #[inline]
 pub(super) fn pack_place(span: Span, shape: Shape) -> Option<u64> {
-    let (start, length) = (span.start as u64, span.end.wrapping_sub(span.start) as u64);
+    let start = span.start as u64;
+    let length = span.end.wrapping_sub(span.start) as u64;
     (start >> 40 | length >> 22 == 0).then_some(start << 24 | length << 2 | shape as u64)
 }
 

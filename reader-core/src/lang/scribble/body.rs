@@ -56,7 +56,8 @@ pub(super) async fn read<'a>(
     is_comment: bool,
     items: &mut Buffer<Datum<'a>>,
 ) -> Result<(), Error> {
-    let (form, start) = (port.start(), port.position());
+    let form = port.start();
+    let start = port.position();
     let innermost = Open {
         markers,
         is_comment,
@@ -67,7 +68,9 @@ pub(super) async fn read<'a>(
         text: 0,
         items: 0,
     };
-    let (outer, pieces, text) = (port.buffer(), port.buffer(), port.buffer());
+    let outer = port.buffer();
+    let pieces = port.buffer();
+    let text = port.buffer();
     let mut bodies = Bodies {
         port,
         forms,
@@ -80,7 +83,8 @@ pub(super) async fn read<'a>(
     let stops = ['\n', '{', '}', '|', forms.syntax.at];
     let others = ByteSet::without(&stops);
     loop {
-        let (start, from) = (port.position(), bodies.text.len());
+        let start = port.position();
+        let from = bodies.text.len();
         let (end, stop) = loop {
             if bodies.innermost.is_comment {
                 port.skip_while(|c| !stops.contains(&c)).await;
@@ -158,7 +162,8 @@ impl<'a> Bodies<'a, '_> {
 
     /// Consumes what has ended a run of text, or takes it as text if it turns out to be that.
     async fn any_stop(&mut self) -> Result<Option<Stop>, Error> {
-        let (port, Open { markers, depth, .. }) = (self.port, &mut self.innermost);
+        let port = self.port;
+        let Open { markers, depth, .. } = &mut self.innermost;
         let (prefix, suffix) = markers.as_ref().map_or(("", ""), Markers::affixes);
         let nested_marker =
             if eat_both(port, prefix, self.forms.syntax.at.encode_utf8(&mut [0; 4])).await {
@@ -195,7 +200,8 @@ impl<'a> Bodies<'a, '_> {
                 kept = rest;
             }
         }
-        let (length, end) = (kept.len(), span.end - (self.text.len() - from - kept.len()));
+        let length = kept.len();
+        let end = span.end - (self.text.len() - from - kept.len());
         self.text.truncate(from + length);
         if length > 0 {
             self.end_text(from, Span::new(span.start, end))?;
@@ -219,7 +225,9 @@ impl<'a> Bodies<'a, '_> {
 
     /// Reads the form whose marker starts at `form` and has been consumed, or opens its body.
     async fn read_form(&mut self, form: usize) -> Result<(), Error> {
-        let (port, syntax, items) = (self.port, self.forms.syntax, self.items.len());
+        let port = self.port;
+        let syntax = self.forms.syntax;
+        let items = self.items.len();
         let is_name = port
             .peek_byte()
             .is_some_and(|byte| byte.is_ascii_alphabetic() && char::from(byte) != syntax.at);
@@ -245,7 +253,9 @@ impl<'a> Bodies<'a, '_> {
         if markers.is_none() {
             return self.end_form(form, items, has_datums);
         }
-        let (start, pieces, text) = (port.position(), self.pieces.len(), self.text.len());
+        let start = port.position();
+        let pieces = self.pieces.len();
+        let text = self.text.len();
         self.outer.try_reserve(1)?;
         let inner = Open {
             markers,
@@ -264,7 +274,8 @@ impl<'a> Bodies<'a, '_> {
 
     /// Makes a piece of the items from `from` on: their list, or else the only one.
     fn end_form(&mut self, form: usize, from: usize, is_list: bool) -> Result<(), Error> {
-        let (port, items) = (self.port, &self.items[from..]);
+        let port = self.port;
+        let items = &self.items[from..];
         let span = Span::new(form, port.position());
         let datum = if is_list {
             port.locate(port.build().list(items.iter().copied())?, span)?
@@ -277,7 +288,9 @@ impl<'a> Bodies<'a, '_> {
 
     /// A string merges with the text around it, unless it is in `@|…|`.
     async fn read_any_form(&mut self, form: usize) -> Result<(), Error> {
-        let (port, command, items) = (self.port, self.port.position(), self.items.len());
+        let port = self.port;
+        let command = self.port.position();
+        let items = self.items.len();
         if self.forms.read_escape(port, self.items).await? {
             let mark = (self.items.len() == items).then_some(Piece::Mark);
             let mut escaped = self.items.drain(items..).map(Piece::Datum).chain(mark);
@@ -309,7 +322,8 @@ impl<'a> Bodies<'a, '_> {
             ..
         } = self.innermost;
         if let (Stop::End, Some(markers)) = (stop, markers) {
-            let ((prefix, suffix), opener) = (markers.affixes(), markers.opener);
+            let (prefix, suffix) = markers.affixes();
+            let opener = markers.opener;
             let message =
                 message!("expected `}}{suffix}` to close `{prefix}{{`, but the input ended");
             let error =

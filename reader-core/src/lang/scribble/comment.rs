@@ -35,7 +35,8 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
     let build = port.build();
     port.skip_while(|c| c == ';').await;
     port.eat(" ").await;
-    let (mut parts, mut text) = (port.buffer(), port.buffer());
+    let mut parts = port.buffer();
+    let mut text = port.buffer();
     parts.try_push(build.symbol("t")?)?;
     loop {
         text.clear();

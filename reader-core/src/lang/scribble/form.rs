@@ -61,7 +61,8 @@ pub(super) struct Forms<'s> {
 impl Forms<'_> {
     async fn read_form<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
         let is_comment = port.eat(";").await;
-        let (build, mut wrappers) = (port.build(), port.buffer());
+        let build = port.build();
+        let mut wrappers = port.buffer();
         'punctuation: while !is_comment && matches!(port.peek().await, Some('\'' | '`' | ',' | '#'))
         {
             let start = port.position();

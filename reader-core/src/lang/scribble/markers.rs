@@ -41,7 +41,8 @@ impl Markers {
     }
 
     pub async fn eat_opener(port: Port<'_>, at: char) -> Result<Option<Markers>, Error> {
-        let (start, mut affixes) = (port.position(), port.buffer());
+        let start = port.position();
+        let mut affixes = port.buffer();
         let Some(length) = Markers::prefix_length(port, at).await? else {
             return Ok(None);
         };

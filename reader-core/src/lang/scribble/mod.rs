@@ -79,7 +79,8 @@ pub(super) fn document_language(name: &str) -> Option<Macro> {
 /// The reader of a module in `language` whose forms are a body's text, after `preamble` fixed ones.
 fn document(language: Message, preamble: usize, command: char) -> Macro {
     let document = Macro::new(async move |port| {
-        let (build, syntax) = (port.build(), AtSyntax::over(port.readtable(), command));
+        let build = port.build();
+        let syntax = AtSyntax::over(port.readtable(), command);
         let mut items = port.buffer();
         body::read(
             port,

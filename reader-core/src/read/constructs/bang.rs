@@ -13,8 +13,10 @@ use crate::syntax::{MOST_MARK_BYTES, dialects_with, is_built};
 impl Parser<'_> {
     #[inline(never)]
     pub fn read_bang(&mut self, token: Token<'_>) -> Step {
-        let (mode, from) = (token.mode, self.position);
-        let (rules, next) = (mode.grammar.bang, self.text.byte(from)?);
+        let mode = token.mode;
+        let from = self.position;
+        let rules = mode.grammar.bang;
+        let next = self.text.byte(from)?;
         let is_script = matches!(next, Some(b'/' | b' '));
         let is_first_line = is_script
             && self.machine.input.origin == Some(token.start)
@@ -94,7 +96,8 @@ impl Parser<'_> {
             NameEnd::Delimiter => !token.mode.delimits(c),
             NameEnd::WordEnd => c.is_alphanumeric() || c == '-',
         };
-        let (from, mut end) = (self.position, self.position);
+        let from = self.position;
+        let mut end = self.position;
         while end <= from + MOST_MARK_BYTES
             && let Some(next) = self.text.char(end)?.filter(|next| is_name(next.c))
         {

@@ -6,7 +6,9 @@ use crate::{Error, ErrorKind, Macro, Nested, Outcome, Value};
 /// `#+feature form`
 pub(crate) fn feature_test() -> Macro {
     Macro::new(async |port| {
-        let (feature, form, build) = (port.read().await?, port.read().await?, port.build());
+        let feature = port.read().await?;
+        let form = port.read().await?;
+        let build = port.build();
         let clauses = [
             build.list([feature, form])?,
             build.list([build.symbol("else")?])?,

@@ -15,7 +15,9 @@ pub(crate) fn interpolated_string() -> Macro {
                 "expected the string's lines after `#<#`, but the input ended",
             ));
         }
-        let (mut parts, mut text, mut is_first) = (port.buffer(), port.buffer(), true);
+        let mut parts = port.buffer();
+        let mut text = port.buffer();
+        let mut is_first = true;
         while port.peek().await.is_some() && !eat_line(port, tag).await {
             if !core::mem::take(&mut is_first) {
                 text.try_push(b'\n')?;

@@ -118,7 +118,8 @@ impl Labels {
             object.claim();
         }
         if let Some(label) = self.defined.get_mut(index as usize) {
-            (label.value, label.is_settled) = (value, false);
+            label.value = value;
+            label.is_settled = false;
         }
     }
 
@@ -254,10 +255,8 @@ impl Parser<'_> {
             Some(index) => index,
             None if token.mode.grammar.lists.forward_references => {
                 let index = labels.declare(number, token.start)?;
-                (
-                    labels.defined[index as usize].is_awaited,
-                    labels.has_forward_references,
-                ) = (true, true);
+                labels.defined[index as usize].is_awaited = true;
+                labels.has_forward_references = true;
                 index
             }
             None => {
@@ -352,7 +351,8 @@ impl Parser<'_> {
         unpatched_from: usize,
         tables_from: usize,
     ) -> Result<(), Error> {
-        let (heap, graph) = (&self.store.heap, &self.env.datum.graph);
+        let heap = &self.store.heap;
+        let graph = &self.env.datum.graph;
         let labels = &self.machine.datum.labels;
         if labels.has_forward_references
             && let Some(Label { number, start, .. }) =
@@ -372,7 +372,8 @@ impl Parser<'_> {
         {
             let slots = container.slots().iter().enumerate();
             for (index, slot) in slots.filter(|(_, slot)| slot.get().is(Immediate::Placeholder)) {
-                let (labels, label) = (&mut self.machine.datum.labels, slot.get().payload());
+                let labels = &mut self.machine.datum.labels;
+                let label = slot.get().payload();
                 container.set(
                     index,
                     labels

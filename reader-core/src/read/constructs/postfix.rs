@@ -51,7 +51,8 @@ impl Parser<'_> {
     }
 
     pub fn apply_postfix(&mut self, operand: Word) -> Step {
-        let (frame, subject) = (self.top(), self.parts()[0]);
+        let frame = self.top();
+        let subject = self.parts()[0];
         let tag = |name: &str| {
             self.locate(
                 self.build.symbol_word(name.as_bytes())?,

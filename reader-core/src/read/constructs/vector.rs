@@ -68,7 +68,8 @@ impl Parser<'_> {
         spelled: Span,
         length: Option<usize>,
     ) -> Step {
-        let (mode, is_detached) = (token.mode, token.mode.grammar.lists.detached_elements);
+        let mode = token.mode;
+        let is_detached = token.mode.grammar.lists.detached_elements;
         if is_detached {
             self.position = self.run_end(spelled.end, |c| mode.role(c) == Role::Space)?;
         } else if mode.has(Feature::Arrays)
@@ -172,7 +173,8 @@ impl Parser<'_> {
 
     /// Marks the datum that fills a vector as shared, and with it the location that it has.
     fn repeated(&self, word: Word) -> Result<Word, AllocFailure> {
-        let (heap, word) = (&self.store.heap, self.build.shareable_word(word)?);
+        let heap = &self.store.heap;
+        let word = self.build.shareable_word(word)?;
         if let Some(object) = heap.object(heap.bare(word)) {
             self.env.datum.graph.share(object)?;
         }

@@ -154,7 +154,8 @@ impl Reader<'_> {
     /// ask for it after any [`take_back`](Reader::take_back).
     #[inline]
     pub fn directives(&self) -> Directives {
-        let (state, machine) = (&*self.state, &self.state.machine);
+        let state = &*self.state;
+        let machine = &self.state.machine;
         let changes = if Local::ptr_eq(&machine.input.mode, &machine.modes.initial) {
             0
         } else {

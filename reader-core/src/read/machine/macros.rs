@@ -81,7 +81,8 @@ impl Parser<'_> {
 
     /// The position is after `#` and `c`.
     pub fn start_dispatch_macro(&mut self, action: Macro, c: char, token: Token<'_>) -> Step {
-        let (mode, declines_at) = (self.mode().clone(), Some(self.position));
+        let mode = self.mode().clone();
+        let declines_at = Some(self.position);
         self.invoke(
             Call {
                 action,
@@ -109,10 +110,8 @@ impl Parser<'_> {
     }
 
     fn invoke(&mut self, call: Call, is_called: bool) -> Step {
-        let (start, mode) = (
-            call.start.clamp(self.text.base, self.position),
-            call.mode.clone(),
-        );
+        let start = call.start.clamp(self.text.base, self.position);
+        let mode = call.mode.clone();
         let depth = self
             .env
             .options
@@ -126,7 +125,9 @@ impl Parser<'_> {
         if !Local::ptr_eq(&mode, &self.mode()) {
             self.enter_mode(mode)?;
         }
-        let (first_mode, outer_mode, scope) = (None, None, None);
+        let first_mode = None;
+        let outer_mode = None;
+        let scope = None;
         let earlier = self.env.datum.exchange.latest();
         self.machine.datum.invocations.try_push(Invocation {
             task,
@@ -168,10 +169,8 @@ impl Parser<'_> {
                 .poll(&mut Context::from_waker(Waker::noop()))
         });
         self.position = self.env.poll.position.get();
-        let (request, wants_input) = (
-            self.env.datum.exchange.take_request(),
-            self.env.datum.exchange.wants_input.take(),
-        );
+        let request = self.env.datum.exchange.take_request();
+        let wants_input = self.env.datum.exchange.wants_input.take();
         let (ticket, request) = match (polled, request) {
             (Poll::Ready(result), _) => return self.finish_macro(result),
             (_, Some(request)) => request,
@@ -285,11 +284,9 @@ impl Parser<'_> {
             return Ok(None);
         };
         invocation.stops_at_comments = nested.stops_at_comments;
-        (
-            invocation.first_mode,
-            invocation.outer_mode,
-            invocation.scope,
-        ) = (first_mode, outer_mode, scope);
+        invocation.first_mode = first_mode;
+        invocation.outer_mode = outer_mode;
+        invocation.scope = scope;
         Ok(None)
     }
 
@@ -387,7 +384,8 @@ impl Parser<'_> {
                     after_sharp,
                     ..
                 }) => {
-                    (self.position, self.machine.token.start_char) = (start, start_char);
+                    self.position = start;
+                    self.machine.token.start_char = start_char;
                     self.machine.token.declined = Some(after_sharp);
                     Ok(None)
                 }

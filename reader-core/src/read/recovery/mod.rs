@@ -78,7 +78,8 @@ impl Recovery {
 }
 
 fn missing_closer((frame, place): (Frame, usize)) -> Error {
-    let (closer, opened) = (frame.shape().closer(), frame.describe());
+    let closer = frame.shape().closer();
+    let opened = frame.describe();
     let message =
         message!("{opened} is never closed; by the indentation, a `{closer}` is missing here");
     Error::of(ErrorKind::MissingCloser, message)
@@ -87,11 +88,9 @@ fn missing_closer((frame, place): (Frame, usize)) -> Error {
 }
 
 pub(crate) fn mismatched_closer(frame: Frame, found: char, place: Span) -> Error {
-    let (wanted, opened, found) = (
-        frame.shape().closer(),
-        frame.describe(),
-        char_excerpt(found),
-    );
+    let wanted = frame.shape().closer();
+    let opened = frame.describe();
+    let found = char_excerpt(found);
     let message = message!("expected `{wanted}` to close {opened}, but found `{found}`");
     Error::of(ErrorKind::MismatchedCloser, message)
         .at(place)
@@ -146,7 +145,8 @@ impl Parser<'_> {
         let start = self.machine.datum.frames[floor].start;
         self.unwind_to(floor);
         self.end_commented_labels();
-        (self.position, self.machine.input.recovery.code_end) = (start, start);
+        self.position = start;
+        self.machine.input.recovery.code_end = start;
         while self
             .machine
             .input
@@ -159,7 +159,8 @@ impl Parser<'_> {
 
     /// Once for each input.
     fn rewind_for_indentation(&mut self) -> bool {
-        let (missing, floor) = (self.open_brackets(), self.scope_depth());
+        let missing = self.open_brackets();
+        let floor = self.scope_depth();
         if self.machine.input.recovery.has_rewound || missing == 0 {
             return false;
         }
@@ -202,7 +203,8 @@ impl Parser<'_> {
     /// Plans to mend a form that lacks one closer at the end of the input. If the closer belongs just
     /// there, `error` is moved to that line.
     fn plan_for_end(&mut self, error: &mut Error) -> Result<bool, Stop> {
-        let (end, examined_to) = (self.position, self.machine.input.recovery.examined_to);
+        let end = self.position;
+        let examined_to = self.machine.input.recovery.examined_to;
         let Some(start) = self.unexamined_form().filter(|_| self.open_brackets() == 1) else {
             return Ok(false);
         };
@@ -261,7 +263,8 @@ impl Parser<'_> {
 
     /// Mends the planned slip, if the position has come to it.
     pub fn mend(&mut self) -> Option<Step> {
-        let (here, frame) = (self.position, self.top());
+        let here = self.position;
+        let frame = self.top();
         let slip =
             self.machine.input.recovery.planned.take_if(
                 |slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here),
@@ -336,7 +339,8 @@ impl Parser<'_> {
 
     /// Whether the top frame should be closed before `token`.
     pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Stop> {
-        let (frame, floor) = (self.top(), self.machine.input.recovery.floor);
+        let frame = self.top();
+        let floor = self.machine.input.recovery.floor;
         if self.machine.input.recovery.missing == 0
             || self.machine.datum.frames.len <= floor
             || frame.kind == Kind::Macro

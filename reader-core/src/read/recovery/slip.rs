@@ -92,8 +92,9 @@ impl Form {
         mut column: usize,
         allocator: &Metered,
     ) -> Result<Option<Form>, AllocFailure> {
-        let (text, mut counted, mut marks) =
-            (pieces.text, pieces.at, Buffer::<Mark>::new(allocator));
+        let text = pieces.text;
+        let mut counted = pieces.at;
+        let mut marks = Buffer::<Mark>::new(allocator);
         for (piece, span) in pieces {
             let previous_end = marks.last().map_or(span.start, |last| last.span.end - base);
             for &byte in &text[core::mem::replace(&mut counted, span.start)..span.start] {
@@ -132,7 +133,9 @@ impl Form {
         slip: Option<Slip>,
         mut odd: impl FnMut(usize),
     ) -> Result<usize, AllocFailure> {
-        let (levels, mut cost, mut item) = (&mut self.levels, 0, 0);
+        let levels = &mut self.levels;
+        let mut cost = 0;
+        let mut item = 0;
         levels.clear();
         for (index, mark) in self.marks.iter().enumerate() {
             match mark.piece {
@@ -168,7 +171,8 @@ impl Form {
                         .last_mut()
                         .into_iter()
                         .for_each(|level| level.add_item(mark));
-                    (cost, item) = (cost + oddness, mark.column);
+                    cost = cost + oddness;
+                    item = mark.column;
                 }
                 _ => {}
             }

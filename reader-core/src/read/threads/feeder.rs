@@ -89,7 +89,8 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
 
     /// The next piece, with its reading only if `reader` would have read the same.
     fn next(&mut self, reader: &Reader<'_>, is_utf8: bool) -> Result<Option<Entry<'t, T>>, Error> {
-        let (machine, end) = (&reader.state.machine, reader.held().end);
+        let machine = &reader.state.machine;
+        let end = reader.held().end;
         let rests = is_utf8
             && machine.input.position == end
             && !machine.is_mid_datum()
@@ -124,10 +125,8 @@ impl<'f, 't, T> Feeder<'f, 't, T> {
 impl Reader<'_> {
     fn accept<T>(&mut self, reading: Reading<T>) -> Result<T, Error> {
         let machine = &mut self.state.machine;
-        let (mode, fill_used) = (
-            machine.modes.get(reading.last_syntax)?,
-            machine.input.fill_used.get(),
-        );
+        let mode = machine.modes.get(reading.last_syntax)?;
+        let fill_used = machine.input.fill_used.get();
         self.skip_to(
             reading.reached,
             mode,

@@ -72,7 +72,8 @@ impl Parallel {
         if helpers == 0 || whole.state.window.decoder.refusal.is_some() {
             return Ok(vec![Document::from_reader(whole)?]);
         }
-        let (text, mut reader) = (whole.input().bytes, Reader::incremental(options));
+        let text = whole.input().bytes;
+        let mut reader = Reader::incremental(options);
         reader
             .state
             .env
@@ -139,7 +140,8 @@ impl Parallel {
 }
 
 fn document_of(part: &mut Part<'_>) -> Option<Document> {
-    let (start, held) = (part.reader().position(), part.reader().held());
+    let start = part.reader().position();
+    let held = part.reader().held();
     let mut draft = Draft::new(start, Allocator::GLOBAL).ok()?;
     draft.arena.0.heap.expect(held.end - start);
     while let Some(datum) = part.read(&draft.arena) {
@@ -153,7 +155,8 @@ fn documents_of<'t>(
     feeder: &mut Feeder<'_, 't, Document>,
     mut reader: Reader<'t>,
 ) -> Result<Vec<Document>, Error> {
-    let (mut documents, mut draft) = (Vec::new(), Draft::new(0, Allocator::GLOBAL)?);
+    let mut documents = Vec::new();
+    let mut draft = Draft::new(0, Allocator::GLOBAL)?;
     let failure = loop {
         match reader.poll(&draft.arena) {
             Ok(Progress::Datum(datum)) => draft.datums.try_push(datum.word)?,

@@ -42,11 +42,9 @@ impl<'p> Part<'p> {
             && !machine.input.recovery.is_repairing()
             && self.reader.language_ref().is_none()
         {
-            (self.reached, self.mode, self.fill_used) = (
-                machine.input.position,
-                machine.input.mode.clone(),
-                machine.input.fill_used.get(),
-            );
+            self.reached = machine.input.position;
+            self.mode = machine.input.mode.clone();
+            self.fill_used = machine.input.fill_used.get();
             return Some(datum);
         }
         self.has_stopped = true;
@@ -73,13 +71,11 @@ impl<'p> Part<'p> {
         syntax: Syntax,
         work: &mut impl FnMut(&mut Part<'_>) -> Option<T>,
     ) -> Option<Reading<T>> {
-        let (mut reader, input) = (
-            Reader {
-                state: own.take()?,
-                borrowed: None,
-            },
-            piece.input(),
-        );
+        let mut reader = Reader {
+            state: own.take()?,
+            borrowed: None,
+        };
+        let input = piece.input();
         let env = reader.state.env.clone();
         let lines = match &piece.text {
             // Pieces come in order, so the lines of a lent text are counted on from the last one.

@@ -64,10 +64,8 @@ impl<'t, T: Send> Pool<'t, T> {
     /// `main` is the new reader that will go through the pieces.
     pub fn new(splitter: Splitter<'t>, helpers: usize, main: &mut Reader<'_>) -> Pool<'t, T> {
         main.sum_fill_across_resets();
-        let (options, transcoded) = (
-            main.options().clone(),
-            main.state.env.input.transcoded.get(),
-        );
+        let options = main.options().clone();
+        let transcoded = main.state.env.input.transcoded.get();
         let syntax = Some(options.syntax.clone());
         Pool {
             splitter: Mutex::new(splitter),
@@ -164,14 +162,16 @@ impl<'t, T> Pool<'t, T> {
         let Some((read_ahead, syntax)) = task else {
             return;
         };
-        let (start, reading) = (piece.start, read_ahead(&piece, syntax));
+        let start = piece.start;
+        let reading = read_ahead(&piece, syntax);
         drop(piece);
         if let Some(entry) = lock(&self.queue)
             .entries
             .iter_mut()
             .find(|entry| entry.piece.start == start)
         {
-            (entry.reading, entry.is_being_read) = (reading, false);
+            entry.reading = reading;
+            entry.is_being_read = false;
         }
         self.has_changed.notify_all();
     }

@@ -167,14 +167,12 @@ impl<'t> Splitter<'t> {
     /// The next piece, which may use the memory of `spare`. A stream's error comes after the text before it.
     pub fn next(&mut self, mut spare: PlainBuffer<u8>) -> Result<Option<Piece<'t>>, Error> {
         // No thread can read the first piece ahead, so it is short.
-        let (start, size) = (
-            self.start,
-            if self.start == 0 {
-                self.piece_size.min(SEARCH_STEP)
-            } else {
-                self.piece_size
-            },
-        );
+        let start = self.start;
+        let size = if self.start == 0 {
+            self.piece_size.min(SEARCH_STEP)
+        } else {
+            self.piece_size
+        };
         let text = match &mut self.source {
             Source::Text(text) => {
                 let mut ends = (start..text.len()).step_by(size).skip(1);
@@ -191,8 +189,8 @@ impl<'t> Splitter<'t> {
             text,
             starts_line: self.starts_line,
         };
-        (self.start, self.starts_line) =
-            (piece.input().end(), piece.input().bytes.ends_with(b"\n"));
+        self.start = piece.input().end();
+        self.starts_line = piece.input().bytes.ends_with(b"\n");
         Ok((self.start > start).then_some(piece))
     }
 }

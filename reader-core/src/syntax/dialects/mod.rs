@@ -95,11 +95,14 @@ pub(crate) const BUILT_FORMS: [Form<'static>; 600] = {
         mut rows: &[Row<'static, Form<'static>>],
     ) {
         while let [row, rest @ ..] = rows {
-            (forms[*count], rows) = (row.meaning, rest);
+            forms[*count] = row.meaning;
+            rows = rest;
             *count += 1;
         }
     }
-    let (mut forms, mut count, mut dialects) = ([Form::Char; 600], 0, GRAMMARS.as_slice());
+    let mut forms = [Form::Char; 600];
+    let mut count = 0;
+    let mut dialects = GRAMMARS.as_slice();
     while let [dialect, others @ ..] = dialects {
         if let Some(grammar) = dialect {
             add(&mut forms, &mut count, grammar.sharp);
