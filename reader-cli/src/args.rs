@@ -4,7 +4,8 @@
     reason = "these comments are help text, where brackets hold a default"
 )]
 
-use std::io;
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -99,9 +100,26 @@ pub struct DumpArgs {
     pub recover: bool,
     /// Threads to use for a large file [default: one for each core]
     #[arg(long, short, value_name = "COUNT")]
-    pub jobs: Option<std::num::NonZeroUsize>,
+    pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+impl DumpArgs {
+    /// Says why the flags cannot be used together, if they cannot.
+    pub fn conflict(&self) -> Option<&'static str> {
+        let has_sexp_flag = self.to.is_some() || self.pretty || self.width.is_some();
+        if has_sexp_flag && self.format != DumpFormat::Sexp {
+            return Some("--to, --pretty and --width apply only to `--format sexp`");
+        }
+        if self.comments && matches!(self.format, DumpFormat::Canonical | DumpFormat::Dot) {
+            return Some("this format has no place for --comments");
+        }
+        if self.comments && self.to.is_some() {
+            return Some("--comments cannot be translated by --to");
+        }
+        None
+    }
 }
 
 #[derive(Args)]
@@ -135,7 +153,7 @@ pub struct CheckArgs {
     pub extensions: Vec<String>,
     /// Threads to use, for several files or for one large one [default: one for each core]
     #[arg(long, short, value_name = "COUNT")]
-    pub jobs: Option<std::num::NonZeroUsize>,
+    pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -170,14 +188,32 @@ pub struct Reading {
 impl Reading {
     /// `options` with what the flags ask for.
     pub fn adjust(&self, options: Options) -> Options {
-        let options = options
+        let mut options = options
             .feature(Feature::Locations, self.syntax)
             .feature(Feature::ModuleForms, self.forms)
             .feature(Feature::StrictLang, self.strict_lang)
             .feature(Feature::LossyUtf8, self.lossy);
-        self.switches
-            .apply(self.encoding.into_iter().fold(options, Options::encoding))
+        if let Some(encoding) = self.encoding {
+            options = options.encoding(encoding);
+        }
+        self.switches.apply(options)
     }
+}
+
+/// The paths named, or standard input if there are none.
+pub fn or_standard_input(paths: &[PathBuf]) -> Vec<PathBuf> {
+    if paths.is_empty() {
+        vec!["-".into()]
+    } else {
+        paths.to_vec()
+    }
+}
+
+/// The number of threads to use: those asked for, or one for each core.
+pub fn jobs(asked: Option<NonZeroUsize>) -> NonZeroUsize {
+    asked
+        .or_else(|| std::thread::available_parallelism().ok())
+        .unwrap_or(NonZeroUsize::MIN)
 }
 
 fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
@@ -209,20 +245,10 @@ pub fn write_man_page(out: &mut Vec<u8>) -> io::Result<()> {
         let mut options = Vec::new();
         clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
         let options = String::from_utf8_lossy(&options).replace(".SH", ".SS");
-        out.extend(
-            format!(
-                ".SH {}\n{about}.\n{options}",
-                subcommand.get_name().to_uppercase()
-            )
-            .bytes(),
-        );
+        let title = subcommand.get_name().to_uppercase();
+        write!(out, ".SH {title}\n{about}.\n{options}")?;
     }
-    out.extend(
-        format!(
-            ".SH EXAMPLES\n.nf\n{}\n.fi\n",
-            EXAMPLES.trim_start_matches("Examples:\n")
-        )
-        .bytes(),
-    );
+    let examples = EXAMPLES.trim_start_matches("Examples:\n");
+    write!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi\n")?;
     Ok(())
 }

@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 
 use reader_core::{Arena, Datum, Error, Feature, Options, Reader};
 
-use crate::args::{CheckArgs, CheckFormat};
+use crate::args::{self, CheckArgs, CheckFormat};
+use crate::consumer::{Consumer, Summary, Worker};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::neighbours::Neighbours;
 use crate::report::Report;
-use crate::source::{self, Consumer, Summary, Worker};
-use crate::{Status, files, parts};
+use crate::status::Status;
+use crate::{files, parts, source};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -24,7 +25,7 @@ impl Consumer<'static> for Vec<Diagnostic> {
         options.feature(Feature::Recover, true)
     }
 
-    fn datum(&mut self, _: Option<Datum<'_>>, _: &mut Reader<'_>) -> io::Result<Option<Error>> {
+    fn datum(&mut self, _: Datum<'_>, _: &mut Reader<'_>) -> io::Result<Option<Error>> {
         Ok(None)
     }
 
@@ -32,7 +33,10 @@ impl Consumer<'static> for Vec<Diagnostic> {
         Box::new(|| {
             let mut arena = Arena::new();
             Box::new(move |part| {
-                Some((parts::read(part, &mut arena, &mut Vec::new())?, Vec::new()))
+                let mut diagnostics = Vec::new();
+                let summary = parts::read(part, &mut arena, &mut diagnostics)?;
+                let output = Vec::new();
+                Some((summary, output))
             })
         })
     }
@@ -50,7 +54,7 @@ impl Consumer<'static> for Vec<Diagnostic> {
 pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
     let started = Instant::now();
     let is_watched = io::stderr().is_terminal() && !args.quiet;
-    let wants_summary = args.summary || is_watched && args.format == CheckFormat::Text;
+    let wants_summary = args.summary || (is_watched && args.format == CheckFormat::Text);
     let found = files::find(args, wants_summary);
     let mut report = Report::new(args);
     if found
@@ -64,9 +68,10 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
     report.print(&text)?;
     let files = &found.files;
     let neighbours = Neighbours::default();
-    let threads = source::jobs(args.jobs);
+    let threads = args::jobs(args.jobs);
     let jobs = threads.get().min(files.len());
     let threads_each = NonZeroUsize::new(threads.get() / jobs.max(1)).unwrap_or(NonZeroUsize::MIN);
+    // Each thread takes the next file in turn. The results are printed in the order of the files.
     let next = AtomicUsize::new(0);
     let mut total = Summary::default();
     std::thread::scope(|scope| {
@@ -105,7 +110,7 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
         let mut printed = 0;
         for (index, diagnostics, summary) in results {
             let summary = summary?;
-            *status = summary.status.max(*status);
+            status.worsen(summary.status);
             total.bytes += summary.bytes;
             total.datums += summary.datums;
             total.arena_bytes += summary.arena_bytes;
@@ -127,10 +132,9 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
         print_stats(args.format, files.len(), &total, started.elapsed())?;
     }
     if wants_summary {
-        report.print_summary(&found)
-    } else {
-        Ok(())
+        report.print_summary(&found)?;
     }
+    Ok(())
 }
 
 fn print_stats(

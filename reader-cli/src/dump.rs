@@ -7,17 +7,19 @@ use std::sync::{Arc, Mutex};
 use clap::CommandFactory;
 use reader_core::{Arena, Datum, Error, Feature, Options, Reader, Writer};
 
-use crate::args::{Cli, DumpArgs, DumpFormat};
+use crate::args::{self, Cli, DumpArgs, DumpFormat};
+use crate::consumer::{Consumer, Worker};
 use crate::diagnostic::Diagnostic;
 use crate::format::{dot::Dot, json, tree::Tree};
 use crate::neighbours::Neighbours;
-use crate::source::{self, Consumer, Worker};
-use crate::{Status, parts, terminal};
+use crate::status::Status;
+use crate::{parts, source, terminal};
 
 struct Dump<'a, W> {
     args: &'a DumpArgs,
     out: Recorded<W>,
     is_terminal: bool,
+    /// Something has been printed, so a script's header can no longer be the first line.
     has_written: bool,
     /// The options of the input being read, as they were given.
     options: Options,
@@ -37,10 +39,12 @@ struct Recorded<W> {
 impl<W: Write> Write for Recorded<W> {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream
-            .write_all(bytes)
-            .map(|()| bytes.len())
-            .map_err(|error| self.failure.insert(error).kind().into())
+        if let Err(error) = self.stream.write_all(bytes) {
+            let kind = error.kind();
+            self.failure = Some(error);
+            return Err(kind.into());
+        }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -49,18 +53,7 @@ impl<W: Write> Write for Recorded<W> {
 }
 
 pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
-    let is_sexp = args.format == DumpFormat::Sexp;
-    let conflict = match args.format {
-        _ if !is_sexp && (args.to.is_some() || args.pretty || args.width.is_some()) => {
-            Some("--to, --pretty and --width apply only to `--format sexp`")
-        }
-        DumpFormat::Canonical | DumpFormat::Dot if args.comments => {
-            Some("this format has no place for --comments")
-        }
-        _ if args.comments && args.to.is_some() => Some("--comments cannot be translated by --to"),
-        _ => None,
-    };
-    if let Some(message) = conflict {
+    if let Some(message) = args.conflict() {
         Cli::command()
             .error(clap::error::ErrorKind::ArgumentConflict, message)
             .exit();
@@ -72,29 +65,26 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
     let mut arena = Arena::new();
     let neighbours = Neighbours::default();
     let is_graph = args.format == DumpFormat::Dot;
-    dump.out.write_all(if is_graph {
-        Dot::OPENING.as_bytes()
-    } else {
-        b""
-    })?;
-    let threads = if is_graph {
-        NonZeroUsize::MIN
-    } else {
-        source::jobs(args.jobs)
-    };
-    for path in source::or_standard_input(&args.files) {
-        *status = source::read(
+    let mut threads = args::jobs(args.jobs);
+    if is_graph {
+        // The nodes of a graph are numbered in order, which parts on other threads could not do.
+        threads = NonZeroUsize::MIN;
+        dump.out.write_all(Dot::OPENING.as_bytes())?;
+    }
+    for path in args::or_standard_input(&args.files) {
+        let summary = source::read(
             &path,
             &args.reading,
             &neighbours,
             threads,
             &mut arena,
             &mut dump,
-        )?
-        .status
-        .max(*status);
+        )?;
+        status.worsen(summary.status);
     }
-    dump.out.write_all(if is_graph { b"}\n" } else { b"" })?;
+    if is_graph {
+        dump.out.write_all(b"}\n")?;
+    }
     dump.out.flush()
 }
 
@@ -125,65 +115,41 @@ impl<'a, W: Write> Dump<'a, W> {
             && (args.pretty || args.width.is_some() || self.is_terminal)
     }
 
+    /// Prints a datum as `sexp` or `canonical` text. It gives an error if the datum has no such spelling.
     fn write_text(&mut self, datum: Datum<'_>, reader: &Reader<'_>) -> io::Result<Option<Error>> {
-        let written = match self.is_terminal {
-            true => self.writer.write_located(
-                datum,
-                &|at| reader.location(at),
-                &mut terminal::Printable(&mut self.out),
-            ),
-            false if self.args.reading.syntax => {
-                self.writer
-                    .write_located(datum, &|at| reader.location(at), &mut self.out)
-            }
-            false => self.writer.write(datum, &mut self.out),
+        let locate = |offset| reader.location(offset);
+        let written = if self.is_terminal {
+            let mut escaped = terminal::Printable(&mut self.out);
+            self.writer.write_located(datum, &locate, &mut escaped)
+        } else if self.args.reading.syntax {
+            self.writer.write_located(datum, &locate, &mut self.out)
+        } else {
+            self.writer.write(datum, &mut self.out)
         };
-        match (written, self.out.failure.take()) {
-            (_, Some(failure)) => Err(failure),
-            (Ok(()), _) => self.out.write_all(b"\n").map(|()| None),
-            (Err(error), _) => {
-                let line = reader
-                    .location(reader.position())
-                    .map_or(0, |location| location.line);
-                let message = format!("{}, in the datum that ends on line {line}", error.message());
-                Ok(Some(Error::new(error.kind(), message)))
-            }
+        if let Some(failure) = self.out.failure.take() {
+            return Err(failure);
         }
+        if let Err(error) = written {
+            let line = locate(reader.position()).map_or(0, |location| location.line);
+            let message = format!("{}, in the datum that ends on line {line}", error.message());
+            return Ok(Some(Error::new(error.kind(), message)));
+        }
+        self.out.write_all(b"\n")?;
+        Ok(None)
     }
 
-    fn write_comments(&mut self, reader: &mut Reader<'_>) -> io::Result<()> {
-        for comment in reader.take_comments() {
-            let text = reader.text(comment.span).unwrap_or_default();
-            match self.args.format {
-                DumpFormat::Json => {
-                    json::write_comment(&comment, text, reader, &mut self.out.stream)?
-                }
-                DumpFormat::Tree => {
-                    self.tree
-                        .write_comment(&comment, text, reader, &mut self.out.stream)?
-                }
-                // A script's header stays one while it is still the first line.
-                _ if !self.has_written
-                    && comment.span.start == 0
-                    && matches!(text, [b'#', b'!', b'/' | b' ', ..]) =>
-                {
-                    for line in String::from_utf8_lossy(text).lines() {
-                        writeln!(self.out, "{}", terminal::printable(line))?;
-                    }
-                }
-                // Only line comments mean the same wherever they are put.
-                _ => {
-                    for line in String::from_utf8_lossy(text).lines() {
-                        let mark = if line.starts_with(';') { "" } else { "; " };
-                        writeln!(
-                            self.out,
-                            "{mark}{}",
-                            terminal::printable(&line.replace('\t', " "))
-                        )?;
-                    }
-                }
+    /// Prints a comment as line comments, since only those mean the same wherever they are put.
+    /// A script's header stays one while it is still the first line.
+    fn write_comment_text(&mut self, text: &[u8], start: usize) -> io::Result<()> {
+        let is_header = start == 0 && matches!(text, [b'#', b'!', b'/' | b' ', ..]);
+        for line in String::from_utf8_lossy(text).lines() {
+            if is_header && !self.has_written {
+                writeln!(self.out, "{}", terminal::printable(line))?;
+            } else {
+                let mark = if line.starts_with(';') { "" } else { "; " };
+                let line = line.replace('\t', " ");
+                writeln!(self.out, "{mark}{}", terminal::printable(&line))?;
             }
-            self.has_written = true;
         }
         Ok(())
     }
@@ -195,9 +161,15 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
         let is_pretty = self.is_pretty();
         self.options = options.clone();
         if args.format == DumpFormat::Sexp {
-            let width = is_pretty.then(|| args.width.map_or_else(terminal::width, usize::from));
-            let writer = Writer::new(&args.to.map_or_else(|| options.clone(), Options::new));
-            self.writer = width.into_iter().fold(writer, Writer::width);
+            let mut writer = match args.to {
+                Some(dialect) => Writer::new(&Options::new(dialect)),
+                None => Writer::new(&options),
+            };
+            if is_pretty {
+                let width = args.width.map_or_else(terminal::width, usize::from);
+                writer = writer.width(width);
+            }
+            self.writer = writer;
         }
         let options = options
             .feature(Feature::Recover, args.recover)
@@ -211,17 +183,26 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
         options
     }
 
-    fn datum(
-        &mut self,
-        datum: Option<Datum<'_>>,
-        reader: &mut Reader<'_>,
-    ) -> io::Result<Option<Error>> {
-        if self.args.comments {
-            self.write_comments(reader)?;
+    fn comments(&mut self, reader: &mut Reader<'_>) -> io::Result<()> {
+        if !self.args.comments {
+            return Ok(());
         }
-        let (Some(datum), out) = (datum, &mut self.out.stream) else {
-            return Ok(None);
-        };
+        for comment in reader.take_comments() {
+            let text = reader.text(comment.span).unwrap_or_default();
+            let out = &mut self.out.stream;
+            match self.args.format {
+                DumpFormat::Json => json::write_comment(&comment, text, reader, out)?,
+                DumpFormat::Tree => self.tree.write_comment(&comment, text, reader, out)?,
+                _ => self.write_comment_text(text, comment.span.start)?,
+            }
+            self.has_written = true;
+        }
+        Ok(())
+    }
+
+    fn datum(&mut self, datum: Datum<'_>, reader: &mut Reader<'_>) -> io::Result<Option<Error>> {
+        self.comments(reader)?;
+        let out = &mut self.out.stream;
         self.has_written = true;
         match self.args.format {
             DumpFormat::Sexp | DumpFormat::Canonical => return self.write_text(datum, reader),

@@ -5,33 +5,42 @@ use std::path::{Path, PathBuf};
 
 use ignore::WalkBuilder;
 
-use crate::args::CheckArgs;
+use crate::args::{CheckArgs, or_standard_input};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::source;
 
 const EXTENSIONS: [&str; 10] = [
     "rkt", "rktl", "rktd", "scrbl", "sls", "sps", "sld", "scm", "ss", "sch",
 ];
 
+/// Whether a file name ends in a dot and `extension`, in either case, after at least one other character.
+fn has_extension(name: &[u8], extension: &str) -> bool {
+    let Some(dot) = name.len().checked_sub(extension.len() + 1) else {
+        return false;
+    };
+    dot > 0 && name[dot] == b'.' && name[dot + 1..].eq_ignore_ascii_case(extension.as_bytes())
+}
+
+/// Whether a path has one of the usual extensions, or one of `further`.
 pub fn is_scheme_file(path: &Path, further: &[String]) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-    let ends_with = |extension: &str| {
-        let dot = name
-            .len()
-            .checked_sub(extension.len() + 1)
-            .filter(|&dot| dot > 0);
-        dot.is_some_and(|dot| {
-            name[dot] == b'.' && name[dot + 1..].eq_ignore_ascii_case(extension.as_bytes())
-        })
+    let further = further
+        .iter()
+        .map(|extension| extension.trim_start_matches('.'));
+    let mut extensions = EXTENSIONS.into_iter().chain(further);
+    extensions.any(|extension| has_extension(name, extension))
+}
+
+/// Describes a failure to list `folder` or something under it.
+fn walk_failure(folder: &Path, error: ignore::Error) -> Diagnostic {
+    let place = match &error {
+        ignore::Error::WithPath { path, .. } => path.clone(),
+        _ => folder.to_owned(),
     };
-    EXTENSIONS
-        .into_iter()
-        .chain(
-            further
-                .iter()
-                .map(|extension| extension.trim_start_matches('.')),
-        )
-        .any(ends_with)
+    let text = error.to_string();
+    let cause = error
+        .into_io_error()
+        .unwrap_or_else(|| io::Error::other(text));
+    Diagnostic::of_io(&place, &cause)
 }
 
 /// Inside a repository, git obeys no `.gitignore` above the root. Outside any, `check` obeys them all.
@@ -47,8 +56,9 @@ fn is_in_repository(folder: &Path) -> bool {
 #[derive(Default)]
 pub struct Found {
     pub files: Vec<PathBuf>,
-    /// How many were passed over for their extension, and how many Scheme files a `.gitignore` names.
+    /// How many files were passed over for their extension.
     pub others: usize,
+    /// How many Scheme files were passed over because a `.gitignore` names them.
     pub ignored: usize,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -64,28 +74,17 @@ impl Found {
             .git_exclude(obeys_gitignore);
         walk.filter_entry(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
         for entry in walk.build() {
-            match entry {
-                Ok(entry) if is_scheme_file(entry.path(), further) && entry.path().is_file() => {
-                    self.files.push(entry.into_path())
-                }
-                Ok(entry) => {
-                    self.others += usize::from(entry.file_type().is_some_and(|kind| !kind.is_dir()))
-                }
+            let entry = match entry {
+                Ok(entry) => entry,
                 Err(error) => {
-                    let place = if let ignore::Error::WithPath { path, .. } = &error {
-                        path
-                    } else {
-                        folder
-                    }
-                    .to_owned();
-                    let text = error.to_string();
-                    self.diagnostics.push(Diagnostic::of_io(
-                        &place,
-                        &error
-                            .into_io_error()
-                            .unwrap_or_else(|| io::Error::other(text)),
-                    ));
+                    self.diagnostics.push(walk_failure(folder, error));
+                    continue;
                 }
+            };
+            if is_scheme_file(entry.path(), further) && entry.path().is_file() {
+                self.files.push(entry.into_path());
+            } else if entry.file_type().is_some_and(|kind| !kind.is_dir()) {
+                self.others += 1;
             }
         }
     }
@@ -94,7 +93,7 @@ impl Found {
 /// The files to check, with each folder replaced by the Scheme files under it, in order of name.
 pub fn find(args: &CheckArgs, counts_ignored: bool) -> Found {
     let mut found = Found::default();
-    for path in source::or_standard_input(&args.paths) {
+    for path in or_standard_input(&args.paths) {
         if !path.is_dir() {
             found.files.push(path);
             continue;

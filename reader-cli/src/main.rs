@@ -1,7 +1,12 @@
 //! `reader-cli`: prints and checks what `reader-core` reads.
+//!
+//! The work flows one way. `args` parses the command line, and `files` finds the files. `open` opens each one and
+//! settles its dialect, with the help of `neighbours`. `source` and `parts` read it, and hand what they read to a
+//! `consumer`: `dump` prints datums in a `format`, and `check` prints a `report` of each `diagnostic`.
 
 mod args;
 mod check;
+mod consumer;
 mod diagnostic;
 mod dump;
 mod files;
@@ -11,6 +16,7 @@ mod open;
 mod parts;
 mod report;
 mod source;
+mod status;
 mod switches;
 mod terminal;
 
@@ -20,15 +26,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
-
-/// How a run went. The worst status of any file is the exit status.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    #[default]
-    Success = 0,
-    ReadError = 1,
-    Trouble = 2,
-}
+use status::Status;
 
 fn run(command: Command, status: &mut Status) -> io::Result<()> {
     let mut text = Vec::new();
@@ -45,7 +43,9 @@ fn run(command: Command, status: &mut Status) -> io::Result<()> {
 
 fn main() -> ExitCode {
     let mut status = Status::Success;
-    if let Err(error) = run(Cli::parse().command, &mut status)
+    let outcome = run(Cli::parse().command, &mut status);
+    // A closed pipe only means that its reader, such as `head`, has seen enough.
+    if let Err(error) = outcome
         && error.kind() != io::ErrorKind::BrokenPipe
     {
         let _ = writeln!(io::stderr(), "reader-cli: cannot write the output: {error}");

@@ -23,33 +23,36 @@ const MOST_FOLDERS: usize = 40;
 /// These describe how to build a project in any language.
 const PACKAGING: [&str; 3] = ["guix.scm", "manifest.scm", "channels.scm"];
 
+/// What one folder holds, not counting its subfolders.
 #[derive(Default)]
 struct Folder {
+    /// What the names of its files, and the starts of some of them, say.
     evidence: Vec<Detection>,
     subfolders: Vec<PathBuf>,
+    /// It is the root of a checkout of Git or the like.
     is_repository: bool,
+    /// It has a README or a licence, as the root of a project does.
     has_readme: bool,
 }
 
+/// What the start of a file says.
 fn sample(path: &Path) -> Option<Detection> {
-    let mut start = Vec::new();
     // Opening a pipe or a device could wait for ever.
-    File::open(Some(path).filter(|path| path.is_file())?)
-        .ok()?
-        .take(SAMPLE_BYTES)
-        .read_to_end(&mut start)
-        .ok()?;
+    if !path.is_file() {
+        return None;
+    }
+    let mut start = Vec::new();
+    let file = File::open(path).ok()?;
+    file.take(SAMPLE_BYTES).read_to_end(&mut start).ok()?;
     Detection::from_evidence(&path.to_string_lossy(), &start)
 }
 
 impl Folder {
     fn read(path: &Path) -> Folder {
-        let mut entries: Vec<_> = fs::read_dir(path)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .take(MOST_ENTRIES)
-            .collect();
+        let Ok(listing) = fs::read_dir(path) else {
+            return Folder::default();
+        };
+        let mut entries: Vec<_> = listing.flatten().take(MOST_ENTRIES).collect();
         entries.sort_by_key(fs::DirEntry::file_name);
         let mut folder = Folder::default();
         let mut sources = Vec::new();
@@ -59,27 +62,33 @@ impl Folder {
             folder.has_readme |= ["readme", "license", "licence", "copying"]
                 .iter()
                 .any(|start| name.starts_with(start));
-            match () {
-                () if entry.file_type().is_ok_and(|kind| kind.is_dir()) => folder
-                    .subfolders
-                    .extend((!name.starts_with('.')).then(|| entry.path())),
-                () if PACKAGING.contains(&&*name) => {}
-                () if name == ".dir-locals.el" => folder.evidence.extend(sample(&entry.path())),
-                () if is_scheme_file(&entry.path(), &[]) => sources.push(entry.path()),
-                () => folder.evidence.extend(
-                    Detection::from_evidence(&name, b"")
-                        .filter(|_| folder.evidence.len() < SAMPLES),
-                ),
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                if !name.starts_with('.') {
+                    folder.subfolders.push(entry.path());
+                }
+            } else if PACKAGING.contains(&&*name) {
+                continue;
+            } else if name == ".dir-locals.el" {
+                folder.evidence.extend(sample(&entry.path()));
+            } else if is_scheme_file(&entry.path(), &[]) {
+                sources.push(entry.path());
+            } else if folder.evidence.len() < SAMPLES {
+                // A name such as `x.egg` is evidence by itself.
+                folder.evidence.extend(Detection::from_evidence(&name, b""));
             }
         }
-        folder.evidence.extend(
-            sources
-                .iter()
-                .step_by(sources.len().div_ceil(SAMPLES).max(1))
-                .filter_map(|path| sample(path)),
-        );
+        // The samples are spread evenly over the folder's files.
+        let stride = sources.len().div_ceil(SAMPLES).max(1);
+        for source in sources.iter().step_by(stride) {
+            folder.evidence.extend(sample(source));
+        }
         folder
     }
+}
+
+/// Whether a verdict is so strong that no further folder need be looked at.
+fn is_settled(verdict: Option<&Detection>) -> bool {
+    verdict.is_some_and(|verdict| verdict.confidence() == Confidence::Implied)
 }
 
 /// A folder whose contents have nothing to do with each other.
@@ -133,51 +142,42 @@ impl Neighbours {
             .take(MOST_LEVELS)
             .take_while(|path| !is_common_ground(path))
             .collect();
-        let is_settled = |verdict: &Option<Detection>| {
-            verdict
-                .as_ref()
-                .is_some_and(|verdict| verdict.confidence() == Confidence::Implied)
-        };
         let mut evidence = self.folder(above.first()?).evidence.clone();
         let mut verdict = Detection::from_neighbours(&evidence);
-        if is_settled(&verdict) {
+        if is_settled(verdict.as_ref()) {
             return verdict;
         }
+
+        // The root is an index into `above`.
         let repository = above
             .iter()
             .position(|path| self.folder(path).is_repository);
         let root =
             repository.or_else(|| above.iter().rposition(|path| self.folder(path).has_readme));
-        for path in above
-            .iter()
-            .take(root.unwrap_or(ROOTLESS_LEVELS) + 1)
-            .skip(1)
-        {
-            if !is_settled(&verdict) {
-                evidence.extend_from_slice(&self.folder(path).evidence);
-                verdict = Detection::from_neighbours(&evidence);
+        let levels = root.unwrap_or(ROOTLESS_LEVELS);
+        for path in above.iter().skip(1).take(levels) {
+            evidence.extend_from_slice(&self.folder(path).evidence);
+            verdict = Detection::from_neighbours(&evidence);
+            if is_settled(verdict.as_ref()) {
+                return verdict;
             }
         }
-        if is_settled(&verdict) {
-            return verdict;
-        }
+
         let mut pending = VecDeque::from([above[root.unwrap_or(0)].to_owned()]);
         for _ in 0..MOST_FOLDERS {
             let Some(path) = pending.pop_front() else {
                 break;
             };
             let folder = self.folder(&path);
-            // A repository inside another folder is a project of its own.
-            if above.contains(&&*path) || !folder.is_repository {
-                evidence.extend(
-                    folder
-                        .evidence
-                        .iter()
-                        .filter(|_| !above.contains(&&*path))
-                        .cloned(),
-                );
-                pending.extend(folder.subfolders.iter().take(MOST_FOLDERS).cloned());
+            let is_counted = above.contains(&&*path);
+            if !is_counted {
+                // A repository inside another folder is a project of its own.
+                if folder.is_repository {
+                    continue;
+                }
+                evidence.extend_from_slice(&folder.evidence);
             }
+            pending.extend(folder.subfolders.iter().take(MOST_FOLDERS).cloned());
         }
         Detection::from_neighbours(&evidence)
     }

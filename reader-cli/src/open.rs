@@ -19,6 +19,7 @@ pub struct Source {
     pub detection: Option<Detection>,
     /// What there is to say of the dialect before reading.
     pub remark: Option<Diagnostic>,
+    /// It looks like a binary file.
     pub has_nul: bool,
     /// Zero unless it is a regular file.
     pub size: u64,
@@ -43,6 +44,16 @@ fn detect_stream(stream: &mut impl Read, head: &mut Vec<u8>) -> io::Result<Detec
     }
 }
 
+/// Whether the evidence settles the dialect, so that the text need not be tried.
+fn is_sure(found: &Detection) -> bool {
+    let is_strong = matches!(
+        found.confidence(),
+        Confidence::Declared | Confidence::Implied
+    );
+    is_strong && found.unsupported().is_none()
+}
+
+/// `head` holds what has been read of `file`, before and after.
 fn detect_file(
     path: &Path,
     file: &mut File,
@@ -52,14 +63,10 @@ fn detect_file(
 ) -> io::Result<Detection> {
     let name = path.to_string_lossy();
     let own = Detection::from_evidence(&name, head);
-    let is_sure = |found: &Detection| {
-        matches!(
-            found.confidence(),
-            Confidence::Declared | Confidence::Implied
-        ) && found.unsupported().is_none()
-    };
-    if let Some(own) = own.clone().filter(is_sure) {
-        return Ok(own);
+    if let Some(own) = &own
+        && is_sure(own)
+    {
+        return Ok(own.clone());
     }
     let around = neighbours.of(path);
     let metadata = file.metadata()?;
@@ -81,7 +88,9 @@ fn detect_file(
         file.take(most).read_to_end(head)?;
         size = head.len() as u64;
     }
-    if let Some(standard) = standard.filter(|_| size > LONGEST_VERIFIED) {
+    if let Some(standard) = standard
+        && size > LONGEST_VERIFIED
+    {
         return Ok(standard.clone());
     }
     let found = if is_in_doubt && size > head.len() as u64 {
@@ -94,51 +103,59 @@ fn detect_file(
     found.map_err(io::Error::other)
 }
 
+/// Whether a file has a NUL near its start, and no byte-order mark of UTF-16 to explain it.
+fn looks_binary(head: &[u8]) -> bool {
+    let is_utf16 = matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    !is_utf16 && head[..head.len().min(1024)].contains(&0)
+}
+
+/// Opens a file, or standard input for `-`.
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
+    let needs_detection = reading.dialect.is_none();
+    // What has been read ahead. The stream gives it again before the rest.
     let mut head = Vec::new();
+    let mut detection = None;
     let mut has_nul = false;
     let mut size = 0;
-    let (rest, detection): (Box<dyn Read + Send>, _) = if path == Path::new("-") {
-        let detection = reading
-            .dialect
-            .is_none()
-            .then(|| detect_stream(&mut io::stdin(), &mut head));
-        (Box::new(io::stdin()), detection.transpose()?)
+    let rest: Box<dyn Read + Send> = if path == Path::new("-") {
+        if needs_detection {
+            detection = Some(detect_stream(&mut io::stdin(), &mut head)?);
+        }
+        Box::new(io::stdin())
     } else {
         let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        size = if metadata.is_file() {
-            metadata.len()
-        } else {
-            0
-        };
+        if metadata.is_file() {
+            size = metadata.len();
+        }
         // A pipe's datums are printed as they come, if nothing has to be found out first.
-        if reading.dialect.is_none() || metadata.is_file() {
+        if needs_detection || metadata.is_file() {
             head.reserve(Detection::REACH);
             file.by_ref()
                 .take(Detection::REACH as u64)
                 .read_to_end(&mut head)?;
         }
-        has_nul = head[..head.len().min(1024)].contains(&0)
-            && !matches!(head[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-        let detection = reading
-            .dialect
-            .is_none()
-            .then(|| detect_file(path, &mut file, &mut head, reading, neighbours));
-        (Box::new(file), detection.transpose()?)
+        has_nul = reading.encoding.is_none() && looks_binary(&head);
+        if needs_detection {
+            detection = Some(detect_file(
+                path, &mut file, &mut head, reading, neighbours,
+            )?);
+        }
+        Box::new(file)
     };
-    let options = reading.adjust(detection.as_ref().map_or_else(
-        || given(reading.dialect.unwrap_or(Dialect::Racket)),
-        Detection::options,
-    ));
+    let options = reading.adjust(match &detection {
+        Some(found) => found.options(),
+        None => given(reading.dialect.unwrap_or(Dialect::Racket)),
+    });
+    let remark = detection
+        .as_ref()
+        .and_then(|found| Diagnostic::of_detection(path, found, &head, &options));
     Ok(Source {
-        remark: detection
-            .as_ref()
-            .and_then(|found| Diagnostic::of_detection(path, found, &head, &options)),
         stream: Box::new(Cursor::new(head).chain(rest)),
         options,
         detection,
+        remark,
+        has_nul,
         size,
-        has_nul: has_nul && reading.encoding.is_none(),
     })
 }

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 
 use reader_core::{Arena, Limit, Options, Parallel, Part};
 
-use crate::source::{Consumer, RESET_AT, Summary};
+use crate::consumer::{Consumer, RESET_AT, Summary};
 
 /// A part, its datums and their text fit in a core's own cache.
 const PART: usize = 128 << 10;
@@ -37,8 +37,11 @@ impl Write for Output {
 pub fn plan(threads: NonZeroUsize, file_size: u64, options: &Options) -> Option<Parallel> {
     let useful = usize::try_from(file_size / PART as u64 / PARTS_EACH).unwrap_or(usize::MAX);
     let threads = NonZeroUsize::new(threads.get().min(useful))?;
-    (threads.get() > 1 && options.limit_of(Limit::Memory) >= 512 * PART)
-        .then(|| Parallel::new(threads).part_size(PART))
+    let has_room = options.limit_of(Limit::Memory) >= 512 * PART;
+    if threads.get() == 1 || !has_room {
+        return None;
+    }
+    Some(Parallel::new(threads).part_size(PART))
 }
 
 /// Gives a part's datums to `consumer`. `None` if it refuses one, which is the main reader's to report.
@@ -51,19 +54,17 @@ pub fn read<'a>(
     let mut counted = 0;
     arena.reset();
     while let Some(datum) = part.read(arena) {
-        consumer
-            .datum(Some(datum), part.reader())
-            .ok()?
-            .is_none()
-            .then_some(())?;
+        let refusal = consumer.datum(datum, part.reader()).ok()?;
+        if refusal.is_some() {
+            return None;
+        }
         summary.datums += 1;
         let used = arena.bytes_used();
         summary.arena_bytes += used - counted;
-        counted = if used > RESET_AT && arena.reset() {
-            0
-        } else {
-            used
-        };
+        counted = used;
+        if used > RESET_AT && arena.reset() {
+            counted = 0;
+        }
     }
     Some(summary)
 }

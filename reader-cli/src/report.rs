@@ -40,21 +40,15 @@ impl Report<'_> {
 
     /// Whether a diagnostic is like one that has been shown. JSON has them all.
     fn is_repeat(&mut self, diagnostic: &Diagnostic) -> bool {
-        let Some(group) = diagnostic
-            .group
-            .as_ref()
-            .filter(|_| self.args.format == CheckFormat::Text)
-        else {
+        let (Some(group), CheckFormat::Text) = (&diagnostic.group, self.args.format) else {
             return false;
         };
-        let known = self
-            .repeats
-            .iter_mut()
-            .find(|(known, _)| known == group)
-            .map(|(_, count)| *count += 1);
-        self.repeats
-            .extend(known.is_none().then(|| (group.clone(), 0)));
-        known.is_some()
+        if let Some((_, count)) = self.repeats.iter_mut().find(|(known, _)| known == group) {
+            *count += 1;
+            return true;
+        }
+        self.repeats.push((group.clone(), 0));
+        false
     }
 
     /// Counts one file's findings, and gives the text to [`print`](Report::print) for them.
@@ -65,21 +59,19 @@ impl Report<'_> {
                 .filter(|diagnostic| diagnostic.severity == severity)
                 .count()
         };
-        dialect
-            .into_iter()
-            .for_each(|dialect| self.dialects[dialect as usize] += 1);
+        if let Some(dialect) = dialect {
+            self.dialects[dialect as usize] += 1;
+        }
         self.errors += count(Severity::Error);
         self.warnings += count(Severity::Warning);
         self.files_with_errors += usize::from(count(Severity::Error) > 0);
         let mut text = String::new();
-        let is_quiet = self.args.quiet;
-        for diagnostic in diagnostics
-            .iter()
-            .filter(|diagnostic| !is_quiet || diagnostic.severity == Severity::Error)
-        {
-            let is_repeat = self.is_repeat(diagnostic);
+        for diagnostic in diagnostics {
+            let is_hidden = self.args.quiet && diagnostic.severity != Severity::Error;
+            if is_hidden || self.is_repeat(diagnostic) {
+                continue;
+            }
             match self.args.format {
-                _ if is_repeat => {}
                 CheckFormat::Text => text += &diagnostic.to_text(self.has_colour),
                 CheckFormat::Json => text += &diagnostic.to_json(),
             }
@@ -95,17 +87,12 @@ impl Report<'_> {
     }
 
     pub fn print_repeats(&self) -> io::Result<()> {
-        self.repeats
-            .iter()
-            .filter(|(_, count)| *count > 0)
-            .try_for_each(|(group, count)| {
-                writeln!(
-                    io::stderr(),
-                    "note: likewise {}, with {}",
-                    counted(*count, "more file"),
-                    terminal::printable(group)
-                )
-            })
+        for (group, count) in self.repeats.iter().filter(|(_, count)| *count > 0) {
+            let files = counted(*count, "more file");
+            let cause = terminal::printable(group);
+            writeln!(io::stderr(), "note: likewise {files}, with {cause}")?;
+        }
+        Ok(())
     }
 
     pub fn print_summary(&self, found: &Found) -> io::Result<()> {
@@ -120,28 +107,29 @@ impl Report<'_> {
             .map(|(dialect, count)| format!("{count} {}", dialect.title()))
             .collect();
         let mut line = format!("checked {}", counted(found.files.len(), "file"));
-        line.extend((!dialects.is_empty()).then(|| format!(" ({})", dialects.join(", "))));
-        line += &match self.errors {
-            0 => ": no errors".into(),
-            count => format!(
-                ": {} in {}",
-                counted(count, "error"),
-                counted(self.files_with_errors, "file")
-            ),
-        };
-        line.extend(
-            (self.warnings > 0).then(|| format!(", {}", counted(self.warnings, "warning"))),
-        );
-        let skipped = [
-            (found.others, "other file"),
-            (found.ignored, "ignored file"),
-        ];
-        let skipped: Vec<_> = skipped
-            .iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|&(count, noun)| counted(count, noun))
-            .collect();
-        line.extend((!skipped.is_empty()).then(|| format!("; skipped {}", skipped.join(" and "))));
+        if !dialects.is_empty() {
+            line += &format!(" ({})", dialects.join(", "));
+        }
+        if self.errors == 0 {
+            line += ": no errors";
+        } else {
+            let errors = counted(self.errors, "error");
+            let files = counted(self.files_with_errors, "file");
+            line += &format!(": {errors} in {files}");
+        }
+        if self.warnings > 0 {
+            line += &format!(", {}", counted(self.warnings, "warning"));
+        }
+        let mut skipped = Vec::new();
+        if found.others > 0 {
+            skipped.push(counted(found.others, "other file"));
+        }
+        if found.ignored > 0 {
+            skipped.push(counted(found.ignored, "ignored file"));
+        }
+        if !skipped.is_empty() {
+            line += &format!("; skipped {}", skipped.join(" and "));
+        }
         writeln!(io::stderr(), "{line}")
     }
 }

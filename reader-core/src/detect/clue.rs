@@ -2,7 +2,7 @@
 
 use super::Confidence;
 use crate::span::Span;
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, Feature, Options};
 
 /// A Scheme, by the dialect that reads it or comes nearest.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,6 +10,7 @@ pub(super) struct System {
     pub dialect: Dialect,
     /// Its name, if it is not one that we read.
     pub unsupported: Option<&'static str>,
+    /// It has the G-expressions of Guix, such as `#~`.
     pub has_gexps: bool,
 }
 
@@ -27,6 +28,16 @@ impl System {
             unsupported: Some(name),
             ..System::of(dialect)
         }
+    }
+
+    pub fn options(self) -> Options {
+        Options::new(self.dialect)
+            .feature(Feature::Gexps, self.has_gexps)
+            .feature(Feature::AcceptReader, self.dialect == Dialect::Racket)
+    }
+
+    pub fn is_supported(self) -> bool {
+        self.unsupported.is_none()
     }
 
     pub fn is_standard(self) -> bool {
@@ -54,14 +65,24 @@ pub(super) const GAUCHE: System = System::near(Dialect::R7rs, "Gauche");
 pub(super) const S7: System = System::near(Dialect::R7rs, "s7");
 pub(super) const STKLOS: System = System::near(Dialect::R7rs, "STklos");
 
+/// With nothing to go by, the first of these that accepts a text reads it.
+pub(super) const TRIAL_ORDER: [System; 9] =
+    [R7RS, GUILE, CHICKEN, RACKET, R6RS, CHEZ, GAMBIT, MIT, GUIX];
+
 #[derive(Clone, Copy)]
 pub(super) struct Clue {
     pub system: System,
     pub confidence: Confidence,
-    /// Such as "it imports".
+    /// The start of the reason, such as "it imports". The text of `span` completes it.
     pub how: &'static str,
     /// The text that shows it; `None` if the name does.
     pub span: Option<Span>,
+}
+
+impl Clue {
+    pub fn is_declared(&self) -> bool {
+        self.confidence == Confidence::Declared
+    }
 }
 
 /// Words that point to systems. A `*` at either end of one stands for any text.

@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::Confidence::{self, Declared, Hinted, Implied, Standard};
 use super::clue::*;
+use super::words::*;
 use crate::scan::{RoughLexer, RoughToken};
 use crate::span::Span;
 use crate::syntax::{Dialect, Mode, Syntax};
@@ -15,97 +16,10 @@ const FIRST_FORMS: usize = 16;
 /// Lists deeper than this are only counted.
 const DEEPEST: usize = 8;
 
-const DIRECTIVES: &Words = &[
-    (
-        RACKET,
-        "#lang #reader #reader* #!racket* #!scheme* #!typed/* #!scribble/*",
-    ),
-    (CHEZ, "#!chezscheme"),
-    (R6RS, "#!r6rs"),
-    (R7RS, "#!r7rs"),
-    (GUILE, "#!curly-infix*"),
-    (
-        SAGITTARIUS,
-        "#!read-macro=* #!reader=* #!compatible #!core #!nounbound #!deprecated",
-    ),
-    (GAUCHE, "#!gauche-legacy #!c-expr"),
-    (GERBIL, "package: prelude: namespace:"),
-];
-
-/// Atoms that tell wherever they stand.
-const ATOMS: &Words = &[
-    (CHICKEN, "##sys#* ##core#* ##compiler#*"),
-    (BIGLOO, "#unspecified"),
-    (KAWA, "#!null #!native #!abstract"),
-    (S7, "#<unspecified> #<undefined> #<eof> #_* *s7*"),
-];
-
-/// The operators of top-level forms.
-const OPERATORS: &Words = &[
-    (GUIX, "use-package-modules use-service-modules"),
-    (
-        GUILE,
-        "use-modules define-public add-to-load-path load-from-path",
-    ),
-    (CHICKEN, "require-library import-for-syntax foreign-declare"),
-    (GAMBIT, "##* c-declare c-define-type c-define c-initialize"),
-    (
-        CHEZ,
-        "load-shared-object library-directories source-directories",
-    ),
-    (RACKET, "#%require #%provide"),
-    (GAUCHE, "select-module define-gauche-package"),
-    (
-        KAWA,
-        "module-name module-export module-static define-simple-class",
-    ),
-];
-
-const TYPICAL_OPERATORS: &Words = &[
-    (CHICKEN, "use require-extension"),
-    (MIT, "load-option define-integrable"),
-];
-
-/// The first part of a library's name.
-const LIBRARIES: &Words = &[
-    (CHICKEN, "chicken chicken.*"),
-    (CHEZ, "chezscheme"),
-    (GUIX, "guix"),
-    (GUILE, "guile ice-9 oop"),
-    (GAMBIT, "gambit"),
-    (MIT, "mit"),
-    (GAUCHE, "gauche gauche.*"),
-    (GERBIL, ":std/* :gerbil/*"),
-    (KAWA, "kawa"),
-    (SAGITTARIUS, "sagittarius"),
-    (STKLOS, "stklos"),
-    (BIGLOO, "bigloo"),
-];
-
-const DECLARATIONS: &Words = &[
-    (
-        CHICKEN,
-        "unit uses hide disable-interrupts foreign-declare emit-import-library bound-to-procedure",
-    ),
-    (
-        GAMBIT,
-        "mostly-fixnum mostly-flonum inlining-limit proper-tail-calls run-time-bindings",
-    ),
-    (
-        MIT,
-        "usual-integrations integrate-operator integrate-external",
-    ),
-];
-
-const RACKET_MODULES: &Words = &[(
-    RACKET,
-    "racket racket/* mzscheme scheme/* typed/* #%kernel setup/infotab",
-)];
-
 /// An open list.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Open<'t> {
-    /// Its first item, if that is an atom.
+    /// Its first item if that is an atom, and otherwise nothing.
     head: &'t [u8],
     /// How many items have begun.
     items: usize,
@@ -113,234 +27,302 @@ struct Open<'t> {
     is_named: bool,
 }
 
-/// Whether the latest item of `list` is the library of an `only`, a `prefix` or the like.
-fn wraps_library(list: &Open<'_>) -> bool {
-    list.items == 2
-        && matches!(
-            list.head,
-            b"only" | b"except" | b"prefix" | b"rename" | b"for"
-        )
+impl Open<'_> {
+    /// Whether its latest item is the library of an `only`, a `prefix` or the like.
+    fn wraps_library(&self) -> bool {
+        self.items == 2
+            && matches!(
+                self.head,
+                b"only" | b"except" | b"prefix" | b"rename" | b"for"
+            )
+    }
+
+    /// Whether its latest item is in the body of a library or module, where forms count as top-level ones.
+    fn is_in_body(&self) -> bool {
+        match self.head {
+            b"library" | b"define-library" => true,
+            b"module" => self.items > 2 + usize::from(self.is_named),
+            _ => false,
+        }
+    }
 }
 
-/// What an atom says, given the lists that are open around it from its top-level form in.
-fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<(System, Confidence, &'static str)> {
-    let implied = |system: Option<System>, how| Some((system?, Implied, how));
+fn clue(system: System, confidence: Confidence, how: &'static str) -> Option<Clue> {
+    Some(Clue {
+        system,
+        confidence,
+        how,
+        span: None,
+    })
+}
+
+/// What the operator of a top-level form says.
+fn judge_operator(atom: &[u8]) -> Option<Clue> {
+    if let Some(system) = look_up(OPERATORS, atom) {
+        // `##` starts CHICKEN's own names as well as Gambit's.
+        let system = look_up(ATOMS, atom).unwrap_or(system);
+        return clue(system, Implied, "it calls");
+    }
+    match atom {
+        b"define-library" => clue(R7RS, Standard, "it has"),
+        b"library" => clue(R6RS, Standard, "it has"),
+        _ => clue(look_up(TYPICAL_OPERATORS, atom)?, Hinted, "it calls"),
+    }
+}
+
+/// What the name of an imported library says. If `is_head`, the atom is the first part of a name in brackets.
+fn judge_import(atom: &[u8], is_head: bool) -> Option<Clue> {
+    const HOW: &str = "it imports";
+    match atom {
+        b"scheme" if is_head => clue(R7RS, Standard, HOW),
+        b"scheme" => clue(CHICKEN, Hinted, HOW),
+        b"rnrs" => clue(R6RS, Standard, HOW),
+        _ => clue(look_up(LIBRARIES, atom)?, Implied, HOW),
+    }
+}
+
+fn judge_declaration(atom: &[u8]) -> Option<Clue> {
+    const HOW: &str = "it declares";
+    match atom {
+        b"standard-bindings" | b"extended-bindings" => clue(GAMBIT, Hinted, HOW),
+        _ => clue(look_up(DECLARATIONS, atom)?, Implied, HOW),
+    }
+}
+
+fn is_bigloo_clause(atom: &[u8]) -> bool {
+    matches!(
+        atom,
+        b"main" | b"import" | b"export" | b"library" | b"include" | b"extern" | b"static"
+    )
+}
+
+/// What an atom says, given the lists that are open around it, from its top-level form in.
+fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<Clue> {
     let form = lists.first()?;
     let inner = lists.last()?;
     let is_head = inner.items == 1;
-    let is_wrapped = wraps_library(inner);
-    match (form.head, lists.len(), form.items) {
-        (_, 1, 1) => implied(look_up(OPERATORS, atom), "it calls").or_else(|| match atom {
-            b"define-library" => Some((R7RS, Standard, "it has")),
-            b"library" => Some((R6RS, Standard, "it has")),
-            _ => Some((look_up(TYPICAL_OPERATORS, atom)?, Hinted, "it calls")),
-        }),
+    let depth = lists.len();
+    // Which item of the form holds the atom. The operator is the first.
+    let item = form.items;
+    match (form.head, depth, item) {
+        (_, 1, 1) => judge_operator(atom),
         (b"define-module" | b"use-modules", ..) if is_head && matches!(atom, b"guix" | b"gnu") => {
-            implied(Some(GUIX), "it uses")
+            clue(GUIX, Implied, "it uses")
         }
-        (b"define-module", 2, 2) => {
-            implied(Some(GUILE), "its `define-module` names a list that starts")
-        }
-        (b"define-module", 1, 2) => implied(Some(GAUCHE), "its `define-module` names the symbol"),
-        (b"use", 1, _) => implied(
-            atom.contains(&b'.')
-                .then_some(GAUCHE)
-                .filter(|_| !atom.starts_with(b"chicken")),
-            "it uses",
+        (b"define-module", 2, 2) => clue(
+            GUILE,
+            Implied,
+            "its `define-module` names a list that starts",
         ),
-        (b"import", depth, _) if is_head || is_wrapped || depth == 1 => {
-            implied(look_up(LIBRARIES, atom), "it imports").or(match atom {
-                b"scheme" if is_head => Some((R7RS, Standard, "it imports")),
-                b"scheme" => Some((CHICKEN, Hinted, "it imports")),
-                b"rnrs" => Some((R6RS, Standard, "it imports")),
-                _ => None,
-            })
+        (b"define-module", 1, 2) => clue(GAUCHE, Implied, "its `define-module` names the symbol"),
+        (b"use", 1, _) if atom.contains(&b'.') && !atom.starts_with(b"chicken") => {
+            clue(GAUCHE, Implied, "it uses")
         }
-        (b"declare", 2, _) if is_head => {
-            implied(look_up(DECLARATIONS, atom), "it declares").or(matches!(
-                atom,
-                b"standard-bindings" | b"extended-bindings"
-            )
-            .then_some((GAMBIT, Hinted, "it declares")))
+        (b"import", ..) if is_head || depth == 1 || inner.wraps_library() => {
+            judge_import(atom, is_head)
         }
+        (b"declare", 2, _) if is_head => judge_declaration(atom),
         (b"module", 1, 3) | (b"require", 1, _) if look_up(RACKET_MODULES, atom).is_some() => {
-            implied(Some(RACKET), "it uses")
+            clue(RACKET, Implied, "it uses")
         }
-        (b"module", 2, 3)
-            if form.is_named
-                && is_head
-                && matches!(
-                    atom,
-                    b"main"
-                        | b"import"
-                        | b"export"
-                        | b"library"
-                        | b"include"
-                        | b"extern"
-                        | b"static"
-                ) =>
-        {
-            Some((BIGLOO, Hinted, "its module has the clause"))
+        (b"module", 2, 3) if form.is_named && is_head && is_bigloo_clause(atom) => {
+            clue(BIGLOO, Hinted, "its module has the clause")
         }
         (b"provide" | b"require", 1, _) if atom.ends_with(b".scm") => {
-            Some((S7, Hinted, "it names the feature"))
+            clue(S7, Hinted, "it names the feature")
         }
         _ => None,
     }
 }
 
-fn rank(clue: &Clue) -> (u8, bool) {
-    let strength = [Standard, Hinted, Implied, Declared]
-        .iter()
-        .position(|&level| level == clue.confidence);
-    // CHICKEN takes the declarations of MIT Scheme too.
-    (
-        strength.map_or(0, |strength| strength as u8) * 2 + u8::from(clue.system != MIT),
-        clue.system.has_gexps,
-    )
+/// Of two clues, the one with the greater rank is kept, or else the earlier.
+fn rank(clue: &Clue) -> (u8, bool, bool) {
+    let strength = match clue.confidence {
+        Declared => 3,
+        Implied => 2,
+        Hinted => 1,
+        _ => 0,
+    };
+    // CHICKEN takes the declarations of MIT Scheme too, and Guix is a special case of Guile.
+    (strength, clue.system != MIT, clue.system.has_gexps)
 }
 
+/// How far a search has come.
+#[derive(Default)]
+struct Search<'t> {
+    /// The open lists, outermost first, as far as there is room.
+    lists: ArrayVec<Open<'t>, DEEPEST>,
+    /// How many lists are open.
+    depth: usize,
+    /// How many top-level forms have ended.
+    forms: usize,
+    /// The depth outside the list whose contents say nothing, while one is open.
+    ignored_from: Option<usize>,
+    best: Option<Clue>,
+}
+
+impl<'t> Search<'t> {
+    /// Whether `lists` holds every open list.
+    fn knows_all_lists(&self) -> bool {
+        self.lists.len() == self.depth
+    }
+
+    /// Counts an item of the innermost list. `atom` is its text, if it is an atom.
+    fn begin_item(&mut self, atom: Option<&'t [u8]>) {
+        if !self.knows_all_lists() {
+            return;
+        }
+        let Some(list) = self.lists.last_mut() else {
+            return;
+        };
+        list.items += 1;
+        match (list.items, atom) {
+            (1, Some(head)) => list.head = head,
+            (2, Some(_)) => list.is_named = true,
+            _ => {}
+        }
+    }
+
+    fn open(&mut self, has_prefix: bool) {
+        // What is quoted or commented out says nothing.
+        if has_prefix && self.ignored_from.is_none() {
+            self.ignored_from = Some(self.depth);
+        }
+        self.depth += 1;
+        // A list that does not fit is only counted.
+        let _ = self.lists.try_push(Open::default());
+    }
+
+    /// Whether the innermost list is the `(scheme)` of an `import`, which only Chez Scheme has.
+    fn is_in_chez_import(&self) -> bool {
+        let [outer @ .., inner] = &self.lists[..] else {
+            return false;
+        };
+        let is_scheme = inner.head == b"scheme" && inner.items == 1;
+        let mut enclosing = outer.iter().rev().filter(|list| !list.wraps_library());
+        is_scheme && enclosing.next().is_some_and(|list| list.head == b"import")
+    }
+
+    /// `last_token` is the one before the closer.
+    fn close(&mut self, last_token: Span) {
+        if self.ignored_from.is_none() && self.is_in_chez_import() {
+            self.consider(clue(CHEZ, Implied, "it imports the library"), last_token);
+        }
+        self.depth = self.depth.saturating_sub(1);
+        self.lists.truncate(self.depth);
+        self.ignored_from = self.ignored_from.filter(|&from| from < self.depth);
+    }
+
+    fn atom(&mut self, atom: &[u8]) -> Option<Clue> {
+        if self.ignored_from.is_some() {
+            return None;
+        }
+        if self.depth == 0 {
+            return clue(look_up(DIRECTIVES, atom)?, Declared, "it has");
+        }
+        // What is written for one implementation among several says nothing.
+        if atom == b"cond-expand" {
+            self.ignored_from = Some(self.depth - 1);
+            return None;
+        }
+        if self.knows_all_lists() {
+            let outer = &self.lists[..self.depth - 1];
+            let bodies = outer.iter().take_while(|list| list.is_in_body()).count();
+            if let Some(found) = judge(atom, &self.lists[bodies..]) {
+                return Some(found);
+            }
+        }
+        if !matches!(atom[0], b'#' | b'*') {
+            return None;
+        }
+        clue(look_up(ATOMS, atom)?, Implied, "it has")
+    }
+
+    /// Keeps a clue if it is the best so far.
+    fn consider(&mut self, found: Option<Clue>, span: Span) {
+        let Some(mut clue) = found else { return };
+        clue.span = Some(span);
+        if clue.confidence == Implied && self.forms > FIRST_FORMS {
+            clue.confidence = Hinted;
+        }
+        if self.best.is_none_or(|best| rank(&clue) > rank(&best)) {
+            self.best = Some(clue);
+        }
+    }
+
+    /// Whether no further token could change the verdict. `is_whole` says that the text does not end in the
+    /// latest token.
+    fn is_settled(&self, is_whole: bool) -> bool {
+        match self.best.map(|best| best.confidence) {
+            Some(Declared) => is_whole,
+            Some(Implied) => self.depth == 0,
+            Some(Standard) => self.forms >= STANDARD_FORMS,
+            _ => false,
+        }
+    }
+}
+
+/// Whether an atom is only the start of a datum, as a quote or the `#` of `#(` is. `next` is the byte after it.
+fn is_prefix(atom: &[u8], next: Option<&u8>) -> bool {
+    matches!(atom, [b'\'' | b'`' | b',', ..] | [b'#', b'!' | b';', ..])
+        || matches!(next, Some(b'(' | b'[' | b'"'))
+}
+
+/// What a search found.
 pub(super) struct Findings {
     pub clue: Option<Clue>,
     /// Whether a top-level datum is known to have ended.
     pub has_datum: bool,
 }
 
-/// Looks from `from` on, through at most `most_forms` top-level forms.
+/// Looks from the offset `from` on, through at most `most_forms` top-level forms.
 pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
     // Guile has the fewest ways to quote, so a mark that is ordinary elsewhere hides nothing.
     let mode = Mode::new(Syntax::of(Dialect::Guile));
-    let mut lists = ArrayVec::<Open<'_>, DEEPEST>::new();
-    let mut depth = 0usize;
-    let mut forms = 0;
-    let mut best = None::<Clue>;
-    let mut previous = (RoughToken::String, Span::default());
-    let mut ignored_from = None;
-    for (piece, span) in (RoughLexer {
+    let lexer = RoughLexer {
         text,
         at: from,
         mode: &mode,
-    }) {
-        let atom = &text[span.start..span.end];
-        let before = core::mem::replace(&mut previous, (piece, span));
-        let is_glued = before.0 == RoughToken::Atom && before.1.end == span.start;
-        let is_known = lists.len() == depth;
-        if let Some(list) = lists
-            .last_mut()
-            .filter(|_| is_known && !is_glued && !matches!(piece, RoughToken::Close(_)))
-        {
-            list.items += 1;
-            list.is_named |= list.items == 2 && piece == RoughToken::Atom;
-            list.head = if list.items == 1 && piece == RoughToken::Atom {
-                atom
-            } else {
-                list.head
-            };
+    };
+    let mut search = Search::default();
+    let mut previous_span = Span::default();
+    let mut follows_atom = false;
+    for (token, span) in lexer {
+        let spelling = &text[span.start..span.end];
+        let is_atom = token == RoughToken::Atom;
+        let is_closer = matches!(token, RoughToken::Close(_));
+        // A token that touches an atom is part of the same item, as in `#(` or `'(`.
+        let has_prefix = follows_atom && previous_span.end == span.start;
+        if !has_prefix && !is_closer {
+            search.begin_item(is_atom.then_some(spelling));
         }
-        let mut found = None;
-        match piece {
-            RoughToken::Open(_) => {
-                // What is quoted or commented out says nothing.
-                ignored_from = ignored_from.or(is_glued.then_some(depth));
-                depth += 1;
-                let _ = lists.try_push(Open {
-                    head: b"",
-                    items: 0,
-                    is_named: false,
-                });
-            }
-            RoughToken::Close(_) => {
-                if let [
-                    outer @ ..,
-                    Open {
-                        head: b"scheme",
-                        items: 1,
-                        ..
-                    },
-                ] = &lists[..]
-                    && outer
-                        .iter()
-                        .rfind(|list| !wraps_library(list))
-                        .is_some_and(|list| list.head == b"import")
-                    && ignored_from.is_none()
-                {
-                    found = Some((CHEZ, Implied, "it imports the library"));
-                }
-                depth = depth.saturating_sub(1);
-                lists.truncate(depth);
-                ignored_from = ignored_from.filter(|&from| from < depth);
-            }
-            RoughToken::Atom if ignored_from.is_some() => {}
-            // What is written for one implementation among several says nothing either.
-            RoughToken::Atom if atom == b"cond-expand" && depth > 0 => {
-                ignored_from = Some(depth - 1)
-            }
-            RoughToken::Atom if depth == 0 => {
-                found = look_up(DIRECTIVES, atom).map(|system| (system, Declared, "it has"))
-            }
+        match token {
+            RoughToken::Open(_) => search.open(has_prefix),
+            RoughToken::Close(_) => search.close(previous_span),
             RoughToken::Atom => {
-                let is_wrapper = |list: &&Open<'_>| {
-                    matches!(list.head, b"library" | b"define-library")
-                        || list.head == b"module" && list.items > 2 + usize::from(list.is_named)
-                };
-                let wrappers = lists[..lists.len() - 1]
-                    .iter()
-                    .take_while(is_wrapper)
-                    .count();
-                found = is_known.then(|| judge(atom, &lists[wrappers..])).flatten();
-                if found.is_none() && matches!(atom[0], b'#' | b'*') {
-                    found = look_up(ATOMS, atom).map(|system| (system, Implied, "it has"));
-                }
+                let found = search.atom(spelling);
+                search.consider(found, span);
             }
             _ => {}
         }
-        if let Some((mut system, confidence, how)) = found {
-            // `##` starts CHICKEN's own names as well as Gambit's.
-            system = if system == GAMBIT {
-                look_up(ATOMS, atom).unwrap_or(GAMBIT)
-            } else {
-                system
-            };
-            let confidence = if confidence == Implied && forms > FIRST_FORMS {
-                Hinted
-            } else {
-                confidence
-            };
-            let clue = Clue {
-                system,
-                confidence,
-                how,
-                span: Some(if piece == RoughToken::Atom {
-                    span
-                } else {
-                    before.1
-                }),
-            };
-            best = Some(
-                best.filter(|best| rank(best) >= rank(&clue))
-                    .unwrap_or(clue),
-            );
+        previous_span = span;
+        follows_atom = is_atom;
+
+        let is_whole = is_closer || span.end < text.len();
+        let is_at_top = search.depth == 0;
+        if is_at_top && is_whole && !(is_atom && is_prefix(spelling, text.get(span.end))) {
+            search.forms += 1;
         }
-        let is_prefix = piece == RoughToken::Atom
-            && matches!(atom, [b'\'' | b'`' | b',', ..] | [b'#', b'!' | b';', ..]);
-        let is_whole = span.end < text.len() || matches!(piece, RoughToken::Close(_));
-        let opens =
-            matches!(text.get(span.end), Some(b'(' | b'[' | b'"')) && piece == RoughToken::Atom;
-        forms += usize::from(depth == 0 && !is_prefix && is_whole && !opens);
-        let is_settled = best.is_some_and(|best| match best.confidence {
-            Declared => is_whole,
-            Implied => depth == 0,
-            _ => best.confidence == Standard && forms >= STANDARD_FORMS,
-        });
-        if is_settled || forms >= most_forms || depth == 0 && atom == b"#!eof" {
+        let ends_text = is_at_top && spelling == b"#!eof";
+        if search.is_settled(is_whole) || search.forms >= most_forms || ends_text {
             return Findings {
-                clue: best,
+                clue: search.best,
                 has_datum: true,
             };
         }
     }
     Findings {
-        clue: best,
-        has_datum: forms > 0,
+        clue: search.best,
+        has_datum: search.forms > 0,
     }
 }

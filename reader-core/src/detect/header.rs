@@ -1,5 +1,8 @@
 //! What a file's name, its shebang line and its mode line say.
 
+use arrayvec::ArrayVec;
+use memchr::memmem;
+
 use super::Confidence;
 use super::clue::*;
 use crate::span::Span;
@@ -42,45 +45,55 @@ const PROGRAMS: &Words = &[
     (S7, "s7"),
 ];
 
+/// What the name of a file says. Only the end of a long name matters.
 pub(super) fn from_name(name: &str) -> Option<Clue> {
-    let mut lowered = arrayvec::ArrayVec::<u8, 32>::new();
+    const LONGEST: usize = 32;
     let base = name.rsplit(['/', '\\']).next().unwrap_or(name).as_bytes();
-    lowered.extend(
-        base[base.len().saturating_sub(32)..]
-            .iter()
-            .map(u8::to_ascii_lowercase),
-    );
-    let clue = |table, confidence| {
-        look_up(table, &lowered).map(|system| Clue {
-            system,
-            confidence,
-            how: "its name says so",
-            span: None,
-        })
+    let end = &base[base.len().saturating_sub(LONGEST)..];
+    let lowered: ArrayVec<u8, LONGEST> = end.iter().map(u8::to_ascii_lowercase).collect();
+    let (system, confidence) = match look_up(DECLARING_NAMES, &lowered) {
+        Some(system) => (system, Confidence::Declared),
+        None => (look_up(STANDARD_NAMES, &lowered)?, Confidence::Standard),
     };
-    clue(DECLARING_NAMES, Confidence::Declared)
-        .or_else(|| clue(STANDARD_NAMES, Confidence::Standard))
+    Some(Clue {
+        system,
+        confidence,
+        how: "its name says so",
+        span: None,
+    })
+}
+
+fn declared(system: System, how: &'static str, span: Span) -> Clue {
+    Clue {
+        system,
+        confidence: Confidence::Declared,
+        how,
+        span: Some(span),
+    }
 }
 
 /// The first program that is named in a span of `text`.
 fn program(text: &[u8], within: Span, how: &'static str) -> Option<Clue> {
-    let words = text[within.start..within.end]
-        .split(|byte| byte.is_ascii_whitespace() || b"/\"';:(),".contains(byte));
+    const LONGEST: usize = 24;
+    let is_separator = |byte: &u8| byte.is_ascii_whitespace() || b"/\"';:(),".contains(byte);
     let mut start = within.start;
-    words.into_iter().find_map(|word| {
+    for word in text[within.start..within.end].split(is_separator) {
         let span = Span::new(start, start + word.len());
         start = span.end + 1;
-        let lowered: arrayvec::ArrayVec<u8, 24> =
-            word.iter().map(u8::to_ascii_lowercase).take(24).collect();
-        let is_chez = word == b"scheme" && text[span.end..].starts_with(b" --");
-        let system = look_up(PROGRAMS, &lowered).or(is_chez.then_some(CHEZ))?;
-        Some(Clue {
-            system,
-            confidence: Confidence::Declared,
-            how,
-            span: Some(span),
-        })
-    })
+        let lowered: ArrayVec<u8, LONGEST> = word
+            .iter()
+            .map(u8::to_ascii_lowercase)
+            .take(LONGEST)
+            .collect();
+        if let Some(system) = look_up(PROGRAMS, &lowered) {
+            return Some(declared(system, how, span));
+        }
+        // Of the programs called `scheme`, Chez Scheme is the one that is run as `scheme --script`.
+        if word == b"scheme" && text[span.end..].starts_with(b" --") {
+            return Some(declared(CHEZ, how, span));
+        }
+    }
+    None
 }
 
 /// The lines of the first `reach` bytes, without their endings.
@@ -89,8 +102,9 @@ fn lines(text: &[u8], reach: usize) -> impl Iterator<Item = Span> {
     text[..text.len().min(reach)]
         .split(|&byte| byte == b'\n')
         .map(move |line| {
-            start += line.len() + 1;
-            Span::new(start - 1 - line.len(), start - 1)
+            let span = Span::new(start, start + line.len());
+            start = span.end + 1;
+            span
         })
 }
 
@@ -111,35 +125,30 @@ pub(super) fn script(text: &[u8]) -> Script {
     let mut clue = None;
     let mut body = None;
     for line in lines(text, PREAMBLE) {
-        let words = text[line.start..line.end].trim_ascii();
-        let is_command = line.start == 0 || memchr::memmem::find(words, b"exec ").is_some();
-        // The program is the end of its path, which may go through a folder that is named for another.
-        let name =
-            memchr::memmem::rfind(&text[line.start..line.end], b"bin/").map_or(0, |at| at + 4);
-        clue = clue.or_else(|| {
-            program(
+        let content = &text[line.start..line.end];
+        let words = content.trim_ascii();
+        let is_first = line.start == 0;
+        let is_command = is_first || memmem::find(words, b"exec ").is_some();
+        if clue.is_none() && is_command {
+            // The program is the end of its path, which may go through a folder that is named for another.
+            let name = memmem::rfind(content, b"bin/").map_or(0, |at| at + "bin/".len());
+            clue = program(
                 text,
                 Span::new(line.start + name, line.end),
                 "its script runs",
-            )
-            .filter(|_| is_command)
-        });
-        if let Some(at) = memchr::memmem::find(&text[line.start..line.end], b"!#") {
-            let span = Some(Span::new(line.start + at, line.start + at + 2));
-            let closed = Clue {
-                system: GUILE,
-                confidence: Confidence::Declared,
-                how: "its header ends with",
-                span,
-            };
+            );
+        }
+        if let Some(at) = memmem::find(content, b"!#") {
+            let closer = Span::new(line.start + at, line.start + at + "!#".len());
+            let guile = declared(GUILE, "its header ends with", closer);
             return Script {
-                clue: clue.or(Some(closed)),
-                body: span.map(|span| span.end),
+                clue: clue.or(Some(guile)),
+                body: Some(closer.end),
             };
         }
-        body = body.or(Some(line.end));
-        if line.start > 0 && (text[line.start..].starts_with(b"(") || words.starts_with(b"#lang "))
-        {
+        if is_first {
+            body = Some(line.end);
+        } else if content.starts_with(b"(") || words.starts_with(b"#lang ") {
             return Script { clue, body };
         }
     }
@@ -149,23 +158,33 @@ pub(super) fn script(text: &[u8]) -> Script {
     }
 }
 
+const MODE_LINE: &str = "its mode line names";
+
 /// What Emacs's `-*- … -*-` line or its variables for Geiser say.
 pub(super) fn mode_line(text: &[u8]) -> Option<Clue> {
-    const HOW: &str = "its mode line names";
+    let mut first_lines = lines(text, PREAMBLE).take(4);
+    let marked = first_lines.find_map(|line| between_marks(text, line));
+    marked.or_else(|| geiser_variable(text))
+}
+
+fn between_marks(text: &[u8], line: Span) -> Option<Clue> {
+    const MARK: &[u8] = b"-*-";
+    let mut marks = memmem::find_iter(&text[line.start..line.end], MARK);
+    let start = line.start + marks.next()? + MARK.len();
+    let end = line.start + marks.next()?;
+    let clue = program(text, Span::new(start, end), MODE_LINE)?;
+    // In capitals, `MIT` is the licence.
+    let word = clue.span?;
+    (&text[word.start..word.end] != b"MIT").then_some(clue)
+}
+
+fn geiser_variable(text: &[u8]) -> Option<Clue> {
     const VARIABLE: &[u8] = b"geiser-scheme-implementation";
-    let marked = lines(text, PREAMBLE).take(4).find_map(|line| {
-        let mut marks = memchr::memmem::find_iter(&text[line.start..line.end], b"-*-")
-            .map(|at| line.start + at);
-        program(text, Span::new(marks.next()? + 3, marks.next()?), HOW).filter(|clue| {
-            // `mit` is a licence too, and a file may be named for anything.
-            clue.span
-                .is_some_and(|span| &text[span.start..span.end] != b"MIT")
-        })
-    });
-    marked.or_else(|| {
-        let from = memchr::memmem::find(text, VARIABLE)? + VARIABLE.len();
-        let line = lines(&text[from..], 24).next()?;
-        program(text, Span::new(from, from + line.end), HOW)
-            .filter(|_| matches!(text[from..], [b':', ..] | [b' ', b'.', ..]))
-    })
+    let from = memmem::find(text, VARIABLE)? + VARIABLE.len();
+    // The value follows a colon in a file's own variables, and a dot in `.dir-locals.el`.
+    if !matches!(text[from..], [b':', ..] | [b' ', b'.', ..]) {
+        return None;
+    }
+    let value = lines(&text[from..], 24).next()?;
+    program(text, Span::new(from, from + value.end), MODE_LINE)
 }

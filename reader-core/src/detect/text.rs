@@ -72,15 +72,9 @@ impl<'t> Text<'t> {
             }
             // The chunk may end inside a character, so its last one is left for the next chunk.
             let is_continuation = |&&byte: &&u8| byte & 0xc0 == 0x80;
-            base = input.end()
-                - 1
-                - input
-                    .bytes
-                    .iter()
-                    .rev()
-                    .take(3)
-                    .take_while(is_continuation)
-                    .count();
+            let last_bytes = input.bytes.iter().rev().take(3);
+            let last_length = 1 + last_bytes.take_while(is_continuation).count();
+            base = input.end() - last_length;
             lines.forget_before(input, base);
         }
     }

@@ -1,10 +1,11 @@
 //! Reading a text in several dialects, to see which accept it and where they differ.
 
 use core::cell::OnceCell;
+use core::cmp::Reverse;
 
 use arrayvec::ArrayVec;
 
-use super::clue::System;
+use super::clue::{System, TRIAL_ORDER};
 use super::digest::{self, Digest, NOT_THE_START};
 use super::text::{Passage, PassageReader, Text};
 use crate::allocation::Allocator;
@@ -128,14 +129,13 @@ impl<'t> Trial<'t> {
             let adjusted = (self.adjust)(system.options());
             let mut syntax = adjusted.syntax.clone();
             syntax.features = syntax.features.without(Features::READING_OPTIONS);
-            syntax.is(&plain.syntax)
-                && adjusted.encoding.is_none()
-                && adjusted
-                    .limit_of(Limit::Nesting)
-                    .min(adjusted.limit_of(Limit::Digits))
-                    > 4 * digest::DEEPEST
+            let least_limit = adjusted
+                .limit_of(Limit::Nesting)
+                .min(adjusted.limit_of(Limit::Digits));
+            let has_loose_limits = least_limit > 4 * digest::DEEPEST;
+            syntax.is(&plain.syntax) && adjusted.encoding.is_none() && has_loose_limits
         };
-        crate::source::is_plain_utf8(self.start) && super::TRIAL_ORDER.iter().all(is_unchanged)
+        crate::source::is_plain_utf8(self.start) && TRIAL_ORDER.iter().all(is_unchanged)
     }
 
     fn digest(&self) -> Result<&Digest, Error> {
@@ -184,10 +184,13 @@ impl<'t> Trial<'t> {
     fn finish(reader: &mut PassageReader<'_>) -> Result<bool, Error> {
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
         loop {
-            match unless_bad(reader.read(&arena))? {
-                Some(Some(_)) => arena.reset(),
-                ended => return Ok(ended.is_some()),
+            let Some(outcome) = unless_bad(reader.read(&arena))? else {
+                return Ok(false);
             };
+            if outcome.is_none() {
+                return Ok(true);
+            }
+            arena.reset();
         }
     }
 
@@ -199,6 +202,7 @@ impl<'t> Trial<'t> {
     pub fn rival(&self, chosen: System, others: &[System]) -> Result<Option<Rival>, Error> {
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
         let mut own = self.reader(chosen)?;
+        // A reader is taken out of its slot once it has ended, or cannot be a rival.
         let mut readers = ArrayVec::<_, 12>::new();
         for &system in others {
             readers.push((system, Some(self.reader(system)?)));
@@ -208,19 +212,22 @@ impl<'t> Trial<'t> {
             let datum = unless_bad(own.read(&arena))?.flatten();
             for (system, slot) in &mut readers {
                 let Some(reader) = slot else { continue };
-                match (unless_bad(reader.read(&arena))?, datum) {
-                    (Some(Some(other)), Some(datum)) if other.try_eq(datum)? => continue,
-                    (None, _) | (Some(None), None) => {}
-                    _ => {
-                        let end = own.reader.position().min(reader.reader.position());
-                        if Trial::finish(reader)? {
-                            let differs_from = self.digest()?.form_ending_at(end);
-                            return Ok(Some(Rival {
-                                system: *system,
-                                differs_from,
-                            }));
-                        }
+                // A dialect that refuses the text is no rival.
+                let Some(other) = unless_bad(reader.read(&arena))? else {
+                    *slot = None;
+                    continue;
+                };
+                if differ([other, datum])? {
+                    let end = own.reader.position().min(reader.reader.position());
+                    if Trial::finish(reader)? {
+                        let differs_from = self.digest()?.form_ending_at(end);
+                        return Ok(Some(Rival {
+                            system: *system,
+                            differs_from,
+                        }));
                     }
+                } else if datum.is_some() {
+                    continue;
                 }
                 *slot = None;
             }
@@ -282,7 +289,8 @@ impl<'t> Trial<'t> {
 
     /// The system under which the text has the least wrong with it, and its first error there.
     pub fn nearest(&self, systems: &[System]) -> Result<(System, Option<Error>), Error> {
-        let mut best = ((usize::MAX, 0), systems[0], None);
+        let mut nearest = (systems[0], None);
+        let mut least_misfit = (usize::MAX, Reverse(usize::MAX));
         for &system in systems {
             let options = self
                 .options(system)
@@ -292,29 +300,30 @@ impl<'t> Trial<'t> {
             let has_finished = Trial::finish(&mut passage)?;
             let reader = &mut passage.reader;
             reader.abandon();
-            let swallowed = |error: &Error| match error.is_incomplete() && error.related().is_none()
-            {
-                true => (error.span().end - error.span().start) / BYTES_AN_ERROR,
-                false => 0,
-            };
             let errors = reader.errors();
-            let stopped = if has_finished { 0 } else { MOST_ERRORS };
-            let count = errors
-                .iter()
-                .map(|error| 1 + swallowed(error))
-                .sum::<usize>()
-                + stopped;
-            let score = (
-                count,
-                usize::MAX
-                    - errors
-                        .first()
-                        .map_or(reader.position(), |error| error.span().start),
-            );
-            if score < best.0 {
-                best = (score, system, errors.first().cloned());
+            let mut count: usize = errors.iter().map(weight).sum();
+            if !has_finished {
+                count += MOST_ERRORS;
+            }
+            // Of two dialects with as many errors, the one that gets further before the first is nearer.
+            let first_error = errors.first();
+            let reach = first_error.map_or(reader.position(), |error| error.span().start);
+            let misfit = (count, Reverse(reach));
+            if misfit < least_misfit {
+                least_misfit = misfit;
+                nearest = (system, first_error.cloned());
             }
         }
-        Ok((best.1, best.2))
+        Ok(nearest)
     }
+}
+
+/// How many errors one error counts as. A string or comment that is never closed hides those in the text after it.
+fn weight(error: &Error) -> usize {
+    let is_open_token = error.is_incomplete() && error.related().is_none();
+    if !is_open_token {
+        return 1;
+    }
+    let span = error.span();
+    1 + (span.end - span.start) / BYTES_AN_ERROR
 }
