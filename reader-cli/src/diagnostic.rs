@@ -1,20 +1,15 @@
 //! Errors, warnings and notes, as text or JSON.
 
 use std::io;
-use std::ops::Range;
 use std::path::Path;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::Level;
 use anstyle::{AnsiColor, Style};
-use reader_core::{
-    Confidence, Detection, Error, ErrorKind, Language, Location, Options, Reader, Span,
-};
+use reader_core::{Confidence, Detection, Error, ErrorKind, Language, Options, Reader};
 use serde_json::json;
 
+use crate::place::Place;
 use crate::terminal::{printable, styled};
-
-/// How many bytes of a line are shown on each side of a place.
-const CONTEXT: usize = 56;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Severity {
@@ -32,87 +27,6 @@ pub struct Diagnostic {
     message: String,
     place: Option<Place>,
     related: Option<Place>,
-}
-
-/// A span, with a short and printable piece of its first line.
-struct Place {
-    span: Span,
-    start: Location,
-    excerpt: String,
-    marked: Range<usize>,
-}
-
-impl Place {
-    fn of(span: Span, reader: &Reader<'_>) -> Option<Place> {
-        let start = reader.location(span.start)?;
-        let held = reader.held();
-        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
-        let before = reader.text(Span::new(
-            span.start.saturating_sub(CONTEXT).max(held.start),
-            span.start,
-        ))?;
-        let before = before.rsplit(is_break).next()?;
-        let after = reader
-            .text(Span::new(span.start, (span.start + CONTEXT).min(held.end)))?
-            .split(is_break)
-            .next()?;
-        let (marked, rest) = after.split_at(after.len().min(span.end - span.start));
-        let show = |bytes: &[u8]| {
-            printable(
-                &String::from_utf8_lossy(bytes)
-                    .replace('\t', " ")
-                    .replace('\u{feff}', ""),
-            )
-            .into_owned()
-        };
-        let cut = |is_cut: bool| if is_cut { "…" } else { "" };
-        let whole_characters = before
-            .iter()
-            .position(|byte| byte & 0xc0 != 0x80)
-            .filter(|_| before.len() == CONTEXT);
-        let mut excerpt = format!(
-            "{}{}",
-            cut(before.len() == CONTEXT),
-            show(&before[whole_characters.unwrap_or(0)..])
-        );
-        let mark_start = excerpt.len();
-        excerpt += &show(marked);
-        let marked = mark_start..excerpt.len();
-        excerpt += &show(rest);
-        if after.len() == CONTEXT {
-            excerpt.truncate(
-                excerpt
-                    .trim_end_matches(char::REPLACEMENT_CHARACTER)
-                    .len()
-                    .max(marked.end),
-            );
-        }
-        Some(Place {
-            span,
-            start,
-            excerpt: excerpt + cut(after.len() == CONTEXT),
-            marked,
-        })
-    }
-
-    fn render(&self, level: Level<'_>, has_colour: bool) -> String {
-        let snippet = Snippet::source(&self.excerpt)
-            .line_start(self.start.line)
-            .fold(false);
-        let group = Group::with_level(level)
-            .element(snippet.annotation(AnnotationKind::Primary.span(self.marked.clone())));
-        if has_colour {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        }
-        .term_width(1000)
-        .render(&[group])
-    }
-
-    fn to_json(&self) -> serde_json::Value {
-        json!({"line": self.start.line, "column": self.start.column + 1, "start": self.span.start, "end": self.span.end})
-    }
 }
 
 /// The flag that would help, which the library knows nothing of.
@@ -198,63 +112,44 @@ impl Diagnostic {
     ) -> Option<Diagnostic> {
         let own = found.dialect().title();
         let reason = found.reason();
-        let (severity, code, message, group) =
-            match (found.unsupported(), found.rival(), found.confidence()) {
-                (Some(_), _, Confidence::Unreadable) => return None,
-                (Some(name), ..) => {
-                    let message = format!(
-                        "this is {name} code ({reason}), which is not supported; read as {own}"
-                    );
-                    (
-                        Severity::Warning,
-                        "unsupported-dialect",
-                        message,
-                        format!("{name} code"),
-                    )
-                }
-                (_, Some(rival), _) => {
-                    let group = format!("datums that differ in {}, read as {own}", rival.title());
-                    (
-                        Severity::Note,
-                        "dialect",
-                        format!("{reason}; `--dialect` chooses"),
-                        group,
-                    )
-                }
-                (.., Confidence::Unreadable) => (
-                    Severity::Note,
-                    "dialect",
-                    reason.into(),
-                    format!("errors in every dialect, read as {own}"),
-                ),
-                _ => return None,
-            };
-        let place = found
-            .span()
-            .filter(|_| found.confidence() != Confidence::Unreadable);
-        let place = place.and_then(|span| {
+        let is_unreadable = found.confidence() == Confidence::Unreadable;
+        let mut remark = Diagnostic::plain(path, Severity::Note, "dialect", reason.into());
+        if let Some(name) = found.unsupported() {
+            // The first error will name the Scheme.
+            if is_unreadable {
+                return None;
+            }
+            remark.severity = Severity::Warning;
+            remark.code = "unsupported-dialect";
+            remark.message =
+                format!("this is {name} code ({reason}), which is not supported; read as {own}");
+            remark.group = Some(format!("{name} code"));
+        } else if let Some(rival) = found.rival() {
+            remark.message += "; `--dialect` chooses";
+            remark.group = Some(format!(
+                "datums that differ in {}, read as {own}",
+                rival.title()
+            ));
+        } else if is_unreadable {
+            remark.group = Some(format!("errors in every dialect, read as {own}"));
+            return Some(remark);
+        } else {
+            return None;
+        }
+        if let Some(span) = found.span() {
             let start = found
                 .location()
-                .or_else(|| Reader::new(text, options).location(span.start))?;
-            Some(Place {
-                span,
-                start,
-                excerpt: String::new(),
-                marked: 0..0,
-            })
-        });
-        Some(Diagnostic {
-            place,
-            group: Some(group),
-            ..Diagnostic::plain(path, severity, code, message)
-        })
+                .or_else(|| Reader::new(text, options).location(span.start));
+            remark.place = start.map(|start| Place::without_excerpt(span, start));
+        }
+        Some(remark)
     }
 
     /// Puts an error down to the file's being for a Scheme that is not supported, if it is.
     pub fn blaming(mut self, found: Option<&Detection>) -> Diagnostic {
-        if let Some((name, found)) = found
-            .and_then(|found| found.unsupported().zip(Some(found)))
-            .filter(|_| self.place.is_some())
+        if let Some(found) = found
+            && let Some(name) = found.unsupported()
+            && self.place.is_some()
         {
             self.message = format!(
                 "this is {name} code ({}), which is not supported: {}",
@@ -266,7 +161,11 @@ impl Diagnostic {
     }
 
     fn severity_name(&self) -> &'static str {
-        ["error", "warning", "note"][self.severity as usize]
+        match self.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
     }
 
     pub fn to_text(&self, has_colour: bool) -> String {
@@ -274,20 +173,14 @@ impl Diagnostic {
             let at = place.map_or(String::new(), |place| {
                 format!(":{}:{}", place.start.line, place.start.column + 1)
             });
-            let file = styled(
-                &format!("{}{at}:", printable(&self.file)),
-                Style::new().bold(),
+            let file = format!("{}{at}:", printable(&self.file));
+            let file = styled(&file, Style::new().bold(), has_colour);
+            let severity = styled(
+                &format!("{severity}:"),
+                colour.on_default().bold(),
                 has_colour,
             );
-            format!(
-                "{file} {} {}\n",
-                styled(
-                    &format!("{severity}:"),
-                    colour.on_default().bold(),
-                    has_colour
-                ),
-                printable(message)
-            )
+            format!("{file} {severity} {}\n", printable(message))
         };
         let (level, colour) = match self.severity {
             Severity::Error => (Level::ERROR, AnsiColor::Red),
@@ -300,10 +193,8 @@ impl Diagnostic {
             colour,
             &self.message,
         );
-        if let Some(place) = self
-            .place
-            .as_ref()
-            .filter(|place| !place.excerpt.is_empty())
+        if let Some(place) = &self.place
+            && place.has_excerpt()
         {
             text += &(place.render(level, has_colour) + "\n");
         }

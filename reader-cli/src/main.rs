@@ -14,6 +14,7 @@ mod format;
 mod neighbours;
 mod open;
 mod parts;
+mod place;
 mod report;
 mod source;
 mod status;

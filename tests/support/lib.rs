@@ -215,7 +215,7 @@ pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
 /// A dialect with some features switched, all chosen by `seed`, and limits that keep a test quick.
 pub fn varied_options(seed: [u8; 4]) -> Options {
     let dialect = Dialect::ALL[usize::from(seed[0]) % Dialect::ALL.len()];
-    let manners = [
+    let features = [
         Feature::Locations,
         Feature::KeepComments,
         Feature::Recover,
@@ -225,7 +225,7 @@ pub fn varied_options(seed: [u8; 4]) -> Options {
     let mut options = options(dialect)
         .limit(Limit::Fill, 2000)
         .limit(Limit::Exponent, 1000);
-    for (bit, feature) in manners.into_iter().enumerate() {
+    for (bit, feature) in features.into_iter().enumerate() {
         options = options.feature(feature, seed[1] >> bit & 1 == 1);
     }
     for feature in seed[2..]

@@ -186,10 +186,10 @@ impl std::io::Write for Bounded {
 /// every datum that comes out must be sound. Gives how many did.
 pub fn run(script: &[u8], mut text: &[u8]) -> usize {
     let world = Rc::new(World::default());
-    let manner = script.first().copied().unwrap_or(0);
+    let flags = script.first().copied().unwrap_or(0);
     let options = options()
-        .feature(Feature::Recover, manner & 32 != 0)
-        .feature(Feature::Locations, manner & 64 != 0);
+        .feature(Feature::Recover, flags & 32 != 0)
+        .feature(Feature::Locations, flags & 64 != 0);
     let mut reader = Reader::incremental(&options.feature(Feature::SyntaxRestrictions, false));
     let mut count = 0;
     reader.set_context(world.clone());

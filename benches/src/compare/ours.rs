@@ -1,4 +1,4 @@
-//! Measuring this reader on a workload, in each of its manners.
+//! Measuring this reader on a workload, in each of its variants.
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -55,7 +55,7 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         Some(output.stdout.len())
     };
 
-    // The manners take turns, so that a noisy spell on the machine falls on all of them alike.
+    // The variants take turns, so that a noisy spell on the machine falls on all of them alike.
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
         let mut round = vec![
@@ -111,7 +111,7 @@ pub fn measure(name: &str, text: &str, file: &Path) -> Figures {
         variants
             .iter()
             .zip(10..)
-            .map(|((manner, _), index)| (format!("time, {manner}"), ratio(index, 0))),
+            .map(|((variant, _), index)| (format!("time, {variant}"), ratio(index, 0))),
     );
     if let Some(written) = run("dump", "1", Stdio::piped()) {
         rows.push(("time, `check --jobs 1`".to_owned(), ratio(4, 0)));

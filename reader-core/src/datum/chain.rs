@@ -86,19 +86,20 @@ impl<'a> Splicer<'a> {
             return Ok(list);
         }
         self.joined.clear();
-        let mut link = list;
+        let mut segment = list;
         loop {
-            link.slots()
+            segment
+                .slots()
                 .iter()
                 .try_for_each(|slot| self.joined.try_push(slot.get()))?;
-            let Some(next) = unshared_tail(link) else {
+            let Some(next) = unshared_tail(segment) else {
                 break;
             };
             self.joined.pop();
-            link = next;
+            segment = next;
         }
         Ok(heap
-            .object(heap.words(link.class(), &self.joined)?)
+            .object(heap.words(segment.class(), &self.joined)?)
             .unwrap_or(list))
     }
 }

@@ -130,14 +130,14 @@ impl<'a> Datum<'a> {
 
     /// Whether this is shared, or is a list with a shared tail.
     pub(crate) fn has_shared_spine(self) -> bool {
-        let tail = |link: &Datum<'a>| {
-            if let Value::List(list) = link.value() {
+        let tail = |segment: &Datum<'a>| {
+            if let Value::List(list) = segment.value() {
                 list.tail()
             } else {
                 None
             }
         };
-        core::iter::successors(Some(self), tail).any(|link| link.shared_index().is_some())
+        core::iter::successors(Some(self), tail).any(|segment| segment.shared_index().is_some())
     }
 
     /// The elements, if this is a proper list, following any shared tails.

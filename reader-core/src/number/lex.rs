@@ -26,9 +26,9 @@ pub(super) struct Part<'t> {
     pub whole: Digits<'t>,
     pub fraction: &'t [u8],
     pub denominator: Option<Digits<'t>>,
-    /// Saturates far beyond any length of text.
+    /// The power of the radix that scales it. It saturates far beyond any length of text.
     pub exponent: i64,
-    /// Likewise a power of two.
+    /// The power of two that scales it, after a `p`. It saturates too.
     pub binary_exponent: i64,
     /// A NaN whose payload does not fit a double.
     pub is_overfull: bool,
@@ -54,6 +54,7 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
         whole: Digits { text, hashes: 0 },
         ..Part::default()
     };
+    // `+i` and `-i` have no digits.
     let unit = |rest: &[u8]| match rest {
         [sign @ (b'+' | b'-'), b'i' | b'I'] if !'i'.is_digit(radix) => Some(Part {
             negative: *sign == b'-',
@@ -75,19 +76,25 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
         [b'i' | b'I'] if matches!(text[0], b'+' | b'-') => Form::Rectangular(integer(b"0"), first),
         [b'@', rest @ ..] => {
             lexer.rest = rest;
-            Form::Polar(first, lexer.part().filter(|_| lexer.rest.is_empty())?)
+            let angle = lexer.part()?;
+            if !lexer.rest.is_empty() {
+                return None;
+            }
+            Form::Polar(first, angle)
         }
         [b'+' | b'-', ..] => match unit(lexer.rest) {
             Some(imaginary) => Form::Rectangular(first, imaginary),
-            None => Form::Rectangular(
-                first,
-                lexer
-                    .part()
-                    .filter(|_| lexer.rest.eq_ignore_ascii_case(b"i"))?,
-            ),
+            None => {
+                let imaginary = lexer.part()?;
+                if !lexer.rest.eq_ignore_ascii_case(b"i") {
+                    return None;
+                }
+                Form::Rectangular(first, imaginary)
+            }
         },
         _ => return None,
     };
+    // An extflonum is no part of a complex number.
     match form {
         Form::Rectangular(a, b) | Form::Polar(a, b)
             if [a.precision, b.precision].contains(&Precision::Extended) =>
@@ -111,10 +118,9 @@ impl<'t> Lexer<'t, '_> {
     }
 
     fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'t [u8] {
-        let taken;
-        (taken, self.rest) = self
-            .rest
-            .split_at(self.rest.iter().take_while(|&&byte| wanted(byte)).count());
+        let length = self.rest.iter().take_while(|&&byte| wanted(byte)).count();
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
         taken
     }
 
@@ -156,7 +162,7 @@ impl<'t> Lexer<'t, '_> {
         };
         let has_payloads = sign.is_some() && self.rules.nan == Nan::Payload;
         let is_signalling = has_payloads && self.eat(b"snan.");
-        if is_signalling || has_payloads && self.eat(b"nan.") {
+        if is_signalling || (has_payloads && self.eat(b"nan.")) {
             let payload = self
                 .unsigned(self.radix)
                 .filter(|&payload| payload > 0 || !is_signalling)?;
@@ -194,7 +200,10 @@ impl<'t> Lexer<'t, '_> {
         if self.eat(b"/") {
             let denominator = self.digits();
             part.looks_inexact |= denominator.hashes > 0;
-            part.denominator = Some(Some(denominator).filter(|d| !d.text.is_empty())?);
+            if denominator.text.is_empty() {
+                return None;
+            }
+            part.denominator = Some(denominator);
         } else if (self.radix == 10 || self.rules.radix_points) && self.eat(b".") {
             part.looks_inexact = true;
             if part.whole.hashes == 0 {
@@ -244,7 +253,7 @@ impl<'t> Lexer<'t, '_> {
             .map(|size| if negative { -size } else { size })
     }
 
-    /// It saturates.
+    /// Reads digits in `radix`. A value beyond 2^56 stays at that.
     fn unsigned(&mut self, radix: u32) -> Option<i64> {
         let digits = self.take_while(|byte| char::from(byte).is_digit(radix));
         let digits = digits

@@ -112,33 +112,38 @@ impl NumberReader<'_> {
                 return self.extflonum(prefix, text).map(Some);
             }
             Form::Real(part) => converter.convert(&part)?.map(|real| (real, Real::zero())),
-            Form::Rectangular(real, imaginary) => converter
-                .convert(&real)?
-                .zip(converter.convert(&imaginary)?)
-                .map(|(real, imaginary)| {
-                    let vanishes = self.rules.drops_inexact_zero && imaginary.to_f64() == 0.0;
-                    let real = if vanishes && !imaginary.is_exact() {
-                        real.inexact(false)
-                    } else {
-                        real
-                    };
-                    (real, if vanishes { Real::zero() } else { imaginary })
-                }),
+            Form::Rectangular(real, imaginary) => {
+                let real = converter.convert(&real)?;
+                let imaginary = converter.convert(&imaginary)?;
+                real.zip(imaginary)
+                    .map(|(real, imaginary)| self.rectangular(real, imaginary))
+            }
             Form::Polar(magnitude, angle) => {
-                match converter
-                    .convert(&magnitude)?
-                    .zip(converter.convert(&angle)?)
-                {
+                let magnitude = converter.convert(&magnitude)?;
+                let angle = converter.convert(&angle)?;
+                match magnitude.zip(angle) {
                     Some((magnitude, angle)) => Some(self.polar(magnitude, angle, prefix, text)?),
                     None => None,
                 }
             }
         };
+        // A part has no value only if its denominator is zero.
         match value {
             Some((real, imaginary)) => self.complex(real, imaginary).map(Some),
             None if self.rules.zero_denominator_is_symbol => Ok(None),
             None => Err(bad_number(text, "division by zero")),
         }
+    }
+
+    /// Drops an imaginary part of 0.0, in a dialect that does so. The real part is then inexact.
+    fn rectangular(&self, real: Real, imaginary: Real) -> (Real, Real) {
+        if !self.rules.drops_inexact_zero || imaginary.to_f64() != 0.0 {
+            return (real, imaginary);
+        }
+        if imaginary.is_exact() {
+            return (real, Real::zero());
+        }
+        (real.inexact(false), Real::zero())
     }
 
     fn extflonum(&self, prefix: Prefix, text: &[u8]) -> Result<Word, Error> {
@@ -151,16 +156,13 @@ impl NumberReader<'_> {
             Some(16) => b"#x",
             _ => b"",
         };
-        self.build
-            .store
-            .heap
-            .filled_bytes(Class::EXTFLONUM, radix.len() + text.len(), |bytes| {
-                bytes
-                    .iter_mut()
-                    .zip(radix.iter().chain(text))
-                    .for_each(|(place, &byte)| *place = byte);
-                Ok(())
-            })
+        let heap = &self.build.store.heap;
+        heap.filled_bytes(Class::EXTFLONUM, radix.len() + text.len(), |bytes| {
+            let (head, tail) = bytes.split_at_mut(radix.len());
+            head.copy_from_slice(radix);
+            tail.copy_from_slice(text);
+            Ok(())
+        })
     }
 
     fn polar(

@@ -2,8 +2,10 @@
 
 use crate::datum::Word;
 
-const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+/// Multiplying a byte by this repeats it in each byte of a word.
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
+/// The powers of ten that fit a word.
 const POWERS: [u64; 20] = {
     let mut powers = [1; 20];
     let mut index = 1;
@@ -24,8 +26,8 @@ const RECIPROCALS: [(u64, i32); 28] = {
     while k < 28 {
         let shift = 63 + (128 - five.leading_zeros());
         table[k] = (((1 << shift) / five) as u64, (shift as usize + k) as i32);
-        k = k + 1;
-        five = five * 5;
+        k += 1;
+        five *= 5;
     }
     table
 };
@@ -33,26 +35,42 @@ const RECIPROCALS: [(u64, i32); 28] = {
 /// Eight bytes from `at`, with each digit turned into its value.
 #[inline(always)]
 fn load(text: &[u8; 48], at: usize) -> u64 {
-    text[at & 31..]
-        .first_chunk()
-        .map_or(0, |bytes| u64::from_le_bytes(*bytes))
-        ^ (LOW_BITS * 0x30)
+    // No offset exceeds 31, and the mask lets the compiler see that.
+    let bytes = text[at & 31..].first_chunk().unwrap_or(&[0; 8]);
+    u64::from_le_bytes(*bytes) ^ (EACH_BYTE * b'0' as u64)
 }
 
 /// How many leading bytes of a loaded word are digits.
 #[inline(always)]
 fn digit_count(word: u64) -> usize {
-    ((word.wrapping_add(LOW_BITS * 0x76) | word) & LOW_BITS << 7).trailing_zeros() as usize / 8
+    // Adding 0x76 sets the high bit of each byte from 10 up. A byte from 0x80 up has it set already.
+    let above_nine = word.wrapping_add(EACH_BYTE * 0x76) | word;
+    (above_nine & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8
 }
 
 /// The value of the first `count` digits of a loaded word, from 0 to 8 of them.
+///
+/// Each multiplication joins neighbouring groups of digits:
+///
+/// ```text
+/// digits  0 0 0 1 2 3 4 5
+/// pairs    00  01  23  45
+/// quads     0001    2345
+/// ```
 #[inline(always)]
 fn value(word: u64, count: usize) -> u64 {
+    // The shift drops the other bytes and pads with zeros. It is made in two halves because it may be by 64.
     let half = 32 - 4 * count as u32;
     let digits = word << half << half;
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let quads = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    quads.wrapping_mul(10_000 << 32 | 1) >> 32
+    let pairs = (digits.wrapping_mul((10 << 8) | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs.wrapping_mul((100 << 16) | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    quads.wrapping_mul((10_000 << 32) | 1) >> 32
+}
+
+#[inline(always)]
+fn flonum(magnitude: f64, negative: bool) -> Word {
+    let sign_bit = u64::from(negative) << 63;
+    Word::small_flonum(f64::from_bits(magnitude.to_bits() | sign_bit))
 }
 
 /// The value and the count of up to 8 digits from `at`.
@@ -75,19 +93,20 @@ fn short(text: &[u8; 48], length: usize) -> Option<Word> {
         let magnitude = value(word, whole) as i64;
         return (whole > 0).then_some(Word::fixnum(if negative { -magnitude } else { magnitude }));
     }
-    let before = !(!0u64 << (4 * whole) << (4 * whole));
-    let joined = word & before | word >> 8 & !before;
+    // The digits after the point move down over it:  1 2 . 5 0  =>  1 2 5 0
+    let before_point = !(!0u64 << (4 * whole) << (4 * whole));
+    let joined = (word & before_point) | ((word >> 8) & !before_point);
     let count = body.wrapping_sub(1);
     if (count == 0) | (digit_count(joined) < count) | (text[start + whole] != b'.') {
         return None;
     }
-    let quotient = value(joined, count) as i64 as f64 / DIVISORS[count.wrapping_sub(whole) & 7];
-    Some(Word::small_flonum(f64::from_bits(
-        quotient.to_bits() | u64::from(negative) << 63,
-    )))
+    // Both operands are exact as doubles, so the quotient is correctly rounded.
+    let places = count.wrapping_sub(whole) & 7;
+    let quotient = value(joined, count) as i64 as f64 / DIVISORS[places];
+    Some(flonum(quotient, negative))
 }
 
-/// NumberCache numbers of up to 8 bytes, by their spelling. Data files repeat a few.
+/// The latest numbers of up to 8 bytes, by their spelling. Data files repeat a few.
 pub(crate) struct NumberCache([(u64, Word); 64]);
 
 /// What the cache holds for a spelling that is no short number.
@@ -105,9 +124,11 @@ impl NumberCache {
             let negative = text[0] == b'-';
             return long(text, negative.into(), length, negative);
         }
-        let spelling = u64::from_le_bytes(*text.first_chunk()?)
-            & u64::MAX.wrapping_shr(64 - 8 * length as u32);
-        let entry = &mut self.0[(spelling.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize];
+        let token_bytes = u64::MAX.wrapping_shr(64 - 8 * length as u32);
+        let spelling = u64::from_le_bytes(*text.first_chunk()?) & token_bytes;
+        // Fibonacci hashing, of which the top six bits pick an entry.
+        let index = spelling.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58;
+        let entry = &mut self.0[index as usize];
         if entry.0 != spelling {
             *entry = (spelling, short(text, length).unwrap_or(NOT_SHORT));
         }
@@ -141,19 +162,17 @@ fn long(text: &[u8; 48], start: usize, length: usize, negative: bool) -> Option<
         return None;
     }
     let count = length - start - 1;
-    if count > 19
-        && text[start..length]
+    let significant = || {
+        text[start..length]
             .iter()
             .skip_while(|&&byte| matches!(byte, b'0' | b'.'))
             .count()
-            > 19
-    {
+    };
+    if count > 19 && significant() > 19 {
         return None;
     }
     let magnitude = divide(total, length - point - 1)?;
-    Some(Word::small_flonum(f64::from_bits(
-        magnitude.to_bits() | u64::from(negative) << 63,
-    )))
+    Some(flonum(magnitude, negative))
 }
 
 /// `digits / 10^places`, correctly rounded; `None` when it is too near a tie to tell.
@@ -166,14 +185,19 @@ fn divide(digits: u64, places: usize) -> Option<f64> {
     let shift = digits.leading_zeros();
     // The true product is at least `high` and less than `high + 2`, and has 63 or 64 bits.
     let high = ((u128::from(digits << shift) * u128::from(reciprocal)) >> 64) as u64;
+    // A double keeps 53 of those bits. The spare ones decide the rounding.
     let spare = 10 + (high >> 63);
     let rest = high & ((1 << spare) - 1);
-    if rest.wrapping_sub((1 << (spare - 1)) - 1) <= 1 {
+    let half = 1 << (spare - 1);
+    let is_near_tie = rest.wrapping_sub(half - 1) <= 1;
+    if is_near_tie {
         return None;
     }
     let rounded = (high >> spare) + (rest >> (spare - 1));
     let exponent = 64 + spare as i32 - scale - shift as i32 + 52;
-    Some(f64::from_bits((((exponent + 1022) as u64) << 52) + rounded))
+    // The bias is 1023, of which the leading bit of `rounded` adds the last one.
+    let exponent_bits = ((exponent + 1022) as u64) << 52;
+    Some(f64::from_bits(exponent_bits + rounded))
 }
 
 #[cfg(test)]

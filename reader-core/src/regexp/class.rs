@@ -8,35 +8,59 @@ const POSIX_CLASSES: &str =
     "alpha upper lower digit xdigit alnum word blank space graph print cntrl ascii";
 
 impl Checker<'_> {
+    /// Checks what follows a backslash outside square brackets.
     pub(super) fn escape(&mut self) -> Checked<Width> {
-        if let Some(number) = self.perl.then(|| self.number()).flatten() {
-            self.highest_reference = self.highest_reference.max(number);
-            let index = number.checked_sub(1);
-            let known = index.and_then(|index| self.captures.get(index).copied().flatten());
-            let leans_on = index.filter(|_| known.is_none());
-            return Ok(Width {
-                nonempty: known.unwrap_or(true),
-                unbounded: true,
-                leans_on,
-            });
+        if !self.perl {
+            self.next();
+            return Ok(ONE);
         }
-        match self.next().filter(|_| self.perl) {
+        if let Some(number) = self.number() {
+            return Ok(self.backreference(number));
+        }
+        match self.next() {
             Some('b' | 'B') => Ok(Width::default()),
-            Some('p' | 'P') => {
-                let opened = self.eat("{");
-                self.eat("^");
-                let known = opened && PROPERTIES.split(' ').any(|name| self.eat_all([name, "}"]));
-                if known {
-                    Ok(ONE)
-                } else {
-                    Err("`\\p` must be followed by a Unicode property in braces")
-                }
-            }
+            Some('p' | 'P') => self.property(),
             Some(c) if c.is_ascii_alphabetic() && !"dDwWsS".contains(c) => {
                 Err("illegal alphabetic escape")
             }
             _ => Ok(ONE),
         }
+    }
+
+    /// Groups are numbered from 1. One that has not closed yet is taken to be nonempty, and checked at the end.
+    fn backreference(&mut self, number: usize) -> Width {
+        self.highest_reference = self.highest_reference.max(number);
+        let mut width = Width {
+            unbounded: true,
+            ..ONE
+        };
+        if let Some(index) = number.checked_sub(1) {
+            match self.captures.get(index) {
+                Some(&Some(nonempty)) => width.nonempty = nonempty,
+                _ => width.depends_on = Some(index),
+            }
+        }
+        width
+    }
+
+    fn property(&mut self) -> Checked<Width> {
+        const BAD: &str = "`\\p` must be followed by a Unicode property in braces";
+        if !self.eat("{") {
+            return Err(BAD);
+        }
+        self.eat("^");
+        let is_known = PROPERTIES.split(' ').any(|name| self.eat_all([name, "}"]));
+        if is_known { Ok(ONE) } else { Err(BAD) }
+    }
+
+    /// Consumes a class such as `[:alpha:]`, if one comes next.
+    fn eat_posix_class(&mut self) -> bool {
+        if !self.perl || !self.rest.starts_with(b"[:") {
+            return false;
+        }
+        POSIX_CLASSES
+            .split(' ')
+            .any(|name| self.eat_all(["[:", name, ":]"]))
     }
 
     /// One member of a bracketed range: a character, or `None` for a class.
@@ -52,27 +76,27 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks what follows a `[`, up to its `]`.
     pub(super) fn range(&mut self) -> Checked {
         self.eat("^");
         // A leading `-` or `]` stands for itself.
-        let _ = self.eat("-") || self.eat("]");
+        if !self.eat("-") {
+            self.eat("]");
+        }
+        // The latest member, if it is a character that can start a range.
         let mut low = None;
         while !(self.eat("]") || self.eat("-]")) {
             if self.eat("-") {
                 let misplaced = "misplaced `-` in square brackets";
-                let low = low
-                    .take()
-                    .filter(|_| !self.rest.starts_with(b"-"))
-                    .ok_or(misplaced)?;
-                if self.member()?.ok_or(misplaced)? < low {
+                if self.rest.starts_with(b"-") {
+                    return Err(misplaced);
+                }
+                let first = low.take().ok_or(misplaced)?;
+                let last = self.member()?.ok_or(misplaced)?;
+                if last < first {
                     return Err("a range in square brackets runs backwards");
                 }
-            } else if self.perl
-                && self.rest.starts_with(b"[:")
-                && POSIX_CLASSES
-                    .split(' ')
-                    .any(|name| self.eat_all(["[:", name, ":]"]))
-            {
+            } else if self.eat_posix_class() {
                 low = None;
             } else {
                 low = self.member()?;

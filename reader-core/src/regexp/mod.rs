@@ -11,16 +11,35 @@ const EMPTY_OPERAND: &str = "the operand of `*`, `+` or `{…}` could be empty";
 /// What a piece of pattern can match.
 #[derive(Clone, Copy, Default)]
 struct Width {
+    /// Every match has at least one character.
     nonempty: bool,
+    /// There is no bound on the length of a match.
     unbounded: bool,
-    /// It is nonempty only if this later group is.
-    leans_on: Option<usize>,
+    /// The piece is nonempty only if the group with this index, which has not closed yet, is.
+    depends_on: Option<usize>,
 }
 
+impl Width {
+    /// The width of this piece followed by `next`.
+    fn followed_by(self, next: Width) -> Width {
+        let is_sure = |width: Width| width.nonempty && width.depends_on.is_none();
+        let mut depends_on = self.depends_on.or(next.depends_on);
+        if is_sure(self) || is_sure(next) {
+            depends_on = None;
+        }
+        Width {
+            nonempty: self.nonempty || next.nonempty,
+            unbounded: self.unbounded || next.unbounded,
+            depends_on,
+        }
+    }
+}
+
+/// The width of one character.
 const ONE: Width = Width {
     nonempty: true,
     unbounded: false,
-    leans_on: None,
+    depends_on: None,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,8 +55,10 @@ struct Group {
     kind: GroupKind,
     /// Whether it is the test of the conditional around it.
     is_test: bool,
+    /// The width of the alternatives before the latest `|`.
     finished: Option<Width>,
     alternatives: usize,
+    /// The width so far of the alternative that is being checked.
     current: Width,
 }
 
@@ -58,18 +79,20 @@ impl Group {
         Width {
             nonempty: a.nonempty && b.nonempty,
             unbounded: a.unbounded || b.unbounded,
-            leans_on: a.leans_on.or(b.leans_on),
+            depends_on: a.depends_on.or(b.depends_on),
         }
     }
 }
 
 struct Checker<'a> {
     rest: &'a [u8],
+    /// The pattern is a `#px` one, which has more escapes and counted repetition.
     perl: bool,
     is_bytes: bool,
     /// For each group opened so far, whether it is nonempty, once it has closed.
     captures: SmallBuffer<'a, Option<bool>, 64>,
     highest_reference: usize,
+    /// The groups that a repeated backreference depends on.
     must_be_nonempty: SmallBuffer<'a, usize, 8>,
     allocator: &'a Metered,
 }
@@ -95,7 +118,7 @@ pub(crate) fn check(
 ) -> Result<Checked, AllocFailure> {
     let captures = SmallBuffer::new(allocator);
     let must_be_nonempty = SmallBuffer::new(allocator);
-    match (Checker {
+    let checker = Checker {
         rest: pattern,
         perl,
         is_bytes,
@@ -103,9 +126,8 @@ pub(crate) fn check(
         highest_reference: 0,
         must_be_nonempty,
         allocator,
-    })
-    .run()
-    {
+    };
+    match checker.run() {
         Err(NO_MEMORY) => Err(AllocFailure::System),
         Err(OVER_LIMIT) => Err(AllocFailure::Limit),
         checked => Ok(checked),
@@ -114,37 +136,39 @@ pub(crate) fn check(
 
 impl Checker<'_> {
     fn next(&mut self) -> Option<char> {
-        let (c, length) = match crate::source::decode_utf8(self.rest).filter(|_| !self.is_bytes) {
-            Some(decoded) => decoded,
-            None => (char::from(*self.rest.first()?), 1),
+        let (c, length) = match crate::source::decode_utf8(self.rest) {
+            Some(decoded) if !self.is_bytes => decoded,
+            _ => (char::from(*self.rest.first()?), 1),
         };
         self.rest = &self.rest[length..];
         Some(c)
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        self.rest
-            .strip_prefix(text.as_bytes())
-            .map(|rest| self.rest = rest)
-            .is_some()
+        self.eat_all([text])
     }
 
+    /// Consumes the texts in turn if all of them come next, and otherwise nothing.
     fn eat_all<const N: usize>(&mut self, texts: [&str; N]) -> bool {
-        let after = texts
-            .iter()
-            .try_fold(self.rest, |rest, text| rest.strip_prefix(text.as_bytes()));
-        after.map(|rest| self.rest = rest).is_some()
+        let mut rest = self.rest;
+        for text in texts {
+            let Some(after) = rest.strip_prefix(text.as_bytes()) else {
+                return false;
+            };
+            rest = after;
+        }
+        self.rest = rest;
+        true
     }
 
     fn number(&mut self) -> Option<usize> {
-        let (digits, rest) = self
-            .rest
-            .split_at(self.rest.iter().take_while(|b| b.is_ascii_digit()).count());
-        self.rest = rest;
-        digits
-            .iter()
-            .map(|d| usize::from(d - b'0'))
-            .reduce(|n, d| n.saturating_mul(10).saturating_add(d))
+        let mut number = None::<usize>;
+        while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
+            let tens = number.unwrap_or(0).saturating_mul(10);
+            number = Some(tens.saturating_add(usize::from(digit - b'0')));
+            self.rest = rest;
+        }
+        number
     }
 
     fn run(mut self) -> Checked {
@@ -154,21 +178,19 @@ impl Checker<'_> {
             let atom = match c {
                 '(' => {
                     let kind = self.group_kind()?;
-                    outer
-                        .try_push(core::mem::replace(&mut group, Group::new(kind, false)))
-                        .map_err(reason_for)?;
+                    outer.try_push(group).map_err(reason_for)?;
+                    group = Group::new(kind, false);
                     if kind == GroupKind::Conditional
                         && let Some(test) = self.condition()?
                     {
-                        outer
-                            .try_push(core::mem::replace(&mut group, Group::new(test, true)))
-                            .map_err(reason_for)?;
+                        outer.try_push(group).map_err(reason_for)?;
+                        group = Group::new(test, true);
                     }
                     continue;
                 }
                 ')' => {
-                    let closed =
-                        core::mem::replace(&mut group, outer.pop().ok_or("unmatched `)`")?);
+                    let closed = group;
+                    group = outer.pop().ok_or("unmatched `)`")?;
                     let width = self.close(&closed)?;
                     if closed.is_test {
                         continue;
@@ -187,37 +209,30 @@ impl Checker<'_> {
                 '{' if self.perl => return Err("`{` follows nothing, or another repetition"),
                 ']' | '}' if self.perl => return Err("unmatched `]` or `}`"),
                 '^' | '$' => Width::default(),
-                '[' => self.range().map(|()| ONE)?,
+                '[' => {
+                    self.range()?;
+                    ONE
+                }
                 '\\' => self.escape()?,
                 _ => ONE,
             };
             let piece = self.repetition(atom)?;
-            let so_far = group.current;
-            let is_sure = |width: Width| width.nonempty && width.leans_on.is_none();
-            group.current = Width {
-                nonempty: so_far.nonempty || piece.nonempty,
-                unbounded: so_far.unbounded || piece.unbounded,
-                leans_on: so_far
-                    .leans_on
-                    .or(piece.leans_on)
-                    .filter(|_| !is_sure(so_far) && !is_sure(piece)),
-            };
+            group.current = group.current.followed_by(piece);
         }
         if !outer.is_empty() {
-            Err("missing `)`")
-        } else if self.highest_reference > self.captures.len() {
-            Err("a backreference is to a group that does not exist")
-        } else if self
-            .must_be_nonempty
-            .iter()
-            .any(|&group| self.captures[group] == Some(false))
-        {
-            Err(EMPTY_OPERAND)
-        } else {
-            Ok(())
+            return Err("missing `)`");
         }
+        if self.highest_reference > self.captures.len() {
+            return Err("a backreference is to a group that does not exist");
+        }
+        let may_be_empty = |&group: &usize| self.captures[group] == Some(false);
+        if self.must_be_nonempty.iter().any(may_be_empty) {
+            return Err(EMPTY_OPERAND);
+        }
+        Ok(())
     }
 
+    /// Consumes the mark of a look-around, if one comes next.
     fn look(&mut self) -> Option<GroupKind> {
         if self.eat("=") || self.eat("!") {
             Some(GroupKind::Lookahead)
@@ -237,10 +252,8 @@ impl Checker<'_> {
         } else if self.eat(">") {
             return Ok(GroupKind::Plain);
         }
-        while ["i", "s", "m", "-i", "-s", "-m"]
-            .iter()
-            .any(|mode| self.eat(mode))
-        {}
+        const MODES: [&str; 6] = ["i", "s", "m", "-i", "-s", "-m"];
+        while MODES.iter().any(|mode| self.eat(mode)) {}
         if self.eat(":") {
             Ok(GroupKind::Plain)
         } else {
@@ -254,7 +267,8 @@ impl Checker<'_> {
         if self.eat("?") {
             return self.look().map(Some).ok_or(BAD);
         }
-        self.highest_reference = self.highest_reference.max(self.number().ok_or(BAD)?);
+        let number = self.number().ok_or(BAD)?;
+        self.highest_reference = self.highest_reference.max(number);
         if self.eat(")") { Ok(None) } else { Err(BAD) }
     }
 
@@ -309,13 +323,13 @@ impl Checker<'_> {
         if !atom.nonempty {
             return Err(EMPTY_OPERAND);
         }
-        atom.leans_on
-            .map_or(Ok(()), |group| self.must_be_nonempty.try_push(group))
-            .map_err(reason_for)?;
+        if let Some(group) = atom.depends_on {
+            self.must_be_nonempty.try_push(group).map_err(reason_for)?;
+        }
         Ok(Width {
             nonempty: least > 0,
             unbounded: atom.unbounded || most.is_none(),
-            leans_on: None,
+            depends_on: None,
         })
     }
 }

@@ -17,7 +17,7 @@ pub(crate) enum RoughToken {
     Macro,
 }
 
-/// The pieces of a text, without its comments. A piece that the end cuts short is the last.
+/// The tokens of a text, without its comments. A token that the end cuts short is the last.
 #[derive(Clone)]
 pub(crate) struct RoughLexer<'t> {
     pub text: &'t [u8],
@@ -26,19 +26,27 @@ pub(crate) struct RoughLexer<'t> {
 }
 
 impl RoughLexer<'_> {
+    /// The character at `at`, and the offset after it.
     fn char_at(&self, at: usize) -> Option<(char, usize)> {
         let rest = self.text.get(at..).filter(|rest| !rest.is_empty())?;
-        Some(
-            decode_utf8(rest).map_or((char::REPLACEMENT_CHARACTER, at + 1), |(c, length)| {
-                (c, at + length)
-            }),
-        )
+        let (c, length) = decode_utf8(rest).unwrap_or((char::REPLACEMENT_CHARACTER, 1));
+        Some((c, at + length))
+    }
+
+    fn past_char(&self, at: usize) -> usize {
+        self.char_at(at).map_or(at, |(_, end)| end)
+    }
+
+    fn past_bars(&self, at: usize) -> usize {
+        let has_escapes = self.mode.grammar.symbols.bar_escapes.is_some();
+        self.past(at, b'|', has_escapes)
     }
 
     /// The offset after the next `closer` from `at`.
     fn past(&self, mut at: usize, closer: u8, has_escapes: bool) -> usize {
         while let Some(&byte) = self.text.get(at) {
-            at += 1 + usize::from(has_escapes && byte == b'\\');
+            let is_escape = has_escapes && byte == b'\\';
+            at += if is_escape { 2 } else { 1 };
             if byte == closer {
                 break;
             }
@@ -49,11 +57,17 @@ impl RoughLexer<'_> {
     fn past_block_comment(&self, mut at: usize) -> usize {
         let mut depth = 1usize;
         while depth > 0 && at < self.text.len() {
-            (depth, at) = match self.text[at..] {
-                [b'|', b'#', ..] => (depth - 1, at + 2),
-                [b'#', b'|', ..] => (depth + 1, at + 2),
-                _ => (depth, at + 1),
-            };
+            match self.text[at..] {
+                [b'|', b'#', ..] => {
+                    depth -= 1;
+                    at += 2;
+                }
+                [b'#', b'|', ..] => {
+                    depth += 1;
+                    at += 2;
+                }
+                _ => at += 1,
+            }
         }
         at
     }
@@ -72,14 +86,12 @@ impl RoughLexer<'_> {
     }
 
     fn past_atom(&self, mut at: usize) -> usize {
-        let has_escapes = self.mode.grammar.symbols.bar_escapes.is_some();
         while let Some((c, end)) = self.char_at(at) {
+            let starts_char = c == '\\' && self.text[..at].ends_with(b"#");
             at = match self.mode.inner_role(c) {
-                _ if c == '\\' && at > 0 && self.text[at - 1] == b'#' => {
-                    self.char_at(end).map_or(end, |next| next.1)
-                }
-                Some(Role::Backslash) => self.char_at(end).map_or(end, |next| next.1),
-                Some(Role::Bar) => self.past(end, b'|', has_escapes),
+                _ if starts_char => self.past_char(end),
+                Some(Role::Backslash) => self.past_char(end),
+                Some(Role::Bar) => self.past_bars(end),
                 Some(_) => end,
                 None => break,
             };
@@ -95,8 +107,7 @@ impl Iterator for RoughLexer<'_> {
         loop {
             let start = self.at;
             let (c, end) = self.char_at(self.at)?;
-            let piece;
-            (piece, self.at) = match (self.mode.role(c), &self.text[end..]) {
+            let (token, after) = match (self.mode.role(c), &self.text[end..]) {
                 (Role::Space, _) => (None, end),
                 (Role::Semicolon, rest) => (
                     None,
@@ -114,15 +125,13 @@ impl Iterator for RoughLexer<'_> {
                 (Role::Quote | Role::Quasiquote | Role::Unquote, _) => {
                     (Some(RoughToken::Atom), end)
                 }
-                (Role::Bar, _) => (
-                    Some(RoughToken::Atom),
-                    self.past(end, b'|', self.mode.grammar.symbols.bar_escapes.is_some()),
-                ),
+                (Role::Bar, _) => (Some(RoughToken::Atom), self.past_bars(end)),
                 (Role::Backslash, _) => (Some(RoughToken::Atom), self.past_atom(start)),
                 _ => (Some(RoughToken::Atom), self.past_atom(end)),
             };
-            if let Some(piece) = piece {
-                return Some((piece, Span::new(start, self.at)));
+            self.at = after;
+            if let Some(token) = token {
+                return Some((token, Span::new(start, after)));
             }
         }
     }

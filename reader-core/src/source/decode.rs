@@ -21,12 +21,14 @@ pub(crate) struct Decoder {
     obeys_coding_comment: bool,
     /// The first bytes, while they do not yet show the encoding.
     held: PlainBuffer<u8>,
+    /// The encoding, once it is known.
     chosen: Option<Encoding>,
     state: Option<encoding_rs::Decoder>,
     /// The bytes so far of a character that may be overridden.
     code: u32,
     /// Why the input is not text at all. Nothing of it is decoded.
     pub refusal: Option<Error>,
+    /// It stays set after the refusal has been taken to be reported.
     is_refused: bool,
 }
 
@@ -36,18 +38,14 @@ impl Decoder {
         obeys_coding_comment: bool,
         allocator: Allocator,
     ) -> Decoder {
-        let held = PlainBuffer::new(&allocator);
-        let chosen = None;
-        let state = None;
-        let refusal = None;
         Decoder {
             declared,
             obeys_coding_comment,
-            held,
-            chosen,
-            state,
+            held: PlainBuffer::new(&allocator),
+            chosen: None,
+            state: None,
             code: 0,
-            refusal,
+            refusal: None,
             is_refused: false,
         }
     }
@@ -75,12 +73,11 @@ impl Decoder {
     /// Takes the input to be UTF-8, unless some of it has been taken otherwise.
     #[inline]
     pub fn assume_utf8(&mut self) -> bool {
-        self.held.is_empty()
-            && !self.is_refused
-            && matches!(
-                self.chosen.get_or_insert(Encoding::UTF_8).codec,
-                Codec::Utf8
-            )
+        if !self.held.is_empty() || self.is_refused {
+            return false;
+        }
+        self.chosen.get_or_insert(Encoding::UTF_8);
+        self.is_idle()
     }
 
     /// Whether chunks are known to need no decoding.
@@ -226,9 +223,10 @@ impl Decoder {
             let Some((&last, ascii)) = run.split_last() else {
                 continue;
             };
-            let own = upper_half
-                .filter(|_| !last.is_ascii())
-                .map_or(last.into(), |half| half[usize::from(last & 127)]);
+            let own = match upper_half {
+                Some(half) if !last.is_ascii() => half[usize::from(last - 0x80)],
+                _ => char::from(last),
+            };
             out.try_extend(ascii)?;
             push_decoded(out, encoding.overridden(last.into()).unwrap_or(Some(own)))?;
         }

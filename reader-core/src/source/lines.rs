@@ -11,12 +11,15 @@ const STRIDE: usize = 128;
 /// About how many bytes of whole lines are counted at once, if they are all UTF-8.
 const LEAP: usize = 16 << 10;
 
+/// After this many long lookups that added no marks, marks are worth making.
 const MOST_LEAPS: usize = 8;
 
+/// An offset whose location is known.
 #[derive(Clone, Copy)]
 struct Mark {
     offset: usize,
     location: Location,
+    /// The character before it is a return, so a linefeed here starts no further line.
     follows_return: bool,
 }
 
@@ -36,11 +39,13 @@ impl Default for Mark {
 
 /// How many of the first 8 bytes are ASCII that takes one column.
 fn plain_prefix(text: &[u8]) -> usize {
-    const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
     let word = text
         .first_chunk()
         .map_or(0, |bytes| u64::from_le_bytes(*bytes));
-    ((word.wrapping_sub(LOW_BITS * 0x20) | word) & LOW_BITS << 7).trailing_zeros() as usize / 8
+    // Subtracting a space sets the high bit of a control character. A byte beyond ASCII has it set already.
+    let special = word.wrapping_sub(EACH_BYTE * 0x20) | word;
+    (special & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8
 }
 
 impl Mark {
@@ -66,8 +71,12 @@ impl Mark {
                 break;
             }
             match rest[0] {
+                // A return and a linefeed take one position together.
                 b'\n' if self.follows_return => at.position -= 1,
-                b'\n' | b'\r' => (at.line, at.column) = (at.line + 1, 0),
+                b'\n' | b'\r' => {
+                    at.line += 1;
+                    at.column = 0;
+                }
                 b'\t' => at.column = (at.column + 1).next_multiple_of(8),
                 _ => at.column += 1,
             }
@@ -83,9 +92,9 @@ impl Mark {
         let mut lines = &text[..memchr::memrchr(b'\n', text).map_or(0, |last| last + 1)];
         while !lines.is_empty() {
             let least = lines.len().min(LEAP) - 1;
-            let block;
-            (block, lines) =
-                lines.split_at(least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0) + 1);
+            let line_end = least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0);
+            let (block, rest) = lines.split_at(line_end + 1);
+            lines = rest;
             let characters = simdutf8::basic::from_utf8(block).map(|text| text.chars().count());
             let (Ok(characters), false) = (characters, self.follows_return) else {
                 self.advance(input, self.offset + block.len());
@@ -94,11 +103,11 @@ impl Mark {
             let mut lone_returns = 0;
             let mut pairs = 0;
             for at in memchr::memchr_iter(b'\r', block) {
-                *if block[at + 1] == b'\n' {
-                    &mut pairs
+                if block[at + 1] == b'\n' {
+                    pairs += 1;
                 } else {
-                    &mut lone_returns
-                } += 1;
+                    lone_returns += 1;
+                }
             }
             let line =
                 self.location.line + memchr::memchr_iter(b'\n', block).count() + lone_returns;
@@ -226,38 +235,29 @@ impl Lines {
             .map_or(self.first, |index| self.marks[index])
     }
 
+    /// How many whole strides into the held text `offset` is, if it is in that text.
     fn strides(&self, input: Input<'_>, offset: usize) -> Option<usize> {
-        Some(
-            offset
-                .checked_sub(self.first.offset)
-                .filter(|_| offset <= input.end())?
-                / self.stride,
-        )
+        if offset < self.first.offset || offset > input.end() {
+            return None;
+        }
+        Some((offset - self.first.offset) / self.stride)
     }
 
     /// As [`Lines::locate`], with the marks that there are.
     pub fn look_up(&self, input: Input<'_>, offset: usize) -> Option<Location> {
-        Some(
-            self.advanced(
-                self.mark_before(self.strides(input, offset)?),
-                input,
-                offset,
-            )
-            .location,
-        )
+        let start = self.mark_before(self.strides(input, offset)?);
+        Some(self.advanced(start, input, offset).location)
     }
 
     #[inline]
     pub fn restart(&mut self) {
         self.jumps.clear();
         self.marks.clear();
-        (
-            self.first,
-            self.latest,
-            self.before_leap,
-            self.frontier,
-            self.leaps,
-        ) = Default::default();
+        self.first = Mark::default();
+        self.latest = self.first;
+        self.before_leap = self.first;
+        self.frontier = 0;
+        self.leaps = 0;
         self.stride = STRIDE;
     }
 

@@ -57,6 +57,7 @@ pub(super) fn sniff(
     if declared.is_none() && !obeys_comment && is_ordinary {
         return Verdict::Is(Encoding::UTF_8);
     }
+    // A signature could still match, once more bytes have come.
     let mut could_match = false;
     let mut starts_with = |signature: &[u8]| {
         let agrees = start
@@ -119,21 +120,7 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
         }
     }
     let comments = &head[..head.len() - rest.len()];
-    let declaration =
-        (0..comments.len()).find_map(|at| match comments[at..].strip_prefix(b"coding")? {
-            [b':' | b'=', after @ ..] => {
-                let name = after.trim_ascii_start();
-                let length = name
-                    .iter()
-                    .take_while(|&&b| b.is_ascii_alphanumeric() || b"-_.:".contains(&b))
-                    .count();
-                str::from_utf8(&name[..length])
-                    .ok()
-                    .map(|name| name.trim_end_matches(['.', ':']))
-                    .filter(|name| !name.is_empty())
-            }
-            _ => None,
-        });
+    let declaration = (0..comments.len()).find_map(|at| declared_name(&comments[at..]));
     match declaration.map(|name| Encoding::find(name, true).ok_or(name)) {
         // A comment that could be read as ASCII is not in UTF-16.
         Some(Ok(encoding)) if ![Encoding::UTF_16LE, Encoding::UTF_16BE].contains(&encoding) => {
@@ -145,4 +132,18 @@ fn coding_comment(start: &[u8], is_whole: bool) -> Verdict {
             excerpt(name)
         )),
     }
+}
+
+/// The name in a `coding: NAME` or `coding=NAME` that `text` starts with.
+fn declared_name(text: &[u8]) -> Option<&str> {
+    let [b':' | b'=', after @ ..] = text.strip_prefix(b"coding")? else {
+        return None;
+    };
+    let rest = after.trim_ascii_start();
+    let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"-_.:".contains(byte);
+    let length = rest.iter().take_while(is_in_name).count();
+    let name = str::from_utf8(&rest[..length])
+        .ok()?
+        .trim_end_matches(['.', ':']);
+    (!name.is_empty()).then_some(name)
 }

@@ -13,11 +13,12 @@ const STEP: usize = 16;
 pub enum Units<'t> {
     /// UTF-8, which may end inside a character.
     Utf8(&'t [u8]),
-    /// A byte for each character, from U+0000 to U+00FF.
+    /// One byte for each character, which is its code point from U+0000 to U+00FF.
     Latin1(&'t [u8]),
-    /// A number for each character.
+    /// One 32-bit code point for each character.
     Utf32(&'t [u32]),
-    /// Likewise, shifted left over 8 bits of tag, as in Chez Scheme's strings.
+    /// One 32-bit word for each character, which holds the code point above 8 bits of tag. Chez Scheme's
+    /// strings are stored so.
     TaggedUtf32(&'t [u32]),
 }
 

@@ -51,7 +51,10 @@ impl Output {
     #[inline]
     pub fn push(&mut self, byte: u8) {
         match self.room.get_mut(self.length) {
-            Some(place) => (*place, self.length) = (byte, self.length + 1),
+            Some(place) => {
+                *place = byte;
+                self.length += 1;
+            }
             None => self.put_apart(&[byte]),
         }
     }

@@ -7,6 +7,7 @@ use crate::scan::TokenKind;
 use crate::syntax::grammar::{Form, Mark, Parts, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Mode, Syntax};
 
+/// Spells atoms so that one syntax reads them back.
 pub(super) struct Speller {
     pub mode: Mode,
     /// The bytes that may stand anywhere in a symbol as they are.
@@ -103,32 +104,24 @@ impl Speller {
             .mode
             .spellings_of(form)
             .max_by_key(|spelling| spelling.len());
-        Ok(write!(
-            out,
-            "#{}",
-            spelling.ok_or_else(|| unwritable(self, what))?
-        )?)
+        let spelling = spelling.ok_or_else(|| unwritable(self, what))?;
+        Ok(write!(out, "#{spelling}")?)
     }
 
     /// Fails if a prefix that an embedder has added would take the start of `text` for itself.
     #[inline]
     pub fn check_prefixes(&self, text: &[u8]) -> Result<(), Error> {
-        let mut added = self
-            .mode
-            .syntax
-            .additions
-            .iter()
-            .flat_map(|added| added.abbreviations.iter());
-        match added.find(|(prefix, _)| text.starts_with(prefix.as_str().as_bytes())) {
-            Some((prefix, _)) => Err(unwritable(
-                self,
-                &message!(
-                    "a value that starts as the prefix `{}` does",
-                    prefix.as_str()
-                ),
-            )),
-            None => Ok(()),
+        let Some(added) = &self.mode.syntax.additions else {
+            return Ok(());
+        };
+        for (prefix, _) in added.abbreviations.iter() {
+            let prefix = prefix.as_str();
+            if text.starts_with(prefix.as_bytes()) {
+                let what = message!("a value that starts as the prefix `{prefix}` does");
+                return Err(unwritable(self, &what));
+            }
         }
+        Ok(())
     }
 
     fn constant(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
@@ -289,7 +282,9 @@ impl Speller {
         }
         out.push(b'(');
         for (index, number) in vector.iter().enumerate() {
-            out.extend((index > 0).then_some(b' '));
+            if index > 0 {
+                out.push(b' ');
+            }
             match number {
                 Number::Integer(value) => push_integer(out, value),
                 Number::Float(value) => push_float(value, false, out),

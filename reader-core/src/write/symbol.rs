@@ -13,33 +13,40 @@ use crate::syntax::{Feature, Role};
 
 /// Whether the grammar of R7RS has `name` for an identifier, numbers aside.
 fn is_r7rs_identifier(name: &str) -> bool {
-    let unsigned = name.strip_prefix(['+', '-']);
+    if !name.chars().all(|c| c.is_ascii() && is_r6rs_subsequent(c)) {
+        return false;
+    }
     let follows_sign = |c: char| is_r6rs_initial(c) || matches!(c, '+' | '-' | '@');
-    let starts_well = match unsigned.unwrap_or(name).strip_prefix('.') {
-        Some(rest) => rest.starts_with(|c| c == '.' || follows_sign(c)),
-        None => unsigned.map_or(name.starts_with(is_r6rs_initial), |rest| {
-            rest.is_empty() || rest.starts_with(follows_sign)
-        }),
+    let after_sign = name.strip_prefix(['+', '-']);
+    if let Some(after_dot) = after_sign.unwrap_or(name).strip_prefix('.') {
+        return after_dot.starts_with(|c| c == '.' || follows_sign(c));
+    }
+    let Some(rest) = after_sign else {
+        return name.starts_with(is_r6rs_initial);
     };
     // The report keeps `+inf.` and `+nan.` for numbers, and an implementation may add to those.
     let starts_as = |start: &str| {
-        unsigned
-            .and_then(|rest| rest.get(..start.len()))
-            .is_some_and(|rest| rest.eq_ignore_ascii_case(start))
+        rest.get(..start.len())
+            .is_some_and(|head| head.eq_ignore_ascii_case(start))
     };
-    starts_well
-        && name.chars().all(|c| c.is_ascii() && is_r6rs_subsequent(c))
-        && !["inf.", "nan.", "snan."].into_iter().any(starts_as)
+    let is_reserved = ["inf.", "nan.", "snan."].into_iter().any(starts_as);
+    rest.is_empty() || (rest.starts_with(follows_sign) && !is_reserved)
 }
 
 impl Speller {
+    /// A quick test that most names pass. It has no early exit, so that it compiles to few branches.
+    #[inline]
+    fn is_obviously_bare(&self, name: &[u8]) -> bool {
+        let (Some(&first), Some(&last)) = (name.first(), name.last()) else {
+            return false;
+        };
+        let is_plain = |all, &byte: &u8| all & self.plain[usize::from(byte)];
+        self.initial[usize::from(first)] && last != b':' && name.iter().fold(true, is_plain)
+    }
+
     #[inline]
     pub fn symbol(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
-        let is_obviously_bare = matches!(name, [first, .., last] | [first @ last] if self.initial[usize::from(*first)] && *last != b':')
-            && name
-                .iter()
-                .fold(true, |all, &byte| all & self.plain[usize::from(byte)]);
-        if !is_obviously_bare && !self.is_bare(name) {
+        if !self.is_obviously_bare(name) && !self.is_bare(name) {
             return self.quote(name, out);
         }
         out.put(name);
@@ -57,15 +64,15 @@ impl Speller {
 
     pub fn keyword(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let is_bare = || self.is_bare(name) && !name.starts_with(b"#");
-        let (before, after): (&[u8], &[u8]) = match () {
-            () if self.mode.has_sharp_keywords => (b"#:", b""),
-            () if self.has(Feature::PrefixKeywords) && is_bare() => (b":", b""),
-            () if self.has(Feature::SuffixKeywords)
-                && (self.mode.grammar.symbols.colon_after_bars || is_bare()) =>
-            {
-                (b"", b":")
-            }
-            () => return Err(unwritable(self, "a keyword")),
+        let colon_after_bars = self.mode.grammar.symbols.colon_after_bars;
+        let (before, after) = if self.mode.has_sharp_keywords {
+            ("#:", "")
+        } else if self.has(Feature::PrefixKeywords) && is_bare() {
+            (":", "")
+        } else if self.has(Feature::SuffixKeywords) && (colon_after_bars || is_bare()) {
+            ("", ":")
+        } else {
+            return Err(unwritable(self, "a keyword"));
         };
         out.put(before);
         self.inner_name(name, out)?;
@@ -98,19 +105,20 @@ impl Speller {
     fn is_ordinary(&self, c: char) -> bool {
         let rules = &self.mode.grammar.symbols;
         let is_restricted =
-            self.has(Feature::StrictIdentifiers) || rules.restricts_unicode && !c.is_ascii();
-        (self.has(Feature::CaseSensitive) || rules.folding.apply(c)[..] == [c])
-            && !is_unprintable(c)
-            && !c.is_whitespace()
-            && !matches!(
-                self.mode.inner_role(c),
-                None | Some(Role::Bar | Role::Backslash)
-            )
-            && (!is_restricted || is_r6rs_subsequent(c))
+            self.has(Feature::StrictIdentifiers) || (rules.restricts_unicode && !c.is_ascii());
+        let keeps_case = self.has(Feature::CaseSensitive) || rules.folding.apply(c)[..] == [c];
+        let is_special = matches!(
+            self.mode.inner_role(c),
+            None | Some(Role::Bar | Role::Backslash)
+        );
+        let is_allowed = !is_restricted || is_r6rs_subsequent(c);
+        keeps_case && is_allowed && !is_special && !is_unprintable(c) && !c.is_whitespace()
     }
 
+    /// Whether `name` reads back as itself with no quoting.
     fn is_bare(&self, name: &[u8]) -> bool {
-        let (mode, Ok(text)) = (&self.mode, str::from_utf8(name)) else {
+        let mode = &self.mode;
+        let Ok(text) = str::from_utf8(name) else {
             return false;
         };
         let Some(first) = text.chars().next() else {
@@ -153,18 +161,22 @@ impl Speller {
             name.windows(3)
                 .any(|run| run.iter().all(u8::is_ascii_digit))
         };
-        b"0123456789+-.".contains(&name[0])
-            && (name
-                .windows(2)
+        let may_divide_by_zero = || {
+            name.windows(2)
                 .any(|pair| matches!(pair, [b'/', b'0' | b'#']))
-                || self.mode.grammar.numbers.bounded_exponents && has_digit_run())
+        };
+        let may_overflow = || self.mode.grammar.numbers.bounded_exponents && has_digit_run();
+        b"0123456789+-.".contains(&name[0]) && (may_divide_by_zero() || may_overflow())
     }
 
     fn quote(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let rules = &self.mode.grammar.symbols;
         let has_bars = self.has(Feature::AcceptBarQuote);
         let has_braces = rules.bars != Bars::Within && self.has(Feature::BraceSymbols);
-        if let Some(escapes) = rules.bar_escapes.filter(|_| has_bars && !has_braces) {
+        if let Some(escapes) = rules.bar_escapes
+            && has_bars
+            && !has_braces
+        {
             return self.quoted(name, b'|', &escapes, out);
         }
         let text =
@@ -173,10 +185,11 @@ impl Speller {
         if has_braces {
             out.put(b"#{");
             for c in text.chars() {
-                match is_unprintable(c) || matches!(c, '\\' | '}') {
-                    true => write!(out, "\\x{:x};", u32::from(c)),
-                    false => write!(out, "{c}"),
-                }?;
+                if is_unprintable(c) || matches!(c, '\\' | '}') {
+                    write!(out, "\\x{:x};", u32::from(c))?;
+                } else {
+                    write!(out, "{c}")?;
+                }
             }
             out.put(b"}#");
         } else if has_bars && !text.contains('|') && !(is_hex && text.contains(is_unprintable)) {
@@ -189,14 +202,17 @@ impl Speller {
             let has_keywords =
                 self.has(Feature::PrefixKeywords) || self.has(Feature::SuffixKeywords);
             for (index, c) in text.char_indices() {
-                let is_edge = index == 0
-                    && (!is_r6rs_initial(c) || self.mode.role(c) != Role::Constituent)
-                    || c == ':' && has_keywords;
-                match () {
-                    () if self.is_ordinary(c) && !is_edge => write!(out, "{c}"),
-                    () if is_hex => write!(out, "\\x{:x};", u32::from(c)),
-                    () => write!(out, "\\{c}"),
-                }?;
+                let can_start = is_r6rs_initial(c) && self.mode.role(c) == Role::Constituent;
+                let needs_escape = !self.is_ordinary(c)
+                    || (index == 0 && !can_start)
+                    || (c == ':' && has_keywords);
+                if !needs_escape {
+                    write!(out, "{c}")?;
+                } else if is_hex {
+                    write!(out, "\\x{:x};", u32::from(c))?;
+                } else {
+                    write!(out, "\\{c}")?;
+                }
             }
         }
         Ok(())

@@ -10,28 +10,23 @@ use crate::syntax::{Escape, Feature};
 impl Speller {
     /// An embedder's name for `c`, or else one of the dialect's that the embedder has left alone.
     fn char_name(&self, c: char) -> Option<&str> {
-        let added = || {
-            self.mode
-                .syntax
-                .additions
-                .iter()
-                .flat_map(|added| added.char_names.iter())
-                .map(|(name, c)| (name.as_str(), *c))
+        let additions = self.mode.syntax.additions.iter();
+        let added = additions.flat_map(|added| added.char_names.iter());
+        let is_taken = |name: &str| {
+            let entry = added
+                .clone()
+                .find(|(known, _)| known.as_str().eq_ignore_ascii_case(name));
+            entry.is_some_and(|&(_, named)| named != c)
         };
-        let meaning = |name: &str| {
-            added()
-                .find(|(known, _)| known.eq_ignore_ascii_case(name))
-                .map_or(c, |(_, c)| c)
-        };
-        let mut names = added().chain(
-            Chars::COMMON_NAMES
-                .iter()
-                .chain(self.mode.grammar.chars.names)
-                .copied(),
-        );
-        names
-            .find(|&(name, named)| named == c && meaning(name) == c)
-            .map(|(name, _)| name)
+        let own = Chars::COMMON_NAMES
+            .iter()
+            .chain(self.mode.grammar.chars.names);
+        let mut names = added
+            .clone()
+            .map(|(name, c)| (name.as_str(), *c))
+            .chain(own.copied());
+        let (name, _) = names.find(|&(name, named)| named == c && !is_taken(name))?;
+        Some(name)
     }
 
     pub fn char(&self, c: char, mut modifiers: u8, out: &mut Output) -> Result<(), Error> {
@@ -45,8 +40,10 @@ impl Speller {
             }
             modifiers &= !bit;
         }
+        if modifiers != 0 {
+            return Err(unwritable(self, "a character with modifiers"));
+        }
         Ok(match self.char_name(c) {
-            _ if modifiers != 0 => return Err(unwritable(self, "a character with modifiers")),
             Some(name) => write!(out, "{name}"),
             None if stands_alone => write!(out, "{c}"),
             None if !rules.writes_u_codes => write!(out, "x{code:x}"),
@@ -85,39 +82,47 @@ impl Speller {
         escapes: &Escapes,
         out: &mut Output,
     ) -> Result<(), Error> {
+        // The test has no early exit, so that the compiler can vectorize it.
+        let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != quote) & (byte != b'\\');
         out.push(quote);
-        if text.iter().fold(true, |all, &byte| {
-            all & (b' '..=b'~').contains(&byte) & (byte != quote) & (byte != b'\\')
-        }) {
+        if text.iter().fold(true, |all, &byte| all & is_plain(byte)) {
             out.put(text);
         } else {
             for chunk in text.utf8_chunks() {
                 for c in chunk.valid().chars() {
-                    match c {
-                        '\n' => out.put(b"\\n"),
-                        '\t' => out.put(b"\\t"),
-                        '\r' => out.put(b"\\r"),
-                        _ if c == '\\' || c == char::from(quote) => out.extend([b'\\', c as u8]),
-                        _ if !is_unprintable(c) => out.put(c.encode_utf8(&mut [0; 4]).as_bytes()),
-                        _ if quote == b'"' && self.added_escape(c).is_some() => out.extend(
-                            [b'\\']
-                                .into_iter()
-                                .chain(self.added_escape(c).map(|letter| letter as u8)),
-                        ),
-                        _ if escapes.unicode.is_some() => write!(out, "\\u{:04X}", u32::from(c))?,
-                        _ => write!(out, "\\x{:x};", u32::from(c))?,
+                    self.quoted_char(c, quote, escapes, out)?;
+                }
+                for byte in chunk.invalid() {
+                    if !escapes.holds_bytes {
+                        return Err(unwritable(self, "text that is not UTF-8"));
                     }
+                    write!(out, "\\x{byte:02x}")?;
                 }
-                if !chunk.invalid().is_empty() && !escapes.holds_bytes {
-                    return Err(unwritable(self, "text that is not UTF-8"));
-                }
-                chunk
-                    .invalid()
-                    .iter()
-                    .try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
             }
         }
         out.push(quote);
+        Ok(())
+    }
+
+    fn quoted_char(
+        &self,
+        c: char,
+        quote: u8,
+        escapes: &Escapes,
+        out: &mut Output,
+    ) -> Result<(), Error> {
+        match c {
+            '\n' => out.put(b"\\n"),
+            '\t' => out.put(b"\\t"),
+            '\r' => out.put(b"\\r"),
+            _ if c == '\\' || c == char::from(quote) => out.extend([b'\\', c as u8]),
+            _ if !is_unprintable(c) => out.put(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            _ => match self.added_escape(c) {
+                Some(letter) if quote == b'"' => write!(out, "\\{letter}")?,
+                _ if escapes.unicode.is_some() => write!(out, "\\u{:04X}", u32::from(c))?,
+                _ => write!(out, "\\x{:x};", u32::from(c))?,
+            },
+        }
         Ok(())
     }
 }

@@ -40,6 +40,7 @@ pub(super) enum Sink<'w> {
 /// A container that is being written.
 pub(super) struct Open<'a> {
     pub slots: &'a [Slot],
+    /// The index of the next slot to write.
     pub next: u32,
     pub class: Class,
     /// Its brackets, unless it is a box or an abbreviation.
@@ -55,6 +56,7 @@ pub(super) struct Walk<'a, 'w> {
     pub out: &'w mut Output,
     sink: Sink<'w>,
     pub stack: SmallBuffer<'a, Open<'a>, 32>,
+    /// It is made when the first shared object is met.
     labels: Option<Labels>,
     pub orders: Orders,
     pub recent: Option<&'w mut SpellingCache>,
@@ -109,7 +111,10 @@ impl<'a, 'w> Walk<'a, 'w> {
             }
             if self.out.len() >= pause_at {
                 match &mut self.sink {
-                    Sink::Stream(stream) => stream(self.out).map(|()| self.out.clear())?,
+                    Sink::Stream(stream) => {
+                        stream(self.out)?;
+                        self.out.clear();
+                    }
                     Sink::Marks(_) if self.out.len() > LONGEST_WRAPPED => {
                         return Err(Error::of(
                             ErrorKind::Limit,
@@ -203,15 +208,19 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok(mark == b'#')
     }
 
+    /// Whether a datum is the constant that this dialect reads `#0=#0#` as.
     #[inline]
     fn is_self_label(&self, datum: Datum<'_>) -> bool {
-        let speller = self
-            .style
-            .speller
-            .filter(|speller| speller.has(Feature::AcceptGraph));
-        speller.and_then(|speller| speller.mode.grammar.lists.self_label).is_some_and(
-            |name| matches!(datum.value(), Value::Constant(own) if own.name().as_bytes() == name.as_bytes()),
-        )
+        let Some(speller) = self.style.speller else {
+            return false;
+        };
+        let Some(name) = speller.mode.grammar.lists.self_label else {
+            return false;
+        };
+        let Value::Constant(constant) = datum.value() else {
+            return false;
+        };
+        speller.has(Feature::AcceptGraph) && constant.name().as_bytes() == name.as_bytes()
     }
 
     fn self_label(&mut self) -> Result<(), Error> {
@@ -249,7 +258,9 @@ impl<'a, 'w> Walk<'a, 'w> {
             self.out.push(shape.opener() as u8);
             self.mark(MarkKind::Open)?;
         }
-        if let Some(speller) = self.style.speller.filter(|_| !class.is_list()) {
+        if let Some(speller) = self.style.speller
+            && !class.is_list()
+        {
             speller.check_prefixes(self.out.get(start..).unwrap_or_default())?;
         }
         Ok(self.stack.try_push(Open {
@@ -269,28 +280,24 @@ impl<'a, 'w> Walk<'a, 'w> {
         let (Sink::Marks(_), Some(speller)) = (&self.sink, self.style.speller) else {
             return (slots, Some(Shape::Round));
         };
-        let head = datum
-            .with(slots[0].get())
-            .as_symbol()
-            .filter(|_| list.class() == Class::LIST);
+        let head = match list.class() {
+            Class::LIST => datum.with(slots[0].get()).as_symbol(),
+            _ => None,
+        };
         if let (Some(head), [_, operand]) = (head, slots)
             && let Some(pieces) = speller.abbreviation(head, datum.with(operand.get()))
         {
-            pieces.iter().for_each(|piece| self.out.put(piece));
+            for piece in pieces {
+                self.out.put(piece);
+            }
             return (&slots[1..], None);
         }
         let is_square =
             datum.shape() == Shape::Square && speller.mode.syntax.is_plain(Shape::Square);
         match head.and_then(|head| speller.tagging_shape(head)) {
             Some(shape) => (&slots[1..], Some(shape)),
-            None => (
-                slots,
-                Some(if is_square {
-                    Shape::Square
-                } else {
-                    Shape::Round
-                }),
-            ),
+            None if is_square => (slots, Some(Shape::Square)),
+            None => (slots, Some(Shape::Round)),
         }
     }
 
@@ -312,7 +319,8 @@ impl<'a, 'w> Walk<'a, 'w> {
                 return Ok((slots, None));
             }
             Value::Prefab(_) => {
-                require(Feature::Prefabs, "a prefab structure").map(|()| self.out.put(b"#s"))?
+                require(Feature::Prefabs, "a prefab structure")?;
+                self.out.put(b"#s");
             }
             Value::Table(_) => {
                 require(Feature::HashTables, "a hash table")?;
@@ -331,14 +339,13 @@ impl<'a, 'w> Walk<'a, 'w> {
                     Some(speller) => {
                         speller.array_header(&array, self.out)?;
                         let has_rows = !array.bounds().children().is_empty();
-                        return Ok((
-                            if has_rows {
-                                array.rows().children().slots
-                            } else {
-                                &slots[2..]
-                            },
-                            Some(Shape::Round),
-                        ));
+                        // An array of rank 0 has its one element where the rows would be.
+                        let rows = if has_rows {
+                            array.rows().children().slots
+                        } else {
+                            &slots[2..]
+                        };
+                        return Ok((rows, Some(Shape::Round)));
                     }
                     None => self.out.put(b"#array"),
                 }
@@ -406,11 +413,9 @@ impl<'a, 'w> Walk<'a, 'w> {
             self.out.push(mark);
             push_integer(self.out, number);
         }
-        self.out.extend(
-            Some(datum.shape())
-                .filter(|&shape| shape != Shape::Round)
-                .map(|shape| shape.opener() as u8),
-        );
+        if datum.shape() != Shape::Round {
+            self.out.push(datum.shape().opener() as u8);
+        }
         self.out.push(b' ');
         Ok(false)
     }
@@ -450,10 +455,8 @@ impl<'a, 'w> Walk<'a, 'w> {
             } else if !is_first {
                 self.space()?;
             }
-            return Ok(Some((
-                slot.get(),
-                shows_locations && !(class == Class::PREFAB && index == 0),
-            )));
+            let is_prefab_key = class == Class::PREFAB && index == 0;
+            return Ok(Some((slot.get(), shows_locations && !is_prefab_key)));
         }
         Ok(None)
     }
@@ -481,6 +484,7 @@ impl<'a, 'w> Walk<'a, 'w> {
         Ok(true)
     }
 
+    /// Writes what comes before a table's key or value, and gives that datum as [`Walk::advance`] does.
     fn entry_part(
         &mut self,
         slots: &[Slot],

@@ -14,18 +14,19 @@ use crate::{Datum, Error, ErrorKind, Nested, Outcome, Port, Span};
 
 /// A body that is being read.
 struct Open {
-    /// A document has none.
+    /// What opened it and will close it. A whole document has none.
     markers: Option<Markers>,
     is_comment: bool,
-    /// Where its form and its text start in the input.
-    form: usize,
+    /// The offset of its form in the input.
+    form_start: usize,
+    /// The offset of its text in the input.
     start: usize,
     /// How many opening markers in its text are not closed yet.
     depth: usize,
-    /// Where its own pieces, text and items begin.
-    pieces: usize,
-    text: usize,
-    items: usize,
+    /// Where its own part of each of the three buffers in [`Bodies`] begins.
+    first_piece: usize,
+    text_start: usize,
+    first_item: usize,
 }
 
 /// What ends a run of text.
@@ -42,7 +43,9 @@ struct Bodies<'a, 'r> {
     forms: Forms<'r>,
     innermost: Open,
     outer: Buffer<Open>,
+    /// What the open bodies hold so far.
     pieces: Buffer<Piece<'a>>,
+    /// The bytes that the pieces of text refer to.
     text: Buffer<u8>,
     /// The commands and datum parts of the open forms.
     items: &'r mut Buffer<Datum<'a>>,
@@ -56,28 +59,23 @@ pub(super) async fn read<'a>(
     is_comment: bool,
     items: &mut Buffer<Datum<'a>>,
 ) -> Result<(), Error> {
-    let form = port.start();
-    let start = port.position();
     let innermost = Open {
         markers,
         is_comment,
-        form,
-        start,
+        form_start: port.start(),
+        start: port.position(),
         depth: 0,
-        pieces: 0,
-        text: 0,
-        items: 0,
+        first_piece: 0,
+        text_start: 0,
+        first_item: 0,
     };
-    let outer = port.buffer();
-    let pieces = port.buffer();
-    let text = port.buffer();
     let mut bodies = Bodies {
         port,
         forms,
         innermost,
-        outer,
-        pieces,
-        text,
+        outer: port.buffer(),
+        pieces: port.buffer(),
+        text: port.buffer(),
         items,
     };
     let stops = ['\n', '{', '}', '|', forms.syntax.at];
@@ -133,8 +131,12 @@ pub(super) async fn read<'a>(
                     })?;
                 }
             }
-            Stop::Closer | Stop::End if bodies.close(stop, end)? => return Ok(()),
-            Stop::Closer | Stop::End => {}
+            Stop::Closer | Stop::End => {
+                let was_last = bodies.close(stop, end)?;
+                if was_last {
+                    return Ok(());
+                }
+            }
         }
     }
 }
@@ -181,7 +183,10 @@ impl<'a> Bodies<'a, '_> {
                 return Ok(match port.next().await? {
                     None => Some(Stop::End),
                     Some('\n') => Some(Stop::Newline),
-                    Some(c) => push_char(&mut self.text, c).map(|()| None)?,
+                    Some(c) => {
+                        push_char(&mut self.text, c)?;
+                        None
+                    }
                 });
             };
         nested_marker
@@ -212,9 +217,10 @@ impl<'a> Bodies<'a, '_> {
     /// Makes a piece of the text from `from` on, or adds it to the one before.
     #[inline]
     fn end_text(&mut self, from: usize, span: Span) -> Result<(), AllocFailure> {
-        match self.pieces[self.innermost.pieces..].last_mut() {
+        match self.pieces[self.innermost.first_piece..].last_mut() {
             Some(Piece::Text(earlier, place)) => {
-                (earlier.end, place.end) = (self.text.len(), span.end)
+                earlier.end = self.text.len();
+                place.end = span.end;
             }
             _ => self
                 .pieces
@@ -253,23 +259,19 @@ impl<'a> Bodies<'a, '_> {
         if markers.is_none() {
             return self.end_form(form, items, has_datums);
         }
-        let start = port.position();
-        let pieces = self.pieces.len();
-        let text = self.text.len();
-        self.outer.try_reserve(1)?;
         let inner = Open {
             markers,
             is_comment: false,
-            form,
-            start,
+            form_start: form,
+            start: port.position(),
             depth: 0,
-            pieces,
-            text,
-            items,
+            first_piece: self.pieces.len(),
+            text_start: self.text.len(),
+            first_item: items,
         };
-        Ok(self
-            .outer
-            .try_push(core::mem::replace(&mut self.innermost, inner))?)
+        self.outer.try_reserve(1)?;
+        let outer = core::mem::replace(&mut self.innermost, inner);
+        Ok(self.outer.try_push(outer)?)
     }
 
     /// Makes a piece of the items from `from` on: their list, or else the only one.
@@ -314,11 +316,11 @@ impl<'a> Bodies<'a, '_> {
     fn close(&mut self, stop: Stop, end: usize) -> Result<bool, Error> {
         let Open {
             ref markers,
-            form,
+            form_start,
             start,
-            pieces,
-            text,
-            items,
+            first_piece,
+            text_start,
+            first_item,
             ..
         } = self.innermost;
         if let (Stop::End, Some(markers)) = (stop, markers) {
@@ -330,15 +332,16 @@ impl<'a> Bodies<'a, '_> {
                 Error::of(ErrorKind::UnexpectedEnd, message).at(Span::new(opener.start, end));
             self.port.report(error.related_to(opener))?;
         }
-        let own = &self.pieces[pieces..];
+        let own = &self.pieces[first_piece..];
         let trims = markers.is_some() && !own.iter().all(Piece::is_newline);
         lay_out(self.port, own, &self.text, start, trims, self.items)?;
-        self.pieces.truncate(pieces);
-        self.text.truncate(text);
+        self.pieces.truncate(first_piece);
+        self.text.truncate(text_start);
         let Some(outer) = self.outer.pop() else {
             return Ok(true);
         };
         self.innermost = outer;
-        self.end_form(form, items, true).map(|()| false)
+        self.end_form(form_start, first_item, true)?;
+        Ok(false)
     }
 }

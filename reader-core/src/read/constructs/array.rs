@@ -8,19 +8,20 @@ use crate::read::machine::frame::{Kind, State};
 use crate::read::machine::{Parser, Step};
 use crate::span::Shape;
 
-/// Takes `mark` and the integer after it, which is 0 if it is left out. `None` if that is too large.
+/// The mark before each part of a dimension, and the part's value when it is left out: the lower bound, then the length.
+const DIMENSION: [(u8, Word); 2] = [(b'@', Word::ZERO), (b':', Word::boolean(false))];
+
+/// Takes `mark` and the integer after it, which is 0 if it has no digits. It gives `otherwise` if the mark does not
+/// come next, and `None` if the integer is too large.
 fn bound(text: &mut &[u8], mark: u8, otherwise: Word) -> Option<Word> {
     let Some(rest) = text.strip_prefix(&[mark]) else {
         return Some(otherwise);
     };
+    // Only a lower bound may be negative.
     let sign = usize::from(mark == b'@' && rest.starts_with(b"-"));
-    let number;
-    (number, *text) = rest.split_at(
-        sign + rest[sign..]
-            .iter()
-            .take_while(|byte| byte.is_ascii_digit())
-            .count(),
-    );
+    let digits = rest[sign..].iter().take_while(|byte| byte.is_ascii_digit());
+    let (number, after) = rest.split_at(sign + digits.count());
+    *text = after;
     let value = if number.len() == sign {
         0
     } else {
@@ -47,19 +48,18 @@ impl Parser<'_> {
                 self.cut_short(token.start, "expected the array's `(`, but the input ended")
             );
         }
-        let (name, mut rest) = header.split_at(
-            header
-                .iter()
-                .take_while(|byte| !b"@:".contains(byte))
-                .count(),
-        );
+        let name_length = header
+            .iter()
+            .take_while(|byte| !b"@:".contains(byte))
+            .count();
+        let (name, mut rest) = header.split_at(name_length);
         let mut bounds = self.build.gather([])?;
         while let [b'@' | b':', ..] = rest {
-            for (mark, otherwise) in [(b'@', Word::ZERO), (b':', Word::boolean(false))] {
-                bounds.try_push(
-                    bound(&mut rest, mark, otherwise)
-                        .ok_or_else(|| bad(self, "a bound is too large"))?,
-                )?;
+            for (mark, otherwise) in DIMENSION {
+                let Some(value) = bound(&mut rest, mark, otherwise) else {
+                    return Err(bad(self, "a bound is too large"));
+                };
+                bounds.try_push(value)?;
             }
         }
         if !rest.is_empty() || !self.text.has(self.position, "(")? {
@@ -73,9 +73,9 @@ impl Parser<'_> {
         self.position += 1;
         self.charge_fill(rank.saturating_sub(32))?;
         for _ in bounds.len() / 2..rank {
-            [Word::ZERO, Word::boolean(false)]
-                .into_iter()
-                .try_for_each(|word| bounds.try_push(word))?;
+            for (_, otherwise) in DIMENSION {
+                bounds.try_push(otherwise)?;
+            }
         }
         let element = if name.is_empty() {
             Word::boolean(true)
@@ -87,10 +87,10 @@ impl Parser<'_> {
     }
 
     pub fn build_array(&self) -> Result<Word, Error> {
-        let ([element, bounds], items) = self
-            .parts()
-            .split_first_chunk()
-            .map_or(([Word::ZERO; 2], &[][..]), |(own, items)| (*own, items));
+        // The frame starts with the two words that `open_array` gave it.
+        let (own, items) = self.parts().split_at(2);
+        let element = own[0];
+        let bounds = own[1];
         let bounds = self
             .build
             .gather(self.store.datum(bounds).children().map(|bound| bound.word))?;

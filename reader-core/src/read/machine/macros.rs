@@ -19,19 +19,23 @@ use crate::syntax::{Limit, Mode, Syntax};
 /// A running macro. Each has a frame of kind [`Kind::Macro`].
 pub(crate) struct Invocation {
     task: Task,
-    /// How many frames there are up to and with its own.
+    /// How many frames are open, up to and including its own.
     pub depth: usize,
     /// Whether the macro below called it, and so gets its result as it is.
     is_called: bool,
     /// For a `#` macro, how to read its token again if it declines.
     reread: Option<Reread>,
-    /// The latest ticket from before it started.
+    /// The latest ticket that had been issued when it started.
     earlier: Ticket,
-    /// The rest describes the nested read that it waits for.
+    /// The ticket of the nested read that it waits for. The remaining fields are valid during that read.
     ticket: Ticket,
+    /// A comment ends the nested read.
     stops_at_comments: bool,
+    /// The mode for the first token of the nested read, if that has a readtable of its own.
     pub first_mode: Option<Local<Mode>>,
+    /// The mode to go back to, if the nested read has changed it.
     pub outer_mode: Option<Local<Mode>>,
+    /// What was put aside, if the nested read has labels of its own.
     pub scope: Option<Scope>,
 }
 
@@ -47,7 +51,9 @@ struct Reread {
 pub(crate) struct Scope {
     labels: Option<Boxed<Labels, Metered>>,
     had_placeholders: bool,
+    /// How many containers were waiting for labels to be resolved.
     unpatched: usize,
+    /// How many tables were waiting for their keys to be complete.
     tables: usize,
 }
 
@@ -66,58 +72,49 @@ impl Parser<'_> {
         start: usize,
         argument: Option<Word>,
     ) -> Step {
-        self.invoke(
-            Call {
-                action,
-                c,
-                start,
-                argument,
-                mode: self.mode().clone(),
-                declines_at: None,
-            },
-            false,
-        )
+        let mode = self.mode().clone();
+        let call = Call {
+            action,
+            c,
+            start,
+            argument,
+            mode,
+            declines_at: None,
+        };
+        self.invoke(call, false)
     }
 
     /// The position is after `#` and `c`.
     pub fn start_dispatch_macro(&mut self, action: Macro, c: char, token: Token<'_>) -> Step {
         let mode = self.mode().clone();
-        let declines_at = Some(self.position);
-        self.invoke(
-            Call {
-                action,
-                c,
-                start: token.start,
-                argument: None,
-                mode,
-                declines_at,
-            },
-            false,
-        )?;
+        let call = Call {
+            action,
+            c,
+            start: token.start,
+            argument: None,
+            mode,
+            declines_at: Some(self.position),
+        };
+        self.invoke(call, false)?;
         let start_char = (token.start == token.after).then_some(token.c);
         let reread = Reread {
             start_char,
             after_sharp: token.after,
             after_char: self.position,
         };
-        self.machine
-            .datum
-            .invocations
-            .last_mut()
-            .into_iter()
-            .for_each(|invocation| invocation.reread = Some(reread));
+        if let Some(invocation) = self.machine.datum.invocations.last_mut() {
+            invocation.reread = Some(reread);
+        }
         Ok(None)
     }
 
     fn invoke(&mut self, call: Call, is_called: bool) -> Step {
         let start = call.start.clamp(self.text.base, self.position);
         let mode = call.mode.clone();
-        let depth = self
-            .env
-            .options
-            .limits
-            .check(Limit::MacroDepth, self.machine.datum.invocations.len() + 1);
-        depth.map_err(|error| error.at(self.span_from(start)))?;
+        let depth = self.machine.datum.invocations.len() + 1;
+        if let Err(error) = self.env.options.limits.check(Limit::MacroDepth, depth) {
+            return Err(error.at(self.span_from(start)).into());
+        }
         self.machine.datum.invocations.try_reserve(1)?;
         self.machine.datum.saved_modes.try_reserve(1)?;
         let task = call.start(self.env.clone(), self.store.clone())?;
@@ -125,9 +122,6 @@ impl Parser<'_> {
         if !Local::ptr_eq(&mode, &self.mode()) {
             self.enter_mode(mode)?;
         }
-        let first_mode = None;
-        let outer_mode = None;
-        let scope = None;
         let earlier = self.env.datum.exchange.latest();
         self.machine.datum.invocations.try_push(Invocation {
             task,
@@ -137,37 +131,31 @@ impl Parser<'_> {
             is_called,
             reread: None,
             stops_at_comments: false,
-            first_mode,
-            outer_mode,
-            scope,
+            first_mode: None,
+            outer_mode: None,
+            scope: None,
         })?;
         Ok(None)
     }
 
+    /// Runs the innermost macro until it finishes or asks for something.
     #[inline(never)]
     pub fn resume_macro(&mut self) -> Step {
         let machine = &*self.machine;
         let is_ordinary = machine.datum.spliced.is_empty()
             && !machine.input.recovery.is_repairing()
             && !machine.fast_loop_disabled;
-        self.env
-            .poll
-            .macro_depth
-            .set(machine.datum.invocations.len());
-        self.env
-            .poll
-            .ordinary_mode
-            .replace(is_ordinary.then(|| machine.input.mode.clone()));
+        let ordinary_mode = is_ordinary.then(|| machine.input.mode.clone());
+        let poll = &self.env.poll;
+        poll.macro_depth.set(machine.datum.invocations.len());
+        poll.ordinary_mode.replace(ordinary_mode);
         let Some(invocation) = self.machine.datum.invocations.last_mut() else {
             return Ok(None);
         };
         self.env.poll.position.set(self.position);
-        let polled = self.env.poll.text.lend(self.text, || {
-            invocation
-                .task
-                .as_mut()
-                .poll(&mut Context::from_waker(Waker::noop()))
-        });
+        let mut context = Context::from_waker(Waker::noop());
+        let run = || invocation.task.as_mut().poll(&mut context);
+        let polled = self.env.poll.text.lend(self.text, run);
         self.position = self.env.poll.position.get();
         let request = self.env.datum.exchange.take_request();
         let wants_input = self.env.datum.exchange.wants_input.take();
@@ -197,17 +185,16 @@ impl Parser<'_> {
                 nested,
             } => {
                 let mode = self.nested_mode(&nested)?;
-                self.invoke(
-                    Call {
-                        action,
-                        c: nested.start.unwrap_or('#'),
-                        start,
-                        argument,
-                        mode,
-                        declines_at: None,
-                    },
-                    true,
-                )
+                let c = nested.start.unwrap_or('#');
+                let call = Call {
+                    action,
+                    c,
+                    start,
+                    argument,
+                    mode,
+                    declines_at: None,
+                };
+                self.invoke(call, true)
             }
         }
     }
@@ -225,55 +212,83 @@ impl Parser<'_> {
         Ok(self.mode_for(syntax)?)
     }
 
-    fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Error> {
-        let mode = self.nested_mode(nested)?;
-        let first_syntax = nested.first_table.clone().map(|readtable| Syntax {
+    /// The mode for the first token of a nested read in `mode`, if that has a readtable of its own.
+    fn first_mode(
+        &mut self,
+        nested: &Nested,
+        mode: &Local<Mode>,
+    ) -> Result<Option<Local<Mode>>, Error> {
+        let Some(readtable) = nested.first_table.clone() else {
+            return Ok(None);
+        };
+        let first = self.mode_for(Syntax {
             readtable,
             ..mode.syntax.clone()
-        });
-        let first_mode = first_syntax
-            .map(|syntax| self.mode_for(syntax))
-            .transpose()?;
-        if let Some(first) = &first_mode {
-            self.env
-                .poll
-                .first_modes
-                .replace(Some((mode.clone(), first.clone())));
+        })?;
+        self.env
+            .poll
+            .first_modes
+            .replace(Some((mode.clone(), first.clone())));
+        Ok(Some(first))
+    }
+
+    fn may_start_comment(&self, mode: &Mode) -> bool {
+        let Some(&byte) = self.text.from(self.position).first() else {
+            return true;
+        };
+        matches!(
+            mode.scan.kind_of(byte),
+            TokenKind::OTHER | TokenKind::SPACE | TokenKind::COMMENT | TokenKind::SHARP
+        )
+    }
+
+    /// Puts the labels aside, for a nested read that has its own.
+    fn open_scope(&mut self) -> Result<Scope, AllocFailure> {
+        let mut labels = None;
+        if !self.machine.datum.labels.is_empty() {
+            let allocator = &self.env.allocator;
+            let mut aside = boxed(Labels::new(allocator), allocator)?;
+            core::mem::swap(&mut *aside, &mut self.machine.datum.labels);
+            labels = Some(aside);
         }
-        let next = self
-            .text
-            .from(self.position)
-            .first()
-            .map(|&byte| mode.scan.kind_of(byte));
-        let may_be_comment = next.is_none_or(|token_kind| {
-            matches!(
-                token_kind,
-                TokenKind::OTHER | TokenKind::SPACE | TokenKind::COMMENT | TokenKind::SHARP
-            )
-        });
-        let puts_labels_aside = nested.has_own_labels && !self.machine.datum.labels.is_empty();
-        let allocator = &self.env.allocator;
-        let mut labels = puts_labels_aside
-            .then(|| boxed(Labels::new(allocator), allocator))
-            .transpose()?;
-        labels
-            .iter_mut()
-            .for_each(|aside| core::mem::swap(&mut **aside, &mut self.machine.datum.labels));
-        let outer_mode = (!Local::ptr_eq(&mode, &self.mode()))
-            .then(|| core::mem::replace(&mut self.machine.input.mode, mode));
         let graph = &self.env.datum.graph;
-        let scope = nested.has_own_labels.then(|| Scope {
+        let scope = Scope {
             labels,
             had_placeholders: graph.has_placeholders(),
             unpatched: graph.unpatched.borrow().len(),
             tables: graph.unsettled_tables.borrow().len(),
-        });
-        if nested.has_own_labels {
-            graph.set_has_placeholders(false);
+        };
+        graph.set_has_placeholders(false);
+        Ok(scope)
+    }
+
+    /// Resolves the labels of a nested read, and brings back the outer ones even if that fails.
+    fn close_scope(&mut self, scope: Scope) -> Result<(), Error> {
+        self.machine.input.recovery.end_form();
+        let resolved = self.resolve_labels(scope.unpatched, scope.tables);
+        let graph = &self.env.datum.graph;
+        scope.forget_unpatched(graph);
+        graph.set_has_placeholders(scope.had_placeholders);
+        match scope.labels {
+            Some(outer) => self.machine.datum.labels = Boxed::into_inner(outer),
+            None => self.machine.datum.labels.clear(),
         }
-        let is_guarded = first_mode.is_some()
-            || nested.start.is_some()
-            || nested.stops_at_comments && may_be_comment;
+        resolved
+    }
+
+    fn begin_nested(&mut self, nested: &Nested) -> Result<Option<Word>, Error> {
+        let mode = self.nested_mode(nested)?;
+        let first_mode = self.first_mode(nested, &mode)?;
+        let watches_for_comment = nested.stops_at_comments && self.may_start_comment(&mode);
+        let mut scope = None;
+        if nested.has_own_labels {
+            scope = Some(self.open_scope()?);
+        }
+        let mut outer_mode = None;
+        if !Local::ptr_eq(&mode, &self.mode()) {
+            outer_mode = Some(core::mem::replace(&mut self.machine.input.mode, mode));
+        }
+        let is_guarded = first_mode.is_some() || nested.start.is_some() || watches_for_comment;
         self.top_mut().state = if is_guarded {
             State::ChecksEachToken
         } else {
@@ -302,23 +317,15 @@ impl Parser<'_> {
             self.machine.input.mode = outer;
         }
         if let Some(scope) = invocation.scope.take() {
-            self.machine.input.recovery.end_form();
-            let resolved = self.resolve_labels(scope.unpatched, scope.tables);
-            answer = answer.and_then(|answer| resolved.map(|()| answer));
-            scope.forget_unpatched(&self.env.datum.graph);
-            self.env
-                .datum
-                .graph
-                .set_has_placeholders(scope.had_placeholders);
-            match scope.labels {
-                Some(outer) => self.machine.datum.labels = Boxed::into_inner(outer),
-                None => self.machine.datum.labels.clear(),
+            let resolved = self.close_scope(scope);
+            if answer.is_ok()
+                && let Err(error) = resolved
+            {
+                answer = Err(error);
             }
         }
-        self.env.datum.exchange.answer(
-            ticket,
-            answer.map_err(|error| self.env.locate(self.text, error)),
-        );
+        let answer = answer.map_err(|error| self.env.locate(self.text, error));
+        self.env.datum.exchange.answer(ticket, answer);
         self.top_mut().state = State::Runnable;
     }
 
@@ -336,11 +343,25 @@ impl Parser<'_> {
         Ok(None)
     }
 
+    /// Queues datums to be delivered in order, after those that are queued. The queue is taken from its end.
     fn splice(&mut self, words: &[Word]) -> Result<(), AllocFailure> {
-        self.machine.datum.spliced.try_extend(words)?;
-        self.machine.datum.spliced.rotate_right(words.len());
-        self.machine.datum.spliced[..words.len()].reverse();
+        let queue = &mut self.machine.datum.spliced;
+        queue.try_extend(words)?;
+        queue.rotate_right(words.len());
+        queue[..words.len()].reverse();
         Ok(())
+    }
+
+    /// Goes back to the `#` at `start`, to read its token as if it had no macro.
+    fn decline(&mut self, start: usize, reread: Option<Reread>) -> Step {
+        let Some(reread) = reread.filter(|reread| reread.after_char == self.position) else {
+            let message = "only a `#` macro that has consumed nothing may decline";
+            return Err(self.error(ErrorKind::Misuse, start, message));
+        };
+        self.position = start;
+        self.machine.token.start_char = reread.start_char;
+        self.machine.token.declined = Some(reread.after_sharp);
+        Ok(None)
     }
 
     fn finish_macro(&mut self, result: Result<Answer, Error>) -> Step {
@@ -372,29 +393,16 @@ impl Parser<'_> {
         match result? {
             Answer::Datum(word) if self.store.datum(word).span().is_some() => Ok(Some(word)),
             Answer::Datum(word) => self.atom(word, start),
-            Answer::Splice(words) => Ok(self.splice(&words).map(|()| None)?),
+            Answer::Splice(words) => {
+                self.splice(&words)?;
+                Ok(None)
+            }
             Answer::Comment(value) => {
                 self.keep_comment(CommentKind::Special, start)?;
                 self.skipped_comment(value)
             }
             Answer::End => self.comment(CommentKind::Special, start),
-            Answer::Decline => match reread.filter(|reread| reread.after_char == self.position) {
-                Some(Reread {
-                    start_char,
-                    after_sharp,
-                    ..
-                }) => {
-                    self.position = start;
-                    self.machine.token.start_char = start_char;
-                    self.machine.token.declined = Some(after_sharp);
-                    Ok(None)
-                }
-                None => Err(self.error(
-                    ErrorKind::Misuse,
-                    start,
-                    "only a `#` macro that has consumed nothing may decline",
-                )),
-            },
+            Answer::Decline => self.decline(start, reread),
             Answer::Pass(_) => {
                 Err(self.error(ErrorKind::Misuse, start, "only a resolver's macro may pass"))
             }

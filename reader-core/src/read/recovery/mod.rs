@@ -39,7 +39,9 @@ pub(crate) struct Recovery {
     examined_to: usize,
     /// Where the last token other than a comment ended. The fast loop, which is off during a repair, does not keep it.
     pub code_end: usize,
+    /// How many comments have been passed, by which the dispatch tells whether a token was one.
     pub comments_seen: usize,
+    /// A form has been read again to watch its indentation, which happens once for each input.
     has_rewound: bool,
     /// Closers known to be missing that no form has been charged with.
     missing: usize,
@@ -98,43 +100,46 @@ pub(crate) fn mismatched_closer(frame: Frame, found: char, place: Span) -> Error
 }
 
 impl Parser<'_> {
+    fn recovery(&self) -> &Recovery {
+        &self.machine.input.recovery
+    }
+
+    fn recovery_mut(&mut self) -> &mut Recovery {
+        &mut self.machine.input.recovery
+    }
+
+    /// Goes on after `error`, which is that the input has ended inside a datum.
     pub fn recover_at_end(&mut self, mut error: Error) -> Step {
         let end = self.position;
         if !self.env.options.has(Feature::Recover) {
             return Err(error.into());
-        } else if self.machine.input.recovery.closing_at != Some(end) {
+        } else if self.recovery().closing_at != Some(end) {
             if self.plan_for_end(&mut error)? || self.rewind_for_indentation() {
                 return Ok(None);
             }
             let error = self
-                .machine
-                .input
-                .recovery
+                .recovery_mut()
                 .suspect
                 .take()
                 .map_or(error, missing_closer);
             self.env.report(self.text, error)?;
-            self.machine.input.recovery.close_quietly_at(end);
+            self.recovery_mut().close_quietly_at(end);
         }
         self.force_close()
     }
 
     /// The frames of the open top-level form, if it can be read again.
     fn open_form(&self) -> Option<&[Frame]> {
-        let is_top_level = self
-            .machine
-            .datum
-            .invocations
-            .last()
-            .is_none_or(|invocation| invocation.scope.is_some());
-        Some(&self.machine.datum.frames[self.scope_depth()..])
-            .filter(|frames| is_top_level && !frames.is_empty())
+        let innermost = self.machine.datum.invocations.last();
+        let is_top_level = innermost.is_none_or(|invocation| invocation.scope.is_some());
+        let frames = &self.machine.datum.frames[self.scope_depth()..];
+        (is_top_level && !frames.is_empty()).then_some(frames)
     }
 
     fn open_brackets(&self) -> usize {
-        self.open_form()
-            .into_iter()
-            .flatten()
+        let frames = self.open_form().unwrap_or_default();
+        frames
+            .iter()
             .filter(|frame| frame.kind.has_closer())
             .count()
     }
@@ -146,25 +151,25 @@ impl Parser<'_> {
         self.unwind_to(floor);
         self.end_commented_labels();
         self.position = start;
-        self.machine.input.recovery.code_end = start;
-        while self
-            .machine
-            .input
-            .comments
-            .pop_if(|comment| comment.span.start >= start)
-            .is_some()
-        {}
+        self.recovery_mut().code_end = start;
+        let comments = &mut self.machine.input.comments;
+        while comments
+            .last()
+            .is_some_and(|comment| comment.span.start >= start)
+        {
+            comments.pop();
+        }
         self.env.input.errors.borrow_mut().withdraw_from(start);
     }
 
-    /// Once for each input.
+    /// Starts the open form again, to watch its indentation, unless that has been done for this input.
     fn rewind_for_indentation(&mut self) -> bool {
         let missing = self.open_brackets();
         let floor = self.scope_depth();
-        if self.machine.input.recovery.has_rewound || missing == 0 {
+        if self.recovery().has_rewound || missing == 0 {
             return false;
         }
-        self.machine.input.recovery = Recovery {
+        *self.recovery_mut() = Recovery {
             has_rewound: true,
             missing,
             floor,
@@ -177,15 +182,19 @@ impl Parser<'_> {
 
     /// The slip that explains a bracket error at `noticed`, in the text from `start` to `end`.
     fn diagnose(&mut self, start: usize, noticed: usize, end: usize) -> Result<Option<Slip>, Stop> {
-        self.machine.input.recovery.examined_to = end;
+        self.recovery_mut().examined_to = end;
         let pieces = RoughLexer {
             text: self.text.slice(start, end),
             at: 0,
             mode: &self.mode(),
         };
         let column = self.location(start).map_or(0, |location| location.column);
-        let form = Form::of(pieces, start, column, &self.env.allocator);
-        match form.and_then(|form| form.map_or(Ok(None), |mut form| form.diagnose(noticed))) {
+        let diagnosis = match Form::of(pieces, start, column, &self.env.allocator) {
+            Ok(Some(mut form)) => form.diagnose(noticed),
+            Ok(None) => Ok(None),
+            Err(failure) => Err(failure),
+        };
+        match diagnosis {
             // A diagnosis only improves the error, so the plain one will do.
             Err(AllocFailure::Limit) => Ok(None),
             diagnosis => Ok(diagnosis?),
@@ -195,36 +204,34 @@ impl Parser<'_> {
     /// Where the open top-level form starts, if it is worth searching for a slip.
     fn unexamined_form(&self) -> Option<usize> {
         let start = self.open_form()?[0].start;
-        Some(start).filter(|&start| {
-            context(&self.env.options) > 0 && start >= self.machine.input.recovery.examined_to
-        })
+        let is_new = start >= self.recovery().examined_to;
+        (is_new && context(&self.env.options) > 0).then_some(start)
     }
 
     /// Plans to mend a form that lacks one closer at the end of the input. If the closer belongs just
     /// there, `error` is moved to that line.
     fn plan_for_end(&mut self, error: &mut Error) -> Result<bool, Stop> {
         let end = self.position;
-        let examined_to = self.machine.input.recovery.examined_to;
-        let Some(start) = self.unexamined_form().filter(|_| self.open_brackets() == 1) else {
+        let examined_to = self.recovery().examined_to;
+        let Some(start) = self.unexamined_form() else {
             return Ok(false);
         };
-        match self.diagnose(start, end, end)? {
-            Some(slip @ Slip::Missing(at)) if !self.text.slice(at, end).trim_ascii().is_empty() => {
-                self.machine.input.recovery.planned = Some(slip);
+        if self.open_brackets() != 1 {
+            return Ok(false);
+        }
+        if let Some(slip @ Slip::Missing(at)) = self.diagnose(start, end, end)? {
+            let has_code_after = !self.text.slice(at, end).trim_ascii().is_empty();
+            if has_code_after {
+                self.recovery_mut().planned = Some(slip);
                 self.rewind();
                 return Ok(true);
             }
-            Some(Slip::Missing(at))
-                if self
-                    .text
-                    .slice(error.span().start.min(at), at)
-                    .contains(&b'\n') =>
-            {
+            let from_error = self.text.slice(error.span().start.min(at), at);
+            if from_error.contains(&b'\n') {
                 *error = error.clone().at(Span::new(at, at));
             }
-            _ => {}
         }
-        self.machine.input.recovery.examined_to = examined_to;
+        self.recovery_mut().examined_to = examined_to;
         Ok(false)
     }
 
@@ -239,36 +246,41 @@ impl Parser<'_> {
         })?;
         let is_repeated =
             self.text.from(token.start - 1).first() == self.text.from(token.start).first();
-        if is_repeated
-            || end - token.start != self.open_brackets()
-            || !matches!(self.text.byte(end)?, None | Some(b'\n' | b'\r'))
+        let ends_form = end - token.start == self.open_brackets();
+        if is_repeated || !ends_form || !matches!(self.text.byte(end)?, None | Some(b'\n' | b'\r'))
         {
-            let reach = token.after.saturating_add(context(&self.env.options));
-            (end, _) = self.search(token.after, Scan::default(), |input, at, _| {
-                let is_done =
-                    *at >= reach || input.byte(*at)?.is_none() || input.has(*at, "\n(")?;
-                *at += usize::from(!is_done);
-                Ok(is_done)
-            })?;
+            end = self.next_form_start(token.after)?;
         }
-        let slip = self
-            .diagnose(start, token.start, end)?
-            .filter(|slip| !matches!(slip, Slip::Misshapen(_)));
-        if slip.is_some() {
-            self.machine.input.recovery.planned = slip;
-            self.rewind();
+        match self.diagnose(start, token.start, end)? {
+            None | Some(Slip::Misshapen(_)) => Ok(false),
+            slip => {
+                self.recovery_mut().planned = slip;
+                self.rewind();
+                Ok(true)
+            }
         }
-        Ok(slip.is_some())
+    }
+
+    /// The end of the line before the next one that starts with `(`, if that is within reach of `from`.
+    fn next_form_start(&mut self, from: usize) -> Result<usize, Stop> {
+        let reach = from.saturating_add(context(&self.env.options));
+        let (end, _) = self.search(from, Scan::default(), |input, at, _| {
+            let is_done = *at >= reach || input.byte(*at)?.is_none() || input.has(*at, "\n(")?;
+            if !is_done {
+                *at += 1;
+            }
+            Ok(is_done)
+        })?;
+        Ok(end)
     }
 
     /// Mends the planned slip, if the position has come to it.
     pub fn mend(&mut self) -> Option<Step> {
         let here = self.position;
         let frame = self.top();
-        let slip =
-            self.machine.input.recovery.planned.take_if(
-                |slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here),
-            )?;
+        let is_due =
+            |slip: &mut Slip| matches!(*slip, Slip::Missing(at) | Slip::Extra(at) if at <= here);
+        let slip = self.recovery_mut().planned.take_if(is_due)?;
         let error = match slip {
             Slip::Missing(at) if at == here && frame.kind.has_closer() => {
                 match self.text.from(at) {
@@ -284,15 +296,13 @@ impl Parser<'_> {
             }
             _ => return None,
         };
-        Some(
-            self.env
-                .report(self.text, error)
-                .map_err(Stop::from)
-                .and_then(|()| match slip {
-                    Slip::Missing(_) => self.close_top(),
-                    _ => Ok(None),
-                }),
-        )
+        if let Err(error) = self.env.report(self.text, error) {
+            return Some(Err(error.into()));
+        }
+        Some(match slip {
+            Slip::Missing(_) => self.close_top(),
+            _ => Ok(None),
+        })
     }
 
     fn extra_closer(&self, at: usize) -> Error {
@@ -308,7 +318,7 @@ impl Parser<'_> {
         let from = token
             .start
             .saturating_sub(context(&self.env.options))
-            .max(self.machine.input.recovery.examined_to)
+            .max(self.recovery().examined_to)
             .max(self.text.base);
         if from < token.start {
             let before = self.text.slice(from, token.start);
@@ -316,12 +326,9 @@ impl Parser<'_> {
             let form = lines
                 .find(|&line| before.get(line) == Some(&b'('))
                 .map(|line| from + line);
-            let start = form.or(self
-                .machine
-                .input
-                .origin
-                .filter(|&origin| from <= origin && origin < token.start));
-            self.machine.input.recovery.examined_to = token.after;
+            let origin = self.machine.input.origin;
+            let start = form.or(origin.filter(|origin| (from..token.start).contains(origin)));
+            self.recovery_mut().examined_to = token.after;
             if let Some(start) = start
                 && let Some(Slip::Extra(at)) = self.diagnose(start, token.start, token.after)?
                 && at < token.start
@@ -340,19 +347,18 @@ impl Parser<'_> {
     /// Whether the top frame should be closed before `token`.
     pub fn indentation_closes(&mut self, token: Token<'_>) -> Result<bool, Stop> {
         let frame = self.top();
-        let floor = self.machine.input.recovery.floor;
-        if self.machine.input.recovery.missing == 0
+        let floor = self.recovery().floor;
+        if self.recovery().missing == 0
             || self.machine.datum.frames.len <= floor
             || frame.kind == Kind::Macro
         {
             return Ok(false);
-        } else if self.machine.input.recovery.closing_at == Some(token.start) {
+        } else if self.recovery().closing_at == Some(token.start) {
             return Ok(true);
         }
         let role = token.mode.role(token.c);
         let is_comment = role == Role::Semicolon || self.text.has(token.start, "#|")?;
-        let places =
-            [self.machine.input.recovery.code_end, token.start].map(|offset| self.location(offset));
+        let places = [self.recovery().code_end, token.start].map(|offset| self.location(offset));
         let [Some(previous), Some(here)] = places else {
             return Ok(false);
         };
@@ -369,25 +375,16 @@ impl Parser<'_> {
         };
         let ends_form =
             matches!(role, Role::Open(_)) && is_outdented(self.machine.datum.frames[floor]);
-        let candidate = (frame, self.machine.input.recovery.code_end);
+        let candidate = (frame, self.recovery().code_end);
         // A bracket that ends its line has its items indented by no rule.
-        if self.machine.input.recovery.suspect.is_none()
-            && is_outdented(frame)
-            && !self.parts().is_empty()
-        {
-            self.machine.input.recovery.suspect = Some(candidate);
+        if self.recovery().suspect.is_none() && is_outdented(frame) && !self.parts().is_empty() {
+            self.recovery_mut().suspect = Some(candidate);
         }
         if ends_form {
-            let error = missing_closer(
-                self.machine
-                    .input
-                    .recovery
-                    .suspect
-                    .take()
-                    .unwrap_or(candidate),
-            );
+            let suspect = self.recovery_mut().suspect.take();
+            let error = missing_closer(suspect.unwrap_or(candidate));
             self.env.report(self.text, error)?;
-            self.machine.input.recovery.closing_at = Some(token.start);
+            self.recovery_mut().closing_at = Some(token.start);
         }
         Ok(ends_form)
     }
@@ -398,22 +395,13 @@ impl Parser<'_> {
             return Ok(Some(Word::MISSING));
         }
         // A repair lasts until its form is closed, even if that takes more closers than were missing.
-        let is_last = self.machine.datum.frames[..self.machine.datum.frames.len - 1]
-            .iter()
-            .rev()
-            .take_while(|frame| frame.kind != Kind::Macro)
-            .all(|frame| !frame.kind.has_closer());
-        if is_last || self.machine.input.recovery.missing > 1 {
-            self.machine.input.recovery.missing =
-                self.machine.input.recovery.missing.saturating_sub(1);
+        let is_last = !self.outer_frames().any(|frame| frame.kind.has_closer());
+        let missing = &mut self.recovery_mut().missing;
+        if is_last || *missing > 1 {
+            *missing = missing.saturating_sub(1);
         }
         let position = self.position;
-        self.position = self
-            .machine
-            .input
-            .recovery
-            .code_end
-            .clamp(self.top().start, position);
+        self.position = self.recovery().code_end.clamp(self.top().start, position);
         let closed = self.close_top();
         self.position = position;
         closed
@@ -421,17 +409,16 @@ impl Parser<'_> {
 
     /// Whether a closer that does not fit the top frame is more likely an outer one's than a slip.
     pub fn belongs_further_out(&self, shape: Shape) -> bool {
-        let outer = self
-            .machine
-            .datum
-            .frames
-            .iter()
-            .rev()
-            .take(REACH)
-            .take_while(|frame| frame.kind != Kind::Macro);
-        shape != Shape::Round
-            && outer
-                .skip(1)
-                .any(|frame| frame.kind.has_closer() && frame.shape() == shape)
+        if shape == Shape::Round || self.top().kind == Kind::Macro {
+            return false;
+        }
+        let mut near = self.outer_frames().take(REACH - 1);
+        near.any(|frame| frame.kind.has_closer() && frame.shape() == shape)
+    }
+
+    /// The frames around the top one, from the inside out, as far as the nearest macro.
+    fn outer_frames(&self) -> impl Iterator<Item = &Frame> {
+        let outer = self.machine.datum.frames.iter().rev().skip(1);
+        outer.take_while(|frame| frame.kind != Kind::Macro)
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct Pool<'t, T> {
     splitter: Mutex<Splitter<'t>>,
     queue: Mutex<Queue<'t, T>>,
     has_changed: Condvar,
-    /// How the supply ended, once its last piece is in the queue.
+    /// How the input ended, once its last piece is in the queue.
     end: OnceLock<Option<Error>>,
     helpers: usize,
     options: Options,
@@ -135,7 +135,7 @@ impl<'t, T> Pool<'t, T> {
         }
     }
 
-    /// Moves a piece from the supply to the queue, and has `read_ahead` read it.
+    /// Moves a piece from the input to the queue, and has `read_ahead` read it.
     fn add_piece(&self, read_ahead: Option<&mut ReadAhead<'_, T>>) {
         let spare = lock(&self.queue)
             .spare_buffers
