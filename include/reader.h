@@ -488,7 +488,8 @@ typedef enum reader_unit {
   READER_UNIT_LATIN1 = 1,
   // A `uint32_t` for each character.
   READER_UNIT_UTF32 = 2,
-  // Likewise, shifted left over 8 bits of tag, as in Chez Scheme's strings.
+  // A `uint32_t` for each character, which holds the code point above 8 bits of tag. Chez Scheme's strings are
+  // stored so.
   READER_UNIT_TAGGED_UTF32 = 3,
 } reader_unit;
 
@@ -546,6 +547,48 @@ typedef struct reader_glimpse {
   // Whether it is a shared object, for which `reader_datum_shared_index` gives an index.
   bool is_shared;
 } reader_glimpse;
+
+// What a host keeps with each of its ports. Filled with zeros, it is a new port of UTF-8 whose buffer is empty.
+// It owns no memory, and may be moved between calls.
+typedef struct reader_port {
+  // The host's buffer. It is borrowed only during a call, so it may move between calls.
+  const void *units;
+  // The index of the next unit to read. Each call moves it past what it consumes.
+  size_t start;
+  // The index after the last unit in the buffer.
+  size_t end;
+  // The place of the next character. A host that moves `start` itself must count those characters here.
+  // A line or position of 0 stands for 1. A byte-order mark or `#!/` line is skipped only at line 1, column 0 and
+  // position 1.
+  struct reader_location location;
+  // How the buffer holds its text, as a `reader_unit`.
+  int unit;
+  // Set this if the input ends with the buffer. Clear it to read on after `READER_END`, as from a terminal.
+  bool is_last;
+  // Set this before the first read to start as if with `#!fold-case`.
+  bool starts_folding_case;
+  // Set this to give the port's datums locations, whatever the reader's options say.
+  bool has_locations;
+  // The library sets this while it holds text that comes before `start`. Characters must then be taken with
+  // `reader_port_take`, and not from the buffer.
+  bool holds_text;
+  // The directives and any lookahead, in a form that is private to the library. It is below 2^61, and is 0 if there
+  // is nothing to remember.
+  uint64_t saved;
+  // The library sets this to a number of its own while a read is unfinished, and otherwise to 0. After abandoning
+  // that read, set it to 0; otherwise the next read fails once, since text has been lost.
+  uint64_t pending;
+} reader_port;
+
+// An automaton that says when a datum may have ended. `reader_pull.h` runs it; its fields are private to that header.
+typedef struct reader_pull {
+  // Rows of 256 entries.
+  const uint8_t *table;
+  // The current row.
+  unsigned int row;
+  // At least this many closers must come before a datum can end.
+  size_t depth;
+} reader_pull;
 
 // A host's allocator. With a NULL `block` it gives a new one of `new_size` bytes; with a `new_size` of 0
 // it frees `block`; otherwise it resizes it, as `realloc` does. `old_size` is the size that the block was
@@ -780,6 +823,54 @@ reader_status reader_error_location(const struct reader_error *error, struct rea
 
 // As `reader_datum_kind`, and also gives a container's children or a symbol's id, which saves a walk a call.
 int reader_datum_glimpse(const struct reader_t *reader, reader_datum datum, struct reader_glimpse *glimpse);
+
+// As `reader_read`, for a host that keeps the state of its ports itself. `reader_read_port` does the same in one call.
+//
+// It takes input from `count` units of a `reader_unit`, which are borrowed for this call
+// alone. `is_last` says that the input ends with them.
+//
+// It sets `consumed` after bad input too: to `count` with `READER_NEED_MORE`, and otherwise to the units up
+// to `reader_position`. Lend what follows those in the next call, which may come even after `READER_END`.
+// A macro may read from the port itself, or be fed when `reader_macro_peek` asks for more.
+//
+// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
+// exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
+// the next read, unless `reader_take_back` removes it, and `reader_directives` carries it. After `reader_finish` or `reader_set_text`, or
+// after feeding text that is transcoded, the call is out of order.
+reader_status reader_read_lent(struct reader_t *reader,
+                               int unit,
+                               const void *units,
+                               size_t count,
+                               bool is_last,
+                               size_t *consumed,
+                               reader_datum *datum);
+
+// Says where the character at `reader_position` is, for a host that has read from its port itself or has
+// changed ports. Later places are counted on from there. A line or position of 0 is out of range.
+reader_status reader_set_location(struct reader_t *reader, struct reader_location location);
+
+// Gives the number to keep with a port after a read, for `reader_switch_port`. It is below 2^60, and is not to be
+// kept between runs.
+//
+// The number says what directives such as `#!fold-case` have changed. After `reader_read_lent` it also carries any
+// text that was consumed but not yet read, and whether the port is past its start where that could matter. So ask
+// for it after any `reader_take_back`. It is 0 if there is nothing to remember.
+reader_status reader_directives(const struct reader_t *reader,
+                                uint64_t *directives);
+
+// Turns to a port, and frees every datum. Any unfinished datum is dropped. `directives` is the number that the
+// port's last read left, or 0 for a new port. `location`, unless NULL, is the place of its next character.
+// A byte-order mark or a first line of `#!/` is skipped only at the start of a port.
+//
+// Any reader of the same dialect can take the number, if it carries at most five bytes of text. Recovery can look
+// further ahead. That text stays in the reader that consumed it, which keeps it for the latest 256 such ports,
+// within a quarter of its memory limit. Datums that a macro spliced in are kept only until another port is read.
+// If something was not kept, this call is an invalid argument and the next read is `READER_ERR_STATE`.
+//
+// A bad number or location is an invalid argument too, and leaves the reader restarted.
+reader_status reader_switch_port(struct reader_t *reader,
+                                 uint64_t directives,
+                                 const struct reader_location *location);
 
 // Gives the id of the macro that has fired, and its character, which has been consumed.
 //
@@ -1048,51 +1139,36 @@ reader_status reader_options_add_read_mark(struct reader_options *options, const
 // Fires the host's macro `id` at CHICKEN's `#,(name datum ...)`, with that list as its argument.
 reader_status reader_options_add_constructor(struct reader_options *options, const char *name, uint64_t id);
 
-// As `reader_read`, taking input from `count` units of a `reader_unit`, which are borrowed for this call
-// alone. `is_last` says that the input ends with them.
+// Reads the next datum from a port, and brings the port up to date. No other call is needed before or after it.
+// The results are those of `reader_read`, and the port is up to date after bad input too.
 //
-// It sets `consumed` after bad input too: to `count` with `READER_NEED_MORE`, and otherwise to the units up
-// to `reader_position`. Lend what follows those in the next call, which may come even after `READER_END`.
-// A macro may read from the port itself, or be fed when `reader_macro_peek` asks for more.
+// After `READER_NEED_MORE` the buffer has been consumed: refill it or set `is_last`, and call again. After
+// `READER_MACRO`, act for the macro, with `reader_port_peek` and `reader_port_take` for its text, and call again.
 //
-// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
-// exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
-// the next read, unless `reader_take_back` removes it, and `reader_directives` carries it. After `reader_finish` or `reader_set_text`, or
-// after feeding text that is transcoded, the call is out of order.
-reader_status reader_read_lent(struct reader_t *reader,
-                               int unit,
-                               const void *units,
-                               size_t count,
-                               bool is_last,
-                               size_t *consumed,
+// One reader serves any number of ports. Beginning a read may free every earlier datum, and drops any input that
+// was set or fed. While one port's read is unfinished, reading another is out of order until `reader_abandon`.
+// Any reader with the same options can go on with a port, unless `holds_text` is set.
+//
+// UTF-8 is read in place. It is copied only if a datum crosses a refill, is bad, has comments to keep or calls a
+// host's macro. The buffer must not be text that `reader_spelling` gave.
+reader_status reader_read_port(struct reader_t *reader,
+                               struct reader_port *port,
                                reader_datum *datum);
 
-// Says where the character at `reader_position` is, for a host that has read from its port itself or has
-// changed ports. Later places are counted on from there. A line or position of 0 is out of range.
-reader_status reader_set_location(struct reader_t *reader, struct reader_location location);
+// Gives the next character of a port and leaves it to be read, or returns `READER_END` or `READER_NEED_MORE`.
+// A unit that is no part of a character is U+FFFD.
+reader_status reader_port_peek(struct reader_t *reader, struct reader_port *port, uint32_t *c);
 
-// Gives the number to keep with a port after a read, for `reader_switch_port`. It is below 2^60, and is not to be
-// kept between runs.
-//
-// The number says what directives such as `#!fold-case` have changed. After `reader_read_lent` it also carries any
-// text that was consumed but not yet read, and whether the port is past its start where that could matter. So ask
-// for it after any `reader_take_back`. It is 0 if there is nothing to remember.
-reader_status reader_directives(const struct reader_t *reader,
-                                uint64_t *directives);
+// Consumes the next character of a port, between two reads or for a macro, and counts it in the port's location.
+// It returns `READER_END` or `READER_NEED_MORE` if there is none. While a read waits for input it is out of order.
+reader_status reader_port_take(struct reader_t *reader,
+                               struct reader_port *port,
+                               uint32_t *c);
 
-// Turns to a port, and frees every datum. Any unfinished datum is dropped. `directives` is the number that the
-// port's last read left, or 0 for a new port. `location`, unless NULL, is the place of its next character.
-// A byte-order mark or a first line of `#!/` is skipped only at the start of a port.
-//
-// Any reader of the same dialect can take the number, if it carries at most five bytes of text. Recovery can look
-// further ahead. That text stays in the reader that consumed it, which keeps it for the latest 256 such ports,
-// within a quarter of its memory limit. Datums that a macro spliced in are kept only until another port is read.
-// If something was not kept, this call is an invalid argument and the next read is `READER_ERR_STATE`.
-//
-// A bad number or location is an invalid argument too, and leaves the reader restarted.
-reader_status reader_switch_port(struct reader_t *reader,
-                                 uint64_t directives,
-                                 const struct reader_location *location);
+// Starts pulling bytes of UTF-8 for a read that has just returned `READER_NEED_MORE`, from a port that cannot be read
+// ahead. The result is valid until the next call with this reader.
+reader_status reader_pull_begin(struct reader_t *reader,
+                                struct reader_pull *pull);
 
 // Makes a reader, ready for `reader_set_text` or `reader_feed`. NULL options are Racket's defaults.
 reader_status reader_new(const struct reader_options *options, struct reader_t **reader);
@@ -1233,6 +1309,12 @@ reader_status reader_held(const struct reader_t *reader, struct reader_span *spa
 
 // Gives the line and column of an offset in the held text.
 reader_status reader_locate(const struct reader_t *reader, size_t offset, struct reader_location *location);
+
+// Gives the line and column where a datum of the last read starts, or returns `READER_END` if it has no location.
+// It is quickest when the datums are asked for in the order of the text.
+reader_status reader_datum_location(const struct reader_t *reader,
+                                    reader_datum datum,
+                                    struct reader_location *location);
 
 // Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed, and may
 // itself be given to the reader as input.

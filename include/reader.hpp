@@ -129,7 +129,10 @@ class datum {
         iterator() = default;
         iterator(reader_t *owner, const reader_datum *at) : owner_(owner), at_(at) {}
         datum operator*() const { return datum(owner_, *at_); }
-        iterator &operator++() { return ++at_, *this; }
+        iterator &operator++() {
+            ++at_;
+            return *this;
+        }
         iterator operator++(int) { return iterator(owner_, at_++); }
         bool operator==(const iterator &other) const { return at_ == other.at_; }
         bool operator!=(const iterator &other) const { return at_ != other.at_; }
@@ -185,6 +188,7 @@ class datum {
 
     std::optional<std::size_t> shared_index() const { return maybe<std::size_t>(reader_datum_shared_index); }
     std::optional<reader_span> span() const { return maybe<reader_span>(reader_datum_span); }
+    std::optional<reader_location> location() const { return maybe<reader_location>(reader_datum_location); }
     bool is(datum other) const { return owner_ == other.owner_ && check(reader_datum_is(owner_, handle_, other.handle_)); }
     bool operator==(datum other) const { return check(reader_datum_equal(owner_, handle_, other.owner_, other.handle_)); }
     bool operator!=(datum other) const { return !(*this == other); }
@@ -226,7 +230,10 @@ class reader {
         iterator(reader *source, std::optional<datum> current) : source_(source), current_(current) {}
         datum operator*() const { return *current_; }
         const datum *operator->() const { return &*current_; }
-        iterator &operator++() { return current_ = source_->read(), *this; }
+        iterator &operator++() {
+            current_ = source_->read();
+            return *this;
+        }
         iterator operator++(int) { return iterator(source_, std::exchange(current_, source_->read())); }
         bool operator==(const iterator &other) const { return current_.has_value() == other.current_.has_value(); }
         bool operator!=(const iterator &other) const { return !(*this == other); }
@@ -260,9 +267,7 @@ class reader {
     template <class OnMacro> std::optional<datum> read(OnMacro &&on_macro) {
         return depth_ == 0 ? drive(on_macro) : go_on_nested(on_macro);
     }
-    std::optional<datum> read() {
-        return read([](std::uint64_t, char32_t) -> std::optional<datum> { throw error(READER_ERR_STATE); });
-    }
+    std::optional<datum> read() { return read(no_macro); }
     // Inside on_macro: the next datum, sharing the outer read's labels.
     //
     // When fed input runs out it gives nothing, and on_macro should return; whatever it returns is ignored.
@@ -274,6 +279,41 @@ class reader {
             check(reader_macro_nest(get(), READER_NO_CHAR, nullptr, nullptr, 0));
         return read(on_macro);
     }
+
+    // The next datum of a port, which is brought up to date; nothing at its end. See reader_read_port.
+    //
+    // When the buffer has been consumed, refill(port) must put more text in it or set is_last. on_macro is as for
+    // read. It takes text with take and peek, and gets a nested datum by calling this again for the same port. If
+    // refill or the outermost on_macro throws, the unfinished datum is dropped.
+    template <class Refill, class OnMacro>
+    std::optional<datum> read_port(reader_port &port, Refill &&refill, OnMacro &&on_macro) {
+        const bool is_nested = &port == macro_port_;
+        if (is_nested) check(reader_macro_nest(get(), READER_NO_CHAR, nullptr, nullptr, 0));
+        for (;;) {
+            reader_datum found = 0;
+            const reader_status status = check(reader_read_port(get(), &port, &found), get());
+            if (status == READER_OK) return datum(get(), found);
+            if (status == READER_END) return std::nullopt;
+            try {
+                if (status == READER_MACRO) run_port_macro(port, on_macro);
+                else refill(port);
+            } catch (...) {
+                leave_port(port, is_nested);
+                throw;
+            }
+        }
+    }
+    template <class Refill> std::optional<datum> read_port(reader_port &port, Refill &&refill) {
+        return read_port(port, refill, no_macro);
+    }
+    // The next character of a port, between reads or inside on_macro; nothing at its end.
+    template <class Refill> std::optional<char32_t> take(reader_port &port, Refill &&refill) {
+        return port_char(reader_port_take, port, refill);
+    }
+    template <class Refill> std::optional<char32_t> peek(reader_port &port, Refill &&refill) {
+        return port_char(reader_port_peek, port, refill);
+    }
+
     // For on_macro of a `#` macro to return if it has only peeked: the text is read as if there were no macro.
     datum decline() { return datum(get(), 0); }
     bool needs_more() const { return status_ == READER_NEED_MORE; }
@@ -304,6 +344,38 @@ class reader {
         bool is_waiting = false;
     };
 
+    static std::optional<datum> no_macro(std::uint64_t, char32_t) { throw error(READER_ERR_STATE); }
+
+    template <class OnMacro> void run_port_macro(reader_port &port, OnMacro &on_macro) {
+        std::uint64_t id = 0;
+        const char32_t c = detail::get<std::uint32_t>(reader_macro_info, get(), &id);
+        const reader_port *outer = std::exchange(macro_port_, &port);
+        check(end_macro(on_macro(id, c)));
+        macro_port_ = outer;
+    }
+
+    // After a throw, this ends a nested read so that its macro can go on, or else drops the whole datum.
+    void leave_port(reader_port &port, bool is_nested) {
+        reader_datum none = 0;
+        if (is_nested && reader_macro_fail(get(), READER_ERROR_MACRO, "the macro threw") == READER_OK) {
+            reader_read_port(get(), &port, &none);
+            return;
+        }
+        reader_abandon(get());
+        port.pending = 0;
+        macro_port_ = nullptr;
+    }
+
+    template <class Step, class Refill> std::optional<char32_t> port_char(Step step, reader_port &port, Refill &refill) {
+        for (;;) {
+            std::uint32_t c = 0;
+            const reader_status status = check(step(get(), &port, &c), get());
+            if (status == READER_OK) return c;
+            if (status == READER_END) return std::nullopt;
+            refill(port);
+        }
+    }
+
     void start_over(reader_status status) {
         check(status, get());
         macros_.clear();
@@ -311,12 +383,19 @@ class reader {
 
     template <class OnMacro> std::optional<datum> drive(OnMacro &on_macro) {
         reader_datum found = 0;
-        while (macros_.size() > depth_ || (status_ = check(reader_read(get(), &found), get())) == READER_MACRO) {
-            if (macros_.size() == depth_) {
+        for (;;) {
+            // A macro that was waiting for input is run again before anything more is read.
+            const bool has_waiting_macro = macros_.size() > depth_;
+            if (!has_waiting_macro) {
+                status_ = check(reader_read(get(), &found), get());
+                if (status_ != READER_MACRO) break;
                 macros_.emplace_back();
                 macros_.back().c = detail::get<std::uint32_t>(reader_macro_info, get(), &macros_.back().id);
             }
-            if (!run_macro(on_macro)) return status_ = READER_NEED_MORE, std::nullopt;
+            if (!run_macro(on_macro)) {
+                status_ = READER_NEED_MORE;
+                return std::nullopt;
+            }
         }
         return status_ == READER_OK ? std::optional<datum>(datum(get(), found)) : std::nullopt;
     }
@@ -344,7 +423,8 @@ class reader {
         } catch (...) {
             reader_datum none = 0;
             bool has_failed = reader_macro_fail(get(), READER_ERROR_MACRO, "the macro threw") == READER_OK;
-            has_failed ? reader_read(get(), &none) : reader_abandon(get());
+            if (has_failed) reader_read(get(), &none);
+            else reader_abandon(get());
             macros_.resize(has_failed && level < macros_.size() ? level : 0);
             depth_ = level;
             throw;
@@ -368,12 +448,14 @@ class reader {
                 next.failure = std::current_exception();
             }
             if (level >= macros_.size()) return next.found;
-            if ((macros_[level].is_waiting = next.status == READER_NEED_MORE)) return std::nullopt;
+            macros_[level].is_waiting = next.status == READER_NEED_MORE;
+            if (macros_[level].is_waiting) return std::nullopt;
             macros_[level].results.push_back(next);
         }
         const result &next = macros_[level].results[macros_[level].repeated++];
         if (next.failure) std::rethrow_exception(next.failure);
-        return status_ = next.status, next.found;
+        status_ = next.status;
+        return next.found;
     }
 
     std::unique_ptr<reader_t, detail::release> reader_;
@@ -381,6 +463,8 @@ class reader {
     // How many calls of on_macro are under way.
     std::size_t depth_ = 0;
     reader_status status_ = READER_OK;
+    // The port whose macro is running, if any.
+    const reader_port *macro_port_ = nullptr;
 };
 
 }  // namespace reader

@@ -94,7 +94,7 @@ case $(fact target_vendor)-$(fact target_os) in
   *-windows) install_windows ;;
   *) install_elf ;;
 esac
-for header in reader.h reader.hpp reader_walk.h; do put "include/$header" "include/$header"; done
+for header in include/*; do put "$header" "$header"; done
 # shellcheck disable=SC2034 # `configure` reads these by name
 escaped_prefix=${prefix// /\\ } pointer_size=$(($(fact target_pointer_width) / 8))
 configure reader.pc lib/pkgconfig

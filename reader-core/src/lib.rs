@@ -19,7 +19,7 @@
 //! | choose a dialect, features and limits | [`Options`] |
 //! | find out a file's dialect | [`Detection`] |
 //! | read a text, chunks or a stream | [`Reader`], [`read_all`] |
-//! | read a port's own buffer | [`Reader::poll_lent`] |
+//! | read a runtime's ports | [`Reader::read_port`], [`Pull`] |
 //! | read one large input on several threads | [`Parallel`] |
 //! | look at what was read | [`Datum`], [`Value`] |
 //! | keep it, or share it between threads | [`Document`], [`Builder::copy`] |
@@ -60,7 +60,9 @@ pub use error::{Error, ErrorKind};
 pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
 pub use lang::{at_readtable, at_readtable_with};
 pub use message::is_unprintable;
-pub use read::{Comment, CommentKind, Directives, Progress, Reader, read_all};
+pub use read::{
+    Comment, CommentKind, Directives, PortChar, PortState, Progress, Pull, Reader, read_all,
+};
 #[cfg(feature = "std")]
 pub use read::{Feeder, Parallel, Part};
 pub use source::{Encoding, Units};

@@ -34,6 +34,9 @@ pub struct Location {
 }
 
 impl Location {
+    /// The place of the first character of an input.
+    pub(crate) const START: Location = Location::new(1, 0, 1);
+
     /// The point with these counts.
     pub const fn new(line: usize, column: usize, position: usize) -> Location {
         Location {

@@ -16,13 +16,14 @@ mod enums;
 mod error;
 mod glimpse;
 mod host;
+mod lend;
 mod macros;
 mod make;
 mod memory;
 mod options;
 #[cfg_attr(all(not(feature = "std"), panic = "abort"), path = "bare.rs")]
 mod panics;
-mod ports;
+mod port;
 mod reader;
 mod readtable;
 mod sharing;

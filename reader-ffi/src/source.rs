@@ -102,6 +102,26 @@ pub extern "C" fn reader_locate(
     })
 }
 
+/// Gives the line and column where a datum of the last read starts, or returns `READER_END` if it has no location.
+/// It is quickest when the datums are asked for in the order of the text.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_datum_location(
+    reader: Option<&reader_t>,
+    datum: reader_datum,
+    location: Option<&mut MaybeUninit<reader_location>>,
+) -> reader_status {
+    catching_panics(|| {
+        let reader = non_null(reader)?;
+        let location = non_null(location)?;
+        let Some(span) = reader.datum(datum)?.span() else {
+            return Ok(READER_END);
+        };
+        let start = reader.reader.location(span.start).ok_or(READER_ERR_RANGE)?;
+        location.write(start.into());
+        Ok(READER_OK)
+    })
+}
+
 /// Gives the spelling of a span of the held text. It is valid until the input is next changed or trimmed, and may
 /// itself be given to the reader as input.
 #[unsafe(no_mangle)]

@@ -1,4 +1,5 @@
 // The C++ wrapper.
+#include <functional>
 #include <reader.hpp>
 
 #include <functional>
@@ -91,11 +92,39 @@ static void a_dialect_is_described() {
     CHECK(found[2][1].character() == '\n' && found[2][1].modifiers() == 0 && found[3].text() == "unset");
 }
 
+static void a_port_is_read_in_one_call() {
+    reader::options own(READER_DIALECT_R7RS);
+    reader::readtable table = reader::readtable().with_macro('$', READER_MACRO_TERMINATING, 1);
+    reader::reader source(own.table(table.with_macro('!', READER_MACRO_TERMINATING, 2)));
+    const std::string_view text = "(a\n $x(b)) $x! c";
+    reader_port port{};
+    port.units = text.data();
+    port.has_locations = true;
+    auto refill = [&](reader_port &empty) {
+        empty.is_last = empty.end == text.size();
+        if (!empty.is_last) empty.end++;
+    };
+    std::function<std::optional<reader::datum>(std::uint64_t, char32_t)> skip_one = [&](std::uint64_t id, char32_t) {
+        if (id == 2) throw std::logic_error("thrown");
+        CHECK(source.peek(port, refill) == U'x' && source.take(port, refill) == U'x');
+        return source.read_port(port, refill, skip_one);
+    };
+    reader::datum list = *source.read_port(port, refill, skip_one);
+    CHECK(list.to_string() == "(a (b))" && list[1].location()->line == 2 && port.location.column == 7);
+    try {
+        source.read_port(port, refill, skip_one);
+        CHECK(false);
+    } catch (const std::logic_error &) {
+    }
+    CHECK(source.read_port(port, refill)->text() == "c" && !source.read_port(port, refill));
+}
+
 int main() {
     datums_are_ranges();
     failures_throw();
     a_macro_may_throw();
     a_nested_read_waits_for_input();
     a_dialect_is_described();
+    a_port_is_read_in_one_call();
     puts("ok");
 }

@@ -32,7 +32,9 @@ fn compile(source: &Path) -> PathBuf {
         false if source.ends_with("ranges.cpp") => ("CXX", "c++", "-std=c++20"),
         false => ("CXX", "c++", "-std=c++17"),
     };
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(source.file_stem().unwrap());
+    let folder = source.parent().and_then(Path::file_name).unwrap().display();
+    let name = format!("{folder}-{}", source.file_stem().unwrap().display());
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     // Cargo has built the library beside this program, as one of its dependencies.
     let library = std::env::current_exe()
         .unwrap()
@@ -55,14 +57,16 @@ fn compile(source: &Path) -> PathBuf {
     program
 }
 
-fn run(source: &Path) -> String {
+fn wrapped(program: &Path) -> Command {
     let wrapper = std::env::var("READER_TEST_WRAPPER").unwrap_or("env".into());
     let mut words = wrapper.split_whitespace();
-    succeed(
-        Command::new(words.next().unwrap())
-            .args(words)
-            .arg(compile(source)),
-    )
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words).arg(program);
+    command
+}
+
+fn run(source: &Path) -> String {
+    succeed(&mut wrapped(&compile(source)))
 }
 
 fn source(name: &str) -> PathBuf {
@@ -78,6 +82,7 @@ programs! {
     input_errors_and_places_are_reported "input.c"
     a_host_lends_its_ports_buffers "ports.c"
     the_walk_builds_a_hosts_objects "walk.c"
+    the_driver_runs_macros_and_may_be_entered_again "host.c"
     a_host_describes_its_dialect "dialects.c"
     the_hosts_macros_run "macros.c"
     misuse_gives_an_error_code "misuse.c"
@@ -106,6 +111,31 @@ fn a_forked_child_can_read() {
         succeed(&mut Command::new(compile(&source("fork.c")))),
         "ok\n"
     );
+}
+
+#[test]
+fn a_moving_collector_gets_every_case_through_a_stream() {
+    // Under Valgrind or an emulator, a sample of the cases takes as long as all of them do otherwise.
+    let stride = if std::env::var_os("READER_TEST_WRAPPER").is_some() {
+        50
+    } else {
+        1
+    };
+    let cases = Vec::from_iter(crate::cases::cases().into_iter().step_by(stride));
+    let mut listing = String::new();
+    for case in &cases {
+        let dialect = case.options.dialect() as usize;
+        let has_locations = u8::from(case.options.has(reader_core::Feature::Locations));
+        listing += &format!(
+            "{dialect} {has_locations} {}\n{}",
+            case.input.len(),
+            case.input
+        );
+    }
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cases.txt");
+    std::fs::write(&path, listing).unwrap();
+    let printed = succeed(wrapped(&compile(&source("moving.c"))).arg(path));
+    assert_eq!(printed, format!("{}\n", cases.len()));
 }
 
 #[test]

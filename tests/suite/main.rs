@@ -17,6 +17,7 @@ mod ledger;
 mod limits;
 mod memory;
 mod memory_limit;
+mod one_call;
 mod options;
 mod owning;
 mod parallel;

@@ -4,6 +4,7 @@ pub mod port;
 pub mod unruly;
 mod writable;
 
+use port::Filling;
 use reader_core::{
     Arena, Comment, Dialect, Encoding, Error, ErrorKind, Feature, Limit, Options, Progress, Reader,
     Units, Writer,
@@ -177,7 +178,7 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
     }
 }
 
-/// Checks that the general dispatch, the fast loop with each scanner, feeding, lending and writing all agree on `text`.
+/// Checks that the general dispatch, the fast loop with each scanner, feeding, lending, ports and writing all agree on `text`.
 pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
     let expected = dispatched(text, options);
     let shown = String::from_utf8_lossy(text);
@@ -200,6 +201,18 @@ pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
             expected,
             "lent: {shown:?}"
         );
+        // Recovery looks at the text before a datum, which a port does not keep.
+        if !options.has(Feature::Recover) {
+            let mut fillings = vec![
+                Filling::Utf8(chunk_size),
+                Filling::Utf8(4096),
+                Filling::Pulled,
+            ];
+            if str::from_utf8(text).is_ok() {
+                fillings.push(Filling::Utf32(40 * chunk_size));
+            }
+            port::assert_one_call_reads_like_the_whole(text, &utf8, &fillings);
+        }
         if let Ok(text) = str::from_utf8(text) {
             let codes: Vec<u32> = text.chars().map(u32::from).collect();
             assert_eq!(

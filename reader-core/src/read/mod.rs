@@ -23,6 +23,9 @@ mod threads;
 
 pub use constructs::comment::{Comment, CommentKind};
 pub use input::directives::Directives;
+pub use input::port_chars::PortChar;
+pub use input::port_state::PortState;
+pub use input::pull::Pull;
 pub(crate) use reader::needs_caller;
 pub use reader::{Progress, Reader, read_all};
 #[cfg(feature = "std")]

@@ -7,7 +7,7 @@ use core::any::Any;
 use super::machine::Stop;
 use super::state::{State, Wait, misuse};
 use crate::allocation::{AllocFailure, Allocator, Boxed, Local, boxed};
-use crate::datum::{Arena, Builder, Datum};
+use crate::datum::{Arena, Builder, Datum, Word};
 use crate::error::Error;
 use crate::source::Lines;
 use crate::span::{Location, Span};
@@ -65,6 +65,21 @@ pub struct Reader<'t> {
     pub(super) state: Boxed<State>,
     /// The text, when it is read in place.
     pub(super) borrowed: Option<&'t [u8]>,
+}
+
+/// What the caller is told of a run of the machine.
+#[inline(always)]
+pub(super) fn progress_of(
+    outcome: Result<Word, Stop>,
+    arena: &Arena,
+) -> Result<Progress<'_>, Error> {
+    match outcome {
+        Ok(word) => Ok(Progress::Datum(arena.0.datum(word))),
+        Err(Stop::End) => Ok(Progress::End),
+        Err(Stop::More) => Ok(Progress::NeedMore),
+        Err(Stop::Suspended) => Ok(Progress::Suspended),
+        Err(Stop::Error(error)) => Err(error),
+    }
 }
 
 pub(crate) fn needs_caller() -> Error {
@@ -128,6 +143,7 @@ impl<'t> Reader<'t> {
         state.machine.abandon(&state.env);
         state.input.pinned_arena = None;
         state.input.wait = Wait::No;
+        state.input.port.pending = 0;
         // Errors that there is no memory to move now are moved by the next poll.
         let _ = state.gather_findings();
     }
@@ -146,6 +162,7 @@ impl<'t> Reader<'t> {
         state.env.trim();
         state.input.errors.trim();
         state.stream_chunk.take();
+        state.pull_table = None;
     }
 
     /// Makes [`Limit::Fill`] a bound on each whole input. Otherwise a reset of the arena renews it.
@@ -181,6 +198,11 @@ impl<'t> Reader<'t> {
     #[inline]
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
         let state = &mut *self.state;
+        if state.may_start_quickly()
+            && let Some(word) = state.read_tiny_datum(self.borrowed, &arena.0)
+        {
+            return Ok(Progress::Datum(arena.0.datum(word)));
+        }
         if state.input.wait == Wait::ForToken
             && state.may_read_into(&arena.0)
             && state.machine.must_wait(state.window.input(None))
@@ -192,13 +214,7 @@ impl<'t> Reader<'t> {
 
     #[inline(never)]
     fn run<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
-        match self.state.run(self.borrowed, &arena.0) {
-            Ok(word) => Ok(Progress::Datum(arena.0.datum(word))),
-            Err(Stop::End) => Ok(Progress::End),
-            Err(Stop::More) => Ok(Progress::NeedMore),
-            Err(Stop::Suspended) => Ok(Progress::Suspended),
-            Err(Stop::Error(error)) => Err(error),
-        }
+        progress_of(self.state.run(self.borrowed, &arena.0), arena)
     }
 
     /// The next datum, or `None` at the end. Running out of fed input is a [`ErrorKind::Misuse`]
@@ -236,14 +252,15 @@ impl<'t> Reader<'t> {
         self.state.machine.input.position
     }
 
-    /// The line and column of an offset in [`held`](Reader::held).
+    /// The line and column of an offset in [`held`](Reader::held), or in the datum that
+    /// [`read_port`](Reader::read_port) last gave with locations. It is quickest when offsets are asked for in order.
+    #[inline]
     pub fn location(&self, offset: usize) -> Option<Location> {
-        self.state
-            .env
-            .input
-            .lines
-            .borrow_mut()
-            .locate(self.input(), offset)
+        let mut lines = self.state.env.input.lines.borrow_mut();
+        match lines.index.locate(offset) {
+            Some(location) => Some(location),
+            None => lines.locate(self.input(), offset),
+        }
     }
 
     /// The text that the reader still has: all of a whole text; of fed input, at least the last

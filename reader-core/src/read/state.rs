@@ -1,14 +1,20 @@
 //! What a [`Reader`](super::Reader) owns, and one run of its machine.
 
+use super::fast::start::{copy_first_bytes, first_bytes};
+use super::input::port::AttachedPort;
+use super::input::pull::PullTable;
 use super::input::switch::{LentRead, Parked};
 use super::machine::{Machine, Parser, Stop};
 use super::recovery;
-use crate::allocation::{AllocFailure, Allocator, Buffer, Local, Metered, PlainBuffer};
+use crate::allocation::{AllocFailure, Allocator, Boxed, Buffer, Local, Metered, PlainBuffer};
 use crate::datum::{Builder, Word, Workspace};
 use crate::error::{Error, ErrorKind};
 use crate::extension::{Environment, ErrorLog, Language};
 use crate::source::{Decoder, Window};
 use crate::syntax::{Feature, Limit, Options};
+
+/// A text of more bytes than this is worth a large block of the arena.
+const LONG_TEXT: usize = 4096;
 
 /// The inside of a reader. The fields outside `input` and `window` live as long as the reader.
 pub(super) struct State {
@@ -29,6 +35,8 @@ pub(super) struct State {
     pub copy_size_hint: usize,
     /// The inputs of other ports that had more lookahead than their numbers can carry, oldest first.
     pub parked: Buffer<Parked>,
+    /// The table that was last made for [`Reader::pull`](super::Reader::pull).
+    pub pull_table: Option<Boxed<PullTable>>,
 }
 
 /// How the current input stands between two runs.
@@ -44,6 +52,7 @@ pub(super) struct InputStatus {
     pub language: Option<Language>,
     /// How the latest read left its port, if the input is lent.
     pub last_lent: Option<LentRead>,
+    pub port: AttachedPort,
 }
 
 /// Whether the last run stopped for lack of input.
@@ -67,6 +76,7 @@ impl InputStatus {
             errors,
             language,
             last_lent,
+            port,
         } = self;
         *last_datum_end = 0;
         *pinned_arena = None;
@@ -74,6 +84,7 @@ impl InputStatus {
         errors.clear();
         *language = None;
         *last_lent = None;
+        *port = AttachedPort::NONE;
     }
 
     #[inline]
@@ -138,6 +149,7 @@ impl State {
                 errors: ErrorLog::new(&metered),
                 language: None,
                 last_lent: None,
+                port: AttachedPort::NONE,
             },
             options_error: options
                 .check()
@@ -148,6 +160,7 @@ impl State {
             stream_chunk: PlainBuffer::new(&allocator),
             copy_size_hint: 0,
             parked: Buffer::new(&metered),
+            pull_table: None,
         })
     }
 
@@ -172,6 +185,30 @@ impl State {
         pinned.is_none_or(|pinned| Local::ptr_eq(pinned, store))
     }
 
+    /// Makes a quick start on the window's text, or on `borrowed` in its place, and gives the datum if it is tiny.
+    #[inline(always)]
+    pub fn read_tiny_datum(
+        &mut self,
+        borrowed: Option<&[u8]>,
+        store: &Local<Workspace>,
+    ) -> Option<Word> {
+        let position = self.machine.input.position;
+        let rest = self.window.input(borrowed).from(position);
+        // The first run on a long text tells the arena how much to expect.
+        if position == 0 && rest.len() > LONG_TEXT {
+            return None;
+        }
+        let mut room = None;
+        let bytes = match borrowed {
+            Some(text) => first_bytes(&text[text.len() - rest.len()..], &mut room),
+            // The window is part of the state that is about to change, so its bytes are copied.
+            None => copy_first_bytes(rest, &mut room),
+        };
+        let word = self.start_quickly(store, bytes)?;
+        self.input.last_datum_end = self.machine.input.position;
+        Some(word)
+    }
+
     /// Runs the machine on the window's text, or on `borrowed` in its place, until it has a datum or must stop.
     #[inline(always)]
     pub fn run(&mut self, borrowed: Option<&[u8]>, store: &Local<Workspace>) -> Result<Word, Stop> {
@@ -188,7 +225,7 @@ impl State {
         let env = &self.env;
         let text = self.window.input(borrowed);
         let position = self.machine.input.position;
-        if position == 0 {
+        if position == 0 && !self.input.port.is_attached() {
             let arena_bytes_per_byte = if env.options.has(Feature::Locations) {
                 4
             } else {
@@ -198,6 +235,7 @@ impl State {
                 .heap
                 .expect(text.bytes.len().saturating_mul(arena_bytes_per_byte));
         }
+        self.input.port.end_idling();
         let build = Builder {
             store,
             graph: &env.datum.graph,

@@ -2,125 +2,16 @@
 
 use crate::allocation::{AllocFailure, Allocator, PlainBuffer};
 
-use super::{Input, decode_utf8};
+use super::Input;
+use super::line_index::LineIndex;
+use super::mark::{LEAP, Mark};
 use crate::span::Location;
 
 /// The bytes between the marks that a lookup starts from, unless memory is short.
 const STRIDE: usize = 128;
 
-/// About how many bytes of whole lines are counted at once, if they are all UTF-8.
-const LEAP: usize = 16 << 10;
-
 /// After this many long lookups that added no marks, marks are worth making.
 const MOST_LEAPS: usize = 8;
-
-/// An offset whose location is known.
-#[derive(Clone, Copy)]
-struct Mark {
-    offset: usize,
-    location: Location,
-    /// The character before it is a return, so a linefeed here starts no further line.
-    follows_return: bool,
-}
-
-impl Default for Mark {
-    fn default() -> Mark {
-        Mark {
-            offset: 0,
-            location: Location {
-                line: 1,
-                column: 0,
-                position: 1,
-            },
-            follows_return: false,
-        }
-    }
-}
-
-/// How many of the first 8 bytes are ASCII that takes one column.
-fn plain_prefix(text: &[u8]) -> usize {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let word = text
-        .first_chunk()
-        .map_or(0, |bytes| u64::from_le_bytes(*bytes));
-    // Subtracting a space sets the high bit of a control character. A byte beyond ASCII has it set already.
-    let special = word.wrapping_sub(EACH_BYTE * 0x20) | word;
-    (special & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8
-}
-
-impl Mark {
-    /// Moves over whole characters, up to `target`.
-    fn advance(&mut self, input: Input<'_>, target: usize) {
-        let at = &mut self.location;
-        while self.offset < target {
-            let rest = input.from(self.offset);
-            let plain = plain_prefix(rest).min(target - self.offset);
-            if plain > 0 {
-                at.column = at.column + plain;
-                at.position = at.position + plain;
-                self.offset = self.offset + plain;
-                self.follows_return = false;
-                continue;
-            }
-            let length = if rest[0].is_ascii() {
-                1
-            } else {
-                decode_utf8(rest).map_or(1, |(_, length)| length)
-            };
-            if self.offset + length > target {
-                break;
-            }
-            match rest[0] {
-                // A return and a linefeed take one position together.
-                b'\n' if self.follows_return => at.position -= 1,
-                b'\n' | b'\r' => {
-                    at.line += 1;
-                    at.column = 0;
-                }
-                b'\t' => at.column = (at.column + 1).next_multiple_of(8),
-                _ => at.column += 1,
-            }
-            at.position += 1;
-            self.follows_return = rest[0] == b'\r';
-            self.offset += length;
-        }
-    }
-
-    /// As [`Mark::advance`], but counts whole lines in bulk.
-    fn leap(&mut self, input: Input<'_>, target: usize) {
-        let text = input.slice(self.offset, target);
-        let mut lines = &text[..memchr::memrchr(b'\n', text).map_or(0, |last| last + 1)];
-        while !lines.is_empty() {
-            let least = lines.len().min(LEAP) - 1;
-            let line_end = least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0);
-            let (block, rest) = lines.split_at(line_end + 1);
-            lines = rest;
-            let characters = simdutf8::basic::from_utf8(block).map(|text| text.chars().count());
-            let (Ok(characters), false) = (characters, self.follows_return) else {
-                self.advance(input, self.offset + block.len());
-                continue;
-            };
-            let mut lone_returns = 0;
-            let mut pairs = 0;
-            for at in memchr::memchr_iter(b'\r', block) {
-                if block[at + 1] == b'\n' {
-                    pairs += 1;
-                } else {
-                    lone_returns += 1;
-                }
-            }
-            let line =
-                self.location.line + memchr::memchr_iter(b'\n', block).count() + lone_returns;
-            self.location = Location {
-                line,
-                column: 0,
-                position: self.location.position + characters - pairs,
-            };
-            self.offset += block.len();
-        }
-        self.advance(input, target);
-    }
-}
 
 /// Locations for the text that is still held.
 pub(crate) struct Lines {
@@ -141,6 +32,8 @@ pub(crate) struct Lines {
     frontier: usize,
     /// How many lookups have gone far past the marks without adding any.
     leaps: usize,
+    /// The locations of text that was read in place and is no longer at hand.
+    pub index: LineIndex,
 }
 
 impl Lines {
@@ -155,6 +48,7 @@ impl Lines {
             latest: Mark::default(),
             frontier: 0,
             leaps: 0,
+            index: LineIndex::new(&allocator),
         }
     }
 
@@ -169,6 +63,7 @@ impl Lines {
     pub fn trim(&mut self) {
         self.marks.take();
         self.jumps.trim();
+        self.index.trim();
     }
 
     /// A copy without the marks.
@@ -201,14 +96,52 @@ impl Lines {
     /// Says where the character at `offset` is. No place may have been set further on.
     #[inline]
     pub fn set(&mut self, offset: usize, location: Location) -> Result<(), AllocFailure> {
-        self.jumps.pop_if(|last| last.offset == offset);
-        self.jumps.try_push(Mark {
+        self.jump_to(Mark {
             offset,
             location,
             follows_return: false,
-        })?;
-        self.forget_after(offset);
+        })
+    }
+
+    /// As [`Lines::set`], with a whole mark.
+    #[inline]
+    pub fn jump_to(&mut self, mark: Mark) -> Result<(), AllocFailure> {
+        if mark.offset == self.first.offset && self.jumps.is_empty() {
+            self.start_at(mark);
+            return Ok(());
+        }
+        self.jumps.pop_if(|last| last.offset == mark.offset);
+        self.jumps.try_push(mark)?;
+        self.forget_after(mark.offset);
         Ok(())
+    }
+
+    /// Makes `mark` the start of the text, and forgets all other places.
+    #[inline]
+    pub fn start_at(&mut self, mark: Mark) {
+        self.jumps.clear();
+        self.marks.clear();
+        self.first = mark;
+        self.latest = mark;
+        self.before_leap = mark;
+    }
+
+    /// Moves the start past `text`, which is about to go, and gives the new start. If `is_indexed`, the text's locations
+    /// can still be looked up afterwards. It is `None`, and nothing has changed, if there is no room for that index.
+    pub fn pass_over(&mut self, text: &[u8], is_indexed: bool) -> Option<Mark> {
+        let mut mark = self.first;
+        if is_indexed {
+            mark = self.index.build(mark, text, self.most_marks)?;
+        } else {
+            let input = Input {
+                bytes: text,
+                base: mark.offset,
+                is_complete: true,
+            };
+            mark.leap(input, input.end());
+        }
+        self.start_at(mark);
+        Some(mark)
     }
 
     /// `mark`, or the last place that was set from there up to `target`.
@@ -251,11 +184,8 @@ impl Lines {
 
     #[inline]
     pub fn restart(&mut self) {
-        self.jumps.clear();
-        self.marks.clear();
-        self.first = Mark::default();
-        self.latest = self.first;
-        self.before_leap = self.first;
+        self.start_at(Mark::default());
+        self.index.clear();
         self.frontier = 0;
         self.leaps = 0;
         self.stride = STRIDE;
@@ -285,7 +215,25 @@ impl Lines {
         self.stride *= 2;
     }
 
+    #[inline]
     pub fn locate(&mut self, input: Input<'_>, offset: usize) -> Option<Location> {
+        Some(self.mark_at(input, offset)?.location)
+    }
+
+    /// The mark for `offset`, or for the start of the character that it is in.
+    #[inline]
+    pub fn mark_at(&mut self, input: Input<'_>, offset: usize) -> Option<Mark> {
+        let is_just_ahead = offset.wrapping_sub(self.latest.offset) < STRIDE;
+        if is_just_ahead && self.jumps.is_empty() && offset <= input.end() {
+            self.latest.advance(input, offset);
+            self.frontier = self.frontier.max(self.latest.offset);
+            return Some(self.latest);
+        }
+        self.search(input, offset)
+    }
+
+    #[inline(never)]
+    fn search(&mut self, input: Input<'_>, offset: usize) -> Option<Mark> {
         let strides = self.strides(input, offset)?;
         self.latest = self.jumped(self.latest, offset);
         if !(self.latest.offset..self.latest.offset + STRIDE / 4).contains(&offset) {
@@ -309,7 +257,7 @@ impl Lines {
         }
         self.latest = self.advanced(self.latest, input, offset);
         self.frontier = self.frontier.max(self.latest.offset);
-        Some(self.latest.location)
+        Some(self.latest)
     }
 
     fn leap_from(&mut self, start: Mark, input: Input<'_>, offset: usize) {

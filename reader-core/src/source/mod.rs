@@ -2,7 +2,9 @@
 
 mod decode;
 mod encoding;
+mod line_index;
 mod lines;
+mod mark;
 mod sniff;
 mod units;
 mod window;
@@ -11,6 +13,7 @@ use crate::allocation::{AllocFailure, Buffer, Limited};
 pub(crate) use decode::Decoder;
 pub use encoding::Encoding;
 pub(crate) use lines::Lines;
+pub(crate) use mark::Mark;
 pub(crate) use sniff::is_plain_utf8;
 pub use units::Units;
 pub(crate) use window::Window;

@@ -7,7 +7,7 @@ use super::decode::push_decoded;
 /// Units are drawn in multiples of this, which suits vector instructions.
 const STEP: usize = 16;
 
-/// Text that is lent to [`Reader::poll_lent`](crate::Reader::poll_lent).
+/// The text in a port's buffer, for [`Reader::read_port`](crate::Reader::read_port).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Units<'t> {
@@ -22,12 +22,51 @@ pub enum Units<'t> {
     TaggedUtf32(&'t [u32]),
 }
 
-impl Units<'_> {
+impl<'t> Units<'t> {
+    /// How many units there are.
     #[inline]
-    pub(crate) fn len(self) -> usize {
+    pub fn len(self) -> usize {
         match self {
             Units::Utf8(bytes) | Units::Latin1(bytes) => bytes.len(),
             Units::Utf32(codes) | Units::TaggedUtf32(codes) => codes.len(),
+        }
+    }
+
+    /// Whether there are no units.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    /// The units after the first `count`.
+    #[inline]
+    pub(crate) fn after(self, count: usize) -> Units<'t> {
+        match self {
+            Units::Utf8(bytes) => Units::Utf8(&bytes[count..]),
+            Units::Latin1(bytes) => Units::Latin1(&bytes[count..]),
+            Units::Utf32(codes) => Units::Utf32(&codes[count..]),
+            Units::TaggedUtf32(codes) => Units::TaggedUtf32(&codes[count..]),
+        }
+    }
+
+    /// The first character and how many units it takes, if they start with a whole and valid one.
+    pub(crate) fn first_char(self) -> Option<(char, usize)> {
+        let code = match self {
+            Units::Utf8(bytes) => return super::decode_utf8(bytes),
+            Units::Latin1(bytes) => u32::from(*bytes.first()?),
+            Units::Utf32(codes) => *codes.first()?,
+            Units::TaggedUtf32(codes) => *codes.first()? >> 8,
+        };
+        Some((char::from_u32(code)?, 1))
+    }
+
+    /// Copies the first units to `out`, as far as there are any. One that is not ASCII becomes a byte that is not.
+    #[inline(always)]
+    pub(crate) fn copy_ascii(self, out: &mut [u8; 32]) {
+        match self {
+            Units::Utf8(bytes) | Units::Latin1(bytes) => clamp(bytes, out, u32::from),
+            Units::Utf32(codes) => clamp(codes, out, |code| code.min(0xff)),
+            Units::TaggedUtf32(codes) => clamp(codes, out, |code| code >> 8),
         }
     }
 
@@ -81,6 +120,25 @@ impl Units<'_> {
         match self {
             Units::Utf8(_) => text.len(),
             _ => text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count(),
+        }
+    }
+}
+
+/// Writes the code of each unit as a byte, or 255 if it is greater. `code` must give less than 2^31.
+#[inline(always)]
+fn clamp<T: Copy>(units: &[T], out: &mut [u8; 32], code: impl Fn(T) -> u32) {
+    // Written so, and for a fixed length, it compiles to a few saturating packs.
+    let byte = |unit: T| (code(unit) as i32).clamp(0, 0xff) as u8;
+    match units.first_chunk::<32>() {
+        Some(units) => {
+            for index in 0..32 {
+                out[index] = byte(units[index]);
+            }
+        }
+        None => {
+            for (place, &unit) in out.iter_mut().zip(units) {
+                *place = byte(unit);
+            }
         }
     }
 }

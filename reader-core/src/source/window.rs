@@ -64,7 +64,7 @@ impl Window {
     }
 
     /// Gives an offset to the text that is borrowed in its place.
-    #[cfg(any(feature = "std", test))]
+    #[inline]
     pub fn stand_at(&mut self, base: usize) {
         self.base = base;
     }
@@ -86,6 +86,12 @@ impl Window {
             base: self.base,
             is_complete: self.is_complete,
         }
+    }
+
+    /// Whether it has been given nothing since it was restarted.
+    #[inline(always)]
+    pub fn is_blank(&self) -> bool {
+        self.buffer.is_empty() && !self.is_complete && self.decoder.is_blank()
     }
 
     /// The bytes that it holds.

@@ -41,11 +41,16 @@ impl Syntax {
     }
 
     pub fn is(&self, other: &Syntax) -> bool {
-        let additions = |syntax: &Syntax| syntax.additions.as_deref().map(core::ptr::from_ref);
         core::ptr::eq(self.grammar, other.grammar)
             && self.features == other.features
-            && self.readtable.is(&other.readtable)
-            && additions(self) == additions(other)
+            && self.has_extensions_of(other)
+    }
+
+    /// Whether both have the same readtable and the same additions.
+    #[inline]
+    pub fn has_extensions_of(&self, other: &Syntax) -> bool {
+        let additions = |syntax: &Syntax| syntax.additions.as_deref().map(core::ptr::from_ref);
+        self.readtable.is(&other.readtable) && additions(self) == additions(other)
     }
 
     /// The same after a directive. A new grammar brings its own features, but for those that were switched.
@@ -89,9 +94,12 @@ impl Syntax {
         let grammar = first
             .enterable()
             .position(|grammar| core::ptr::eq(grammar, self.grammar));
-        grammar.map_or(0, |index| {
-            self.features.differences(first.features).pack() << 2 | index as u64
-        })
+        let mut changed = self.features.differences(first.features);
+        // A port that has its own locations goes without the restrictions, and that is no directive's doing.
+        if changed.has(Feature::Locations) {
+            changed = changed.with(Feature::SyntaxRestrictions, false);
+        }
+        grammar.map_or(0, |index| (changed.pack() << 2) | index as u64)
     }
 
     /// The inverse of [`Syntax::directives_since`].

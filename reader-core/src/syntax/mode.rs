@@ -28,7 +28,7 @@ pub(crate) struct Mode {
     /// Whether `#:` starts a keyword, unless a readtable takes it.
     pub has_sharp_keywords: bool,
     /// Whether a readtable or an addition may have given a character beyond ASCII a role of its own.
-    has_unicode_roles: bool,
+    pub has_unicode_roles: bool,
 }
 
 impl Mode {

@@ -56,6 +56,18 @@
          (reverse (fold-left (lambda (pairs _) (let* ((a (fast-read one)) (b (fast-read two))) (cons (list a b) pairs)))
                              '() expected))))
 
+(let* ((source (open-input-string "(a b c)"))
+       (other (open-input-string "1 (2) 3 4 5 6 7 8"))
+       (seen '())
+       (port (make-custom-textual-input-port
+              "busy"
+              (lambda (buffer start count)
+                (set! seen (cons (fast-read other) seen))
+                (get-string-n! source buffer start 1))
+              #f #f #f))
+       (datum (fast-read port)))
+  (check "a custom port may read while it is read" '((a b c) (1 (2) 3 4 5 6 7)) (list datum (reverse seen))))
+
 (check "symbols outlast a collection" '(moved moved)
        (let* ((before (from "moved")) (after (begin (collect (collect-maximum-generation)) (from "moved")))) (append before after)))
 

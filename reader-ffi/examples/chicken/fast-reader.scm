@@ -21,12 +21,12 @@
     (syntax-rules ()
       ((_ (name c-name type ...) result) (define name (foreign-lambda result c-name c-pointer type ...)))))
   (define-glue (host-free "host_free") void)
-  (define-glue (host-begin "host_begin" scheme-object scheme-object) void)
-  (define-glue (host-lend-string "host_lend_string" scheme-pointer size_t size_t bool) int)
-  (define-glue (host-lend-stream "host_lend_stream" scheme-object) int)
-  (define-glue (host-consumed "host_consumed") scheme-object)
-  (define-glue (host-end "host_end" scheme-object) scheme-object)
-  (define-glue (host-message "host_message") c-string)
+  (define-glue (host-begin "host_begin" scheme-pointer scheme-object scheme-object) void)
+  (define-glue (host-read-string "host_read_string" scheme-pointer scheme-pointer size_t size_t bool) int)
+  (define-glue (host-read-stream "host_read_stream" scheme-pointer scheme-object) int)
+  (define host-next-index (foreign-lambda scheme-object "host_next_index" scheme-pointer))
+  (define host-end (foreign-lambda scheme-object "host_end" scheme-pointer scheme-object))
+  (define-glue (host-message "host_message" int) c-string)
   (define-glue (host-root "host_root") scheme-object)
   (define-glue (host-shared-count "host_shared_count") int)
   (define-glue (host-shared-index "host_shared_index" scheme-object) int)
@@ -119,23 +119,33 @@
                     head))))
     (object (host-root host)))
 
-  (define (fail reader)
-    (abort (condition `(exn location fast-read message ,(host-message (fast-reader-host reader))) '(syntax))))
+  (define (fail reader status)
+    (let ((message (host-message (fast-reader-host reader) status)))
+      (abort (condition `(exn location fast-read message ,message) '(syntax)))))
 
-  ;; Reads on from what a port holds. Slots 10 to 12 of a string port are its position, length and string.
-  (define (lend host port)
-    (case (##sys#slot port 7)
+  ;; CHICKEN keeps these in the slots of a port.
+  (define (port-type port) (##sys#slot port 7))
+  (define (string-port-index port) (##sys#slot port 10))
+  (define (string-port-index-set! port index) (##sys#setislot port 10 index))
+  (define (string-port-length port) (##sys#slot port 11))
+  (define (string-port-text port) (##sys#slot port 12))
+
+  ;; Reads on from what a port holds, and gives the status.
+  (define (read-on host state port)
+    (case (port-type port)
       ((string)
-       (let* ((start (##sys#slot port 10))
-              (status (host-lend-string host (##sys#slot port 12) start (##sys#slot port 11) #t)))
-         (##sys#setislot port 10 (fx+ start (host-consumed host)))
+       (let ((status (host-read-string host state (string-port-text port)
+                                       (string-port-index port) (string-port-length port) #t)))
+         (string-port-index-set! port (host-next-index state))
          status))
-      ((stream) (host-lend-stream host port))
+      ((stream) (host-read-stream host state port))
       ;; Any other port shows one character ahead, which is read from it once the reader has consumed it.
       (else
        (let* ((c (peek-char port))
-              (status (if (char? c) (host-lend-string host (string c) 0 1 #f) (host-lend-string host " " 0 0 #t))))
-         (when (fx> (host-consumed host) 0) (read-char port))
+              (status (if (char? c)
+                          (host-read-string host state (string c) 0 1 #f)
+                          (host-read-string host state " " 0 0 #t))))
+         (when (fx> (host-next-index state) 0) (read-char port))
          status))))
 
   ;; Gives the number that the library left for a port, and forgets it. The number carries the port's
@@ -157,15 +167,16 @@
   ;; Reads one datum from a port, which is left right after it. One reader serves any number of ports.
   (define (fast-read reader port)
     (##sys#check-input-port port #t 'fast-read)
-    (let ((host (fast-reader-host reader)))
-      (host-begin host port (take-directives! reader port))
-      (let loop ((status (lend host port)))
-        (cond ((fx= status (constant "READER_NEED_MORE")) (loop (lend host port)))
+    (let ((host (fast-reader-host reader))
+          (state (make-blob (constant "sizeof(reader_port)"))))
+      (host-begin host state port (take-directives! reader port))
+      (let loop ((status (read-on host state port)))
+        (cond ((fx= status (constant "READER_NEED_MORE")) (loop (read-on host state port)))
               (else
-               (keep-directives! reader port (host-end host port))
+               (keep-directives! reader port (host-end state port))
                (cond ((fx= status (constant "READER_OK")) (build reader))
                      ((fx= status (constant "READER_END")) #!eof)
-                     (else (fail reader))))))))
+                     (else (fail reader status))))))))
 
   ;; Every datum of a string.
   (define (fast-read-string reader text)

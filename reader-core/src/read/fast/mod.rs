@@ -12,6 +12,7 @@ mod frames;
 mod handlers;
 mod names;
 mod skim;
+pub(super) mod start;
 mod texts;
 
 use core::cell::Cell;

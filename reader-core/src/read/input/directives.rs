@@ -85,6 +85,17 @@ impl Directives {
         self.0 & STARTED != 0
     }
 
+    #[inline]
+    pub(crate) fn ignoring_start(self) -> Directives {
+        Directives(self.0 & !STARTED)
+    }
+
+    /// Whether it has lookahead, or a ticket for some.
+    #[inline]
+    pub(crate) fn carries_text(self) -> bool {
+        self.ignoring_start().0 >> LAYOUT_SHIFT != 0
+    }
+
     /// Whether it says nothing but perhaps that the port has started.
     #[inline]
     pub(crate) fn is_plain(self) -> bool {

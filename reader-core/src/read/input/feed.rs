@@ -44,7 +44,7 @@ impl<'t> Reader<'t> {
     }
 
     #[inline]
-    fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
+    pub(super) fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         let state = &mut *self.state;
         // An arena counts only while a datum is pinned to it, since otherwise the next read may use another.
         let mut append = || state.window.append(chunk, is_last);

@@ -13,10 +13,24 @@ const MOST_COPIED: usize = 2048;
 
 const LEAST_COPIED: usize = 8;
 
+#[inline]
+pub(super) fn check_location(location: Location) -> Result<(), Error> {
+    const MOST: usize = usize::MAX / 4;
+    let is_in_range = (1..=MOST).contains(&location.line)
+        && location.column <= MOST
+        && (1..=MOST).contains(&location.position);
+    if !is_in_range {
+        return Err(misuse(
+            "lines and positions count from 1, and must leave room to count on",
+        ));
+    }
+    Ok(())
+}
+
 impl State {
     /// Copies up to `count` units from the index `from` into the window, and gives the index after them.
     #[inline(always)]
-    fn copy_units(
+    pub(super) fn copy_units(
         &mut self,
         arena: &Arena,
         units: Units<'_>,
@@ -35,7 +49,12 @@ impl State {
     /// Drops the copied text that the machine has not consumed, and gives how many of the units it has consumed.
     /// The `copied` units start at the offset `start`.
     #[inline(always)]
-    fn give_back_unread(&mut self, units: Units<'_>, start: usize, copied: usize) -> usize {
+    pub(super) fn give_back_unread(
+        &mut self,
+        units: Units<'_>,
+        start: usize,
+        copied: usize,
+    ) -> usize {
         let text = self.window.input(None);
         let end = self.machine.input.position.max(start);
         let is_a_byte_each = text.end() - start == copied;
@@ -120,15 +139,7 @@ impl Reader<'_> {
     /// port itself or has changed ports. Later places are counted on from there.
     #[inline]
     pub fn set_location(&mut self, location: Location) -> Result<(), Error> {
-        let is_count = |count: usize, least| (least..=usize::MAX / 4).contains(&count);
-        if !(is_count(location.line, 1)
-            && is_count(location.column, 0)
-            && is_count(location.position, 1))
-        {
-            return Err(misuse(
-                "lines and positions count from 1, and must leave room to count on",
-            ));
-        }
+        check_location(location)?;
         Ok(self
             .state
             .env

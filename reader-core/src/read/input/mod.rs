@@ -4,6 +4,10 @@ pub(super) mod directives;
 mod feed;
 mod lend;
 pub(super) mod partial_token;
+pub(super) mod port;
+pub(super) mod port_chars;
+pub(super) mod port_state;
+pub(super) mod pull;
 #[cfg(feature = "std")]
 mod stream;
 pub(super) mod switch;

@@ -21,6 +21,12 @@ use crate::syntax::Limit;
 /// The most inputs that a reader keeps parked. A host never says that it has closed a port, so old ones must go.
 const MOST_PARKED: usize = 256;
 
+/// A number above zero that no other call in the process gives, so that no reader mistakes another's for its own.
+pub(super) fn unique_number() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
 /// How the latest call of [`Reader::poll_lent`] left its port.
 pub(crate) struct LentRead {
     /// Whether the port's next text may be a byte-order mark or `#!`, which mean more at the start of an input.
@@ -41,13 +47,11 @@ impl LentRead {
         }
     }
 
-    fn ticket(&self) -> Directives {
-        // Tickets are unique in the process, so that one reader cannot mistake another's for its own.
-        static NEXT: AtomicU64 = AtomicU64::new(0);
+    pub fn ticket(&self) -> Directives {
         let ticket = self
             .ticket
             .get()
-            .unwrap_or_else(|| Directives::of_ticket(NEXT.fetch_add(1, Ordering::Relaxed)));
+            .unwrap_or_else(|| Directives::of_ticket(unique_number()));
         self.ticket.set(Some(ticket));
         ticket
     }
@@ -126,18 +130,12 @@ impl State {
 
     fn set_syntax_changes(&mut self, changes: u64) -> Result<(), Error> {
         let machine = &mut self.machine;
-        machine.input.mode = if changes == 0 {
-            machine.modes.initial.clone()
-        } else {
-            machine.modes.get(
-                machine
-                    .modes
-                    .initial
-                    .syntax
-                    .with_directives(changes)
-                    .ok_or_else(unknown_number)?,
-            )?
-        };
+        if changes == 0 {
+            machine.input.mode = machine.modes.initial.clone();
+            return Ok(());
+        }
+        let syntax = machine.modes.initial.syntax.with_directives(changes);
+        machine.input.mode = machine.modes.get(syntax.ok_or_else(unknown_number)?)?;
         Ok(())
     }
 }
@@ -197,6 +195,7 @@ impl Reader<'_> {
         if state.machine.is_mid_datum() {
             return Err(misuse("directives can be set only between datums"));
         }
+        state.input.port.end_idling();
         let is_blank = state.is_blank();
         match directives.contents().ok_or_else(unknown_number)? {
             Contents::Inline { changes, lookahead } => {

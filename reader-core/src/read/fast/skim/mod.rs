@@ -7,6 +7,7 @@
 mod atom;
 mod label;
 mod quote;
+mod top_level;
 
 use super::block::Block;
 use super::{BLOCK, Fast, LABELLED, LOCATED, SHORT_LIST, WINDOW};

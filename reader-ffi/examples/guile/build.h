@@ -1,21 +1,11 @@
-/* Guile's constructors, for the walk of reader_walk.h. */
-#include "host.h"
-
-#define READER_WALK_VALUE SCM
-#define READER_WALK_HOST struct host
-#include <reader_walk.h>
-
-reader_status host_check(reader_status status) {
-    if (status < 0)
-        scm_misc_error("fast-read", "~a", scm_list_1(scm_from_utf8_string(reader_status_text(status))));
-    return status;
-}
+/* Guile's constructors, for the walk. read.c includes this, after its `struct host`. */
 
 /* Joins halves, so the depth is logarithmic and the work is not quadratic. */
 static SCM join_limbs(const uint64_t *limbs, size_t count) {
     if (count == 1) return scm_from_uint64(limbs[0]);
     size_t low = count / 2;
-    return scm_logior(scm_ash(join_limbs(limbs + low, count - low), scm_from_size_t(64 * low)), join_limbs(limbs, low));
+    SCM high_part = scm_ash(join_limbs(limbs + low, count - low), scm_from_size_t(64 * low));
+    return scm_logior(high_part, join_limbs(limbs, low));
 }
 
 static SCM build_number(reader_t *reader, reader_datum datum, int kind) {
@@ -44,6 +34,7 @@ static SCM build_number(reader_t *reader, reader_datum datum, int kind) {
 }
 
 static SCM build_uniform(reader_t *reader, reader_datum datum) {
+    /* Guile's name for each reader_element, in order. */
     static const char *const types[] = {"vu8", "s8",  "u16", "s16", "u32", "s32",
                                         "u64", "s64", "f32", "f64", "c32", "c64"};
     int element;
@@ -63,31 +54,24 @@ static SCM build_uniform(reader_t *reader, reader_datum datum) {
     return vector;
 }
 
-/* The collector scans this memory, which keeps the objects in it alive. */
-static void *reader_walk_resize(struct host *host, void *block, size_t old_size, size_t new_size) {
-    (void)host;
-    return scm_gc_realloc(block, old_size, new_size, "walk");
-}
-
+/* Gives `object` the source properties that Guile's own `read` would, if those are on. */
 static SCM with_position(struct host *host, reader_datum datum, SCM object) {
-    reader_span span;
     reader_location at;
-    if (!host_has_positions(host) || !SCM_HEAP_OBJECT_P(object) || reader_datum_span(host->reader, datum, &span) != READER_OK ||
-        reader_locate(host->reader, span.start, &at) != READER_OK)
-        return object;
-    scm_set_source_properties_x(object, scm_list_3(scm_cons(scm_sym_filename, scm_port_filename(host->port)),
-                                                   scm_cons(scm_sym_line, scm_from_size_t(at.line - 1)),
-                                                   scm_cons(scm_sym_column, scm_from_size_t(at.column))));
+    if (!host_has_positions(&host->settings) || !SCM_HEAP_OBJECT_P(object)) return object;
+    if (reader_datum_location(host->reading.reader, datum, &at) != READER_OK) return object;
+    if (scm_is_false(host->filename_property))
+        host->filename_property = scm_list_1(scm_cons(scm_sym_filename, scm_port_filename(host->input.guile_port)));
+    SCM properties = scm_acons(scm_sym_column, SCM_I_MAKINUM(at.column), host->filename_property);
+    scm_set_source_properties_x(object, scm_acons(scm_sym_line, SCM_I_MAKINUM(at.line - 1), properties));
     return object;
 }
 
 static SCM reader_walk_atom(struct host *host, reader_datum datum, int kind) {
-    reader_t *reader = host->reader;
+    reader_t *reader = host->reading.reader;
     const char *text;
     size_t length;
     bool truth;
     uint32_t code;
-    uint64_t handle;
     switch (host_check(kind)) {
     case READER_KIND_LIST: return SCM_EOL;
     case READER_KIND_SYMBOL:
@@ -98,13 +82,14 @@ static SCM reader_walk_atom(struct host *host, reader_datum datum, int kind) {
     case READER_KIND_STRING:
         host_check(reader_datum_text(reader, datum, &text, &length));
         return with_position(host, datum, scm_from_utf8_stringn(text, length));
-    case READER_KIND_BOOLEAN: host_check(reader_datum_boolean(reader, datum, &truth)); return scm_from_bool(truth);
-    case READER_KIND_CHAR: host_check(reader_datum_char(reader, datum, &code)); return SCM_MAKE_CHAR(code);
+    case READER_KIND_BOOLEAN:
+        host_check(reader_datum_boolean(reader, datum, &truth));
+        return scm_from_bool(truth);
+    case READER_KIND_CHAR:
+        host_check(reader_datum_char(reader, datum, &code));
+        return SCM_MAKE_CHAR(code);
     case READER_KIND_UNIFORM: return with_position(host, datum, build_uniform(reader, datum));
     case READER_KIND_NIL: return SCM_ELISP_NIL;
-    case READER_KIND_HOST:
-        host_check(reader_datum_host(reader, datum, &handle));
-        return scm_hashv_ref(host->values, scm_from_uint64(handle), SCM_BOOL_F);
     case READER_KIND_PLACEHOLDER:
         scm_misc_error("fast-read", "a reader macro cannot use a labelled datum that is still being read", SCM_EOL);
     default: return with_position(host, datum, build_number(reader, datum, kind));
@@ -125,16 +110,13 @@ static SCM reader_walk_container(struct host *host, reader_datum datum, int kind
     }
     SCM object = shell ? shell : reader_walk_shell(host, datum, kind, count);
     if (kind == READER_KIND_LIST) {
-        SCM rest = children[--count];
-        while (--count > 0) rest = scm_cons(children[count], rest);
+        /* The last child is the list's tail. The pairs are made from there backwards. */
+        SCM rest = children[count - 1];
+        for (size_t i = count - 2; i > 0; i--) rest = scm_cons(children[i], rest);
         SCM_SETCAR(object, children[0]);
         SCM_SETCDR(object, rest);
+    } else {
+        for (size_t i = 0; i < count; i++) SCM_SIMPLE_VECTOR_SET(object, i, children[i]);
     }
-    for (size_t i = 0; i < count; i++) SCM_SIMPLE_VECTOR_SET(object, i, children[i]);
     return with_position(host, datum, object);
-}
-
-SCM host_build(struct host *host, reader_datum datum) {
-    if (!host->walk) host->walk = scm_gc_calloc(sizeof *host->walk, "walk");
-    return reader_walk_build(host->walk, host, host->reader, datum, SCM_EOL);
 }

@@ -1,4 +1,4 @@
-//! Reading from the buffers of a host's ports.
+//! Lending a port's buffer, for hosts that keep the port's number and place themselves.
 
 use core::ffi::{c_int, c_void};
 use core::mem::MaybeUninit;
@@ -19,12 +19,17 @@ pub enum reader_unit {
     READER_UNIT_LATIN1 = 1,
     /// A `uint32_t` for each character.
     READER_UNIT_UTF32 = 2,
-    /// Likewise, shifted left over 8 bits of tag, as in Chez Scheme's strings.
+    /// A `uint32_t` for each character, which holds the code point above 8 bits of tag. Chez Scheme's strings are
+    /// stored so.
     READER_UNIT_TAGGED_UTF32 = 3,
 }
 
 #[inline]
-fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> CallResult<Units<'a>> {
+pub(crate) fn units_of<'a>(
+    unit: c_int,
+    start: *const c_void,
+    count: usize,
+) -> CallResult<Units<'a>> {
     use reader_unit::*;
     const ALL: [reader_unit; 4] = [
         READER_UNIT_UTF8,
@@ -40,7 +45,9 @@ fn units_of<'a>(unit: c_int, start: *const c_void, count: usize) -> CallResult<U
     }
 }
 
-/// As `reader_read`, taking input from `count` units of a `reader_unit`, which are borrowed for this call
+/// As `reader_read`, for a host that keeps the state of its ports itself. `reader_read_port` does the same in one call.
+///
+/// It takes input from `count` units of a `reader_unit`, which are borrowed for this call
 /// alone. `is_last` says that the input ends with them.
 ///
 /// It sets `consumed` after bad input too: to `count` with `READER_NEED_MORE`, and otherwise to the units up
