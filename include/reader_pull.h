@@ -30,16 +30,14 @@ enum {
 
 /* Takes note of a byte that has been pulled, and says whether to pull another. `pull` is from reader_pull_begin. */
 static inline bool reader_pull_wants_more(reader_pull *pull, unsigned char byte) {
+    /* The bits that stop a pull with no bracket open, with one, and with more. A table costs less than branches. */
+    static const unsigned char stopping[3] = {READER_PULL_STOPS | READER_PULL_CLOSES | READER_PULL_MAY_END,
+                                              READER_PULL_STOPS | READER_PULL_CLOSES, READER_PULL_STOPS};
     unsigned entry = pull->table[pull->row * 256 + byte];
+    if (entry & stopping[pull->depth < 2 ? pull->depth : 2]) return false;
     pull->row = entry & READER_PULL_ROW;
-    if (entry <= READER_PULL_ROW) return true;
-    if (entry & READER_PULL_STOPS) return false;
-    if ((entry & READER_PULL_MAY_END) && pull->depth == 0) return false;
-    if (entry & READER_PULL_OPENS) pull->depth++;
-    if (entry & READER_PULL_CLOSES) {
-        if (pull->depth <= 1) return false;
-        pull->depth--;
-    }
+    pull->depth += (entry & READER_PULL_OPENS) != 0;
+    pull->depth -= (entry & READER_PULL_CLOSES) != 0;
     return true;
 }
 

@@ -66,6 +66,13 @@ struct reader_walk_array {
     size_t room;
 };
 
+/* A symbol's datum is the same number each time, so remembering it saves a call of the library. */
+struct reader_walk_recent {
+    reader_datum datum;
+    uint32_t id;
+};
+enum { READER_WALK_RECENT_BITS = 9 };
+
 /* What is kept between walks over one reader's datums. Start with it zeroed. */
 typedef struct reader_walk {
     struct reader_walk_array frames;  /* The containers that are open, outermost first. */
@@ -75,6 +82,7 @@ typedef struct reader_walk {
     struct reader_walk_array entries; /* The keys and values of those tables. */
     struct reader_walk_array symbols; /* The object for each symbol id, or zero. */
     struct reader_walk_array kept;    /* The object for each handle from reader_walk_keep. */
+    struct reader_walk_array recent;  /* The ids of recent symbols, by a hash of their datums. */
     reader_walk_value empty_list;
     reader_walk_value waiting;        /* An object that has no other place while an array grows. */
     bool has_cycle;                   /* A child has referred to a shell that is still open. */
@@ -130,6 +138,7 @@ static inline void reader_walk_free(reader_walk *walk, READER_WALK_HOST *host) {
     reader_walk_resize(host, old.values.items, old.values.room * sizeof(reader_walk_value), 0);
     reader_walk_resize(host, old.entries.items, old.entries.room * sizeof(reader_walk_value), 0);
     reader_walk_resize(host, old.symbols.items, old.symbols.room * sizeof(reader_walk_value), 0);
+    reader_walk_resize(host, old.recent.items, old.recent.room * sizeof(struct reader_walk_recent), 0);
     reader_walk_resize(host, old.kept.items, old.kept.room * sizeof(reader_walk_value), 0);
 }
 
@@ -220,9 +229,18 @@ static inline void reader_walk_open(reader_walk *walk, READER_WALK_HOST *host, r
 /* Starts on a datum. Gives its object, unless it opens a frame for it. */
 static inline reader_walk_value reader_walk_enter(reader_walk *walk, READER_WALK_HOST *host, reader_t *reader,
                                                   reader_datum datum) {
+    /* This is Fibonacci hashing, of which the top bits pick an entry. */
+    uint64_t hash = datum * UINT64_C(0x9e3779b97f4a7c15) >> (64 - READER_WALK_RECENT_BITS);
+    struct reader_walk_recent *recent = (struct reader_walk_recent *)walk->recent.items + hash;
+    if (recent->datum == datum && datum != 0) return reader_walk_symbol(walk, host, datum, recent->id);
+
     reader_glimpse seen;
     int kind = reader_datum_glimpse(reader, datum, &seen);
-    if (kind == READER_KIND_SYMBOL) return reader_walk_symbol(walk, host, datum, seen.id);
+    if (kind == READER_KIND_SYMBOL) {
+        recent->datum = datum;
+        recent->id = seen.id;
+        return reader_walk_symbol(walk, host, datum, seen.id);
+    }
     if (kind < 0) return reader_walk_atom(host, datum, kind);
 
     size_t index = 0;
@@ -337,6 +355,9 @@ static inline reader_walk_value reader_walk_build(reader_walk *walk, READER_WALK
     reader_walk_clear(walk);
     walk->status = READER_OK;
     walk->empty_list = empty_list;
+    size_t last_recent = ((size_t)1 << READER_WALK_RECENT_BITS) - 1;
+    if (!reader_walk_extend(walk, host, &walk->recent, last_recent, sizeof(struct reader_walk_recent)))
+        return (reader_walk_value)0;
     reader_walk_value root = reader_walk_run(walk, host, reader, datum);
     if (walk->tables.count > 0) root = reader_walk_fill_tables(walk, host, root);
     reader_walk_clear(walk);

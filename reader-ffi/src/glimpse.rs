@@ -35,7 +35,7 @@ pub extern "C" fn reader_datum_glimpse(
     glimpse: Option<&mut MaybeUninit<reader_glimpse>>,
 ) -> c_int {
     catching_panics(|| {
-        let datum = non_null(reader)?.datum(datum)?;
+        let datum = non_null(reader)?.datum(datum)?.bare();
         let value = datum.value();
         let mut seen = reader_glimpse {
             children: core::ptr::null(),
@@ -46,7 +46,10 @@ pub extern "C" fn reader_datum_glimpse(
         };
         let kind = kind_of(&value).ok_or(READER_ERR_KIND)?;
         match value {
-            Value::Symbol(symbol) => seen.id = symbol.id(),
+            Value::Symbol(symbol) => {
+                seen.id = symbol.id();
+                return put(glimpse, seen).map(|()| kind);
+            }
             Value::List(list) => {
                 seen.has_tail = list.tail().is_some();
                 seen.children = list.items().as_raw();

@@ -24,24 +24,22 @@ pub enum reader_unit {
     READER_UNIT_TAGGED_UTF32 = 3,
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn units_of<'a>(
     unit: c_int,
     start: *const c_void,
     count: usize,
 ) -> CallResult<Units<'a>> {
-    use reader_unit::*;
-    const ALL: [reader_unit; 4] = [
-        READER_UNIT_UTF8,
-        READER_UNIT_LATIN1,
-        READER_UNIT_UTF32,
-        READER_UNIT_TAGGED_UTF32,
-    ];
-    match variant(&ALL, unit)? {
-        READER_UNIT_UTF8 => array(start.cast(), count).map(Units::Utf8),
-        READER_UNIT_LATIN1 => array(start.cast(), count).map(Units::Latin1),
-        READER_UNIT_UTF32 => array(start.cast(), count).map(Units::Utf32),
-        READER_UNIT_TAGGED_UTF32 => array(start.cast(), count).map(Units::TaggedUtf32),
+    const UTF8: c_int = reader_unit::READER_UNIT_UTF8 as c_int;
+    const LATIN1: c_int = reader_unit::READER_UNIT_LATIN1 as c_int;
+    const UTF32: c_int = reader_unit::READER_UNIT_UTF32 as c_int;
+    const TAGGED_UTF32: c_int = reader_unit::READER_UNIT_TAGGED_UTF32 as c_int;
+    match unit {
+        UTF8 => array(start.cast(), count).map(Units::Utf8),
+        LATIN1 => array(start.cast(), count).map(Units::Latin1),
+        UTF32 => array(start.cast(), count).map(Units::Utf32),
+        TAGGED_UTF32 => array(start.cast(), count).map(Units::TaggedUtf32),
+        _ => Err(READER_ERR_ARGUMENT),
     }
 }
 

@@ -13,6 +13,8 @@ use crate::source::reader_location;
 /// A reset costs as much as reading a tiny datum, so it waits until the datums take this many bytes.
 const RESET_AT: usize = 4096;
 
+const UTF8: c_int = reader_unit::READER_UNIT_UTF8 as c_int;
+
 // Hosts allocate this struct, so it must keep the size that it was released with.
 const _: () = assert!(size_of::<reader_port>() == 6 * size_of::<usize>() + 24);
 
@@ -116,9 +118,60 @@ pub extern "C" fn reader_read_port(
     port: Option<&mut reader_port>,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    with_reader(reader, |reader| {
-        let port = non_null(port)?;
-        let datum = non_null(datum)?;
+    let (Some(reader), Some(port), Some(datum)) = (reader, port, datum) else {
+        return status::<()>(Err(READER_ERR_NULL));
+    };
+    let tiny = match port.unit {
+        UTF8 => read_tiny(reader, port, datum),
+        _ => read_tiny_in_other_units(reader, port, datum),
+    };
+    match tiny {
+        Some(status) => status,
+        None => read_in_full(reader, port, datum),
+    }
+}
+
+#[inline(always)]
+fn read_tiny(
+    reader: &mut reader_t,
+    port: &mut reader_port,
+    datum: &mut MaybeUninit<reader_datum>,
+) -> Option<reader_status> {
+    if reader.arena.bytes_used() > RESET_AT {
+        return None;
+    }
+    let mut unread = port.unread().ok()?;
+    reader.try_tiny(
+        datum,
+        #[inline(always)]
+        |reader, arena| {
+            let mut state = port.state();
+            let datum = reader.read_tiny_from_port(arena, &mut state, &mut unread)?;
+            port.start = port.end - unread.len();
+            port.location = state.location.into();
+            [port.saved, _] = state.to_raw();
+            Some(datum)
+        },
+    )
+}
+
+/// This copy is apart so that the one for UTF-8 is small.
+#[inline(never)]
+fn read_tiny_in_other_units(
+    reader: &mut reader_t,
+    port: &mut reader_port,
+    datum: &mut MaybeUninit<reader_datum>,
+) -> Option<reader_status> {
+    read_tiny(reader, port, datum)
+}
+
+#[inline(never)]
+fn read_in_full(
+    reader: &mut reader_t,
+    port: &mut reader_port,
+    datum: &mut MaybeUninit<reader_datum>,
+) -> reader_status {
+    with_reader(Some(reader), |reader| {
         let mut unread = port.unread()?;
         check_owner(reader, unread)?;
         if reader.arena.bytes_used() > RESET_AT {
@@ -126,7 +179,7 @@ pub extern "C" fn reader_read_port(
         }
         reader.read(Some(datum), |reader, arena| {
             let mut state = port.state();
-            let progress = reader.read_port(arena, &mut state, &mut unread, port.is_last);
+            let progress = reader.read_port_in_full(arena, &mut state, &mut unread, port.is_last);
             port.update(&state, unread);
             progress
         })

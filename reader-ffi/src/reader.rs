@@ -81,7 +81,7 @@ impl reader_t {
 
     /// Runs the machine until it has something to say.
     pub(crate) fn advance(&mut self) -> Reply {
-        self.advance_by(Reader::poll)
+        self.advance_by(Reader::poll_in_full)
     }
 
     #[inline(always)]
@@ -99,6 +99,23 @@ impl reader_t {
                 .unwrap_or(Reply::Status(READER_ERR_INTERNAL)),
             Ok(_) => Reply::Status(READER_END),
             Err(error) => Reply::Error(error),
+        }
+    }
+
+    /// Tries `read`, which takes only a tiny datum and allocates nothing. It is `None` if a full read must follow.
+    #[inline(always)]
+    pub(crate) fn try_tiny(
+        &mut self,
+        datum: &mut MaybeUninit<reader_datum>,
+        read: impl for<'a> FnOnce(&mut Reader<'static>, &'a Arena) -> Option<Datum<'a>>,
+    ) -> Option<reader_status> {
+        // A full read deals with the findings of the last one.
+        if self.shows_findings {
+            return None;
+        }
+        match panics::catch(|| Ok(read(&mut self.reader, &self.arena).map(Datum::to_raw))) {
+            Ok(handle) => Some(status(put(Some(datum), handle?))),
+            Err(failure) => Some(failure as reader_status),
         }
     }
 
@@ -342,7 +359,20 @@ pub extern "C" fn reader_read(
     reader: Option<&mut reader_t>,
     datum: Option<&mut MaybeUninit<reader_datum>>,
 ) -> reader_status {
-    with_reader(reader, |reader| reader.read(datum, Reader::poll))
+    let (Some(reader), Some(datum)) = (reader, datum) else {
+        return status::<()>(Err(READER_ERR_NULL));
+    };
+    match reader.try_tiny(datum, Reader::poll_tiny) {
+        Some(status) => status,
+        None => read_in_full(reader, datum),
+    }
+}
+
+#[inline(never)]
+fn read_in_full(reader: &mut reader_t, datum: &mut MaybeUninit<reader_datum>) -> reader_status {
+    with_reader(Some(reader), |reader| {
+        reader.read(Some(datum), Reader::poll_in_full)
+    })
 }
 
 /// Drops an unfinished datum and any macros that are running, as after a `longjmp` out of one.

@@ -57,9 +57,10 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// The datum without its location.
+    /// The datum without its own location. Its children keep theirs.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn bare(self) -> Datum<'a> {
+    pub fn bare(self) -> Datum<'a> {
         self.with(self.store.heap.bare(self.word))
     }
 

@@ -174,6 +174,7 @@ impl<'t> Reader<'t> {
     #[doc(hidden)]
     pub fn shun_fast_loop(&mut self) {
         self.state.machine.fast_loop_disabled = true;
+        self.state.input.port.end_idling();
     }
 
     /// Makes datums on behalf of a suspended macro; at other times, as [`Arena::builder`] does.
@@ -197,12 +198,28 @@ impl<'t> Reader<'t> {
     /// A datum that was begun in one arena must be finished in it.
     #[inline]
     pub fn poll<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
-        let state = &mut *self.state;
-        if state.may_start_quickly()
-            && let Some(word) = state.read_tiny_datum(self.borrowed, &arena.0)
-        {
-            return Ok(Progress::Datum(arena.0.datum(word)));
+        match self.poll_tiny(arena) {
+            Some(datum) => Ok(Progress::Datum(datum)),
+            None => self.poll_in_full(arena),
         }
+    }
+
+    /// For bindings: the first half of [`poll`](Reader::poll), which reads a tiny datum and cannot fail.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn poll_tiny<'a>(&mut self, arena: &'a Arena) -> Option<Datum<'a>> {
+        if !self.state.may_start_quickly() {
+            return None;
+        }
+        let word = self.state.read_tiny_datum(self.borrowed, &arena.0)?;
+        Some(arena.0.datum(word))
+    }
+
+    /// For bindings: the second half of [`poll`](Reader::poll).
+    #[doc(hidden)]
+    #[inline]
+    pub fn poll_in_full<'a>(&mut self, arena: &'a Arena) -> Result<Progress<'a>, Error> {
+        let state = &mut *self.state;
         if state.input.wait == Wait::ForToken
             && state.may_read_into(&arena.0)
             && state.machine.must_wait(state.window.input(None))
@@ -254,13 +271,20 @@ impl<'t> Reader<'t> {
 
     /// The line and column of an offset in [`held`](Reader::held), or in the datum that
     /// [`read_port`](Reader::read_port) last gave with locations. It is quickest when offsets are asked for in order.
-    #[inline]
+    #[inline(always)]
     pub fn location(&self, offset: usize) -> Option<Location> {
-        let mut lines = self.state.env.input.lines.borrow_mut();
-        match lines.index.locate(offset) {
-            Some(location) => Some(location),
-            None => lines.locate(self.input(), offset),
-        }
+        let indexed = self.state.env.input.lines.borrow_mut().index.locate(offset);
+        indexed.or_else(|| self.location_in_text(offset))
+    }
+
+    #[inline(never)]
+    fn location_in_text(&self, offset: usize) -> Option<Location> {
+        self.state
+            .env
+            .input
+            .lines
+            .borrow_mut()
+            .locate(self.input(), offset)
     }
 
     /// The text that the reader still has: all of a whole text; of fed input, at least the last

@@ -70,12 +70,6 @@ impl Decoder {
         self.is_refused = false;
     }
 
-    /// Whether it holds no bytes and has refused none.
-    #[inline(always)]
-    pub fn is_blank(&self) -> bool {
-        self.held.is_empty() && !self.is_refused
-    }
-
     /// Takes the input to be UTF-8, unless some of it has been taken otherwise.
     #[inline]
     pub fn assume_utf8(&mut self) -> bool {

@@ -30,7 +30,7 @@ impl Default for Mark {
 
 /// How many bytes at the start of `text`, up to `most`, are ASCII that takes one column.
 #[inline(always)]
-pub(super) fn plain_length(text: &[u8], most: usize) -> usize {
+pub(crate) fn plain_length(text: &[u8], most: usize) -> usize {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
     let mut length = 0;
     while let Some(bytes) = text[length..].first_chunk() {
@@ -126,7 +126,11 @@ impl Mark {
             let line_end = least + memchr::memchr(b'\n', &lines[least..]).unwrap_or(0);
             let (block, rest) = lines.split_at(line_end + 1);
             lines = rest;
-            let characters = simdutf8::basic::from_utf8(block).map(|text| text.chars().count());
+            let characters = if block.is_ascii() {
+                Ok(block.len())
+            } else {
+                simdutf8::basic::from_utf8(block).map(|text| text.chars().count())
+            };
             let (Ok(characters), false) = (characters, self.follows_return) else {
                 self.advance(input, self.offset + block.len());
                 continue;

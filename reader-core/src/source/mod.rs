@@ -13,7 +13,7 @@ use crate::allocation::{AllocFailure, Buffer, Limited};
 pub(crate) use decode::Decoder;
 pub use encoding::Encoding;
 pub(crate) use lines::Lines;
-pub(crate) use mark::Mark;
+pub(crate) use mark::{Mark, plain_length};
 pub(crate) use sniff::is_plain_utf8;
 pub use units::Units;
 pub(crate) use window::Window;

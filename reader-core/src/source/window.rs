@@ -88,12 +88,6 @@ impl Window {
         }
     }
 
-    /// Whether it has been given nothing since it was restarted.
-    #[inline(always)]
-    pub fn is_blank(&self) -> bool {
-        self.buffer.is_empty() && !self.is_complete && self.decoder.is_blank()
-    }
-
     /// The bytes that it holds.
     pub fn size(&self) -> usize {
         self.buffer.size()
@@ -156,7 +150,7 @@ impl Window {
     }
 
     #[inline]
-    fn reserve(&mut self, units: usize) -> Result<(), Error> {
+    pub fn reserve(&mut self, units: usize) -> Result<(), Error> {
         // A unit becomes at most four bytes.
         end_within_reach(self.base + self.buffer.len(), units.saturating_mul(4))?;
         Ok(self.buffer.reserve_within(units, &self.meter)?)

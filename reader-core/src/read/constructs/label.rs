@@ -51,13 +51,18 @@ impl Labels {
         self.defined.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn clear(&mut self) {
         if !self.is_empty() {
-            self.defined.clear();
-            self.sparse.clear();
-            self.has_forward_references = false;
+            self.forget_all();
         }
+    }
+
+    #[inline(never)]
+    fn forget_all(&mut self) {
+        self.defined.clear();
+        self.sparse.clear();
+        self.has_forward_references = false;
     }
 
     #[inline(always)]

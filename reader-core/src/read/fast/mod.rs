@@ -83,6 +83,11 @@ enum Exit {
     Restart,
 }
 
+/// Marks a path that should give up its registers to the others.
+#[cold]
+#[inline(always)]
+pub(super) fn rarely() {}
+
 /// Whether the fast loop may read the tokens that are directly inside this frame.
 #[inline(always)]
 fn allows_fast_loop(frame: Frame) -> bool {

@@ -61,7 +61,7 @@ impl State {
 
     /// Reads from `bytes`, which start at the position, and moves that. It gives the datum if they hold all of it.
     ///
-    /// [`State::may_start_quickly`] must be true. Without a datum, a run or a restart must come next.
+    /// [`State::may_start_quickly`] must be true. If it opens a list and cannot close it, a run must go on with that.
     #[inline(always)]
     pub fn start_quickly(&mut self, store: &Local<Workspace>, bytes: &FirstBytes) -> Option<Word> {
         let mode = self.machine.input.mode.clone();
@@ -95,6 +95,9 @@ impl State {
                     input.origin = Some(0);
                 }
                 let Exit::Finished(word) = exit else {
+                    if self.machine.datum.frames.len > 1 {
+                        self.input.pinned_arena = Some(store.clone());
+                    }
                     return None;
                 };
                 store.graph.begin(first_address);

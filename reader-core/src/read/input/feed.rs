@@ -46,6 +46,7 @@ impl<'t> Reader<'t> {
     #[inline]
     pub(super) fn append(&mut self, chunk: &[u8], is_last: bool) -> Result<(), Error> {
         let state = &mut *self.state;
+        state.input.port.end_idling();
         // An arena counts only while a datum is pinned to it, since otherwise the next read may use another.
         let mut append = || state.window.append(chunk, is_last);
         match &state.input.pinned_arena {
@@ -66,6 +67,7 @@ impl<'t> Reader<'t> {
     /// If this fails, none of it has been added.
     #[inline]
     pub fn feed(&mut self, chunk: &[u8]) -> Result<(), Error> {
+        self.state.input.port.end_idling();
         if self.state.window.append_in_place(chunk) {
             Ok(())
         } else {

@@ -3,6 +3,7 @@
 use super::switch::LentRead;
 use crate::datum::Arena;
 use crate::error::Error;
+use crate::read::fast::start::first_bytes;
 use crate::read::reader::{Progress, Reader};
 use crate::read::state::{State, misuse};
 use crate::source::Units;
@@ -13,13 +14,23 @@ const MOST_COPIED: usize = 2048;
 
 const LEAST_COPIED: usize = 8;
 
+/// A quick start reads at most this many units. While recent datums have had fewer, the next is likely to be tiny too.
+pub(super) const TINY: usize = 64;
+
+#[inline(always)]
+pub(super) fn is_in_range(location: Location) -> bool {
+    const MOST: usize = usize::MAX / 4;
+    let Location {
+        line,
+        column,
+        position,
+    } = location;
+    line > 0 && position > 0 && (line | column | position) <= MOST
+}
+
 #[inline]
 pub(super) fn check_location(location: Location) -> Result<(), Error> {
-    const MOST: usize = usize::MAX / 4;
-    let is_in_range = (1..=MOST).contains(&location.line)
-        && location.column <= MOST
-        && (1..=MOST).contains(&location.position);
-    if !is_in_range {
+    if !is_in_range(location) {
         return Err(misuse(
             "lines and positions count from 1, and must leave room to count on",
         ));
@@ -44,6 +55,34 @@ impl State {
         self.env
             .allocator
             .joined_with(arena.0.allocator(), || self.window.draw(units, from, count))
+    }
+
+    /// Whether to make a quick start on lent text, which will be copied to the offset `start`.
+    #[inline(always)]
+    fn may_start_on_lent(&mut self, start: usize) -> bool {
+        if self.copy_size_hint >= TINY
+            || self.machine.input.position != start
+            || !self.may_start_quickly()
+        {
+            return false;
+        }
+        // What the quick start reads must be copied afterwards, so that copy must not fail.
+        if !self.window.has_room(TINY) {
+            self.drop_used_text(false);
+            let _ = self.window.reserve(TINY);
+        }
+        self.window.has_room(TINY)
+    }
+
+    /// Records how a read that `consumed` some of `units` has left their port.
+    #[inline(always)]
+    fn end_lent_read(&mut self, units: Units<'_>, consumed: usize, is_last: bool, has_ended: bool) {
+        let may_look_like_a_start = match units.first_byte_at(consumed) {
+            Some(next) => next == b'#' || next == "\u{feff}".as_bytes()[0],
+            None => !is_last,
+        };
+        self.input.last_lent = Some(LentRead::new(may_look_like_a_start, has_ended));
+        self.copy_size_hint = (self.copy_size_hint / 2 + consumed).min(MOST_COPIED);
     }
 
     /// Drops the copied text that the machine has not consumed, and gives how many of the units it has consumed.
@@ -91,7 +130,7 @@ impl Reader<'_> {
     /// assert_eq!(consumed, 6);
     /// # Ok::<(), reader_core::Error>(())
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn poll_lent<'a>(
         &mut self,
         arena: &'a Arena,
@@ -105,17 +144,45 @@ impl Reader<'_> {
             return (Err(error), 0);
         }
         state.input.last_lent = None;
+        state.input.port.end_idling();
         let start = state.window.input(None).end();
-        // The units are copied in growing batches, until the machine has enough of them.
-        let mut copied = 0;
         let mut batch = state.copy_size_hint + LEAST_COPIED;
+        if let Units::Utf8(text) = units
+            && state.may_start_on_lent(start)
+        {
+            let mut room = None;
+            let word = state.start_quickly(&arena.0, first_bytes(text, &mut room));
+            let length = state.machine.input.position - start;
+            if let Some(word) = word {
+                let is_copied = state.window.append_in_place(&text[..length]);
+                debug_assert!(is_copied, "there is room for the first block");
+                state.input.last_datum_end = start + length;
+                state.end_lent_read(units, length, is_last, false);
+                return (Ok(Progress::Datum(arena.0.datum(word))), length);
+            }
+            batch = TINY;
+        }
+        self.poll_copies(arena, units, is_last, batch)
+    }
+
+    /// Copies the units in growing batches, from `batch` units on, until the machine has enough of them.
+    #[inline(never)]
+    fn poll_copies<'a>(
+        &mut self,
+        arena: &'a Arena,
+        units: Units<'_>,
+        is_last: bool,
+        mut batch: usize,
+    ) -> (Result<Progress<'a>, Error>, usize) {
+        let start = self.state.window.input(None).end();
+        let mut copied = 0;
         let progress = loop {
             match self.state.copy_units(arena, units, copied, batch) {
                 Ok(end) => copied = end,
                 Err(error) => return (Err(error), copied),
             }
             self.state.window.is_complete = is_last && copied == units.len();
-            match self.poll(arena) {
+            match self.poll_in_full(arena) {
                 Ok(Progress::NeedMore) if copied < units.len() => {
                     batch = (4 * batch).clamp(128, MOST_COPIED)
                 }
@@ -125,13 +192,8 @@ impl Reader<'_> {
         };
         let state = &mut *self.state;
         let consumed = state.give_back_unread(units, start, copied);
-        let may_look_like_a_start = match units.first_byte_at(consumed) {
-            Some(next) => next == b'#' || next == "\u{feff}".as_bytes()[0],
-            None => !is_last,
-        };
         let has_ended = matches!(progress, Ok(Progress::End));
-        state.input.last_lent = Some(LentRead::new(may_look_like_a_start, has_ended));
-        state.copy_size_hint = (state.copy_size_hint / 2 + consumed).min(MOST_COPIED);
+        state.end_lent_read(units, consumed, is_last, has_ended);
         (progress, consumed)
     }
 

@@ -5,10 +5,10 @@
 //! idle, and the next port with the same setup needs no attaching.
 
 use super::directives::Directives;
-use super::lend::check_location;
+use super::lend::{TINY, check_location, is_in_range};
 use super::port_state::PortState;
 use super::switch::{LentRead, unique_number};
-use crate::datum::{Arena, Word};
+use crate::datum::{Arena, Datum, Word};
 use crate::error::{Error, ErrorKind};
 use crate::read::fast::start::{NO_BYTES, first_bytes};
 use crate::read::machine::Stop;
@@ -18,37 +18,40 @@ use crate::source::{Mark, Units};
 use crate::span::Location;
 use crate::syntax::{Feature, Syntax};
 
-/// While recent datums have had fewer units than this, the next is likely to be tiny too.
-const TINY: usize = 64;
-
 /// What a reader knows of the port that its input comes from.
 pub(crate) struct AttachedPort {
     /// The number of the port's unfinished read, or 0 if there is none.
     pub pending: u64,
     /// The place that the unfinished read last left in the port's state. Any other place there is the host's doing.
     left_at: Location,
-    /// The port's [`PortState::setup`] while the reader is idle, and otherwise one of the two constants.
-    setup: u64,
+    /// Whether the input is a port's at all.
+    is_attached: bool,
+    /// The port's [`PortState::setup`] while the reader is idle, and otherwise [`NOT_IDLE`].
+    idle_setup: u64,
+    /// Whether that setup allows a quick start. It is valid while the reader is idle.
+    is_quick: bool,
 }
 
-const NO_PORT: u64 = u64::MAX;
-const NOT_IDLE: u64 = u64::MAX - 1;
+const NOT_IDLE: u64 = u64::MAX;
 
 impl AttachedPort {
     pub const NONE: AttachedPort = AttachedPort {
         pending: 0,
         left_at: Location::START,
-        setup: NO_PORT,
+        is_attached: false,
+        idle_setup: NOT_IDLE,
+        is_quick: false,
     };
 
     #[inline]
     pub fn is_attached(&self) -> bool {
-        self.setup != NO_PORT
+        self.is_attached
     }
 
+    /// Whatever gives the reader text, or changes its mode, must call this.
     #[inline]
     pub fn end_idling(&mut self) {
-        self.setup = self.setup.max(NOT_IDLE);
+        self.idle_setup = NOT_IDLE;
     }
 }
 
@@ -56,7 +59,7 @@ impl State {
     /// Whether the reader has no text, and is set up for this port.
     #[inline(always)]
     pub(super) fn is_idle_for(&self, port: &PortState) -> bool {
-        self.input.port.setup == port.setup() && port.pending == 0 && self.window.is_blank()
+        self.input.port.idle_setup == port.setup() && port.pending == 0
     }
 
     /// Applies the port's own switches to the mode.
@@ -120,25 +123,64 @@ impl State {
         Some(end)
     }
 
-    /// Reads a tiny datum from units that are not UTF-8. If there is none, it leaves the reader as it was.
+    /// Reads a tiny datum in place, while idle for `port`. If the datum goes on, a run must go on with it.
     #[inline(always)]
+    fn read_tiny_utf8(
+        &mut self,
+        arena: &Arena,
+        port: &mut PortState,
+        text: &[u8],
+    ) -> Option<(Word, usize)> {
+        let mut room = None;
+        let bytes = first_bytes(text, &mut room);
+        let Some(word) = self.start_quickly(&arena.0, bytes) else {
+            return None;
+        };
+        let length = self.take_quick_start();
+        port.pass_tiny(bytes, length);
+        Some((word, length))
+    }
+
+    /// Reads a tiny datum from other units, while idle for `port`. If there is none, it leaves the reader as it was.
+    #[inline(never)]
     fn read_tiny_units(
         &mut self,
         arena: &Arena,
         port: &mut PortState,
-        buffer: &mut Units<'_>,
-    ) -> Option<Word> {
+        units: Units<'_>,
+    ) -> Option<(Word, usize)> {
         let mut bytes = NO_BYTES;
-        buffer.copy_ascii(bytes.first_chunk_mut()?);
+        units.copy_ascii(bytes.first_chunk_mut()?);
         let word = self.start_quickly(&arena.0, &bytes);
         let length = self.take_quick_start();
-        if word.is_some() {
-            port.pass(&bytes, length);
-            *buffer = buffer.after(length);
-        } else {
+        let Some(word) = word else {
             self.machine.abandon(&self.env);
+            self.input.pinned_arena = None;
+            return None;
+        };
+        port.pass_tiny(&bytes, length);
+        Some((word, length))
+    }
+
+    /// Reads a tiny datum, while idle for `port`.
+    #[inline(always)]
+    fn read_tiny<'a>(
+        &mut self,
+        arena: &'a Arena,
+        port: &mut PortState,
+        buffer: &mut Units<'_>,
+    ) -> Option<Datum<'a>> {
+        if !self.input.port.is_quick {
+            return None;
         }
-        word
+        let (word, length) = match *buffer {
+            Units::Utf8([]) => return None,
+            Units::Utf8(text) => self.read_tiny_utf8(arena, port, text)?,
+            units if self.copy_size_hint < TINY => self.read_tiny_units(arena, port, units)?,
+            _ => return None,
+        };
+        *buffer = buffer.after(length);
+        Some(arena.0.datum(word))
     }
 
     /// Gives how far a quick start has come, and goes back to the start of the empty input.
@@ -187,37 +229,54 @@ impl Reader<'_> {
         buffer: &mut Units<'_>,
         is_last: bool,
     ) -> Result<Progress<'a>, Error> {
+        match self.read_tiny_from_port(arena, port, buffer) {
+            Some(datum) => Ok(Progress::Datum(datum)),
+            None => self.read_port_in_full(arena, port, buffer, is_last),
+        }
+    }
+
+    /// For bindings: the first half of [`read_port`](Reader::read_port), which reads a tiny datum and cannot fail.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn read_tiny_from_port<'a>(
+        &mut self,
+        arena: &'a Arena,
+        port: &mut PortState,
+        buffer: &mut Units<'_>,
+    ) -> Option<Datum<'a>> {
+        if !self.state.is_idle_for(port) || !is_in_range(port.location) {
+            return None;
+        }
+        self.state.read_tiny(arena, port, buffer)
+    }
+
+    /// For bindings: the second half of [`read_port`](Reader::read_port), which must follow the first at once.
+    #[doc(hidden)]
+    #[inline]
+    pub fn read_port_in_full<'a>(
+        &mut self,
+        arena: &'a Arena,
+        port: &mut PortState,
+        buffer: &mut Units<'_>,
+        is_last: bool,
+    ) -> Result<Progress<'a>, Error> {
         check_location(port.location)?;
         if !self.state.is_idle_for(port) {
             self.attach(port)?;
             if !self.state.is_idle_for(port) {
                 return self.read_copied(arena, port, buffer, is_last);
             }
-        }
-        let state = &mut *self.state;
-        let Units::Utf8(text) = *buffer else {
-            if state.copy_size_hint < TINY
-                && state.may_start_quickly()
-                && let Some(word) = state.read_tiny_units(arena, port, buffer)
-            {
-                return Ok(Progress::Datum(arena.0.datum(word)));
+            if let Some(datum) = self.state.read_tiny(arena, port, buffer) {
+                return Ok(Progress::Datum(datum));
             }
-            state.begin_at(port);
-            return self.read_copied(arena, port, buffer, is_last);
-        };
-        if text.is_empty() && !is_last {
+        }
+        if buffer.is_empty() && !is_last {
             return Ok(Progress::NeedMore);
         }
-        if state.may_start_quickly() {
-            let mut room = None;
-            let bytes = first_bytes(text, &mut room);
-            if let Some(word) = state.start_quickly(&arena.0, bytes) {
-                let length = state.take_quick_start();
-                port.pass(bytes, length);
-                *buffer = Units::Utf8(&text[length..]);
-                return Ok(Progress::Datum(arena.0.datum(word)));
-            }
-        }
+        let Units::Utf8(text) = *buffer else {
+            self.state.begin_at(port);
+            return self.read_copied(arena, port, buffer, is_last);
+        };
         let (progress, consumed) = self.read_in_place(arena, port, text, is_last);
         *buffer = Units::Utf8(&text[consumed..]);
         progress
@@ -259,15 +318,16 @@ impl Reader<'_> {
             port.set_directives(self.directives());
         }
         let state = &mut *self.state;
+        state.input.port.is_attached = true;
         if directives.carries_text() {
-            state.input.port.setup = NOT_IDLE;
             state.machine.input.is_continuation = !port.is_at_start();
             state.machine.input.comments.clear();
             state.input.errors.clear();
             let mark = port.mark(state.machine.input.position);
             state.env.input.lines.borrow_mut().jump_to(mark)?;
         } else {
-            state.input.port.setup = port.setup();
+            state.input.port.idle_setup = port.setup();
+            state.input.port.is_quick = state.may_start_quickly();
         }
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! What a host keeps with each of its ports.
 
 use super::directives::Directives;
-use crate::source::Mark;
+use crate::read::fast::rarely;
+use crate::read::fast::start::FirstBytes;
+use crate::source::{Mark, plain_length};
 use crate::span::Location;
 
 // These bits lie above those of the directives.
@@ -101,6 +103,7 @@ impl PortState {
     pub(super) fn setup(&self) -> u64 {
         let mut setup = self.directives().to_bits();
         if self.must_start_folding() {
+            rarely();
             setup |= FOLDS_AT_START;
         }
         if self.has_locations {
@@ -128,8 +131,29 @@ impl PortState {
         }
     }
 
-    /// Counts `length` bytes of `text`, which were consumed with no change to the directives.
+    /// As [`PortState::pass`], for a tiny datum, which is usually on one line and alone there.
     #[inline(always)]
+    pub(super) fn pass_tiny(&mut self, bytes: &FirstBytes, length: usize) {
+        let starts_line = bytes[0] == b'\n';
+        let skipped = usize::from(starts_line);
+        let width = length - skipped;
+        if plain_length(&bytes[skipped..], width) < width || self.saved & FOLLOWS_RETURN != 0 {
+            // The copy keeps `self` out of memory on the usual path.
+            let mut copy = self.clone();
+            copy.pass(bytes, length);
+            *self = copy;
+            return;
+        }
+        if starts_line {
+            self.location.line += 1;
+            self.location.column = 0;
+        }
+        self.location.column += width;
+        self.location.position += length;
+    }
+
+    /// Counts `length` bytes of `text`, which were consumed with no change to the directives.
+    #[inline(never)]
     pub(super) fn pass(&mut self, text: &[u8], length: usize) {
         let mut mark = self.mark(0);
         mark.advance_over(text, length);

@@ -10,7 +10,7 @@ mod quote;
 mod top_level;
 
 use super::block::Block;
-use super::{BLOCK, Fast, LABELLED, LOCATED, SHORT_LIST, WINDOW};
+use super::{BLOCK, Fast, LABELLED, LOCATED, SHORT_LIST, WINDOW, rarely};
 use crate::datum::{Immediate, Word};
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::scan::{Scanner, TokenKind};
@@ -39,11 +39,6 @@ enum BlockEnd {
 fn bytes_at<const N: usize>(window: &[u8; WINDOW], at: usize) -> &[u8; N] {
     window[at..].first_chunk().unwrap_or(&[0; N])
 }
-
-/// Marks a path that should give up its registers to the others.
-#[cold]
-#[inline(always)]
-fn rarely() {}
 
 impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
     /// Whether it reads quotes, keywords and peculiar symbols. In its other copies they cost size and registers.
