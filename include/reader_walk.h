@@ -226,17 +226,34 @@ static inline void reader_walk_open(reader_walk *walk, READER_WALK_HOST *host, r
     frame->is_proper_list = kind == READER_KIND_LIST && !seen->has_tail;
 }
 
+static inline struct reader_walk_recent *reader_walk_recent_entry(void *entries, reader_datum datum) {
+    /* This is Fibonacci hashing, of which the top bits pick an entry. */
+    uint64_t hash = datum * UINT64_C(0x9e3779b97f4a7c15);
+    return (struct reader_walk_recent *)entries + (hash >> (64 - READER_WALK_RECENT_BITS));
+}
+
+/* Adds the next children of a container, for as long as they are recent symbols that have their objects. */
+static inline void reader_walk_add_symbols(reader_walk *walk, struct reader_walk_frame *frame) {
+    const reader_walk_value *symbols = READER_WALK_VALUES(walk->symbols);
+    reader_walk_value *values = READER_WALK_VALUES(walk->values);
+    const reader_datum *next = frame->next;
+    size_t count = walk->values.count;
+    for (; next != frame->end; next++) {
+        const struct reader_walk_recent *recent = reader_walk_recent_entry(walk->recent.items, *next);
+        if (recent->datum != *next || recent->id >= walk->symbols.count || !symbols[recent->id]) break;
+        values[count++] = symbols[recent->id];
+    }
+    frame->next = next;
+    walk->values.count = count;
+}
+
 /* Starts on a datum. Gives its object, unless it opens a frame for it. */
 static inline reader_walk_value reader_walk_enter(reader_walk *walk, READER_WALK_HOST *host, reader_t *reader,
                                                   reader_datum datum) {
-    /* This is Fibonacci hashing, of which the top bits pick an entry. */
-    uint64_t hash = datum * UINT64_C(0x9e3779b97f4a7c15) >> (64 - READER_WALK_RECENT_BITS);
-    struct reader_walk_recent *recent = (struct reader_walk_recent *)walk->recent.items + hash;
-    if (recent->datum == datum && datum != 0) return reader_walk_symbol(walk, host, datum, recent->id);
-
     reader_glimpse seen;
     int kind = reader_datum_glimpse(reader, datum, &seen);
     if (kind == READER_KIND_SYMBOL) {
+        struct reader_walk_recent *recent = reader_walk_recent_entry(walk->recent.items, datum);
         recent->datum = datum;
         recent->id = seen.id;
         return reader_walk_symbol(walk, host, datum, seen.id);
@@ -336,6 +353,7 @@ static inline reader_walk_value reader_walk_run(reader_walk *walk, READER_WALK_H
             if (walk->frames.count == 0 || walk->status != READER_OK) return value;
             struct reader_walk_frame *frame = &READER_WALK_FRAMES(walk->frames)[walk->frames.count - 1];
             if (is_made) READER_WALK_VALUES(walk->values)[walk->values.count++] = value;
+            reader_walk_add_symbols(walk, frame);
             if (frame->next != frame->end) {
                 datum = *frame->next++;
                 break;

@@ -3,10 +3,10 @@
 use core::ffi::c_int;
 use core::mem::MaybeUninit;
 
-use reader_core::Value;
+use reader_core::{Datum, Value};
 
 use crate::boundary::*;
-use crate::datum::kind_of;
+use crate::datum::{kind_of, reader_kind};
 use crate::reader::reader_t;
 
 // Hosts allocate this struct, so it must keep the size that it was released with.
@@ -34,38 +34,50 @@ pub extern "C" fn reader_datum_glimpse(
     datum: reader_datum,
     glimpse: Option<&mut MaybeUninit<reader_glimpse>>,
 ) -> c_int {
-    catching_panics(|| {
-        let datum = non_null(reader)?.datum(datum)?.bare();
-        let value = datum.value();
-        let mut seen = reader_glimpse {
-            children: core::ptr::null(),
-            count: 0,
-            id: 0,
-            has_tail: false,
-            is_shared: false,
-        };
-        let kind = kind_of(&value).ok_or(READER_ERR_KIND)?;
-        match value {
-            Value::Symbol(symbol) => {
-                seen.id = symbol.id();
-                return put(glimpse, seen).map(|()| kind);
+    catching_panics(
+        #[inline(always)]
+        || {
+            let datum = non_null(reader)?.datum(datum)?;
+            let seen = non_null(glimpse)?.write(reader_glimpse {
+                children: core::ptr::null(),
+                count: 0,
+                id: 0,
+                has_tail: false,
+                is_shared: false,
+            });
+            // The commonest kinds are told from the handle alone.
+            if let Some(items) = datum.as_plain_list() {
+                seen.children = items.as_raw();
+                seen.count = items.len();
+                return Ok(reader_kind::READER_KIND_LIST as c_int);
             }
-            Value::List(list) => {
-                seen.has_tail = list.tail().is_some();
-                seen.children = list.items().as_raw();
-                seen.count = list.items().len() + usize::from(seen.has_tail);
+            if datum.as_fixnum().is_some() {
+                return Ok(reader_kind::READER_KIND_INTEGER as c_int);
             }
-            Value::Vector(_)
-            | Value::Box(_)
-            | Value::Table(_)
-            | Value::Prefab(_)
-            | Value::Array(_) => {
-                seen.children = datum.children().as_raw();
-                seen.count = datum.children().len();
-            }
-            _ => {}
+            look_at(datum.bare(), seen)
+        },
+    )
+}
+
+#[inline(never)]
+fn look_at(datum: Datum<'_>, seen: &mut reader_glimpse) -> CallResult<c_int> {
+    let value = datum.value();
+    match &value {
+        Value::Symbol(symbol) => {
+            seen.id = symbol.id();
+            return Ok(reader_kind::READER_KIND_SYMBOL as c_int);
         }
-        seen.is_shared = datum.shared_index().is_some();
-        put(glimpse, seen).map(|()| kind)
-    })
+        Value::List(list) => {
+            seen.has_tail = list.tail().is_some();
+            seen.children = list.items().as_raw();
+            seen.count = list.items().len() + usize::from(seen.has_tail);
+        }
+        Value::Vector(_) | Value::Box(_) | Value::Table(_) | Value::Prefab(_) | Value::Array(_) => {
+            seen.children = datum.children().as_raw();
+            seen.count = datum.children().len();
+        }
+        _ => {}
+    }
+    seen.is_shared = datum.shared_index().is_some();
+    kind_of(&value).ok_or(READER_ERR_KIND)
 }

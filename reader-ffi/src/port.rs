@@ -53,15 +53,15 @@ pub struct reader_port {
 
 impl reader_port {
     #[inline(always)]
-    fn unread<'a>(&self) -> CallResult<Units<'a>> {
+    fn unread_as<'a>(&self, unit: c_int) -> CallResult<Units<'a>> {
         let count = self.end.checked_sub(self.start).ok_or(READER_ERR_RANGE)?;
-        let is_wide = self.unit >= reader_unit::READER_UNIT_UTF32 as c_int;
+        let is_wide = unit >= reader_unit::READER_UNIT_UTF32 as c_int;
         let width = if is_wide { 4 } else { 1 };
         if self.units.is_null() && count > 0 {
             return Err(READER_ERR_NULL);
         }
         let first = self.units.wrapping_byte_add(self.start.wrapping_mul(width));
-        units_of(self.unit, first, count)
+        units_of(unit, first, count)
     }
 
     #[inline(always)]
@@ -122,7 +122,7 @@ pub extern "C" fn reader_read_port(
         return status::<()>(Err(READER_ERR_NULL));
     };
     let tiny = match port.unit {
-        UTF8 => read_tiny(reader, port, datum),
+        UTF8 => read_tiny::<true>(reader, port, datum),
         _ => read_tiny_in_other_units(reader, port, datum),
     };
     match tiny {
@@ -132,7 +132,7 @@ pub extern "C" fn reader_read_port(
 }
 
 #[inline(always)]
-fn read_tiny(
+fn read_tiny<const IS_UTF8: bool>(
     reader: &mut reader_t,
     port: &mut reader_port,
     datum: &mut MaybeUninit<reader_datum>,
@@ -140,11 +140,12 @@ fn read_tiny(
     if reader.arena.bytes_used() > RESET_AT {
         return None;
     }
-    let mut unread = port.unread().ok()?;
     reader.try_tiny(
         datum,
         #[inline(always)]
         |reader, arena| {
+            let unit = if IS_UTF8 { UTF8 } else { port.unit };
+            let mut unread = port.unread_as(unit).ok()?;
             let mut state = port.state();
             let datum = reader.read_tiny_from_port(arena, &mut state, &mut unread)?;
             port.start = port.end - unread.len();
@@ -162,7 +163,7 @@ fn read_tiny_in_other_units(
     port: &mut reader_port,
     datum: &mut MaybeUninit<reader_datum>,
 ) -> Option<reader_status> {
-    read_tiny(reader, port, datum)
+    read_tiny::<false>(reader, port, datum)
 }
 
 #[inline(never)]
@@ -172,7 +173,7 @@ fn read_in_full(
     datum: &mut MaybeUninit<reader_datum>,
 ) -> reader_status {
     with_reader(Some(reader), |reader| {
-        let mut unread = port.unread()?;
+        let mut unread = port.unread_as(port.unit)?;
         check_owner(reader, unread)?;
         if reader.arena.bytes_used() > RESET_AT {
             reader.arena.reset();
@@ -198,7 +199,7 @@ fn port_char(
     with_reader(reader, |reader| {
         let port = non_null(port)?;
         let c = non_null(c)?;
-        let mut unread = port.unread()?;
+        let mut unread = port.unread_as(port.unit)?;
         check_owner(reader, unread)?;
         let mut state = port.state();
         let found = step(&mut reader.reader, &mut state, &mut unread, port.is_last);

@@ -113,7 +113,11 @@ impl reader_t {
         if self.shows_findings {
             return None;
         }
-        match panics::catch(|| Ok(read(&mut self.reader, &self.arena).map(Datum::to_raw))) {
+        let handle = panics::catch(
+            #[inline(always)]
+            || Ok(read(&mut self.reader, &self.arena).map(Datum::to_raw)),
+        );
+        match handle {
             Ok(handle) => Some(status(put(Some(datum), handle?))),
             Err(failure) => Some(failure as reader_status),
         }

@@ -111,6 +111,24 @@ impl<'a> Datum<'a> {
         }
     }
 
+    /// For bindings: the value, if this is a small integer that is not located.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn as_fixnum(self) -> Option<i64> {
+        self.word.as_fixnum()
+    }
+
+    /// For bindings: the items, if this is a proper list that is neither empty, shared nor located.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn as_plain_list(self) -> Option<Items<'a>> {
+        let slots = self.store.heap.plain_list(self.word)?;
+        Some(Items {
+            slots,
+            store: self.store,
+        })
+    }
+
     /// The name, if this is a symbol whose name is UTF-8.
     pub fn as_symbol(self) -> Option<&'a str> {
         if let Value::Symbol(symbol) = self.value() {

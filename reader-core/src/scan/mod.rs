@@ -2,6 +2,7 @@
 
 mod find;
 mod key;
+mod narrow;
 mod portable;
 mod rough;
 mod table;
@@ -23,6 +24,7 @@ mod vector;
 
 pub(crate) use find::find_any;
 pub(crate) use key::{digest, masked};
+pub(crate) use narrow::{narrow, narrow_one};
 pub(crate) use portable::Portable;
 pub(crate) use rough::{RoughLexer, RoughToken};
 pub(crate) use table::{ByteSet, ScanTable, TokenKind};

@@ -3,9 +3,10 @@
 use crate::allocation::{AllocFailure, PlainBuffer};
 
 use super::decode::push_decoded;
+use crate::scan::{narrow, narrow_one};
 
 /// Units are drawn in multiples of this, which suits vector instructions.
-const STEP: usize = 16;
+const STEP: usize = 32;
 
 /// The text in a port's buffer, for [`Reader::read_port`](crate::Reader::read_port).
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +40,7 @@ impl<'t> Units<'t> {
     }
 
     /// The units after the first `count`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn after(self, count: usize) -> Units<'t> {
         match self {
             Units::Utf8(bytes) => Units::Utf8(&bytes[count..]),
@@ -64,9 +65,12 @@ impl<'t> Units<'t> {
     #[inline(always)]
     pub(crate) fn copy_ascii(self, out: &mut [u8; 32]) {
         match self {
-            Units::Utf8(bytes) | Units::Latin1(bytes) => clamp(bytes, out, u32::from),
-            Units::Utf32(codes) => clamp(codes, out, |code| code.min(0xff)),
-            Units::TaggedUtf32(codes) => clamp(codes, out, |code| code >> 8),
+            Units::Utf8(bytes) | Units::Latin1(bytes) => {
+                let count = bytes.len().min(out.len());
+                out[..count].copy_from_slice(&bytes[..count]);
+            }
+            Units::Utf32(codes) => copy_codes::<0>(codes, out),
+            Units::TaggedUtf32(codes) => copy_codes::<8>(codes, out),
         }
     }
 
@@ -107,11 +111,11 @@ impl<'t> Units<'t> {
         let end = range.end;
         match self {
             Units::Utf8(bytes) => out.try_extend(&bytes[range]),
-            Units::Latin1(bytes) => narrow(&bytes[range], out, u32::from),
-            Units::Utf32(codes) => narrow(&codes[range], out, |code| code),
-            Units::TaggedUtf32(codes) => narrow(&codes[range], out, |code| code >> 8),
-        }
-        .map(|()| end)
+            Units::Latin1(bytes) => push_latin1(&bytes[range], out),
+            Units::Utf32(codes) => push_codes::<0>(&codes[range], out),
+            Units::TaggedUtf32(codes) => push_codes::<8>(&codes[range], out),
+        }?;
+        Ok(end)
     }
 
     /// How many units became `text`.
@@ -124,44 +128,53 @@ impl<'t> Units<'t> {
     }
 }
 
-/// Writes the code of each unit as a byte, or 255 if it is greater. `code` must give less than 2^31.
+/// As [`Units::copy_ascii`], for code points above `SHIFT` bits of tag.
 #[inline(always)]
-fn clamp<T: Copy>(units: &[T], out: &mut [u8; 32], code: impl Fn(T) -> u32) {
-    // Written so, and for a fixed length, it compiles to a few saturating packs.
-    let byte = |unit: T| (code(unit) as i32).clamp(0, 0xff) as u8;
-    match units.first_chunk::<32>() {
-        Some(units) => {
-            for index in 0..32 {
-                out[index] = byte(units[index]);
-            }
-        }
-        None => {
-            for (place, &unit) in out.iter_mut().zip(units) {
-                *place = byte(unit);
-            }
-        }
+fn copy_codes<const SHIFT: i32>(units: &[u32], out: &mut [u8; 32]) {
+    if let ([first, second, ..], _) = units.as_chunks() {
+        out[..16].copy_from_slice(&narrow::<SHIFT>(first));
+        out[16..].copy_from_slice(&narrow::<SHIFT>(second));
+        return;
+    }
+    for (byte, &unit) in out.iter_mut().zip(units) {
+        *byte = narrow_one::<SHIFT>(unit);
     }
 }
 
-#[inline(always)]
-fn narrow<T: Copy>(
-    units: &[T],
+/// Appends code points above `SHIFT` bits of tag, as UTF-8.
+#[inline(never)]
+fn push_codes<const SHIFT: i32>(
+    units: &[u32],
     out: &mut PlainBuffer<u8>,
-    code: impl Fn(T) -> u32,
 ) -> Result<(), AllocFailure> {
-    for block in units.chunks(256) {
-        if block.iter().fold(0, |all, &unit| all | code(unit)) >= 128 {
-            block
-                .iter()
-                .try_for_each(|&unit| push_decoded(out, char::from_u32(code(unit))))?;
+    let push_each = |units: &[u32], out: &mut PlainBuffer<u8>| {
+        units
+            .iter()
+            .try_for_each(|&unit| push_decoded(out, char::from_u32(unit >> SHIFT)))
+    };
+    let (blocks, rest) = units.as_chunks::<32>();
+    for block in blocks {
+        let mut bytes = [0; 32];
+        copy_codes::<SHIFT>(block, &mut bytes);
+        if bytes.is_ascii() {
+            out.try_extend(&bytes)?;
+        } else {
+            push_each(block, out)?;
+        }
+    }
+    push_each(rest, out)
+}
+
+/// Appends Latin-1 as UTF-8.
+fn push_latin1(bytes: &[u8], out: &mut PlainBuffer<u8>) -> Result<(), AllocFailure> {
+    for block in bytes.chunks(64) {
+        if block.is_ascii() {
+            out.try_extend(block)?;
             continue;
         }
-        let start = out.len();
-        out.try_resize(start + block.len(), 0)?;
-        out[start..]
-            .iter_mut()
-            .zip(block)
-            .for_each(|(byte, &unit)| *byte = code(unit) as u8);
+        for &byte in block {
+            push_decoded(out, Some(byte.into()))?;
+        }
     }
     Ok(())
 }

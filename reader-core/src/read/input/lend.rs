@@ -49,7 +49,7 @@ impl State {
         count: usize,
     ) -> Result<usize, Error> {
         // A unit becomes at most four bytes.
-        if !self.window.has_room(4 * count + 128) {
+        if !self.window.has_room(4 * count + 256) {
             self.drop_used_text(false);
         }
         self.env

@@ -142,7 +142,7 @@ impl State {
     }
 
     /// Reads a tiny datum from other units, while idle for `port`. If there is none, it leaves the reader as it was.
-    #[inline(never)]
+    #[inline(always)]
     fn read_tiny_units(
         &mut self,
         arena: &Arena,
@@ -173,13 +173,20 @@ impl State {
         if !self.input.port.is_quick {
             return None;
         }
-        let (word, length) = match *buffer {
+        let word = match buffer {
             Units::Utf8([]) => return None,
-            Units::Utf8(text) => self.read_tiny_utf8(arena, port, text)?,
-            units if self.copy_size_hint < TINY => self.read_tiny_units(arena, port, units)?,
-            _ => return None,
+            Units::Utf8(text) => {
+                let (word, length) = self.read_tiny_utf8(arena, port, text)?;
+                *text = &text[length..];
+                word
+            }
+            _ if self.copy_size_hint >= TINY => return None,
+            _ => {
+                let (word, length) = self.read_tiny_units(arena, port, *buffer)?;
+                *buffer = buffer.after(length);
+                word
+            }
         };
-        *buffer = buffer.after(length);
         Some(arena.0.datum(word))
     }
 
