@@ -225,7 +225,7 @@ impl Error {
         self.facts().span.unwrap_or_default()
     }
 
-    /// The opening bracket, the earlier label or the like.
+    /// A second place that explains the error, such as the opening bracket or the earlier label.
     pub fn related(&self) -> Option<Span> {
         self.facts().related
     }
@@ -235,7 +235,8 @@ impl Error {
         self.facts().location
     }
 
-    /// Whether more input could have mended it.
+    /// Whether the input ended too soon, so that more of it could have made the datum complete. A REPL can then ask for
+    /// another line.
     pub fn is_incomplete(&self) -> bool {
         self.kind() == ErrorKind::UnexpectedEnd
     }

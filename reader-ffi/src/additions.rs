@@ -7,10 +7,11 @@ use reader_core::Feature;
 use crate::boundary::*;
 use crate::options::{change, reader_options};
 
-/// Makes `#\name` stand for `c`. The name is two or more ASCII letters.
+/// Makes `#\name` stand for `c`. The name must be two or more ASCII letters.
 ///
-/// This and the next seven add to the dialect. What they add comes before its own rules, needs no macro,
-/// and is followed by `reader_write` too. Breaking a function's rule is `READER_ERR_ARGUMENT`.
+/// This is one of the functions that add a rule to the dialect, as do those for escapes, constants, directives,
+/// abbreviations and bracket tags. An added rule is tried before the dialect's own and needs no macro, and
+/// `reader_write` uses it too. An argument that a function does not allow is `READER_ERR_ARGUMENT`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_char_name(
     options: Option<&mut reader_options>,
@@ -22,7 +23,8 @@ pub extern "C" fn reader_options_add_char_name(
     })
 }
 
-/// Makes `#\`, then `prefix`, then hexadecimal digits a character's code. The prefix is an ASCII letter.
+/// Adds a way to write a character by its code, such as `#\u3bb`: `#\`, then `prefix`, then hexadecimal digits. The
+/// prefix must be an ASCII letter.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_char_code_prefix(
     options: Option<&mut reader_options>,
@@ -33,8 +35,8 @@ pub extern "C" fn reader_options_add_char_code_prefix(
     })
 }
 
-/// Makes a backslash and `letter` stand for `c` in a string. The letter is any printable ASCII character
-/// but a backslash, a double quote, a bar, `n`, `r`, `t`, `u` and `x`.
+/// Makes a backslash and `letter` stand for `c` in a string. `letter` may be any printable ASCII character except a
+/// backslash, a double quote, a bar, `n`, `r`, `t`, `u` and `x`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_string_escape(
     options: Option<&mut reader_options>,
@@ -46,9 +48,9 @@ pub extern "C" fn reader_options_add_string_escape(
     })
 }
 
-/// Makes a backslash, `letter` and from `fewest` to `most` hexadecimal digits a character's code in a
-/// string. There are from 1 to 8, and the letter is an ASCII one but `n`, `r` or `t`. Where the dialect
-/// gives the same text a meaning, that comes first.
+/// Adds a string escape such as `\u03bb`: a backslash, then `letter`, then a character's code in `fewest` to `most`
+/// hexadecimal digits. Both counts must be from 1 to 8. `letter` must be an ASCII letter other than `n`, `r` and `t`.
+/// If the dialect has its own meaning for the same text, the dialect wins.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_hex_escape(
     options: Option<&mut reader_options>,
@@ -61,7 +63,7 @@ pub extern "C" fn reader_options_add_hex_escape(
     })
 }
 
-/// Makes `#!name` a `READER_KIND_CONSTANT`. The name is up to 39 ASCII letters, digits and hyphens.
+/// Makes `#!name` a `READER_KIND_CONSTANT`. The name may have up to 39 ASCII letters, digits and hyphens.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_constant(
     options: Option<&mut reader_options>,
@@ -70,8 +72,8 @@ pub extern "C" fn reader_options_add_constant(
     change(options, |options| Ok(options.constant(c_string(name)?)))
 }
 
-/// Makes `#!name` a directive that switches each `reader_feature` in `on` on, and each in `off` off, for
-/// the rest of the input. The name is as a constant's.
+/// Makes `#!name` a directive that switches each `reader_feature` in `on` on, and each in `off` off, for the rest of
+/// the input. The name may have up to 39 ASCII letters, digits and hyphens.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_directive(
     options: Option<&mut reader_options>,
@@ -100,8 +102,9 @@ pub extern "C" fn reader_options_add_directive(
     })
 }
 
-/// Makes `prefix` and then a datum read as `(head datum)`. The prefix is printable ASCII. It starts with
-/// `#` and anything but a digit or one of `(|;!` and backslash, or with a mark that can start a symbol.
+/// Makes `prefix` and then a datum read as `(head datum)`. The prefix must be printable ASCII. It either starts with
+/// `#`, or with a mark that can start a symbol, such as `~`. After `#` there must be a character other than a digit, a
+/// backslash and those in `(|;!`. The prefix counts only at the start of a datum.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_add_abbreviation(
     options: Option<&mut reader_options>,

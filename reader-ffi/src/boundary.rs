@@ -17,7 +17,7 @@ pub type reader_status = c_int;
 /// A datum, as an opaque number. Zero is never one.
 pub type reader_datum = u64;
 
-/// What a call came to. Failures are below zero.
+/// The result of a call. Failures are below zero.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C)]
 pub enum reader_status_code {
@@ -230,7 +230,7 @@ pub extern "C" fn reader_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
-/// That version as major * 10000 + minor * 100 + patch.
+/// The version of the library that is linked, as major * 10000 + minor * 100 + patch.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_version_number() -> c_int {
     READER_VERSION_MAJOR * 10000 + READER_VERSION_MINOR * 100 + READER_VERSION_PATCH

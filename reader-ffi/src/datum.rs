@@ -13,62 +13,65 @@ use reader_kind::*;
 /// What a datum is, and the function that opens it. Later versions may add kinds.
 #[repr(C)]
 pub enum reader_kind {
-    /// Empty, proper or dotted: `reader_datum_list`.
+    /// A list, which is empty, proper or dotted. Use `reader_datum_list`.
     READER_KIND_LIST = 0,
-    /// `reader_datum_symbol_id`, `reader_datum_text`.
+    /// A symbol. Use `reader_datum_symbol_id` or `reader_datum_text`.
     READER_KIND_SYMBOL = 1,
-    /// As a symbol; it has the same id as the symbol of that name.
+    /// A keyword. Use `reader_datum_symbol_id` or `reader_datum_text`. It has the same id as the symbol of that name.
     READER_KIND_KEYWORD = 2,
-    /// `reader_datum_text`.
+    /// A string. Use `reader_datum_text`.
     READER_KIND_STRING = 3,
-    /// `reader_datum_boolean`.
+    /// A boolean. Use `reader_datum_boolean`.
     READER_KIND_BOOLEAN = 4,
-    /// `reader_datum_char`.
+    /// A character. Use `reader_datum_char`.
     READER_KIND_CHAR = 5,
-    /// An exact integer that fits 64 bits: `reader_datum_integer`.
+    /// An exact integer that fits 64 bits. Use `reader_datum_integer`.
     READER_KIND_INTEGER = 6,
-    /// Any other: `reader_datum_big_integer`, or its digits from `reader_write`.
+    /// A larger exact integer. Use `reader_datum_big_integer`, or `reader_write` for its digits.
     READER_KIND_BIG_INTEGER = 7,
-    /// In lowest terms: `reader_datum_parts`.
+    /// An exact fraction in lowest terms. Use `reader_datum_parts`.
     READER_KIND_RATIO = 8,
-    /// A double: `reader_datum_float`.
+    /// A double. Use `reader_datum_float`.
     READER_KIND_FLOAT = 9,
-    /// In single precision: `reader_datum_float`.
+    /// A single-precision number. Use `reader_datum_float`.
     READER_KIND_SINGLE = 10,
-    /// Its spelling, with any radix prefix: `reader_datum_text`.
+    /// One of Racket's extflonums. `reader_datum_text` gives its spelling, with any radix prefix.
     READER_KIND_EXTFLONUM = 11,
-    /// `reader_datum_parts`.
+    /// A complex number. Use `reader_datum_parts`.
     READER_KIND_COMPLEX = 12,
-    /// `reader_datum_children`.
+    /// A vector. Use `reader_datum_children`.
     READER_KIND_VECTOR = 13,
-    /// A byte string, bytevector or other vector of one number type: `reader_datum_uniform`.
+    /// A byte string, bytevector or other vector of one number type. Use `reader_datum_uniform`.
     READER_KIND_UNIFORM = 14,
-    /// `reader_datum_content`.
+    /// A box. Use `reader_datum_content`.
     READER_KIND_BOX = 15,
-    /// `reader_datum_children` gives keys and values in turn; `reader_datum_equality`.
+    /// A hash table. `reader_datum_children` gives its keys and values in turn, and `reader_datum_equality` its kind.
     READER_KIND_TABLE = 16,
-    /// `reader_datum_children` gives the key and then the fields.
+    /// A prefab structure. `reader_datum_children` gives its key and then its fields.
     READER_KIND_PREFAB = 17,
-    /// `#rx`: `reader_datum_content` gives its source, a string or byte string.
+    /// A `#rx` regular expression. `reader_datum_content` gives its source, a string or byte string.
     READER_KIND_REGEXP = 18,
-    /// `#px`: likewise.
+    /// A `#px` regular expression. `reader_datum_content` gives its source, a string or byte string.
     READER_KIND_PREGEXP = 19,
     /// `#!eof`.
     READER_KIND_EOF = 20,
     /// Guile's `#nil`.
     READER_KIND_NIL = 21,
-    /// From `reader_make_host`: `reader_datum_host`.
+    /// A value from `reader_make_host`. Use `reader_datum_host`.
     READER_KIND_HOST = 22,
     /// A reference to a datum that is still being read. Only macros meet it; put in a container or
     /// returned, it becomes that datum in the end.
     READER_KIND_PLACEHOLDER = 23,
-    /// Any other `#!name`, such as `#!void`. As a symbol, with the id of the name after `#!`.
+    /// A `#!name` other than `#!eof`, such as `#!void`. `reader_datum_text` gives the name without its `#!`, and
+    /// `reader_datum_symbol_id` the id of that name.
     READER_KIND_CONSTANT = 24,
-    /// `reader_datum_text`, `reader_datum_unique_name`. Where a label makes two the same, it is shared.
+    /// An uninterned symbol. Use `reader_datum_text` and `reader_datum_unique_name`. Two occurrences are the same
+    /// symbol only through a `#n=` label, and it is then a shared object.
     READER_KIND_UNINTERNED = 25,
-    /// `reader_datum_children` gives its type, bounds and rows, as Guile's `list->typed-array` takes them.
+    /// One of Guile's arrays. `reader_datum_children` gives its type, bounds and rows, as Guile's `list->typed-array`
+    /// takes them.
     READER_KIND_ARRAY = 26,
-    /// A character with MIT Scheme's modifiers: `reader_datum_char`, `reader_datum_modifiers`.
+    /// A character with MIT Scheme's modifier keys. Use `reader_datum_char` and `reader_datum_modifiers`.
     READER_KIND_MODIFIED_CHAR = 27,
 }
 
@@ -149,7 +152,8 @@ pub extern "C" fn reader_datum_list(
     })
 }
 
-/// Gives all that is directly inside a list (with its tail last), vector, box, table, structure or array.
+/// Gives the datums that are directly inside a list, vector, box, table, structure or array. A dotted list's tail comes
+/// last.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_children(
     reader: Option<&reader_t>,
@@ -160,7 +164,7 @@ pub extern "C" fn reader_datum_children(
     catching_panics(|| put_both(children, count, slice_of(&children_of(reader, datum)?)))
 }
 
-/// Gives one of those children.
+/// Gives the child at `index`, in the order of `reader_datum_children`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_child(
     reader: Option<&reader_t>,
@@ -195,7 +199,8 @@ fn children_of(reader: Option<&reader_t>, datum: reader_datum) -> CallResult<Ite
     }
 }
 
-/// Gives the id of a symbol, keyword or constant. Ids are dense, so a host can intern each name once.
+/// Gives the id of a symbol, keyword or constant. Ids run from 0 with no gaps, so a host can keep its own symbols in an
+/// array by id.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_symbol_id(
     reader: Option<&reader_t>,
@@ -210,8 +215,8 @@ pub extern "C" fn reader_datum_symbol_id(
     })
 }
 
-/// Gives the text of a string, symbol, keyword, constant, uninterned symbol or extflonum. Only a name
-/// that has an id is followed by NUL. In CHICKEN it may be any bytes.
+/// Gives the text of a string, symbol, keyword, constant, uninterned symbol or extflonum. A NUL follows the text only
+/// for a symbol, keyword or constant. In CHICKEN the text may be any bytes, and not only UTF-8.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_text(
     reader: Option<&reader_t>,
@@ -458,7 +463,8 @@ pub extern "C" fn reader_datum_equal(
     })
 }
 
-/// Returns 1 if two datums are the very same object or the same small atom, else 0, or a failure.
+/// Returns 1 if two datums are the same object, as Scheme's `eq?` says, else 0, or a failure. Equal symbols,
+/// characters, booleans and small numbers always are.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_datum_is(
     reader: Option<&reader_t>,

@@ -37,7 +37,7 @@ pub extern "C" fn reader_detection_free(detection: Option<Box<reader_detection>>
     drop(detection);
 }
 
-/// Gives its `reader_dialect` and its `reader_confidence`.
+/// Gives the `reader_dialect` that was detected, and its `reader_confidence`.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_detection_result(
     detection: Option<&reader_detection>,
@@ -88,8 +88,8 @@ pub extern "C" fn reader_detection_span(
     catching_panics(|| put_if_any(span, non_null(detection)?.0.span().map(Into::into)))
 }
 
-/// Gives the name of the Scheme that the text is written for, such as "Kawa", if no dialect here is exact
-/// to it; the dialect is then only the nearest. Otherwise it returns `READER_END`. The name is static.
+/// Gives the name of the Scheme that the text is written for, such as "Kawa", if this library has no dialect for that
+/// Scheme; the dialect is then only the nearest. Otherwise it returns `READER_END`. The name is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_detection_unsupported(
     detection: Option<&reader_detection>,

@@ -121,7 +121,7 @@ pub enum reader_feature {
     READER_FEATURE_BRACKET_LISTS = 46,
     /// In Guile's strings, read `\x41;` and drop the indentation after an escaped newline.
     READER_FEATURE_R6RS_ESCAPES = 47,
-    /// Refuse a symbol that is no R6RS identifier, such as `1+`.
+    /// Refuse a symbol that R6RS does not allow, such as `1+`.
     READER_FEATURE_STRICT_IDENTIFIERS = 48,
     /// Read `#c32(…)` and `#c64(…)`. Switching `bit-vectors` switches this too.
     READER_FEATURE_COMPLEX_VECTORS = 49,
@@ -140,7 +140,7 @@ pub enum reader_feature {
 pub enum reader_limit {
     /// Lists, prefixes and macros open at once.
     READER_LIMIT_NESTING = 0,
-    /// Bytes held by the arena, its symbols and the reader's stacks, labels and buffer.
+    /// Bytes that the reader and the arena hold together: datums, symbols, stacks, labels, comments, errors and input.
     READER_LIMIT_MEMORY = 1,
     /// Elements that `#n(` fills in, and zeros that exact exponents above 400 add, between resets.
     READER_LIMIT_FILL = 2,

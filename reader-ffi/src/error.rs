@@ -32,7 +32,8 @@ pub extern "C" fn reader_recovered_count(
     catching_panics(|| put(count, non_null(reader)?.recovered().len()))
 }
 
-/// Gives one of those errors. It is valid until the next `reader_read`, `reader_trim` or new input.
+/// Gives the error at `index`, among those that `reader_recovered_count` counts. It is valid until the next
+/// `reader_read`, `reader_trim` or new input.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_recovered(
     reader: Option<&reader_t>,
@@ -77,7 +78,8 @@ pub extern "C" fn reader_error_span(
     catching_panics(|| put(span, non_null(error)?.0.span().into()))
 }
 
-/// Gives the opening bracket, the earlier label or the like, or returns `READER_END` if there is none.
+/// Gives a second place that explains the error, such as the opening bracket or the earlier label, or returns
+/// `READER_END` if there is none.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_error_related(
     error: Option<&reader_error>,

@@ -52,10 +52,10 @@ pub(crate) fn units_of<'a>(
 /// to `reader_position`. Lend what follows those in the next call, which may come even after `READER_END`.
 /// A macro may read from the port itself, or be fed when `reader_macro_peek` asks for more.
 ///
-/// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. The
-/// exception is what it had to look at, past the end of a datum, in the units of an earlier call: that starts
-/// the next read, unless `reader_take_back` removes it, and `reader_directives` carries it. After `reader_finish` or `reader_set_text`, or
-/// after feeding text that is transcoded, the call is out of order.
+/// The reader keeps the text of the unfinished datum, for the places of its errors, and nothing after it. There is one
+/// exception. To find where a datum ends, the reader may have consumed text after it in an earlier call. That text
+/// starts the next read, and `reader_directives` carries it, unless `reader_take_back` removes it. After
+/// `reader_finish` or `reader_set_text`, or after feeding text that is transcoded, the call is out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_read_lent(
     reader: Option<&mut reader_t>,

@@ -17,7 +17,7 @@ use reader_nest_flag::*;
 /// Bits for `reader_macro_nest`.
 #[repr(C)]
 pub enum reader_nest_flag {
-    /// The datum has its own `#n=` labels, as a top-level form has.
+    /// The datum has its own `#n=` labels, as a top-level form has. In Racket, this is `#f` for `graph?`.
     READER_NEST_OWN_LABELS = 1,
     /// A comment gives `READER_COMMENT` instead of being skipped.
     READER_NEST_STOP_AT_COMMENTS = 2,
@@ -80,9 +80,9 @@ fn error_of(reader: &reader_t, code: c_int, message: *const c_char) -> CallResul
 
 /// Gives the id of the macro that has fired, and its character, which has been consumed.
 ///
-/// The host now acts for the macro: it peeks, takes characters and reads nested datums, ends the
-/// macro with `reader_macro_return` or one of its kin, and calls `reader_read` again. At any other
-/// time the `reader_macro_` functions are out of order.
+/// The host now acts for the macro: it peeks, takes characters and reads nested datums, ends the macro with
+/// `reader_macro_return` or another function that ends a macro, and calls `reader_read` again. At any other time the
+/// `reader_macro_` functions are out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_macro_info(
     reader: Option<&reader_t>,

@@ -239,7 +239,7 @@ pub extern "C" fn reader_make_number(
     })
 }
 
-/// Makes a symbol. Text that is not UTF-8 is `READER_ERR_DATA` here and in the next two, except in CHICKEN.
+/// Makes a symbol. Text that is not UTF-8 is `READER_ERR_DATA`, except in CHICKEN.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_symbol(
     reader: Option<&mut reader_t>,
@@ -252,7 +252,7 @@ pub extern "C" fn reader_make_symbol(
     })
 }
 
-/// Makes a keyword.
+/// Makes a keyword. Text that is not UTF-8 is `READER_ERR_DATA`, except in CHICKEN.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_keyword(
     reader: Option<&mut reader_t>,
@@ -265,7 +265,7 @@ pub extern "C" fn reader_make_keyword(
     })
 }
 
-/// Makes a string.
+/// Makes a string. Text that is not UTF-8 is `READER_ERR_DATA`, except in CHICKEN.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_string(
     reader: Option<&mut reader_t>,
@@ -352,8 +352,8 @@ pub extern "C" fn reader_make_vector(
     })
 }
 
-/// Makes an array from the children that one has, which are checked against each other. One of a single
-/// dimension that counts from 0 is made as the vector, string or uniform vector that it is.
+/// Makes an array from the children that one has, which are checked against each other. If it has one dimension that
+/// starts at index 0, the result is a vector, string or uniform vector instead.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_make_array(
     reader: Option<&mut reader_t>,

@@ -32,8 +32,8 @@ pub fn change(
     })
 }
 
-/// Makes the options of a `reader_dialect` as it is. For Racket, `#lang` and `#reader` are off
-/// until `READER_FEATURE_ACCEPT_READER` is set.
+/// Makes options with the defaults of a `reader_dialect`. For Racket, `#lang` and `#reader` are off until
+/// `READER_FEATURE_ACCEPT_READER` is set.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_options_new(
     dialect: c_int,

@@ -212,8 +212,8 @@ fn port_char(
     })
 }
 
-/// Gives the next character of a port and leaves it to be read, or returns `READER_END` or `READER_NEED_MORE`.
-/// A unit that is no part of a character is U+FFFD.
+/// Gives the next character of a port and leaves it to be read, or returns `READER_END` or `READER_NEED_MORE`. A byte
+/// or code that is not valid in the port's encoding is given as U+FFFD.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_port_peek(
     reader: Option<&mut reader_t>,

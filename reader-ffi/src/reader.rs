@@ -419,7 +419,7 @@ pub extern "C" fn reader_trim(
     })
 }
 
-/// Gives the bytes that the datums take, symbols aside.
+/// Gives how many bytes the datums take, without the symbols' names.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_arena_bytes(
     reader: Option<&reader_t>,

@@ -17,9 +17,9 @@ pub extern "C" fn reader_shared_count(
     catching_panics(|| put(count, non_null(reader)?.builder().shared_count()))
 }
 
-/// Gives the shared object with an index below that count. Every cycle passes through one, so a host
-/// can allocate them all first and fill them afterwards. Besides containers, a string or a number that
-/// is not a small one can be shared.
+/// Gives the shared object at `index`, which must be below `reader_shared_count`. Every cycle passes through one, so a
+/// host can allocate them all first and fill them afterwards. Besides containers, a string or a number that is not a
+/// small one can be shared.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_shared(
     reader: Option<&reader_t>,
@@ -66,8 +66,9 @@ pub extern "C" fn reader_has_cycles(reader: Option<&reader_t>) -> c_int {
     catching_panics(|| Ok(c_int::from(non_null(reader)?.arena.has_cycles())))
 }
 
-/// Makes any datum count as the last top-level one, for the functions above: its shared objects are
-/// numbered from 0 again. It walks the datum, and is out of order while a macro is running.
+/// Makes `reader_shared_count`, `reader_shared` and `reader_has_cycles` describe any datum, in place of the last one
+/// read: its shared objects are numbered from 0 again. It walks the datum, and is out of order while a macro is
+/// running.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_survey(
     reader: Option<&mut reader_t>,

@@ -153,7 +153,8 @@ pub extern "C" fn reader_comment_count(
     catching_panics(|| put(count, non_null(reader)?.comments().len()))
 }
 
-/// Gives one of those comments: its `reader_comment_kind` and its span.
+/// Gives the `reader_comment_kind` and the span of the comment at `index`, among those that `reader_comment_count`
+/// counts.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_comment(
     reader: Option<&reader_t>,

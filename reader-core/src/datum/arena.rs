@@ -122,7 +122,7 @@ impl Arena {
         Some(core::mem::replace(&mut space.store, empty).freeze())
     }
 
-    /// The bytes that the datums take, symbols aside.
+    /// How many bytes the datums take, without the symbols' names.
     pub fn bytes_used(&self) -> usize {
         self.0.heap.used()
     }
@@ -157,7 +157,8 @@ impl Arena {
     }
 
     /// Makes `datum` count as the last one read: its shared objects are numbered from 0 again, and
-    /// [`shared_count`](Arena::shared_count) and its kin describe it.
+    /// [`shared_count`](Arena::shared_count), [`shared`](Arena::shared) and [`has_cycles`](Arena::has_cycles) then
+    /// describe it.
     pub fn survey(&self, datum: Datum<'_>) -> Result<(), Error> {
         self.builder().check_owner(datum)?;
         self.0.graph.begin(self.0.heap.next_address());

@@ -7,7 +7,8 @@ use super::{Builder, Datum, Element, Items, Value};
 use crate::error::{Error, ErrorKind};
 use crate::source::push_char;
 
-/// An array that is no plain vector. Its parts are what Guile's `list->typed-array` takes.
+/// One of Guile's arrays, which has several dimensions or bounds that do not start at 0. Its parts are what Guile's
+/// `list->typed-array` takes.
 #[derive(Clone, Debug)]
 pub struct Array<'a>(pub(super) Items<'a>);
 
@@ -63,8 +64,8 @@ impl Type {
 }
 
 impl<'a> Builder<'a> {
-    /// An array from the parts that [`Array`] describes, which are checked against each other. One of a
-    /// single dimension that counts from 0 is made as the vector, string or uniform vector that it is.
+    /// An array from the parts that [`Array`] describes, which are checked against each other. If it has one dimension
+    /// that starts at index 0, the result is a vector, string or uniform vector instead.
     pub fn array(
         self,
         element_type: Datum<'_>,

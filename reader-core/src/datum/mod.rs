@@ -90,7 +90,8 @@ impl<'a> Datum<'a> {
         self.object()?.shared_index()
     }
 
-    /// Whether both are the very same object, or the same small atom.
+    /// Whether both are the same object, as Scheme's `eq?` says. Equal symbols, characters, booleans and small numbers
+    /// always are.
     pub fn is(self, other: Datum<'_>) -> bool {
         core::ptr::eq(self.store, other.store) && self.bare().word == other.bare().word
     }

@@ -27,9 +27,9 @@ pub enum Value<'a> {
     Char(char),
     /// An exact integer that fits 64 bits.
     Integer(i64),
-    /// Any other exact integer.
+    /// An exact integer that does not fit 64 bits.
     BigInteger(BigInteger<'a>),
-    /// A numerator and a denominator above 1, in lowest terms.
+    /// An exact fraction, as its numerator and denominator. It is in lowest terms, and the denominator is above 1.
     Ratio(Datum<'a>, Datum<'a>),
     /// A double.
     Float(f64),
@@ -37,7 +37,7 @@ pub enum Value<'a> {
     Single(f32),
     /// A Racket extflonum, as its text with any radix prefix.
     Extflonum(Text<'a>),
-    /// A real and an imaginary part.
+    /// A complex number, as its real and imaginary parts.
     Complex(Datum<'a>, Datum<'a>),
     /// A vector.
     Vector(Items<'a>),
@@ -61,13 +61,15 @@ pub enum Value<'a> {
     Host(u64),
     /// A reference to a datum that is still being read. Only reader macros meet it.
     Placeholder,
-    /// A named constant but `#!eof`, such as `#!void` or `#!default`. Its name has no `#!`.
+    /// A named constant, such as `#!void` or `#!default`. The name is given without its `#!`. `#!eof` is [`Value::Eof`]
+    /// instead.
     Constant(Symbol<'a>),
     /// An uninterned symbol.
     Uninterned(Uninterned<'a>),
-    /// An array that is no plain or uniform vector.
+    /// One of Guile's arrays, such as `#2((1 2) (3 4))`. An array that is just a vector is read as a vector.
     Array(Array<'a>),
-    /// A character with MIT Scheme's modifiers, which are not 0: 1 is meta, 2 control, 4 super and 8 hyper.
+    /// A character with MIT Scheme's modifier keys, such as `#\c-x`. The number is the sum of 1 for meta, 2 for
+    /// control, 4 for super and 8 for hyper. It is never 0.
     ModifiedChar(char, u8),
 }
 
@@ -218,7 +220,8 @@ impl<'a> Symbol<'a> {
         ((id as usize) < store.names.len()).then_some(Symbol { id, store })
     }
 
-    /// A dense number that stays the same for this name until the arena is cleared.
+    /// The name's number. An arena numbers its names from 0 with no gaps, so the id can index an array. It stays the
+    /// same until the arena is cleared.
     #[inline]
     pub fn id(self) -> u32 {
         self.id
@@ -231,7 +234,8 @@ impl<'a> Symbol<'a> {
     }
 }
 
-/// A symbol that is no other symbol of its name. Where a label makes two the same, they are shared.
+/// An uninterned symbol, as `gensym` makes: it differs from every other symbol, even one with the same name. Two
+/// occurrences are the same symbol only through a `#n=` label, and it is then a shared object.
 #[derive(Clone, Debug)]
 pub struct Uninterned<'a>(Items<'a>);
 
@@ -245,13 +249,13 @@ impl<'a> Uninterned<'a> {
         self.text(0).unwrap_or(Text(&[]))
     }
 
-    /// The second name of Chez Scheme's `#{name unique}`. All that have the same one are one symbol.
+    /// The second name in Chez Scheme's `#{name unique}`. Symbols with the same unique name are the same symbol.
     pub fn unique(&self) -> Option<Text<'a>> {
         self.text(1)
     }
 }
 
-/// A run of datums, as an iterator with random access.
+/// A sequence of datums. It is an iterator that also has random access.
 #[derive(Clone)]
 pub struct Items<'a> {
     pub(crate) slots: &'a [Slot],

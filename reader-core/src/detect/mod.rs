@@ -70,7 +70,7 @@ pub struct Detection {
 }
 
 impl Detection {
-    /// Evidence is looked for in this many bytes at the start of a text.
+    /// How many bytes at the start of a text are searched for evidence.
     pub const REACH: usize = 64 << 10;
 
     fn new(system: System, confidence: Confidence, reason: Message) -> Detection {
@@ -202,8 +202,8 @@ impl Detection {
         self.rival
     }
 
-    /// The name of the Scheme that the text is written for, if that is one that no dialect here is exact to:
-    /// Bigloo, Gauche, Gerbil, Kawa, s7, Sagittarius or STklos. The dialect is then only the nearest.
+    /// The name of the Scheme that the text is written for, if this library has no dialect for that Scheme: Bigloo,
+    /// Gauche, Gerbil, Kawa, s7, Sagittarius or STklos. The dialect is then only the nearest.
     pub fn unsupported(&self) -> Option<&'static str> {
         self.system.unsupported
     }

@@ -70,14 +70,16 @@ impl Nested {
         self
     }
 
-    /// Gives the datum its own `#n=` labels, as a top-level form has.
+    /// Gives the datum its own `#n=` labels, as a top-level form has. This is `read/recursive` with `#f` for its
+    /// `graph?` argument.
     #[must_use]
     pub fn own_labels(mut self) -> Nested {
         self.has_own_labels = true;
         self
     }
 
-    /// Returns [`Found::Comment`](crate::Found::Comment) after a comment instead of reading on.
+    /// Returns [`Found::Comment`](crate::Found::Comment) after a comment instead of reading on, as `read/recursive`
+    /// returns a special comment.
     #[must_use]
     pub fn stop_at_comments(mut self) -> Nested {
         self.stops_at_comments = true;

@@ -56,7 +56,7 @@ impl<'a> Port<'a> {
         self.env.poll.position.get()
     }
 
-    /// From [`start`](Port::start) to [`position`](Port::position).
+    /// The macro's text so far, from [`start`](Port::start) to [`position`](Port::position).
     pub fn span(self) -> Span {
         Span::new(self.start(), self.position())
     }
@@ -140,7 +140,7 @@ impl<'a> Port<'a> {
         }
     }
 
-    /// `datum` with `span` if locations are on, and as it is otherwise.
+    /// Gives `datum` the location `span` if locations are on. Otherwise it returns `datum` unchanged.
     #[inline]
     pub fn locate(self, datum: Datum<'a>, span: Span) -> Result<Datum<'a>, Error> {
         if self.has(Feature::Locations) {
@@ -184,7 +184,8 @@ impl<'a> Port<'a> {
             .with(|input| self.env.report(input, error.or_at(self.span())))
     }
 
-    /// Reads the next datum, sharing the outer read's labels. The end of the input is an error.
+    /// Reads the next datum, sharing the outer read's labels, as Racket's `read/recursive` does. Comments are skipped,
+    /// and the end of the input is an error.
     pub async fn read(self) -> Result<Datum<'a>, Error> {
         match self.read_with(&Nested::new()).await? {
             Found::Datum(datum) => Ok(datum),
@@ -195,7 +196,7 @@ impl<'a> Port<'a> {
         }
     }
 
-    /// Reads the next datum with other settings.
+    /// Reads the next datum with other settings. It is Racket's `read/recursive` with its optional arguments.
     pub async fn read_with(self, nested: &Nested) -> Result<Found<'a>, Error> {
         self.comment_value.set(None);
         if let Some(symbol) = self.read_plain_symbol(nested)? {

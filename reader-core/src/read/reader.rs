@@ -165,7 +165,7 @@ impl<'t> Reader<'t> {
         state.pull_table = None;
     }
 
-    /// Makes [`Limit::Fill`] a bound on each whole input. Otherwise a reset of the arena renews it.
+    /// Makes [`Limit::Fill`] count over each whole input. By default, the count starts again when the arena is reset.
     pub fn sum_fill_across_resets(&mut self) {
         self.state.sums_fill = true;
     }
@@ -193,7 +193,7 @@ impl<'t> Reader<'t> {
         }
     }
 
-    /// Reads on until a datum is complete or something is needed from the caller.
+    /// Reads until a datum is complete, or until the reader needs something from the caller.
     ///
     /// A datum that was begun in one arena must be finished in it.
     #[inline]

@@ -102,7 +102,7 @@ impl Options {
         self
     }
 
-    /// Makes `#\name` stand for `c`. The name is two or more ASCII letters.
+    /// Makes `#\name` stand for `c`. The name must be two or more ASCII letters.
     #[must_use]
     pub fn char_name(self, name: &str, c: char) -> Options {
         let holds = name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic());
@@ -113,7 +113,8 @@ impl Options {
         )
     }
 
-    /// Makes `#\`, then `prefix`, then hexadecimal digits a character's code. The prefix is an ASCII letter.
+    /// Adds a way to write a character by its code, such as `#\u3bb`: `#\`, then `prefix`, then hexadecimal digits. The
+    /// prefix must be an ASCII letter.
     #[must_use]
     pub fn char_code_prefix(self, prefix: char) -> Options {
         self.add(
@@ -127,8 +128,8 @@ impl Options {
         )
     }
 
-    /// Makes a backslash and `letter` stand for `c` in a string. The letter is any printable ASCII character
-    /// but those that the writer needs: `\`, `"`, `|`, `n`, `r`, `t`, `u` and `x`.
+    /// Makes a backslash and `letter` stand for `c` in a string. `letter` may be any printable ASCII character except
+    /// those that the writer needs: `\`, `"`, `|`, `n`, `r`, `t`, `u` and `x`.
     #[must_use]
     pub fn string_escape(self, letter: char, c: char) -> Options {
         let holds = (' '..='~').contains(&letter) && !"\\\"|nrtux".contains(letter);
@@ -137,9 +138,9 @@ impl Options {
         })
     }
 
-    /// Makes a backslash, `letter` and from `fewest` to `most` hexadecimal digits a character's code in a
-    /// string. There are from 1 to 8, and the letter is an ASCII one but `n`, `r` or `t`. Where the dialect
-    /// gives `\x41;` or `\u0041` a meaning, that comes first.
+    /// Adds a string escape such as `\u03bb`: a backslash, then `letter`, then a character's code in `fewest` to `most`
+    /// hexadecimal digits. Both counts must be from 1 to 8. `letter` must be an ASCII letter other than `n`, `r` and
+    /// `t`. If the dialect has its own meaning for the same text, such as `\x41;`, the dialect wins.
     #[must_use]
     pub fn hex_escape(self, letter: char, fewest: usize, most: usize) -> Options {
         let holds = letter.is_ascii_alphabetic()
@@ -160,14 +161,15 @@ impl Options {
         })
     }
 
-    /// Makes `#!name` a [`Value::Constant`](crate::Value::Constant). The name is up to 39 ASCII letters,
-    /// digits and hyphens.
+    /// Makes `#!name` a [`Value::Constant`](crate::Value::Constant). The name may have up to 39 ASCII letters, digits
+    /// and hyphens.
     #[must_use]
     pub fn constant(self, name: &str) -> Options {
         self.add_mark(name, None)
     }
 
-    /// Makes `#!name` a directive that switches features for the rest of the input. The name is as a constant's.
+    /// Makes `#!name` a directive that switches features for the rest of the input. The name may have up to 39 ASCII
+    /// letters, digits and hyphens.
     #[must_use]
     pub fn directive(
         self,
@@ -183,8 +185,10 @@ impl Options {
         )
     }
 
-    /// Makes `prefix` and then a datum read as `(head datum)`. The prefix is printable ASCII, and starts with
-    /// `#` and something else, or with a mark that can start a symbol, such as `~`. It does not end one.
+    /// Makes `prefix` and then a datum read as `(head datum)`. The prefix must be printable ASCII. It is either `#`
+    /// with at least one more character, or starts with a mark that can start a symbol, such as `~`.
+    ///
+    /// The prefix counts only at the start of a datum. With `~` as a prefix, `a~b` is still one symbol.
     #[must_use]
     pub fn abbreviation(self, prefix: &str, head: &str) -> Options {
         let starts_well = match prefix.as_bytes() {

@@ -101,7 +101,7 @@ named_enum! {
         BracketLists = "bracket-lists",
         /// In Guile's strings, read `\x41;` and drop the indentation after an escaped newline.
         R6rsEscapes = "r6rs-escapes",
-        /// Refuse a symbol that is no R6RS identifier, such as `1+`.
+        /// Refuse a symbol that R6RS does not allow, such as `1+`.
         StrictIdentifiers = "strict-identifiers",
         /// Read `#c32(…)` and `#c64(…)`. Switching `bit-vectors` switches this too.
         ComplexVectors = "complex-vectors",

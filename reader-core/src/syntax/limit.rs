@@ -8,7 +8,8 @@ named_enum! {
     Limit {
         /// Lists, prefixes and macros open at once.
         Nesting = "nesting",
-        /// Bytes held by the arena, its symbols and the reader's stacks, labels and buffer.
+        /// Bytes that the reader and the arena hold together: datums, symbols, stacks, labels, comments, errors and
+        /// input.
         Memory = "memory",
         /// Elements that `#n(` fills in, and zeros that exact exponents above 400 add, between resets.
         Fill = "fill",
@@ -24,7 +25,7 @@ named_enum! {
 }
 
 impl Limit {
-    /// The bound unless it is adjusted.
+    /// The limit's default value.
     pub const fn default_value(self) -> usize {
         match self {
             Limit::Nesting => 2_000_000,

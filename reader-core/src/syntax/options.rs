@@ -60,14 +60,15 @@ pub struct Options {
 }
 
 impl Default for Options {
-    /// Racket's defaults, under which `#lang` and `#reader` are off.
+    /// The defaults of Racket's `read`, under which `#lang` and `#reader` are off. To read a Racket source file, use
+    /// [`Options::for_source`].
     fn default() -> Options {
         Options::new(Dialect::Racket)
     }
 }
 
 impl Options {
-    /// A dialect as it is.
+    /// The options with the defaults of `dialect`.
     pub fn new(dialect: Dialect) -> Options {
         Options {
             syntax: Syntax::of(dialect),
@@ -81,6 +82,30 @@ impl Options {
             is_broken: false,
             broken_rule: None,
         }
+    }
+
+    /// The options for a tool that reads source files. Each datum has its location, comments are kept, and in Racket
+    /// `#lang` and `#reader` are allowed. Labels are allowed too, which Racket's `read-syntax` would refuse.
+    ///
+    /// ```
+    /// use reader_core::{Dialect, Document, Options};
+    ///
+    /// let text = "#lang racket/base\n; The answer.\n(define x 42)";
+    /// let document = Document::read(text, &Options::for_source(Dialect::Racket))?;
+    /// let module = document.datum(0).expect("a `#lang` file is one datum");
+    /// assert_eq!(
+    ///     module.to_string(),
+    ///     "(module anonymous-module racket/base (#%module-begin (define x 42)))"
+    /// );
+    /// assert_eq!(document.comments().len(), 1);
+    /// # Ok::<(), reader_core::Error>(())
+    /// ```
+    pub fn for_source(dialect: Dialect) -> Options {
+        Options::new(dialect)
+            .feature(Feature::AcceptReader, dialect == Dialect::Racket)
+            .feature(Feature::Locations, true)
+            .feature(Feature::KeepComments, true)
+            .feature(Feature::SyntaxRestrictions, false)
     }
 
     /// Fails if an addition to the dialect was malformed, or if memory ran out while these options,
@@ -183,6 +208,24 @@ impl Options {
     ///
     /// `#reader PATH` asks for `PATH`. `#lang NAME` asks for `(submod NAME reader)` and then
     /// `NAME/lang/reader`. The macro finds the path in [`Port::argument`](crate::Port::argument).
+    ///
+    /// ```
+    /// use reader_core::{Arena, Feature, Macro, Options, Outcome, Port, Reader};
+    ///
+    /// // This reader gives the rest of the line as a string.
+    /// let line = Macro::new(async |port: Port<'_>| {
+    ///     let text = port.take_while(|c| c != '\n').await?;
+    ///     Ok(Outcome::Datum(port.build().string(&text)?))
+    /// });
+    /// let options = Options::default()
+    ///     .feature(Feature::AcceptReader, true)
+    ///     .resolver(move |path| (path.as_str() == Some("line.rkt")).then(|| line.clone()));
+    ///
+    /// let arena = Arena::new();
+    /// let datum = Reader::new("#reader\"line.rkt\"a (b", &options).read(&arena)?;
+    /// assert_eq!(datum.and_then(|datum| datum.as_str()), Some("a (b"));
+    /// # Ok::<(), reader_core::Error>(())
+    /// ```
     #[must_use]
     pub fn resolver(
         mut self,

@@ -5,7 +5,7 @@ use crate::allocation::{AllocFailure, Allocator, Shared};
 use super::sorted::Sorted;
 use crate::extension::Macro;
 
-/// Changes to what characters mean, over whichever dialect is being read.
+/// Changes what characters mean, as a readtable does in Racket. It works with any dialect.
 ///
 /// A readtable is immutable, and cheap to clone and to share between threads. Each `with_` method
 /// derives a new one.
@@ -98,7 +98,7 @@ impl Readtable {
         }
     }
 
-    /// Makes `c` a delimiter that calls `action`.
+    /// Makes `c` a delimiter that calls `action`. This is Racket's `'terminating-macro`.
     #[must_use]
     pub fn with_terminating(&self, c: char, action: Macro) -> Readtable {
         self.derive(Some(&action), |entries| {
@@ -106,7 +106,8 @@ impl Readtable {
         })
     }
 
-    /// Makes `c` call `action` at the start of a datum, and be ordinary inside a symbol.
+    /// Makes `c` call `action` at the start of a datum, and be ordinary inside a symbol. This is Racket's
+    /// `'non-terminating-macro`.
     #[must_use]
     pub fn with_non_terminating(&self, c: char, action: Macro) -> Readtable {
         self.derive(Some(&action), |entries| {
@@ -116,7 +117,7 @@ impl Readtable {
         })
     }
 
-    /// Makes `#` followed by `c` call `action`.
+    /// Makes `#` followed by `c` call `action`. This is Racket's `'dispatch-macro`.
     #[must_use]
     pub fn with_dispatch(&self, c: char, action: Macro) -> Readtable {
         self.derive(Some(&action), |entries| {
@@ -126,9 +127,9 @@ impl Readtable {
 
     /// Makes `c` do what `like` does in `table`.
     ///
-    /// A character like `|` is closed by itself, one like `"` is still closed by `"`, one like an
-    /// opening bracket is closed by any character like its closer, and features that affect `like`
-    /// affect `c`.
+    /// If `like` is `|`, a second `c` closes the quoting. If it is `"`, the string still ends at `"`. If it is an
+    /// opening bracket, any character that is like its closer ends the list. A feature that affects `like` affects `c`
+    /// too.
     #[must_use]
     pub fn with_like(&self, c: char, like: char, table: &Readtable) -> Readtable {
         self.derive(None, |entries| {
@@ -138,7 +139,8 @@ impl Readtable {
         })
     }
 
-    /// Makes `action` read whatever starts with an unmapped character that would start a symbol or number.
+    /// Makes `action` read every token that would otherwise be a symbol or number, unless its first character has a
+    /// mapping. This is the key `#f` of Racket's `make-readtable`.
     #[must_use]
     pub fn with_unmapped(&self, action: Macro) -> Readtable {
         self.derive(Some(&action), |entries| {

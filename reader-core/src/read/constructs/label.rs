@@ -207,7 +207,7 @@ impl Parser<'_> {
             return Err(self.error(
                 ErrorKind::Disabled,
                 token.start,
-                "read-syntax does not allow datum labels",
+                "read-syntax does not allow datum labels; switching off `syntax-restrictions` allows them",
             ));
         } else if digits.end - digits.start > longest {
             return Err(self.error(

@@ -12,7 +12,7 @@ use crate::source::{More, Units};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PortChar {
-    /// A character. A unit that is no part of one is U+FFFD.
+    /// A character. A byte or code that is not valid in the port's encoding is given as U+FFFD.
     Char(char),
     /// The end of the input.
     End,

@@ -46,7 +46,7 @@ pub struct Parallel {
 }
 
 impl Parallel {
-    /// With so many threads, the caller's among them.
+    /// Reads with this many threads, counting the caller's own.
     pub fn new(threads: NonZeroUsize) -> Parallel {
         Parallel {
             threads,

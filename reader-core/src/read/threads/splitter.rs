@@ -13,6 +13,10 @@ const MOST_STEPS: usize = 16;
 /// How much is searched for a cut at once, and the size of the first piece.
 const SEARCH_STEP: usize = 4096;
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there are only a few pieces at a time"
+)]
 pub(super) enum Text<'t> {
     /// All of the input up to the piece's end.
     Lent(&'t [u8]),

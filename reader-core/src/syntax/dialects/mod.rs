@@ -47,7 +47,7 @@ impl Dialect {
         }
     }
 
-    /// Whether the dialect has a feature unless it is switched.
+    /// Whether a feature is on by default in this dialect.
     pub fn has(self, feature: Feature) -> bool {
         self.grammar().features.has(feature)
     }
