@@ -99,7 +99,7 @@ pub enum reader_feature {
     READER_FEATURE_HERE_STRINGS = 35,
     /// Read `#rx` and `#px`.
     READER_FEATURE_REGEXPS = 36,
-    /// Read `#hash(…)` and its kin.
+    /// Read `#hash(…)`, `#hasheq(…)`, `#hasheqv(…)` and `#hashalw(…)`.
     READER_FEATURE_HASH_TABLES = 37,
     /// Read `#s(…)`.
     READER_FEATURE_PREFABS = 38,

@@ -91,7 +91,7 @@ fn assert_within_limit(options: &Options, what: &str) {
         };
         // The first read compiles the syntax, which the process then keeps.
         read_keeping_all(input.0, &options, false, allocator);
-        let is_fed = (index / 2 + what.len()) % 2 == 0;
+        let is_fed = (index / 2 + what.len()).is_multiple_of(2);
         let ((), ledger) = watch((0, 0), || {
             read_keeping_all(&text, &options, is_fed, allocator)
         });

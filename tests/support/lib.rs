@@ -109,7 +109,7 @@ pub fn lent<T>(
         let (progress, consumed) =
             reader.poll_lent(arena, kind(&units[..buffered]), buffered == units.len());
         units = &units[consumed..];
-        buffered = buffered - consumed;
+        buffered -= consumed;
         progress
     })
 }

@@ -113,7 +113,9 @@ impl Builder<'_> {
                     .iter()
                     .any(|level| !level.mutable.is_empty() || level.automatic.is_some())
             {
-                return Err(bad("read-syntax does not allow mutable fields"));
+                return Err(bad(
+                    "read-syntax does not allow mutable fields; switching off `syntax-restrictions` allows them",
+                ));
             }
             slots[0] = self.shortest_key(&levels)?;
         }

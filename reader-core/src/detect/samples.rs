@@ -16,7 +16,7 @@ pub(super) enum Token {
     Plain,
     /// A short decimal integer.
     Integer,
-    /// Any other atom, and its kind. One with no kind is like no other but its copies.
+    /// Any other atom, and its kind. An atom with no kind needs a sample for each distinct spelling.
     Atom(Option<Kind>),
     BlockComment,
     /// A prefix such as `'`, with a datum right after it.

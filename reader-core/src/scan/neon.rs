@@ -9,7 +9,7 @@ use super::{ByteSet, Masks, ScanTable, Scanner};
 pub(crate) struct Vector<'t>(&'t ScanTable);
 
 const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
-/// Likewise, but a byte that is not ASCII selects nothing.
+/// The bit for each high nibble. A byte that is not ASCII selects nothing.
 const BIT_OF_HIGH: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
 
 #[inline(always)]

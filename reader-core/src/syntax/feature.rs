@@ -79,7 +79,7 @@ named_enum! {
         HereStrings = "here-strings",
         /// Read `#rx` and `#px`.
         Regexps = "regexps",
-        /// Read `#hash(…)` and its kin.
+        /// Read `#hash(…)`, `#hasheq(…)`, `#hasheqv(…)` and `#hashalw(…)`.
         HashTables = "hash-tables",
         /// Read `#s(…)`.
         Prefabs = "prefabs",

@@ -264,14 +264,14 @@ impl Mode {
 
     /// What may follow `#`, on or off. Of two rows with one spelling, the first counts.
     pub fn forms(&self) -> impl Iterator<Item = Row<'_, Form<'_>>> {
-        let own = self.sharp_forms.rows().map(|&row| row);
+        let own = self.sharp_forms.rows().map(Row::shortened);
         self.syntax.added_abbreviations('#').chain(own)
     }
 
     /// What `#` and exactly `spelling` start, if that is switched on.
     pub fn form_of(&self, spelling: &str) -> Option<Form<'_>> {
         let first = spelling.bytes().next().unwrap_or(0);
-        let own = self.sharp_forms.starting_with(first).map(|&row| row);
+        let own = self.sharp_forms.starting_with(first).map(Row::shortened);
         let mut rows = self.syntax.added_abbreviations('#').chain(own);
         let row = rows.find(|row| row.spelling == spelling)?;
         self.syntax.is_on(&row).then_some(row.meaning)

@@ -45,8 +45,8 @@ impl<'a> Walk<'a, '_> {
                         self.stack.pop();
                         return Ok(None);
                     }
-                    depth = depth - 1;
-                    at = at + 1;
+                    depth -= 1;
+                    at += 1;
                     rest = outer[depth];
                     continue;
                 };
@@ -61,8 +61,8 @@ impl<'a> Walk<'a, '_> {
                     window[1] = b'(';
                     outer[depth] = rest;
                     rest = items;
-                    depth = depth + 1;
-                    at = at + 1;
+                    depth += 1;
+                    at += 1;
                 } else {
                     break Some(word);
                 }
@@ -88,7 +88,7 @@ impl<'a> Walk<'a, '_> {
                         self.out.push(b'(');
                         outer[depth] = rest;
                         rest = list.slots();
-                        depth = depth + 1;
+                        depth += 1;
                         continue;
                     }
                 }

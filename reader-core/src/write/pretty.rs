@@ -32,7 +32,7 @@ const NARROW: usize = 20;
 enum Style {
     /// So many operands stay by the operator, and the rest are a body, indented by 2.
     Body(usize),
-    /// Likewise, and each list in the body is a clause.
+    /// As `Body`, and each list in the body is a clause.
     Clauses(usize),
     /// The operands stand under the first, or under the operator if that leaves too little room.
     Call,

@@ -15,6 +15,32 @@ const ACCEPT_READER: c_int = 18;
 const FILL: c_int = 2;
 const EXPONENT: c_int = 4;
 
+/// The header's `reader_port`.
+#[repr(C)]
+#[derive(Default)]
+struct Port {
+    units: usize,
+    start: usize,
+    end: usize,
+    location: [usize; 3],
+    unit: c_int,
+    is_last: bool,
+    starts_folding_case: bool,
+    has_locations: bool,
+    holds_text: bool,
+    saved: u64,
+    pending: u64,
+}
+
+impl Port {
+    /// Puts up to `size` more bytes of `text` in the buffer.
+    fn refill(&mut self, text: &[u8], size: usize) {
+        self.units = text.as_ptr().expose_provenance();
+        self.end = text.len().min(self.end + size);
+        self.is_last = self.end == text.len();
+    }
+}
+
 unsafe extern "C" {
     fn reader_options_new(dialect: c_int, options: *mut Opaque) -> c_int;
     fn reader_options_set_feature(options: Opaque, feature: c_int, on: bool) -> c_int;
@@ -50,6 +76,11 @@ unsafe extern "C" {
     fn reader_datum_shared_index(reader: Opaque, datum: u64, index: *mut usize) -> c_int;
     fn reader_take_back(reader: Opaque, text: *mut *const u8, length: *mut usize) -> c_int;
     fn reader_read(reader: Opaque, datum: *mut u64) -> c_int;
+    fn reader_read_port(reader: Opaque, port: *mut Port, datum: *mut u64) -> c_int;
+    fn reader_port_peek(reader: Opaque, port: *mut Port, c: *mut u32) -> c_int;
+    fn reader_port_take(reader: Opaque, port: *mut Port, c: *mut u32) -> c_int;
+    fn reader_pull_begin(reader: Opaque, pull: *mut [usize; 3]) -> c_int;
+    fn reader_datum_location(reader: Opaque, datum: u64, location: *mut [usize; 3]) -> c_int;
     fn reader_locate(reader: Opaque, offset: usize, location: *mut [usize; 3]) -> c_int;
     fn reader_shared(reader: Opaque, index: usize, datum: *mut u64) -> c_int;
     fn reader_datum_child(reader: Opaque, datum: u64, index: usize, child: *mut u64) -> c_int;
@@ -108,6 +139,11 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
     let (mut options, mut base, mut table, mut r) =
         (null_mut(), null_mut(), null_mut(), null_mut());
     let (mut recent, mut unfed) = ([0u64; 4], text);
+    let located = Port {
+        has_locations: true,
+        ..Port::default()
+    };
+    let mut ports = [Port::default(), located];
     // SAFETY: the calls keep to the header. The text outlives the reader, and outputs are live locals.
     unsafe {
         reader_options_new(c_int::from(setup[0] % 8), &mut options);
@@ -130,7 +166,16 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
         for &[call, argument] in script.as_chunks().0.iter().take(60) {
             let (mut made, size, datum) =
                 (0, usize::from(argument), recent[usize::from(argument % 4)]);
+            let port = &mut ports[size % 2];
             let status = match call % 32 {
+                29 | 30 if call >= 128 => {
+                    port.refill(text, size / 2);
+                    reader_read_port(r, port, &mut made)
+                }
+                18 if call >= 128 => reader_port_peek(r, port, &mut 0),
+                19 if call >= 128 => reader_port_take(r, port, &mut 0),
+                7 if call >= 128 => reader_pull_begin(r, &mut [0; 3]),
+                8 if call >= 128 => reader_datum_location(r, datum, &mut [0; 3]),
                 0 => reader_set_text(r, text.as_ptr(), text.len()),
                 1 | 2 => {
                     let chunk = unfed.split_off(..size.min(unfed.len())).unwrap_or_default();

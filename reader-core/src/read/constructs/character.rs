@@ -191,7 +191,7 @@ impl Parser<'_> {
     fn letters_end(&mut self, token: Token<'_>, first: Next) -> Result<usize, More> {
         let rules = &token.mode.grammar.chars;
         let mut prefixes = code_prefixes(rules, token.mode.syntax.additions.as_deref());
-        let hex = prefixes.find(|(prefix, _)| prefix.chars().next() == Some(first.c));
+        let hex = prefixes.find(|(prefix, _)| prefix.starts_with(first.c));
         let (radix, most_digits) = match (hex, rules.octal) {
             (Some((_, (_, most))), _) => (16, most.min(8)),
             (_, Some(((_, most), _))) if first.c.is_digit(8) => (8, most - 1),

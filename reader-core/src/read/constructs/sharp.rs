@@ -53,7 +53,9 @@ impl Parser<'_> {
         }
         let first = self.text.byte(token.after)?.unwrap_or(0);
         let own = self.longest_form(syntax, &token.mode.sharp_forms, first)?;
-        let rows = syntax.added_abbreviations('#').chain(own.map(|&row| row));
+        let rows = syntax
+            .added_abbreviations('#')
+            .chain(own.map(Row::shortened));
         match self.longest_row(syntax, rows)? {
             Some(row) => self.read_row(token, &row, &None),
             None => self.unknown_form(token, None),

@@ -1,4 +1,4 @@
-//! Hash tables: `#hash((key . value) …)` and its kin. `list` reads the entries' brackets and dots.
+//! Hash tables: `#hash((key . value) …)` and the other kinds. `list` reads the entries' brackets and dots.
 
 use crate::datum::{Equality, Word};
 use crate::error::Error;

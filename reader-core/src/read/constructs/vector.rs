@@ -104,7 +104,7 @@ impl Parser<'_> {
         if token.mode.syntax.features.is_restricted() {
             let error = Error::of(
                 ErrorKind::BadVector,
-                "read-syntax does not allow flvectors or fxvectors",
+                "read-syntax does not allow flvectors or fxvectors; switching off `syntax-restrictions` allows them",
             );
             self.env
                 .report(self.text, error.at(self.span_from(token.start)))?;

@@ -133,9 +133,7 @@ impl State {
     ) -> Option<(Word, usize)> {
         let mut room = None;
         let bytes = first_bytes(text, &mut room);
-        let Some(word) = self.start_quickly(&arena.0, bytes) else {
-            return None;
-        };
+        let word = self.start_quickly(&arena.0, bytes)?;
         let length = self.take_quick_start();
         port.pass_tiny(bytes, length);
         Some((word, length))

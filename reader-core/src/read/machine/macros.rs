@@ -119,7 +119,7 @@ impl Parser<'_> {
         self.machine.datum.saved_modes.try_reserve(1)?;
         let task = call.start(self.env.clone(), self.store.clone())?;
         self.push_frame(Kind::Macro, State::Runnable, Shape::Round, start, &[])?;
-        if !Local::ptr_eq(&mode, &self.mode()) {
+        if !Local::ptr_eq(&mode, self.mode()) {
             self.enter_mode(mode)?;
         }
         let earlier = self.env.datum.exchange.latest();
@@ -285,7 +285,7 @@ impl Parser<'_> {
             scope = Some(self.open_scope()?);
         }
         let mut outer_mode = None;
-        if !Local::ptr_eq(&mode, &self.mode()) {
+        if !Local::ptr_eq(&mode, self.mode()) {
             outer_mode = Some(core::mem::replace(&mut self.machine.input.mode, mode));
         }
         let is_guarded = first_mode.is_some() || nested.start.is_some() || watches_for_comment;

@@ -186,7 +186,7 @@ impl Parser<'_> {
         let pieces = RoughLexer {
             text: self.text.slice(start, end),
             at: 0,
-            mode: &self.mode(),
+            mode: self.mode(),
         };
         let column = self.location(start).map_or(0, |location| location.column);
         let diagnosis = match Form::of(pieces, start, column, &self.env.allocator) {

@@ -107,9 +107,9 @@ pub(crate) enum Extent {
     /// As far as letters go, or the digits of a code.
     Letters,
     ToDelimiter,
-    /// Likewise, but whitespace stands alone.
+    /// Up to a delimiter, except that a first character that is whitespace is the whole name.
     ToDelimiterUnlessSpace,
-    /// Likewise, but a delimiter stands alone.
+    /// Up to a delimiter, except that a first character that is a delimiter is the whole name.
     ToDelimiterUnlessOne,
 }
 

@@ -130,7 +130,7 @@ pub(crate) enum Form<'t> {
 
     /// `(head datum)`
     Abbreviation(&'t str),
-    /// Likewise, but `name:output` gives `(head name "output")`.
+    /// As an abbreviation, except that `name:output` gives `(head name "output")`.
     OutputAbbreviation(&'t str),
     /// `(head name)`, or `(head digits name)`. A name follows at once.
     Primitive(&'t str),
@@ -283,5 +283,12 @@ pub(crate) mod rows {
 
     pub const fn srfi_4(element: Element) -> Sharp {
         row(element.name(), Form::Uniform(element)).needs(Feature::UniformVectors)
+    }
+}
+
+impl Sharp {
+    /// A copy of the row with a shorter lifetime, so that it can be listed beside the rows that a user has added.
+    pub fn shortened<'t>(&self) -> Row<'t, Form<'t>> {
+        *self
     }
 }

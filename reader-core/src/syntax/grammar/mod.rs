@@ -23,7 +23,7 @@ pub(crate) struct Grammar {
     pub coding_comments: bool,
     /// What may follow `#`. The longest spelling that fits is taken.
     pub sharp: &'static [Sharp],
-    /// Likewise what may follow `#` and digits.
+    /// What may follow `#` and digits.
     pub numbered: &'static [Sharp],
     pub bang: Bang,
     pub lists: Lists,
@@ -48,7 +48,7 @@ pub(crate) struct Lists {
     pub stray_dot_is_symbol: bool,
     /// A vector's elements are read as a list, so `#(a . (b))` is `#(a b)`.
     pub dots_in_vectors: bool,
-    /// The elements of `#u8` and its kin may stand apart from it, in any brackets.
+    /// The elements of `#u8` and the other uniform vectors may stand apart from it, in any brackets.
     pub detached_elements: bool,
     /// What a vector of floating-point numbers may be written with.
     pub float_elements: FloatElements,
