@@ -15,6 +15,7 @@ mod kinds;
 mod languages;
 mod ledger;
 mod limits;
+mod manual;
 mod memory;
 mod memory_limit;
 mod one_call;

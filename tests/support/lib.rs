@@ -249,3 +249,9 @@ pub fn varied_options(seed: [u8; 4]) -> Options {
     }
     options
 }
+
+/// The manual's Rust samples run as this item's documentation tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/extending.md")]
+pub struct Manual;
