@@ -29,7 +29,7 @@ static reader_status reader_host_macro(READER_WALK_HOST *host, reader_port *port
                                        reader_walk_value *result);
 #endif
 
-/* For a `#` macro that has only peeked. The text is then read as if there were no such macro. */
+/* For a macro that has only peeked. The text is then read as if there were no such macro. */
 enum { READER_HOST_DECLINE = 100 };
 
 /* A reader, and the read that it is doing. */

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum};
-use reader_core::{Dialect, Encoding, Feature, Options};
+use reader_core::{Dialect, Encoding, Feature, LanguageSyntax, Options};
 
 use crate::switches::Switches;
 
@@ -25,7 +25,7 @@ Examples:
 
 Exit status: 0 on success, 1 after a read error, 2 for bad usage or failed I/O.";
 
-/// Reads Racket, R6RS, R7RS, CHICKEN, Guile, Chez Scheme, Gambit and MIT Scheme files
+/// Reads the source files of Racket, R6RS, R7RS and nine more Schemes
 #[derive(Parser)]
 #[command(name = "reader-cli", version, after_help = EXAMPLES, max_term_width = 110)]
 pub struct Cli {
@@ -41,6 +41,12 @@ pub enum Command {
     /// Read files and folders in full, and print only the errors
     #[command(after_help = EXAMPLES)]
     Check(CheckArgs),
+    /// Print every rule of a dialect, as a description for --dialect-file
+    Describe {
+        /// A dialect's name, or a file that describes one
+        #[arg(value_name = "DIALECT", value_parser = parse_name_or_file)]
+        dialect: Options,
+    },
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -163,6 +169,12 @@ pub struct Reading {
     /// The dialect [default: from the file's name, header and first forms, or the files around it]
     #[arg(long, value_parser = dialect_parser())]
     pub dialect: Option<Dialect>,
+    /// Read in the dialect that a file describes; `describe` prints such a file
+    #[arg(long, value_name = "FILE", value_parser = parse_description, conflicts_with = "dialect")]
+    pub dialect_file: Option<Options>,
+    /// Declare how a `#lang` is written: NAME=s-exp, NAME=at-exp or NAME=text
+    #[arg(long = "lang", value_name = "NAME=SYNTAX", value_parser = parse_language)]
+    pub languages: Vec<(String, LanguageSyntax)>,
     /// Read as `read-syntax` does, with each datum's location
     #[arg(long)]
     pub syntax: bool,
@@ -196,7 +208,22 @@ impl Reading {
         if let Some(encoding) = self.encoding {
             options = options.encoding(encoding);
         }
+        for (name, syntax) in &self.languages {
+            options = options.language(name, *syntax);
+        }
         self.switches.apply(options)
+    }
+
+    /// The options of the dialect that the flags name, if they name one.
+    pub fn given_dialect(&self) -> Option<Options> {
+        let options = self
+            .dialect_file
+            .clone()
+            .or(self.dialect.map(Options::new))?;
+        if options.dialect() == Dialect::Racket {
+            return Some(options.feature(Feature::AcceptReader, true));
+        }
+        Some(options)
     }
 }
 
@@ -219,6 +246,34 @@ pub fn jobs(asked: Option<NonZeroUsize>) -> NonZeroUsize {
 fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
     PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()))
         .try_map(|name| Dialect::from_name(&name).ok_or("unknown dialect"))
+}
+
+fn parse_description(path: &str) -> Result<Options, String> {
+    let text = std::fs::read(path).map_err(|error| error.to_string())?;
+    Options::from_description(text).map_err(|error| match error.location() {
+        Some(at) => format!("{path}:{}:{}: {}", at.line, at.column + 1, error.message()),
+        None => error.message().into(),
+    })
+}
+
+fn parse_name_or_file(name: &str) -> Result<Options, String> {
+    if let Some(dialect) = Dialect::from_name(name) {
+        return Ok(Options::new(dialect));
+    }
+    if std::path::Path::new(name).exists() {
+        return parse_description(name);
+    }
+    let names = Vec::from_iter(Dialect::ALL.iter().map(|dialect| dialect.name()));
+    Err(format!("expected a file, or one of {}", names.join(", ")))
+}
+
+fn parse_language(text: &str) -> Result<(String, LanguageSyntax), &'static str> {
+    const EXPECTED: &str = "expected NAME=s-exp, NAME=at-exp or NAME=text";
+    let (name, syntax) = text.split_once('=').ok_or(EXPECTED)?;
+    Ok((
+        name.into(),
+        LanguageSyntax::from_name(syntax).ok_or(EXPECTED)?,
+    ))
 }
 
 fn parse_encoding(name: &str) -> Result<Encoding, &'static str> {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use reader_core::{Arena, Datum, Error, Feature, Options, Reader};
+use reader_core::{Arena, Datum, Error, Feature, Macro, Options, Outcome, Reader};
 
 use crate::args::{self, CheckArgs, CheckFormat};
 use crate::consumer::{Consumer, Summary, Worker};
@@ -22,7 +22,17 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// One file's diagnostics are kept until the files before it have had their turn.
 impl Consumer<'static> for Vec<Diagnostic> {
     fn prepare(&mut self, options: Options) -> Options {
-        options.feature(Feature::Recover, true)
+        // The program's constructors are not known here, so any `#,(name …)` that is well formed passes.
+        let constructor =
+            Macro::new(async |port| Ok(port.argument().map_or(Outcome::Comment, Outcome::Datum)));
+        options
+            .feature(Feature::Recover, true)
+            .any_constructor(constructor)
+    }
+
+    fn other_format(&self, mut error: Diagnostic) -> Diagnostic {
+        error.severity = Severity::Warning;
+        error
     }
 
     fn datum(&mut self, _: Datum<'_>, _: &mut Reader<'_>) -> io::Result<Option<Error>> {

@@ -39,6 +39,10 @@ pub trait Consumer<'a> {
     }
     /// Takes an error, a warning or a note.
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()>;
+    /// Adjusts the error for a file that is no Scheme at all.
+    fn other_format(&self, error: Diagnostic) -> Diagnostic {
+        error
+    }
     /// Gives a function that makes a worker on each thread, for the input that was last prepared.
     fn worker(&self) -> Box<dyn Fn() -> Worker<'a> + Sync + 'a>;
     /// Takes the output of a part, in the order of the text.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use annotate_snippets::Level;
 use anstyle::{AnsiColor, Style};
-use reader_core::{Confidence, Detection, Error, ErrorKind, Language, Options, Reader};
+use reader_core::{Confidence, Detection, Dialect, Error, ErrorKind, Language, Options, Reader};
 use serde_json::json;
 
 use crate::place::Place;
@@ -36,7 +36,7 @@ fn flag_hint(error: &Error) -> &'static str {
         text if text.ends_with("`utf-16le`") => "; try `--encoding utf-16le`",
         text if text.ends_with("`utf-16be`") => "; try `--encoding utf-16be`",
         text if text.ends_with("is not UTF-8") => {
-            "; name the input's encoding, as in `--encoding latin1`"
+            "; name the input's encoding, as in `--encoding latin1`, or pass `--lossy`"
         }
         text if text.contains("is not valid") => "; try another `--encoding`",
         text if text.contains("unknown encoding") => "; `--encoding` overrides it",
@@ -74,6 +74,14 @@ impl Diagnostic {
             ""
         };
         Diagnostic::plain(path, Severity::Error, "io", format!("{error}{hint}"))
+    }
+
+    pub fn of_other_format(path: &Path, format: &str) -> Diagnostic {
+        let message = format!("this is {format}, and not Scheme, so it is not read");
+        Diagnostic {
+            group: Some(format.into()),
+            ..Diagnostic::plain(path, Severity::Error, "not-scheme", message)
+        }
     }
 
     pub fn of_error(path: &Path, error: &Error, reader: &Reader<'_>) -> Diagnostic {
@@ -126,10 +134,12 @@ impl Diagnostic {
             remark.group = Some(format!("{name} code"));
         } else if let Some(rival) = found.rival() {
             remark.message += "; `--dialect` chooses";
-            remark.group = Some(format!(
-                "datums that differ in {}, read as {own}",
-                rival.title()
-            ));
+            remark.group = Some(match rival {
+                Dialect::Mit => "datums that differ in MIT Scheme, which folds case".into(),
+                _ => format!("datums that differ in {}, read as {own}", rival.title()),
+            });
+        } else if found.confidence() == Confidence::Immaterial && found.span().is_some() {
+            remark.group = Some(format!("a form that only {own} accepts"));
         } else if is_unreadable {
             remark.group = Some(format!("errors in every dialect, read as {own}"));
             return Some(remark);

@@ -34,6 +34,7 @@ fn run(command: Command, status: &mut Status) -> io::Result<()> {
     match command {
         Command::Dump(args) => return dump::run(&args, status),
         Command::Check(args) => return check::run(&args, status),
+        Command::Describe { dialect } => text = dialect.description().into(),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "reader-cli", &mut text)
         }

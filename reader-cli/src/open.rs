@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use reader_core::{Confidence, Detection, Dialect, Feature, Options};
+use reader_core::{Confidence, Detection, Options};
 
 use crate::args::Reading;
 use crate::diagnostic::Diagnostic;
@@ -25,10 +25,6 @@ pub struct Source {
     pub size: u64,
 }
 
-fn given(dialect: Dialect) -> Options {
-    Options::new(dialect).feature(Feature::AcceptReader, dialect == Dialect::Racket)
-}
-
 /// Reads no further than the first datum, so that it is printed at once.
 fn detect_stream(stream: &mut impl Read, head: &mut Vec<u8>) -> io::Result<Detection> {
     let mut chunk = [0; 8192];
@@ -44,15 +40,6 @@ fn detect_stream(stream: &mut impl Read, head: &mut Vec<u8>) -> io::Result<Detec
     }
 }
 
-/// Whether the evidence settles the dialect, so that the text need not be tried.
-fn is_sure(found: &Detection) -> bool {
-    let is_strong = matches!(
-        found.confidence(),
-        Confidence::Declared | Confidence::Implied
-    );
-    is_strong && found.unsupported().is_none()
-}
-
 /// `head` holds what has been read of `file`, before and after.
 fn detect_file(
     path: &Path,
@@ -64,7 +51,7 @@ fn detect_file(
     let name = path.to_string_lossy();
     let own = Detection::from_evidence(&name, head);
     if let Some(own) = &own
-        && is_sure(own)
+        && own.is_settled()
     {
         return Ok(own.clone());
     }
@@ -74,9 +61,8 @@ fn detect_file(
     let standard = own
         .as_ref()
         .filter(|own| own.confidence() == Confidence::Standard);
-    let is_in_doubt = standard.is_some()
-        || own.as_ref().is_some_and(|own| own.unsupported().is_some())
-        || !around.as_ref().is_some_and(is_sure);
+    // Neighbours settle only a file that has no evidence of its own.
+    let is_in_doubt = own.is_some() || !around.as_ref().is_some_and(Detection::is_settled);
     let mut size = metadata.len();
     if is_in_doubt && !metadata.is_file() {
         // A pipe cannot be read twice, so what is to be tried must be kept.
@@ -111,7 +97,8 @@ fn looks_binary(head: &[u8]) -> bool {
 
 /// Opens a file, or standard input for `-`.
 pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Result<Source> {
-    let needs_detection = reading.dialect.is_none();
+    let given = reading.given_dialect();
+    let needs_detection = given.is_none();
     // What has been read ahead. The stream gives it again before the rest.
     let mut head = Vec::new();
     let mut detection = None;
@@ -145,7 +132,7 @@ pub fn open(path: &Path, reading: &Reading, neighbours: &Neighbours) -> io::Resu
     };
     let options = reading.adjust(match &detection {
         Some(found) => found.options(),
-        None => given(reading.dialect.unwrap_or(Dialect::Racket)),
+        None => given.unwrap_or_default(),
     });
     let remark = detection
         .as_ref()

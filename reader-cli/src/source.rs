@@ -36,6 +36,18 @@ pub fn read<'a>(
             });
         }
     };
+    if let Some(format) = source.detection.as_ref().and_then(Detection::other_format) {
+        let diagnostic = consumer.other_format(Diagnostic::of_other_format(path, format));
+        let status = match diagnostic.severity {
+            Severity::Error => Status::ReadError,
+            _ => Status::Success,
+        };
+        consumer.diagnostic(diagnostic)?;
+        return Ok(Summary {
+            status,
+            ..Summary::default()
+        });
+    }
     if let Some(remark) = source.remark {
         consumer.diagnostic(remark)?;
     }

@@ -127,7 +127,7 @@ pub use detect::{Confidence, Detection};
 pub use document::Document;
 pub use error::{Error, ErrorKind};
 pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
-pub use lang::{at_readtable, at_readtable_with};
+pub use lang::{LanguageSyntax, at_readtable, at_readtable_with};
 pub use message::is_unprintable;
 pub use read::{
     Comment, CommentKind, Directives, PortChar, PortState, Progress, Pull, Reader, read_all,

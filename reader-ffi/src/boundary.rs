@@ -196,6 +196,48 @@ pub fn bytes<'a>(start: *const c_char, length: usize) -> CallResult<&'a [u8]> {
     array(start.cast(), length)
 }
 
+/// A host's buffer for a text, which always ends in NUL once anything has been written.
+pub struct TextOut<'a> {
+    /// What has not been written yet, with the place of the NUL first.
+    rest: &'a mut [MaybeUninit<u8>],
+}
+
+impl TextOut<'_> {
+    pub fn new(start: *mut c_char, size: usize) -> CallResult<Self> {
+        if size == 0 {
+            return Ok(TextOut { rest: &mut [] });
+        }
+        if start.is_null() {
+            return Err(READER_ERR_NULL);
+        }
+        // SAFETY: the header's contract says that the host's buffer has `size` bytes, which are ours for this call.
+        let rest = unsafe { core::slice::from_raw_parts_mut(start.cast(), size) };
+        Ok(TextOut { rest })
+    }
+}
+
+impl core::fmt::Write for TextOut<'_> {
+    fn write_str(&mut self, text: &str) -> core::fmt::Result {
+        let room = self.rest.len().checked_sub(1).ok_or(core::fmt::Error)?;
+        let fitting = (0..=room.min(text.len()))
+            .rfind(|&end| text.is_char_boundary(end))
+            .unwrap_or(0);
+        for (place, byte) in self
+            .rest
+            .iter_mut()
+            .zip(text.bytes().take(fitting).chain([0]))
+        {
+            place.write(byte);
+        }
+        self.rest = &mut core::mem::take(&mut self.rest)[fitting..];
+        if fitting == text.len() {
+            Ok(())
+        } else {
+            Err(core::fmt::Error)
+        }
+    }
+}
+
 pub fn c_string<'a>(start: *const c_char) -> CallResult<&'a str> {
     if start.is_null() {
         return Err(READER_ERR_NULL);

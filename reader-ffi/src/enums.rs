@@ -20,6 +20,25 @@ pub enum reader_dialect {
     READER_DIALECT_GAMBIT = 6,
     /// MIT Scheme 12.
     READER_DIALECT_MIT = 7,
+    /// Chibi Scheme 0.11.
+    READER_DIALECT_CHIBI = 8,
+    /// Gauche 0.9.
+    READER_DIALECT_GAUCHE = 9,
+    /// s7.
+    READER_DIALECT_S7 = 10,
+    /// TinyScheme 1.42, on which GIMP's Script-Fu is built.
+    READER_DIALECT_TINYSCHEME = 11,
+}
+
+/// How the body of a `#lang` is written.
+#[repr(C)]
+pub enum reader_language_syntax {
+    /// S-expressions, as in `racket`.
+    READER_LANGUAGE_S_EXP = 0,
+    /// S-expressions with Scribble's @-forms among them, as in `at-exp racket`.
+    READER_LANGUAGE_AT_EXP = 1,
+    /// Text with @-forms in it, as in `scribble/text`.
+    READER_LANGUAGE_TEXT = 2,
 }
 
 /// A switch. Each dialect has its own defaults.

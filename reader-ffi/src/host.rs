@@ -47,7 +47,7 @@ pub struct Running {
     pub readtable: Readtable,
     /// For a resolver's macro, the position at which it has consumed nothing.
     pub passes_at: Option<usize>,
-    /// For a `#` macro, the position at which it has consumed nothing.
+    /// For a macro that may decline, the position at which it has consumed nothing.
     pub declines_at: Option<usize>,
     /// Whether it waits for the host, and not for a nested read or to be ended.
     pub is_listening: bool,

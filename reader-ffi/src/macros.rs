@@ -106,7 +106,8 @@ pub extern "C" fn reader_macro_start(
     catching_panics_silently(|| put(offset, non_null(reader)?.mailbox().current()?.start))
 }
 
-/// Gives a resolver's module path or a constructor's list, or returns `READER_END` for other macros.
+/// Gives a resolver's module path, a constructor's list or the number in `#3z`, or returns `READER_END` for other
+/// macros.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_macro_argument(
     reader: Option<&reader_t>,
@@ -294,8 +295,8 @@ pub extern "C" fn reader_macro_pass(
     })
 }
 
-/// Ends a `#` macro that has only peeked. The text is then read as if there were no such macro.
-/// After consuming anything, and for any other macro, it is out of order.
+/// Ends a readtable's macro or a read mark that has only peeked. The text is then read as if there were no such macro.
+/// After consuming anything, and for a resolver or a constructor, it is out of order.
 #[unsafe(no_mangle)]
 pub extern "C" fn reader_macro_decline(reader: Option<&mut reader_t>) -> reader_status {
     leave(reader, |reader| {

@@ -2,8 +2,9 @@
 
 use alloc::boxed::Box;
 use core::ffi::{c_char, c_int};
+use core::fmt::Write;
 use core::mem::MaybeUninit;
-use reader_core::{Dialect, Encoding, ErrorKind, Feature, Limit, Options};
+use reader_core::{Dialect, Encoding, ErrorKind, Feature, LanguageSyntax, Limit, Options};
 
 use crate::boundary::*;
 use crate::host::{host_macro, resolver_macro};
@@ -47,6 +48,34 @@ pub extern "C" fn reader_options_new(
                 dialect,
             )?)))?,
         )
+    })
+}
+
+/// Makes the options of the dialect that a description gives; the manual's page on descriptions has the format.
+///
+/// A mistake is `READER_ERR_DATA`. If `message_size` is not 0, `message` then gets its line, its column and what was
+/// allowed there, cut to fit and ending in NUL. A loaded description takes a few kilobytes from the system's allocator,
+/// which are kept until the process ends. Loading one of the first 64 good texts again takes no more.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_from_description(
+    text: *const c_char,
+    length: usize,
+    message: *mut c_char,
+    message_size: usize,
+    options: Option<&mut MaybeUninit<Box<reader_options>>>,
+) -> reader_status {
+    catching_panics_silently(|| {
+        let options = non_null(options)?;
+        let mut message = TextOut::new(message, message_size)?;
+        match Options::from_description(bytes(text, length)?) {
+            Ok(described) => put(Some(options), try_box(reader_options(described))?),
+            Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(READER_ERR_MEMORY),
+            Err(error) => {
+                // A message that does not fit is cut.
+                let _ = write!(message, "{error}");
+                Err(READER_ERR_DATA)
+            }
+        }
     })
 }
 
@@ -176,4 +205,25 @@ pub extern "C" fn reader_options_add_constructor(
     change(options, |options| {
         Ok(options.constructor(c_string(name)?, host_macro(id)))
     })
+}
+
+/// Declares how `#lang name` is written, as a `reader_language_syntax`. A resolver still comes first.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_add_language(
+    options: Option<&mut reader_options>,
+    name: *const c_char,
+    syntax: c_int,
+) -> reader_status {
+    change(options, |options| {
+        Ok(options.language(c_string(name)?, variant(LanguageSyntax::ALL, syntax)?))
+    })
+}
+
+/// Says whether an error may name the other dialects that have a form, as it does by default.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_options_set_dialect_hints(
+    options: Option<&mut reader_options>,
+    on: bool,
+) -> reader_status {
+    change(options, |options| Ok(options.dialect_hints(on)))
 }

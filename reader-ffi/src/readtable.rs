@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use core::mem::MaybeUninit;
 
-use core::ffi::c_int;
+use core::ffi::{c_char, c_int};
 use reader_core::{Macro, Mapping, Options, Readtable, at_readtable, at_readtable_with};
 
 use crate::boundary::*;
@@ -29,6 +29,8 @@ pub enum reader_macro_kind {
     READER_MACRO_UNMAPPED = 3,
     /// Only from `reader_readtable_mapping`: no macro; the character is like another.
     READER_MACRO_LIKE = 4,
+    /// `#`, digits and then the character fire the macro, as in `#3z`. `reader_macro_argument` gives the number.
+    READER_MACRO_NUMBERED = 5,
 }
 
 /// The id that queries give for a macro that is not the host's.
@@ -82,6 +84,8 @@ pub extern "C" fn reader_readtable_with_macro(
             READER_MACRO_NON_TERMINATING,
             READER_MACRO_DISPATCH,
             READER_MACRO_UNMAPPED,
+            READER_MACRO_LIKE,
+            READER_MACRO_NUMBERED,
         ];
         put_table(
             table,
@@ -89,9 +93,26 @@ pub extern "C" fn reader_readtable_with_macro(
                 READER_MACRO_TERMINATING => base.with_terminating(c, action),
                 READER_MACRO_NON_TERMINATING => base.with_non_terminating(c, action),
                 READER_MACRO_DISPATCH => base.with_dispatch(c, action),
-                _ => base.with_unmapped(action),
+                READER_MACRO_UNMAPPED => base.with_unmapped(action),
+                READER_MACRO_NUMBERED => base.with_numbered_dispatch(c, action),
+                READER_MACRO_LIKE => return Err(READER_ERR_ARGUMENT),
             },
         )
+    })
+}
+
+/// Derives a readtable in which `#` and then `prefix` fire the host's macro `id`, as "f8(" does for `#f8(`. Shorter
+/// forms such as `#f` are read as before, and as quickly. The longest prefix that fits is taken. It must not be empty.
+#[unsafe(no_mangle)]
+pub extern "C" fn reader_readtable_with_prefix(
+    base: Option<&reader_readtable>,
+    prefix: *const c_char,
+    id: u64,
+    table: Option<&mut MaybeUninit<Box<reader_readtable>>>,
+) -> reader_status {
+    catching_panics_silently(|| match c_string(prefix)? {
+        "" => Err(READER_ERR_ARGUMENT),
+        prefix => put_table(table, or_plain(base).with_prefix(prefix, host_macro(id))),
     })
 }
 

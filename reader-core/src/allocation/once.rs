@@ -29,12 +29,15 @@ impl<T, const N: usize> OnceCache<T, N> {
         is_wanted: impl Fn(&T) -> bool,
         make: impl FnOnce() -> T,
     ) -> Option<&T> {
-        let known = self
-            .slots
+        self.find(is_wanted).or_else(|| self.insert(make))
+    }
+
+    #[inline]
+    pub fn find(&self, is_wanted: impl Fn(&T) -> bool) -> Option<&T> {
+        self.slots
             .iter()
             .filter_map(Once::get)
-            .find(|value| is_wanted(value));
-        known.or_else(|| self.insert(make))
+            .find(|value| is_wanted(value))
     }
 
     #[cold]

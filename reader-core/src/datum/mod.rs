@@ -160,6 +160,39 @@ impl<'a> Datum<'a> {
         core::iter::successors(Some(self), tail).any(|segment| segment.shared_index().is_some())
     }
 
+    /// The value, if this is an exact integer that fits 64 bits.
+    pub fn as_integer(self) -> Option<i64> {
+        match self.value() {
+            Value::Integer(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value, if this is a floating-point number. An exact number gives `None`.
+    pub fn as_float(self) -> Option<f64> {
+        match self.value() {
+            Value::Float(value) => Some(value),
+            Value::Single(value) => Some(value.into()),
+            _ => None,
+        }
+    }
+
+    /// The value, if this is `#t` or `#f`.
+    pub fn as_bool(self) -> Option<bool> {
+        match self.value() {
+            Value::Boolean(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The name without its `#:` or colon, if this is a keyword whose name is UTF-8.
+    pub fn as_keyword(self) -> Option<&'a str> {
+        match self.value() {
+            Value::Keyword(keyword) => keyword.name().to_str(),
+            _ => None,
+        }
+    }
+
     /// The elements, if this is a proper list, following any shared tails.
     pub fn to_vec(self) -> Option<Vec<Datum<'a>>> {
         let elements = self.store.allocator().ignoring_limit(|| self.elements());

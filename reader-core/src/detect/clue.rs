@@ -2,7 +2,7 @@
 
 use super::Confidence;
 use crate::span::Span;
-use crate::syntax::{Dialect, Feature, Options};
+use crate::syntax::{Dialect, Feature, Features, HAS_DESCRIPTIONS, Options};
 
 /// A Scheme, by the dialect that reads it or comes nearest.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,10 +30,26 @@ impl System {
         }
     }
 
+    /// A build without descriptions reads such a Scheme as R7RS.
+    const fn described(dialect: Dialect, name: &'static str) -> System {
+        if HAS_DESCRIPTIONS {
+            System::of(dialect)
+        } else {
+            System::near(Dialect::R7rs, name)
+        }
+    }
+
     pub fn options(self) -> Options {
         Options::new(self.dialect)
             .feature(Feature::Gexps, self.has_gexps)
             .feature(Feature::AcceptReader, self.dialect == Dialect::Racket)
+    }
+
+    /// A REPL's shorthands, such as Gambit's `#1`, are errors in these. Any stray `#` would pass for one.
+    pub fn options_for_a_guess(self) -> Options {
+        let mut options = self.options();
+        options.syntax.features = options.syntax.features.union(Features::NO_REPL_FORMS);
+        options
     }
 
     pub fn is_supported(self) -> bool {
@@ -61,11 +77,13 @@ pub(super) const BIGLOO: System = System::near(Dialect::R7rs, "Bigloo");
 pub(super) const KAWA: System = System::near(Dialect::R7rs, "Kawa");
 pub(super) const SAGITTARIUS: System = System::near(Dialect::R6rs, "Sagittarius");
 pub(super) const GERBIL: System = System::near(Dialect::Gambit, "Gerbil");
-pub(super) const GAUCHE: System = System::near(Dialect::R7rs, "Gauche");
-pub(super) const S7: System = System::near(Dialect::R7rs, "s7");
+pub(super) const GAUCHE: System = System::described(Dialect::Gauche, "Gauche");
+pub(super) const S7: System = System::described(Dialect::S7, "s7");
+pub(super) const CHIBI: System = System::described(Dialect::Chibi, "Chibi");
+pub(super) const TINYSCHEME: System = System::described(Dialect::TinyScheme, "TinyScheme");
 pub(super) const STKLOS: System = System::near(Dialect::R7rs, "STklos");
 
-/// With nothing to go by, the first of these that accepts a text reads it.
+/// With nothing to go by, the first of these that accepts a text reads it. The others are chosen only on evidence.
 pub(super) const TRIAL_ORDER: [System; 9] =
     [R7RS, GUILE, CHICKEN, RACKET, R6RS, CHEZ, GAMBIT, MIT, GUIX];
 
@@ -77,6 +95,8 @@ pub(super) struct Clue {
     pub how: &'static str,
     /// The text that shows it; `None` if the name does.
     pub span: Option<Span>,
+    /// Another system that the same text could as well be for.
+    pub also: Option<System>,
 }
 
 impl Clue {

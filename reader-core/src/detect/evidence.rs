@@ -84,8 +84,20 @@ pub(super) fn search(name: &str, start: &[u8], most_forms: usize) -> Evidence {
         forms: findings.clue,
     };
     let best = clues.best(text).map(|clue| clues.refine(clue, text));
+    let detection = best.map(|clue| {
+        let mut found = explain(clue, text, start.len() - text.len());
+        let others = [findings.clue, findings.runner_up, clues.name]
+            .into_iter()
+            .flatten();
+        let mut others = others
+            .map(|other| other.system)
+            .filter(|other| other.is_supported());
+        found.also = clue.also;
+        found.runner_up = others.find(|other| other.dialect != clue.system.dialect);
+        found
+    });
     Evidence {
-        detection: best.map(|clue| explain(clue, text, start.len() - text.len())),
+        detection,
         has_datum: findings.has_datum && script.body.is_some(),
     }
 }

@@ -9,8 +9,8 @@ use crate::scan::{RoughLexer, RoughToken};
 use crate::span::Span;
 use crate::syntax::{Dialect, Mode, Syntax};
 
-/// After this many forms of a program that is written to a standard, no more are looked at.
-const STANDARD_FORMS: usize = 4;
+/// Once a program's implementation or standard is known, only this many forms are looked at in all.
+const HEADER_FORMS: usize = 4;
 /// What comes after this many forms is only a hint, as it may be left over from a port.
 const FIRST_FORMS: usize = 16;
 /// Lists deeper than this are only counted.
@@ -53,6 +53,7 @@ fn clue(system: System, confidence: Confidence, how: &'static str) -> Option<Clu
         confidence,
         how,
         span: None,
+        also: None,
     })
 }
 
@@ -83,8 +84,15 @@ fn judge_import(atom: &[u8], is_head: bool) -> Option<Clue> {
 
 fn judge_declaration(atom: &[u8]) -> Option<Clue> {
     const HOW: &str = "it declares";
+    let shared_with_chicken = |system| {
+        Some(Clue {
+            also: Some(CHICKEN),
+            ..clue(system, Hinted, HOW)?
+        })
+    };
     match atom {
-        b"standard-bindings" | b"extended-bindings" => clue(GAMBIT, Hinted, HOW),
+        b"standard-bindings" | b"extended-bindings" => shared_with_chicken(GAMBIT),
+        b"usual-integrations" => shared_with_chicken(MIT),
         _ => clue(look_up(DECLARATIONS, atom)?, Implied, HOW),
     }
 }
@@ -128,9 +136,6 @@ fn judge(atom: &[u8], lists: &[Open<'_>]) -> Option<Clue> {
         (b"module", 2, 3) if form.is_named && is_head && is_bigloo_clause(atom) => {
             clue(BIGLOO, Hinted, "its module has the clause")
         }
-        (b"provide" | b"require", 1, _) if atom.ends_with(b".scm") => {
-            clue(S7, Hinted, "it names the feature")
-        }
         _ => None,
     }
 }
@@ -143,8 +148,8 @@ fn rank(clue: &Clue) -> (u8, bool, bool) {
         Hinted => 1,
         _ => 0,
     };
-    // CHICKEN takes the declarations of MIT Scheme too, and Guix is a special case of Guile.
-    (strength, clue.system != MIT, clue.system.has_gexps)
+    // A clue that two Schemes share says less, and Guix is a special case of Guile.
+    (strength, clue.also.is_none(), clue.system.has_gexps)
 }
 
 /// How far a search has come.
@@ -159,6 +164,9 @@ struct Search<'t> {
     /// The depth outside the list whose contents say nothing, while one is open.
     ignored_from: Option<usize>,
     best: Option<Clue>,
+    /// The best clue for any other dialect than that of `best`.
+    runner_up: Option<Clue>,
+    has_square_brackets: bool,
 }
 
 impl<'t> Search<'t> {
@@ -217,6 +225,9 @@ impl<'t> Search<'t> {
         if self.ignored_from.is_some() {
             return None;
         }
+        if self.depth == 0 && atom == b"#!eof" && self.has_square_brackets {
+            return clue(CHEZ, Implied, "it has square brackets, and ends at");
+        }
         if self.depth == 0 {
             return clue(look_up(DIRECTIVES, atom)?, Declared, "it has");
         }
@@ -231,22 +242,44 @@ impl<'t> Search<'t> {
             if let Some(found) = judge(atom, &self.lists[bodies..]) {
                 return Some(found);
             }
+            let is_operator = self.lists.last().is_some_and(|list| list.items == 1);
+            if is_operator && let Some(system) = owner_of_inner_operator(atom) {
+                // A program for s7 has many such calls, but another could define one of the names itself.
+                let confidence = if system == S7 { Hinted } else { Implied };
+                return clue(system, confidence, "it calls");
+            }
         }
         if !matches!(atom[0], b'#' | b'*') {
             return None;
         }
-        clue(look_up(ATOMS, atom)?, Implied, "it has")
+        match look_up(ATOMS, atom) {
+            Some(system) => clue(system, Implied, "it has"),
+            None => clue(look_up(TYPICAL_ATOMS, atom)?, Hinted, "it has"),
+        }
     }
 
     /// Keeps a clue if it is the best so far.
     fn consider(&mut self, found: Option<Clue>, span: Span) {
         let Some(mut clue) = found else { return };
         clue.span = Some(span);
-        if clue.confidence == Implied && self.forms > FIRST_FORMS {
+        let is_anywhere = clue.system == TINYSCHEME || clue.system == CHEZ && self.depth == 0;
+        if clue.confidence == Implied && self.forms > FIRST_FORMS && !is_anywhere {
             clue.confidence = Hinted;
         }
-        if self.best.is_none_or(|best| rank(&clue) > rank(&best)) {
-            self.best = Some(clue);
+        let beats =
+            |clue: &Clue, kept: Option<Clue>| kept.is_none_or(|kept| rank(clue) > rank(&kept));
+        let loser = if beats(&clue, self.best) {
+            self.best.replace(clue)
+        } else {
+            Some(clue)
+        };
+        let best_dialect = self.best.map(|best| best.system.dialect);
+        let is_for_another = |other: &Clue| Some(other.system.dialect) != best_dialect;
+        self.runner_up = self.runner_up.filter(is_for_another);
+        if let Some(loser) = loser.filter(is_for_another)
+            && beats(&loser, self.runner_up)
+        {
+            self.runner_up = Some(loser);
         }
     }
 
@@ -255,8 +288,8 @@ impl<'t> Search<'t> {
     fn is_settled(&self, is_whole: bool) -> bool {
         match self.best.map(|best| best.confidence) {
             Some(Declared) => is_whole,
-            Some(Implied) => self.depth == 0,
-            Some(Standard) => self.forms >= STANDARD_FORMS,
+            Some(Implied) => self.depth == 0 && self.forms >= HEADER_FORMS,
+            Some(Standard) => self.forms >= HEADER_FORMS,
             _ => false,
         }
     }
@@ -271,6 +304,8 @@ fn is_prefix(atom: &[u8], next: Option<&u8>) -> bool {
 /// What a search found.
 pub(super) struct Findings {
     pub clue: Option<Clue>,
+    /// The best clue for another dialect.
+    pub runner_up: Option<Clue>,
     /// Whether a top-level datum is known to have ended.
     pub has_datum: bool,
 }
@@ -297,7 +332,10 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
             search.begin_item(is_atom.then_some(spelling));
         }
         match token {
-            RoughToken::Open(_) => search.open(has_prefix),
+            RoughToken::Open(_) => {
+                search.has_square_brackets |= spelling == b"[";
+                search.open(has_prefix);
+            }
             RoughToken::Close(_) => search.close(previous_span),
             RoughToken::Atom => {
                 let found = search.atom(spelling);
@@ -317,12 +355,14 @@ pub(super) fn search(text: &[u8], from: usize, most_forms: usize) -> Findings {
         if search.is_settled(is_whole) || search.forms >= most_forms || ends_text {
             return Findings {
                 clue: search.best,
+                runner_up: search.runner_up,
                 has_datum: true,
             };
         }
     }
     Findings {
         clue: search.best,
+        runner_up: search.runner_up,
         has_datum: search.forms > 0,
     }
 }

@@ -35,14 +35,15 @@ const PROGRAMS: &Words = &[
     (CHEZ, "chez chezscheme* chez-scheme petite scheme-script"),
     (GAMBIT, "gsi gsi-script gsc gsc-script gambit"),
     (MIT, "mit mit-scheme"),
-    (R7RS, "chibi chibi-scheme"),
+    (CHIBI, "chibi chibi-scheme"),
+    (TINYSCHEME, "tinyscheme script-fu gimp-script-fu-*"),
     (GAUCHE, "gosh gauche"),
     (GERBIL, "gxi gerbil"),
     (KAWA, "kawa"),
     (SAGITTARIUS, "sagittarius sash"),
     (BIGLOO, "bigloo bee"),
     (STKLOS, "stklos stklos-script"),
-    (S7, "s7"),
+    (S7, "s7 snd"),
 ];
 
 /// What the name of a file says. Only the end of a long name matters.
@@ -60,6 +61,7 @@ pub(super) fn from_name(name: &str) -> Option<Clue> {
         confidence,
         how: "its name says so",
         span: None,
+        also: None,
     })
 }
 
@@ -69,6 +71,7 @@ fn declared(system: System, how: &'static str, span: Span) -> Clue {
         confidence: Confidence::Declared,
         how,
         span: Some(span),
+        also: None,
     }
 }
 
@@ -187,4 +190,30 @@ fn geiser_variable(text: &[u8]) -> Option<Clue> {
     }
     let value = lines(&text[from..], 24).next()?;
     program(text, Span::new(from, from + value.end), MODE_LINE)
+}
+
+/// The kind of file that `text` is the start of, if that is no Scheme although it may have a Scheme's extension.
+pub(super) fn other_format(name: &str, text: &[u8]) -> Option<&'static str> {
+    // These start the files of KiCad, Eagle, gEDA, xschem, Qucs, TinyCAD and Xilinx's and Protel's tools.
+    const SCHEMATICS: [&[u8]; 10] = [
+        b"EESchema ",
+        b"<?xml",
+        b"v 19",
+        b"v 20",
+        b"v {xschem",
+        b"<Qucs",
+        b"VERSION 6",
+        b"Protel",
+        b"*PADS",
+        b"ACCEL_ASCII",
+    ];
+    let extension = name.as_bytes().last_chunk::<4>()?;
+    let is_schematic = SCHEMATICS
+        .iter()
+        .any(|start| text.trim_ascii_start().starts_with(start));
+    // The other programs for schematics save binary files.
+    let is_binary = text[..text.len().min(256)].contains(&0)
+        && !matches!(text, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    (extension.eq_ignore_ascii_case(b".sch") && (is_schematic || is_binary))
+        .then_some("a circuit schematic")
 }

@@ -67,6 +67,11 @@ pub struct Detection {
     rival: Option<Dialect>,
     /// It has `#!r7rs`, which the report itself lacks.
     has_r7rs_directive: bool,
+    /// Another system that the same clue could as well mean.
+    also: Option<System>,
+    /// Another system that a weaker clue points to.
+    runner_up: Option<System>,
+    other_format: Option<&'static str>,
 }
 
 impl Detection {
@@ -82,6 +87,9 @@ impl Detection {
             location: None,
             rival: None,
             has_r7rs_directive: false,
+            also: None,
+            runner_up: None,
+            other_format: None,
         }
     }
 
@@ -170,9 +178,11 @@ impl Detection {
     /// G-expressions for Guix.
     pub fn options(&self) -> Options {
         if self.has_r7rs_directive {
-            self.system.options().directive("r7rs", [])
-        } else {
-            self.system.options()
+            return self.system.options().directive("r7rs", []);
+        }
+        match self.confidence {
+            Confidence::Declared | Confidence::Implied => self.system.options(),
+            _ => self.system.options_for_a_guess(),
         }
     }
 
@@ -187,12 +197,13 @@ impl Detection {
         &self.reason
     }
 
-    /// Where the evidence, the ambiguous construct or the first error is.
+    /// Where the evidence, the ambiguous construct or the first error is. If only one dialect accepts a text that has
+    /// no evidence, it is where the form is that R7RS refuses.
     pub fn span(&self) -> Option<Span> {
         self.span
     }
 
-    /// The line and column of the ambiguous construct, if the text is ambiguous.
+    /// The line and column of the ambiguous construct, or of the form that only one dialect accepts.
     pub fn location(&self) -> Option<Location> {
         self.location
     }
@@ -203,9 +214,25 @@ impl Detection {
     }
 
     /// The name of the Scheme that the text is written for, if this library has no dialect for that Scheme: Bigloo,
-    /// Gauche, Gerbil, Kawa, s7, Sagittarius or STklos. The dialect is then only the nearest.
+    /// Gerbil, Kawa, Sagittarius or STklos. The dialect is then only the nearest.
     pub fn unsupported(&self) -> Option<&'static str> {
         self.system.unsupported
+    }
+
+    /// What the file is, such as "a circuit schematic", if it has a Scheme's extension but is no Scheme. The confidence
+    /// is then [`Confidence::Unreadable`].
+    pub fn other_format(&self) -> Option<&'static str> {
+        self.other_format
+    }
+
+    /// Whether the evidence settles the dialect, so that neither the neighbours nor a trial could change it.
+    pub fn is_settled(&self) -> bool {
+        let is_strong = match self.confidence {
+            Confidence::Declared => true,
+            Confidence::Implied => self.runner_up.is_none(),
+            _ => false,
+        };
+        is_strong && self.system.is_supported()
     }
 }
 

@@ -13,7 +13,7 @@ use crate::message::{Message, excerpt};
 use crate::syntax::Features;
 use crate::{Arena, Datum, Error, ErrorKind, Feature, Limit, Location, Options, Span, Value};
 
-pub(super) type Systems = ArrayVec<System, 12>;
+pub(super) type Systems = ArrayVec<System, 16>;
 
 /// Errors beyond so many tell no more about how badly a dialect fits.
 const MOST_ERRORS: usize = 500;
@@ -44,6 +44,8 @@ pub(super) struct Difference {
     pub location: Option<Location>,
     /// What each dialect makes of it.
     pub description: Message,
+    /// The construct has a byte that is not UTF-8.
+    pub has_stray_byte: bool,
 }
 
 /// Passes on a lack of memory or a failure to read the file, and makes any other error a `None`.
@@ -122,6 +124,15 @@ impl<'t> Trial<'t> {
         }
     }
 
+    /// Makes the trial read the text itself, as it must for a dialect that splits it into other tokens than the digest does.
+    pub fn forgo_digest(&self) {
+        self.digest.get_or_init(Digest::empty);
+    }
+
+    pub fn start(&self) -> &[u8] {
+        self.start
+    }
+
     /// Whether what the digest takes for granted holds: the text is UTF-8, and the caller has changed no syntax.
     fn can_be_digested(&self) -> bool {
         let is_unchanged = |system: &System| {
@@ -152,7 +163,7 @@ impl<'t> Trial<'t> {
 
     /// A byte that is not UTF-8 is no evidence, and a `#lang` would have been seen already.
     fn options(&self, system: System) -> Options {
-        let options = (self.adjust)(system.options())
+        let options = (self.adjust)(system.options_for_a_guess())
             .feature(Feature::LossyUtf8, true)
             .feature(Feature::AcceptLang, false);
         options
@@ -198,12 +209,25 @@ impl<'t> Trial<'t> {
         Trial::finish(&mut self.reader(system)?)
     }
 
+    /// The first error that `system` finds, with its place in the text.
+    pub fn first_error(&self, system: System) -> Result<Option<Error>, Error> {
+        let mut reader = PassageReader::new(self.passage_from(0), &self.options(system))?;
+        let mut arena = Arena::new_in(Allocator::GLOBAL)?;
+        loop {
+            match reader.read(&arena) {
+                Ok(Some(_)) => arena.reset(),
+                Ok(None) => return Ok(None),
+                Err(error) => return unless_bad::<()>(Err(error.clone())).map(|_| Some(error)),
+            };
+        }
+    }
+
     /// The first of `others` that accepts the text and reads other datums than `chosen`, which accepts it.
     pub fn rival(&self, chosen: System, others: &[System]) -> Result<Option<Rival>, Error> {
         let mut arena = Arena::new_in(Allocator::GLOBAL)?;
         let mut own = self.reader(chosen)?;
         // A reader is taken out of its slot once it has ended, or cannot be a rival.
-        let mut readers = ArrayVec::<_, 12>::new();
+        let mut readers = ArrayVec::<_, 16>::new();
         for &system in others {
             readers.push((system, Some(self.reader(system)?)));
         }
@@ -261,7 +285,9 @@ impl<'t> Trial<'t> {
             let spans = pair.iter().flatten().filter_map(|datum| datum.span());
             let span = spans.reduce(|a, b| Span::new(a.start.min(b.start), a.end.max(b.end)));
             let spelled = |span| first.reader.text(span).or(second.reader.text(span));
-            let spelling = excerpt(span.and_then(spelled).unwrap_or_default());
+            let spelling = span.and_then(spelled).unwrap_or_default();
+            let has_stray_byte = str::from_utf8(spelling).is_err();
+            let spelling = excerpt(spelling);
             let own = chosen.dialect.title();
             let other = rival.system.dialect.title();
             let [a, b] = pair.map(describe);
@@ -283,6 +309,7 @@ impl<'t> Trial<'t> {
                 span,
                 location,
                 description,
+                has_stray_byte,
             });
         }
     }

@@ -17,8 +17,23 @@ fn is_telling(system: System) -> bool {
 struct Votes<'a>(&'a [Detection]);
 
 impl Votes<'_> {
+    /// A clue that two systems share counts for the second if another neighbour is surely for that one.
+    fn choice_of(&self, found: &Detection) -> System {
+        let is_backed = |&system: &System| {
+            let mut sure = self
+                .0
+                .iter()
+                .filter(|other| other.confidence != Confidence::Hinted);
+            sure.any(|other| other.system == system)
+        };
+        found.also.filter(is_backed).unwrap_or(found.system)
+    }
+
     fn count(&self, is_wanted: impl Fn(System) -> bool) -> usize {
-        let wanted = self.0.iter().filter(|found| is_wanted(found.system));
+        let wanted = self
+            .0
+            .iter()
+            .filter(|found| is_wanted(self.choice_of(found)));
         let weights = wanted.map(|found| match found.confidence {
             Confidence::Hinted => 1,
             _ => FULL_VOTE,

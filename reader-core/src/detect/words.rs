@@ -25,8 +25,25 @@ pub(super) const ATOMS: &Words = &[
     (CHICKEN, "##sys#* ##core#* ##compiler#*"),
     (BIGLOO, "#unspecified"),
     (KAWA, "#!null #!native #!abstract"),
-    (S7, "#<unspecified> #<undefined> #<eof> #_* *s7*"),
+    (S7, "*s7* *#readers*"),
 ];
+
+/// Atoms that are usual in one Scheme. Others print them, or could have them as names.
+pub(super) const TYPICAL_ATOMS: &Words = &[
+    (S7, "#<unspecified> #<undefined> #<eof> #_*"),
+    (GAUCHE, "#?=* #/*"),
+];
+
+/// The Scheme that an operator points to, wherever its form stands. This is asked of every list, so it is no table.
+pub(super) fn owner_of_inner_operator(name: &[u8]) -> Option<System> {
+    match name {
+        b"inlet" | b"sublet" | b"varlet" | b"openlet" | b"curlet" | b"rootlet" | b"funclet"
+        | b"with-let" | b"define-bacro" | b"define-expansion" | b"reader-cond"
+        | b"float-vector" | b"make-float-vector" => Some(S7),
+        _ if name.starts_with(b"gimp-") || name.starts_with(b"script-fu-") => Some(TINYSCHEME),
+        _ => None,
+    }
+}
 
 /// The operators of top-level forms.
 pub(super) const OPERATORS: &Words = &[
@@ -64,6 +81,7 @@ pub(super) const LIBRARIES: &Words = &[
     (GAMBIT, "gambit"),
     (MIT, "mit"),
     (GAUCHE, "gauche gauche.*"),
+    (CHIBI, "chibi"),
     (GERBIL, ":std/* :gerbil/*"),
     (KAWA, "kawa"),
     (SAGITTARIUS, "sagittarius"),
@@ -81,10 +99,7 @@ pub(super) const DECLARATIONS: &Words = &[
         GAMBIT,
         "mostly-fixnum mostly-flonum inlining-limit proper-tail-calls run-time-bindings",
     ),
-    (
-        MIT,
-        "usual-integrations integrate-operator integrate-external",
-    ),
+    (MIT, "integrate-operator integrate-external"),
 ];
 
 /// The names of Racket's modules.

@@ -36,7 +36,7 @@ pub(crate) struct Call {
     pub start: usize,
     pub argument: Option<Word>,
     pub mode: Local<Mode>,
-    /// For a `#` macro, the offset after its character.
+    /// For a macro that may decline, the offset after the text that called it.
     pub declines_at: Option<usize>,
 }
 
@@ -52,7 +52,8 @@ pub enum Outcome<'a> {
     Splice(Vec<Datum<'a>>),
     /// From a resolver's macro that consumed nothing: let the built-in readers try this module path.
     Pass(Datum<'a>),
-    /// From a `#` macro that has only looked, and consumed nothing: read on as if there were no macro.
+    /// The text is read as if there were no macro. A readtable's macro or a read mark may give this, if it has only
+    /// looked and has consumed nothing.
     Decline,
     /// A special comment with a value, like Racket's `make-special-comment`. A macro whose nested read stops at the
     /// comment gets the value from [`Port::comment_value`].

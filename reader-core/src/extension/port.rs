@@ -86,12 +86,13 @@ impl<'a> Port<'a> {
             .min(most)
     }
 
-    /// The module path for a resolver's macro, or the list for a SRFI 10 constructor.
+    /// The module path for a resolver's macro, the list for a SRFI 10 constructor, or the number in `#3z`.
     pub fn argument(self) -> Option<Datum<'a>> {
         self.call.argument.map(|word| self.store.datum(word))
     }
 
-    /// Whether the macro may end with [`Outcome::Decline`]: it is a `#` macro, and has consumed nothing.
+    /// Whether the macro may end with [`Outcome::Decline`]: it is a readtable's macro or a read mark, and has
+    /// consumed nothing.
     pub fn may_decline(self) -> bool {
         self.call.declines_at == Some(self.position())
     }

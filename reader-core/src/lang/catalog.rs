@@ -1,4 +1,4 @@
-//! The readers of Racket's distribution that are built in, by module path.
+//! The readers that are built in, by module path: those of Racket's distribution, and of some common packages.
 
 use super::{module, scribble, teaching, typed};
 use crate::error::AllocFailure;
@@ -10,7 +10,8 @@ const SELF_NAMED: &str = "racket racket/base racket/gui racket/kernel racket/loa
     scheme/load mzscheme mred setup/infotab eopl lazy lazy/base swindle frtime/reactive typed-racket/minimal \
     slideshow slideshow/fullscreen slideshow/widescreen plai plai/collector plai/mutator plai/web \
     plai/gc2/collector plai/gc2/mutator deinprogramm/DMdA-beginner deinprogramm/DMdA-vanilla \
-    deinprogramm/DMdA-assignments deinprogramm/DMdA-advanced";
+    deinprogramm/DMdA-assignments deinprogramm/DMdA-advanced \
+    rosette rosette/safe sicp br br/quicklang plait plai-typed hackett turnstile";
 
 /// S-expression languages whose module has another name.
 const RENAMED: &[(&str, &str)] = &[
@@ -55,9 +56,7 @@ pub(super) fn reader(path: Datum<'_>) -> Result<Option<Macro>, AllocFailure> {
 
 fn named_reader(name: &str) -> Option<Macro> {
     match name {
-        _ if !cfg!(feature = "languages") => {
-            Some(refusal(Error::left_out("languages").message().into()))
-        }
+        _ if !cfg!(feature = "languages") => Some(left_out()),
         _ if PROVIDING_READ.split(' ').any(|known| known == name) => Some(plain_reader()),
         "scribble/reader" => Some(scribble::expression_reader()),
         "scribble/comment-reader" => Some(scribble::comment_reader()),
@@ -67,6 +66,11 @@ fn named_reader(name: &str) -> Option<Macro> {
         )),
         _ => teaching::header_reader(name).or_else(|| language(name.strip_suffix("/lang/reader")?)),
     }
+}
+
+/// The reader for any language in a build without them.
+pub(super) fn left_out() -> Macro {
+    refusal(Error::left_out("languages").message().into())
 }
 
 /// A reader that reads the next datum as a top-level one.
@@ -144,6 +148,32 @@ fn language(name: &str) -> Option<Macro> {
             message!("`#lang {name}` has a syntax of its own, which is not read"),
         )),
         "r6rs" => plain(name, Nested::new().dialect(Dialect::R6rs)),
+        "r7rs" => {
+            // The package adds the report's strings, characters and bytevectors to Racket's own syntax.
+            let r7rs = Nested::new().dialect(Dialect::R7rs);
+            plain(
+                name,
+                r7rs.feature(Feature::HashKeywords, true)
+                    .feature(Feature::SyntaxQuotes, true),
+            )
+        }
+        "planet" => Some(Macro::new(async |port| {
+            // The package's own reader cannot be run, so its syntax is assumed, as an unknown language's is.
+            let package = module::read_path(port, "`#lang planet`").await?;
+            let name = message!("planet {}", package.excerpt());
+            let span = port.span();
+            if port.has(Feature::StrictLang) {
+                return Err(Error::of(
+                    ErrorKind::UnknownModule,
+                    message!("unknown language `{name}`"),
+                )
+                .at(span));
+            }
+            port.note_language(&name, span, true)?;
+            let planet = module::language_path(port, "planet")?;
+            let path = port.locate(port.build().list([planet, package])?, span)?;
+            module::read_body(port, path, port.buffer(), &Nested::new()).await
+        })),
         "r5rs" => {
             use Feature::{AcceptInfixDot, CaseSensitive, CurlyBraceAsParen, SquareBracketAsParen};
             plain(

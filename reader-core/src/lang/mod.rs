@@ -12,6 +12,7 @@ use crate::datum::Datum;
 use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::extension::{Language, Macro, Nested, Outcome, Port};
 use crate::message::excerpt;
+use crate::named::named_enum;
 use crate::span::Span;
 use crate::syntax::Feature;
 
@@ -19,6 +20,30 @@ pub use scribble::{at_readtable, at_readtable_with};
 
 /// Far longer than any real name, which bounds what is allocated for one.
 const LONGEST_NAME: usize = 700;
+
+named_enum! {
+    /// How the body of a `#lang` is written; see [`Options::language`](crate::Options::language).
+    LanguageSyntax {
+        /// S-expressions, as in `racket`.
+        SExpressions = "s-exp",
+        /// S-expressions with Scribble's @-forms among them, as in `at-exp racket`.
+        AtExpressions = "at-exp",
+        /// Text with @-forms in it, as in `scribble/text`.
+        Text = "text",
+    }
+}
+
+impl LanguageSyntax {
+    /// The reader of the language `name`.
+    pub(crate) fn reader(self, name: &str) -> Macro {
+        match self {
+            _ if !cfg!(feature = "languages") => catalog::left_out(),
+            LanguageSyntax::SExpressions => module::reader(name, Nested::new()),
+            LanguageSyntax::AtExpressions => scribble::at_module(name.into()),
+            LanguageSyntax::Text => scribble::document(name.into(), 0, '@'),
+        }
+    }
+}
 
 pub(crate) fn lang_macro() -> Macro {
     Macro::new(async |port| port.read_language(port.position(), &Nested::new()).await)
@@ -138,7 +163,14 @@ impl<'a> Port<'a> {
                 outcome => return Ok(Some(outcome)),
             }
         }
-        match catalog::reader(path)?.filter(|_| may_be_built_in) {
+        let language = path
+            .as_symbol()
+            .and_then(|path| path.strip_suffix("/lang/reader"));
+        let reader = match language.and_then(|name| options.find_language(name.as_bytes())) {
+            Some(declared) => Some(declared.clone()),
+            None => catalog::reader(path)?,
+        };
+        match reader.filter(|_| may_be_built_in) {
             Some(action) => self
                 .call(&action, start, Some(path), nested)
                 .await

@@ -1,6 +1,6 @@
 //! The grammar of numbers. It splits a token into parts and computes nothing.
 
-use crate::syntax::grammar::{Nan, Numbers, Widths};
+use crate::syntax::grammar::{LoneImaginary, Nan, Numbers, Widths};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Precision {
@@ -41,6 +41,8 @@ pub(super) enum Form<'t> {
     Real(Part<'t>),
     Rectangular(Part<'t>, Part<'t>),
     Polar(Part<'t>, Part<'t>),
+    /// Its angle is in multiples of π.
+    PolarInHalfTurns(Part<'t>, Part<'t>),
 }
 
 struct Lexer<'t, 'r> {
@@ -62,8 +64,10 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
         }),
         _ => None,
     };
+    let lone = rules.lone_imaginary;
     if let Some(imaginary) = unit(text) {
-        return Some(Form::Rectangular(integer(b"0"), imaginary));
+        let is_allowed = lone != LoneImaginary::None && (rules.capital_unit || text[1] == b'i');
+        return is_allowed.then(|| Form::Rectangular(integer(b"0"), imaginary));
     }
     let mut lexer = Lexer {
         rest: text,
@@ -71,18 +75,24 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
         rules,
     };
     let first = lexer.part()?;
+    let may_stand_alone = match lone {
+        LoneImaginary::None => false,
+        LoneImaginary::Signed => matches!(text[0], b'+' | b'-'),
+        LoneImaginary::Any => true,
+    };
     let form = match lexer.rest {
         [] => return Some(Form::Real(first)),
-        [b'i' | b'I'] if matches!(text[0], b'+' | b'-') => Form::Rectangular(integer(b"0"), first),
-        [b'@', rest @ ..] => {
+        [b'i' | b'I'] if may_stand_alone => Form::Rectangular(integer(b"0"), first),
+        [b'@', rest @ ..] if rules.polar => {
             lexer.rest = rest;
             let angle = lexer.part()?;
-            if !lexer.rest.is_empty() {
-                return None;
+            match lexer.rest {
+                [] => Form::Polar(first, angle),
+                b"pi" if rules.pi_angles => Form::PolarInHalfTurns(first, angle),
+                _ => return None,
             }
-            Form::Polar(first, angle)
         }
-        [b'+' | b'-', ..] => match unit(lexer.rest) {
+        [b'+' | b'-', ..] if rules.rectangular => match unit(lexer.rest) {
             Some(imaginary) => Form::Rectangular(first, imaginary),
             None => {
                 let imaginary = lexer.part()?;
@@ -96,7 +106,7 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
     };
     // An extflonum is no part of a complex number.
     match form {
-        Form::Rectangular(a, b) | Form::Polar(a, b)
+        Form::Rectangular(a, b) | Form::Polar(a, b) | Form::PolarInHalfTurns(a, b)
             if [a.precision, b.precision].contains(&Precision::Extended) =>
         {
             None
@@ -160,7 +170,8 @@ impl<'t> Lexer<'t, '_> {
             negative: sign == Some(true),
             ..Part::default()
         };
-        let has_payloads = sign.is_some() && self.rules.nan == Nan::Payload;
+        let may_be_special = sign.is_some() && self.rules.infinities;
+        let has_payloads = may_be_special && self.rules.nan == Nan::Payload;
         let is_signalling = has_payloads && self.eat(b"snan.");
         if is_signalling || (has_payloads && self.eat(b"nan.")) {
             let payload = self
@@ -174,7 +185,7 @@ impl<'t> Lexer<'t, '_> {
             });
         }
         for (name, value) in [(b"inf.", f64::INFINITY), (b"nan.", f64::NAN)] {
-            if sign.is_some() && !'n'.is_digit(self.radix) && self.eat(name) {
+            if may_be_special && !'n'.is_digit(self.radix) && self.eat(name) {
                 part.precision = match self.rest.split_off_first()?.to_ascii_lowercase() {
                     _ if value.is_nan() && part.negative && self.rules.nan == Nan::Positive => {
                         return None;
@@ -197,7 +208,7 @@ impl<'t> Lexer<'t, '_> {
         }
         part.whole = self.digits();
         part.looks_inexact = part.whole.hashes > 0;
-        if self.eat(b"/") {
+        if self.rules.ratios && self.eat(b"/") {
             let denominator = self.digits();
             part.looks_inexact |= denominator.hashes > 0;
             if denominator.text.is_empty() {
@@ -236,9 +247,13 @@ impl<'t> Lexer<'t, '_> {
     fn exponent(&mut self, part: &mut Part<'t>) -> Option<()> {
         part.precision = match self.rest.first().map(u8::to_ascii_lowercase) {
             Some(mark) if char::from(mark).is_digit(self.radix) => return Some(()),
-            Some(b'e' | b'd' | b'l') => Precision::Double,
-            Some(b's' | b'f') => Precision::Single,
             Some(b't') if self.rules.extflonums => Precision::Extended,
+            Some(mark) if self.rules.exponent_marks.bytes().any(|known| known == mark) => {
+                match mark {
+                    b's' | b'f' => Precision::Single,
+                    _ => Precision::Double,
+                }
+            }
             _ => return Some(()),
         };
         self.rest = &self.rest[1..];

@@ -63,6 +63,26 @@ pub(crate) fn looks_numeric(text: &[u8], rules: &Numbers) -> bool {
         && lex::lex(text, 10, rules).is_some()
 }
 
+/// Whether `text` starts with a digit, perhaps after a sign, a dot or both.
+pub(crate) fn starts_with_digit(text: &[u8]) -> bool {
+    let unsigned = match text {
+        [b'+' | b'-', rest @ ..] => rest,
+        _ => text,
+    };
+    matches!(unsigned, [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..])
+}
+
+/// The cosine and the sine of an angle in multiples of π. They are exact on the axes.
+fn on_unit_circle(half_turns: f64) -> [f64; 2] {
+    let quarter_turns = half_turns * 2.0;
+    let whole = quarter_turns as i32;
+    if f64::from(whole) == quarter_turns {
+        return [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]][whole.rem_euclid(4) as usize];
+    }
+    let radians = half_turns * core::f64::consts::PI;
+    [math::cos(radians), math::sin(radians)]
+}
+
 fn bad_number(text: &[u8], why: &str) -> Error {
     Error::of(
         ErrorKind::BadNumber,
@@ -118,6 +138,15 @@ impl NumberReader<'_> {
                 real.zip(imaginary)
                     .map(|(real, imaginary)| self.rectangular(real, imaginary))
             }
+            Form::PolarInHalfTurns(magnitude, angle) => {
+                let magnitude = converter.convert(&magnitude)?;
+                let angle = converter.convert(&angle)?;
+                magnitude.zip(angle).map(|(magnitude, angle)| {
+                    let [real, imaginary] = on_unit_circle(angle.to_f64())
+                        .map(|factor| Real::Double(magnitude.to_f64() * factor));
+                    self.rectangular(real, imaginary)
+                })
+            }
             Form::Polar(magnitude, angle) => {
                 let magnitude = converter.convert(&magnitude)?;
                 let angle = converter.convert(&angle)?;
@@ -130,6 +159,9 @@ impl NumberReader<'_> {
         // A part has no value only if its denominator is zero.
         match value {
             Some((real, imaginary)) => self.complex(real, imaginary).map(Some),
+            None if self.rules.zero_denominator_is_nan => {
+                Ok(Some(self.build.float_word(f64::NAN)?))
+            }
             None if self.rules.zero_denominator_is_symbol => Ok(None),
             None => Err(bad_number(text, "division by zero")),
         }

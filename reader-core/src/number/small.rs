@@ -91,7 +91,7 @@ impl NumberReader<'_> {
                     whole as f64
                 })
             }
-            ([b'/', digits @ ..], None | Some(Exactness::Exact)) => {
+            ([b'/', digits @ ..], None | Some(Exactness::Exact)) if self.rules.ratios => {
                 rest = digits;
                 let denominator = take_digits(&mut rest, radix).filter(|_| rest.is_empty())?;
                 ratio(&self.build.store.heap, is_negative, whole, denominator)
@@ -112,7 +112,7 @@ impl NumberReader<'_> {
                 inexact_decimal(text)
             }
             ([sign @ (b'+' | b'-'), digits @ .., b'i'], None)
-                if radix == 10 && self.rules.parts != Parts::Inexact =>
+                if radix == 10 && self.rules.rectangular && self.rules.parts != Parts::Inexact =>
             {
                 rest = digits;
                 let imaginary =
@@ -130,6 +130,7 @@ impl NumberReader<'_> {
     #[inline(always)]
     fn infinity_or_nan(&self, prefix: Prefix, text: &[u8]) -> Option<Word> {
         let value = match (text, prefix.radix, prefix.exactness) {
+            _ if !self.rules.infinities => return None,
             (b"+inf.0", None, None) => f64::INFINITY,
             (b"-inf.0", None, None) => f64::NEG_INFINITY,
             (b"+nan.0", None, None) => f64::NAN,

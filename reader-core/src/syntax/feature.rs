@@ -116,13 +116,25 @@ named_enum! {
     }
 }
 
+impl Feature {
+    /// The features that say what the syntax is. The others say how to read it.
+    pub(crate) const OF_SYNTAX: &[Feature] =
+        Feature::ALL.split_at(Feature::CaseSensitive as usize).1;
+}
+
 /// A set of features.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Features(u64);
 
 impl Features {
     /// The features that say how to read and not what, and so survive a change of dialect.
-    pub const READING_OPTIONS: Features = Features((1 << Feature::CaseSensitive as u8) - 1);
+    pub const READING_OPTIONS: Features = Features((1 << Feature::CaseSensitive as u8) - 1)
+        .union(Features::NO_HINTS)
+        .union(Features::NO_REPL_FORMS);
+    /// Set if errors must not name other dialects.
+    pub const NO_HINTS: Features = Features(1 << 62);
+    /// Set if a REPL's shorthands, such as Gambit's `#1`, are errors.
+    pub const NO_REPL_FORMS: Features = Features(1 << 61);
     /// Set while inside SRFI 105 braces, where `f(x)` is `(f x)`.
     pub const NEOTERIC: Features = Features(1 << 63);
 
@@ -170,7 +182,10 @@ impl Features {
 
     /// A bit for each of those that are the syntax's.
     pub const fn pack(self) -> u64 {
-        self.without(Features::NEOTERIC).0 >> Feature::CaseSensitive as u8
+        self.without(Features::NEOTERIC)
+            .without(Features::READING_OPTIONS)
+            .0
+            >> Feature::CaseSensitive as u8
     }
 
     pub fn unpack(bits: u64) -> Option<Features> {

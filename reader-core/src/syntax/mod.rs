@@ -1,6 +1,7 @@
 //! What to read, as data: dialects, features, limits and readtables, and the tables compiled from them.
 
 mod additions;
+mod description;
 mod dialects;
 mod feature;
 mod form_table;
@@ -15,7 +16,7 @@ mod sorted;
 
 pub(crate) use additions::{Additions, Escape, MOST_MARK_BYTES, is_mark_name};
 pub use dialects::Dialect;
-pub(crate) use dialects::{BUILT_FORMS, dialects_with, grammars, is_built};
+pub(crate) use dialects::{BUILT_FORMS, HAS_DESCRIPTIONS, grammars, is_built};
 pub use feature::Feature;
 pub(crate) use feature::Features;
 pub(crate) use form_table::FormTable;

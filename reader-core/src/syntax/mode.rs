@@ -1,11 +1,13 @@
 //! A dialect, its features and a readtable, compiled to tables by character.
 
+use super::dialects::dialects_with;
 use super::form_table::{FormTable, MOST_FORMS, MOST_NUMBERED_FORMS};
 use super::grammar::{Form, Grammar, Row, is_among, is_r6rs_initial, is_r6rs_subsequent};
 use super::role::CharClass;
 use super::{Feature, Features, Mapping, Readtable, Role, Syntax};
 use crate::allocation::OnceCache;
 use crate::extension::Macro;
+use crate::message::Message;
 use crate::scan::{ByteSet, ScanTable, TokenKind};
 
 /// The bytes after `#` that may start a form which the fast loop reads.
@@ -121,24 +123,43 @@ impl Mode {
                 .syntax
                 .added_abbreviations('#')
                 .any(|row| row.spelling.starts_with(c));
-            let has_macro = self.syntax.readtable.dispatch(c).is_some();
+            let has_macro = self.syntax.readtable.may_fire_after_sharp(c);
             self.extended_after_sharp.set(byte, has_macro || is_added);
         }
         for &byte in SKIMMED_AFTER_SHARP {
-            let is_skimmed =
-                !self.may_be_extended_after_sharp(byte) && self.has_usual_sharp_form(byte);
+            let is_skimmed = self.is_skimmed_after_sharp(byte.into());
             self.scan.skimmed_after_sharp.set(byte, is_skimmed);
         }
     }
 
     /// Whether `#` and one of [`SKIMMED_AFTER_SHARP`] mean what the fast loop takes them to mean.
-    fn has_usual_sharp_form(&self, byte: u8) -> bool {
+    fn is_skimmed_after_sharp(&self, c: char) -> bool {
+        let table = &self.syntax.readtable;
+        let rows = self.forms().map(|row| row.spelling);
+        let mut longer = rows
+            .chain(table.prefixes())
+            .filter_map(|spelling| spelling.strip_prefix(c)?.chars().next());
+        if matches!(c, 't' | 'f') {
+            // The fast loop reads these only before a delimiter, so a longer form such as `#f8(` is no obstacle.
+            let is_boolean = matches!(
+                self.form_of(c.encode_utf8(&mut [0; 4])),
+                Some(Form::Boolean(_) | Form::BareBoolean(_))
+            );
+            return is_boolean
+                && table.dispatch(c).is_none()
+                && !longer.any(|next| self.delimits(next));
+        }
+        if self.may_be_extended_after_sharp(c as u8) || longer.any(|next| (c, next) != (',', '@')) {
+            return false;
+        }
         let is_opener = |c| matches!(self.role(c), Role::Open(_));
-        match byte {
-            b't' | b'f' => true,
-            b':' => self.has_sharp_keywords,
-            b'0'..=b'9' => self.has(Feature::AcceptGraph) && !is_opener('=') && !is_opener('#'),
-            _ => self.has(Feature::SyntaxQuotes),
+        let abbreviates = |spelling, head| self.form_of(spelling) == Some(Form::Abbreviation(head));
+        match c {
+            ':' => self.has_sharp_keywords,
+            '\'' => abbreviates("'", "syntax"),
+            '`' => abbreviates("`", "quasisyntax"),
+            ',' => abbreviates(",", "unsyntax"),
+            _ => self.has(Feature::AcceptGraph) && !is_opener('=') && !is_opener('#'),
         }
     }
 
@@ -146,6 +167,7 @@ impl Mode {
     fn is_plain(&self, c: char) -> bool {
         !matches!(self.inner_role(c), None | Some(Role::Bar | Role::Backslash))
             && c != '\0'
+            && (c != ':' || self.grammar.symbols.qualifier.is_none())
             && (self.has(Feature::CaseSensitive) || !c.is_ascii_uppercase())
             && (!self.has(Feature::StrictIdentifiers) || is_r6rs_subsequent(c))
     }
@@ -283,6 +305,19 @@ impl Mode {
             .filter(move |row| row.meaning == form && !row.is_unwritten)
             .map(|row| row.spelling)
             .filter(move |spelling| self.form_of(spelling) == Some(form))
+    }
+
+    pub fn names_other_dialects(&self) -> bool {
+        !self.syntax.features.overlaps(Features::NO_HINTS)
+    }
+
+    /// For an error's hint: the dialects whose grammars satisfy `has`, as a phrase.
+    pub fn other_dialects(&self, has: impl Fn(&'static Grammar) -> bool) -> Option<Message> {
+        dialects_with(&has).filter(|_| self.names_other_dialects())
+    }
+
+    pub fn reads_repl_forms(&self) -> bool {
+        !self.syntax.features.overlaps(Features::NO_REPL_FORMS)
     }
 
     /// The macro of a character whose role is [`Role::Macro`].

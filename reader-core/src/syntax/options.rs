@@ -6,10 +6,11 @@ use core::fmt;
 use crate::allocation::{AllocFailure, Allocator, Boxed, Shared, boxed, unsize_box};
 
 use super::sorted::{Name, Sorted};
-use super::{Dialect, Feature, Limit, Limits, Readtable, Syntax};
+use super::{Dialect, Feature, Features, HAS_DESCRIPTIONS, Limit, Limits, Readtable, Syntax};
 use crate::datum::{Builder, Datum};
 use crate::error::{Error, ErrorKind};
 use crate::extension::Macro;
+use crate::lang::LanguageSyntax;
 use crate::source::Encoding;
 
 type Resolver = dyn Fn(Datum<'_>) -> Option<Macro> + Send + Sync;
@@ -53,6 +54,9 @@ pub struct Options {
     pub(crate) guard: Option<Shared<Boxed<Guard>>>,
     read_marks: Option<Shared<Macros>>,
     constructors: Option<Shared<Macros>>,
+    any_constructor: Option<Macro>,
+    /// The readers of the languages that [`Options::language`] has declared.
+    languages: Option<Shared<Macros>>,
     /// Memory ran out during a change.
     is_broken: bool,
     /// The first rule that an addition to the dialect broke.
@@ -70,6 +74,8 @@ impl Default for Options {
 impl Options {
     /// The options with the defaults of `dialect`.
     pub fn new(dialect: Dialect) -> Options {
+        // A later try at loading the description could succeed, while these options still had its stand-in.
+        let is_broken = HAS_DESCRIPTIONS && dialect.built_grammar().is_none();
         Options {
             syntax: Syntax::of(dialect),
             limits: Limits::default(),
@@ -79,7 +85,9 @@ impl Options {
             guard: None,
             read_marks: None,
             constructors: None,
-            is_broken: false,
+            any_constructor: None,
+            languages: None,
+            is_broken,
             broken_rule: None,
         }
     }
@@ -138,10 +146,18 @@ impl Options {
     }
 
     pub(crate) fn find_constructor(&self, name: &[u8]) -> Option<&Macro> {
-        self.constructors.as_ref()?.get(name)
+        let named = self
+            .constructors
+            .as_ref()
+            .and_then(|macros| macros.get(name));
+        named.or(self.any_constructor.as_ref())
     }
 
-    /// The dialect.
+    pub(crate) fn find_language(&self, name: &[u8]) -> Option<&Macro> {
+        self.languages.as_ref()?.get(name)
+    }
+
+    /// The dialect. For options from a description, it is the one that the description starts from.
     pub fn dialect(&self) -> Dialect {
         self.syntax.dialect
     }
@@ -250,6 +266,44 @@ impl Options {
         let guard =
             boxed(guard, &Allocator::GLOBAL).map(|own| -> Boxed<Guard> { unsize_box!(own) });
         self.guard = self.kept(guard.and_then(|own| Shared::new(own, Allocator::GLOBAL)));
+        self
+    }
+
+    /// Declares how `#lang name` is written, so that it is not an unknown language. A resolver still comes first.
+    ///
+    /// ```
+    /// use reader_core::{Dialect, Document, LanguageSyntax, Options};
+    ///
+    /// let options = Options::for_source(Dialect::Racket).language("notes", LanguageSyntax::AtExpressions);
+    /// let document = Document::read("#lang notes\n@f{x}", &options)?;
+    /// assert!(document.datum(0).unwrap().to_string().ends_with(r#"(#%module-begin (f "x")))"#));
+    /// # Ok::<(), reader_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn language(mut self, name: &str, syntax: LanguageSyntax) -> Options {
+        let action = syntax.reader(name);
+        self.languages = self.kept(with_macro(self.languages.as_deref(), name, action));
+        self
+    }
+
+    /// Says whether an error may name the other dialects that have a form, as it does by default. A runtime whose
+    /// users know only its own syntax can switch that off.
+    #[must_use]
+    pub fn dialect_hints(mut self, on: bool) -> Options {
+        let features = &mut self.syntax.features;
+        *features = if on {
+            features.without(Features::NO_HINTS)
+        } else {
+            features.union(Features::NO_HINTS)
+        };
+        self
+    }
+
+    /// Makes `#,(name datum …)` call `action` if `name` has no [`constructor`](Options::constructor) of its own.
+    #[must_use]
+    pub fn any_constructor(mut self, action: Macro) -> Options {
+        self.is_broken |= !action.is_whole();
+        self.any_constructor = Some(action);
         self
     }
 

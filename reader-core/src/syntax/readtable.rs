@@ -2,7 +2,7 @@
 
 use crate::allocation::{AllocFailure, Allocator, Shared};
 
-use super::sorted::Sorted;
+use super::sorted::{Name, Sorted};
 use crate::extension::Macro;
 
 /// Changes what characters mean, as a readtable does in Racket. It works with any dialect.
@@ -35,6 +35,10 @@ pub struct Readtable {
 struct Entries {
     main: Sorted<char, Mapping>,
     dispatch: Sorted<char, Macro>,
+    /// The macros for `#` and two or more characters.
+    prefixed: Sorted<Name, Macro>,
+    /// The macros for `#`, digits and a character.
+    numbered: Sorted<char, Macro>,
     unmapped: Option<Macro>,
 }
 
@@ -70,10 +74,14 @@ impl Readtable {
                 Some(Entries {
                     main,
                     dispatch,
+                    prefixed,
+                    numbered,
                     unmapped,
                 }) => Entries {
                     main: main.try_clone()?,
                     dispatch: dispatch.try_clone()?,
+                    prefixed: prefixed.try_clone()?,
+                    numbered: numbered.try_clone()?,
                     unmapped: unmapped.clone(),
                 },
                 None => Entries::default(),
@@ -125,6 +133,31 @@ impl Readtable {
         })
     }
 
+    /// Makes `#` followed by `prefix` call `action`, as `"f8("` does for `#f8(`. Shorter forms such as `#f` are read as
+    /// before, and as quickly. The macro's [`char`](crate::Port::char) is the last of `prefix`.
+    ///
+    /// The longest prefix that fits is taken, and comes before a dispatch macro. An empty `prefix` changes nothing.
+    #[must_use]
+    pub fn with_prefix(&self, prefix: &str, action: Macro) -> Readtable {
+        let mut chars = prefix.chars();
+        match (chars.next(), chars.next()) {
+            (None, _) => self.clone(),
+            (Some(c), None) => self.with_dispatch(c, action),
+            _ => self.derive(Some(&action), |entries| {
+                entries.prefixed.insert(Name::new(prefix)?, action.clone())
+            }),
+        }
+    }
+
+    /// Makes `#`, then digits, then `c` call `action`, as in `#3z`. The number is the macro's
+    /// [`argument`](crate::Port::argument).
+    #[must_use]
+    pub fn with_numbered_dispatch(&self, c: char, action: Macro) -> Readtable {
+        self.derive(Some(&action), |entries| {
+            entries.numbered.insert(c, action.clone())
+        })
+    }
+
     /// Makes `c` do what `like` does in `table`.
     ///
     /// If `like` is `|`, a second `c` closes the quoting. If it is `"`, the string still ends at `"`. If it is an
@@ -171,15 +204,50 @@ impl Readtable {
             .is_some_and(|mapping| !matches!(mapping, &Mapping::Like(like) if like == c))
     }
 
-    /// The characters that it maps, or that have a macro after `#`.
+    /// Each prefix of two or more characters that has a macro, with that macro. A longer one comes after its own start.
+    pub(crate) fn prefixed(&self) -> impl Iterator<Item = (&str, &Macro)> + Clone {
+        let all = self
+            .entries
+            .as_deref()
+            .into_iter()
+            .flat_map(|entries| entries.prefixed.iter());
+        all.map(|(prefix, action)| (prefix.as_str(), action))
+    }
+
+    pub(crate) fn prefixes(&self) -> impl Iterator<Item = &str> + Clone {
+        self.prefixed().map(|(prefix, _)| prefix)
+    }
+
+    pub(crate) fn numbered(&self, c: char) -> Option<&Macro> {
+        self.entries.as_ref()?.numbered.get(&c)
+    }
+
+    fn has_numbered(&self) -> bool {
+        self.entries
+            .as_ref()
+            .is_some_and(|entries| entries.numbered.iter().next().is_some())
+    }
+
+    /// Whether a form that starts with `#` and `c` may call a macro.
+    pub(crate) fn may_fire_after_sharp(&self, c: char) -> bool {
+        self.dispatch(c).is_some()
+            || self.prefixes().any(|prefix| prefix.starts_with(c))
+            || c.is_ascii_digit() && self.has_numbered()
+    }
+
+    /// The characters that it maps, or that may call a macro after `#`.
     pub(crate) fn characters(&self) -> impl Iterator<Item = char> + Clone {
-        self.entries.as_deref().into_iter().flat_map(|entries| {
-            entries
-                .main
-                .iter()
-                .map(|entry| entry.0)
-                .chain(entries.dispatch.iter().map(|entry| entry.0))
-        })
+        let mapped = self.entries.as_deref().into_iter().flat_map(|entries| {
+            let dispatching = entries.dispatch.iter().map(|entry| entry.0);
+            entries.main.iter().map(|entry| entry.0).chain(dispatching)
+        });
+        let prefixed = self.prefixes().filter_map(|prefix| prefix.chars().next());
+        let digits = if self.has_numbered() {
+            "0123456789"
+        } else {
+            ""
+        };
+        mapped.chain(prefixed).chain(digits.chars())
     }
 
     pub(crate) fn unmapped(&self) -> Option<&Macro> {

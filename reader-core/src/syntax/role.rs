@@ -88,6 +88,14 @@ impl Syntax {
         CharClass::new(role, is_among(c, grammar.delimiters))
     }
 
+    /// The role that `c` has at the start of a token if no macro takes it.
+    pub fn role_without_macro(&self, c: char) -> Role {
+        match self.native_class(c).first {
+            Role::Constituent if self.added_abbreviations(c).next().is_some() => Role::Prefix,
+            role => role,
+        }
+    }
+
     /// A bracket that is switched off is still one if the dialect has it among its delimiters, so that it is an error.
     fn bracket_class(&self, c: char, role: fn(Shape) -> Role, shape: Shape) -> CharClass {
         if is_among(c, self.grammar.delimiters) || self.opens_lists(shape) {

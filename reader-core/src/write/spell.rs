@@ -126,6 +126,11 @@ impl Speller {
 
     fn constant(&self, name: &[u8], out: &mut Output) -> Result<(), Error> {
         let syntax = &self.mode.syntax;
+        if let Ok(name) = str::from_utf8(name)
+            && self.sharp(Form::Constant(name), "", out).is_ok()
+        {
+            return Ok(());
+        }
         if !syntax.mark(name).is_some_and(|row| {
             matches!(row.meaning, Mark::Constant) && syntax.is_on(&row) && !row.is_unwritten
         }) {
@@ -144,7 +149,7 @@ impl Speller {
         let start = out.len();
         match (datum.word.as_fixnum(), datum.word.as_flonum()) {
             (Some(integer), _) => push_integer(out, integer),
-            (_, Some(float)) if self.has(Feature::DecimalAsInexact) => {
+            (_, Some(float)) if self.has(Feature::DecimalAsInexact) && float.is_finite() => {
                 push_float(float, false, out)
             }
             _ => self.other_atom(datum, out)?,
@@ -170,6 +175,7 @@ impl Speller {
                 self.mark_inexact(out);
                 self.real(datum, out)?;
             }
+            Value::Ratio(..) => self.real(datum, out)?,
             Value::Complex(real, imaginary) => self.complex(real, imaginary, out)?,
             Value::Extflonum(text) if self.mode.grammar.numbers.extflonums => {
                 out.put(text.as_bytes())
@@ -205,11 +211,17 @@ impl Speller {
     }
 
     fn real(&self, datum: Datum<'_>, out: &mut Output) -> Result<(), Error> {
+        let rules = &self.mode.grammar.numbers;
         match datum.value() {
-            Value::Float(value) => push_float(value, false, out),
-            Value::Single(value) => {
-                push_float(value.into(), self.mode.grammar.numbers.single_specials, out)
+            Value::Ratio(..) if !rules.ratios => return Err(unwritable(self, "a ratio")),
+            _ if !rules.infinities
+                && is_inexact(datum)
+                && !crate::number::to_f64(datum).is_some_and(f64::is_finite) =>
+            {
+                return Err(unwritable(self, "an infinity or a NaN"));
             }
+            Value::Float(value) => push_float(value, false, out),
+            Value::Single(value) => push_float(value.into(), rules.single_specials, out),
             _ => super::canonical::atom(datum, out)?,
         }
         Ok(())
@@ -224,6 +236,7 @@ impl Speller {
         let exactness = [real, imaginary].map(is_inexact);
         let rules = &self.mode.grammar.numbers;
         match (rules.parts, exactness) {
+            _ if !rules.rectangular => return Err(unwritable(self, "a complex number")),
             (Parts::Inexact, [false, false]) => {
                 return Err(unwritable(self, "an exact complex number"));
             }
@@ -254,7 +267,13 @@ impl Speller {
         let what = message!("a vector of `{}`", element.name());
         match element {
             Element::U8 if self.has(Feature::ByteStrings) => return byte_string(bytes, out),
-            Element::Bit => {
+            Element::Bit
+                if self
+                    .mode
+                    .spellings_of(Form::Uniform(element))
+                    .next()
+                    .is_none() =>
+            {
                 let bits = |is_delimited, out: &mut Output| {
                     self.sharp(Form::Bits { is_delimited }, &what, out)
                 };
@@ -276,7 +295,14 @@ impl Speller {
                 .next()
                 .is_some() =>
             {
-                write!(out, "#{}", element.name())?
+                let spellings = self.mode.spellings_of(Form::Coercing(element));
+                write!(
+                    out,
+                    "#{}",
+                    spellings
+                        .min_by_key(|&spelling| spelling != element.name())
+                        .unwrap_or_default()
+                )?
             }
             _ => self.sharp(Form::Uniform(element), &what, out)?,
         }

@@ -5,7 +5,7 @@ use super::spell::{Speller, unwritable};
 use crate::datum::Uninterned;
 use crate::error::Error;
 use crate::message::is_unprintable;
-use crate::number::looks_numeric;
+use crate::number::{looks_numeric, starts_with_digit};
 use crate::syntax::grammar::{
     Backslash, Bars, Form, Mark, is_peculiar, is_r6rs_initial, is_r6rs_subsequent,
 };
@@ -153,6 +153,8 @@ impl Speller {
             && !(self.has(Feature::SuffixKeywords) && matches!(name, [_, .., b':']))
             && !looks_numeric(name, &mode.grammar.numbers)
             && !self.starts_as_bad_number(name)
+            && !(mode.grammar.symbols.refuses_bad_numbers && starts_with_digit(name))
+            && !(mode.grammar.symbols.qualifier.is_some() && text.contains("::"))
     }
 
     /// A real reader may fail on a symbol that starts as a bad number does, such as `1/0x` or `1e400x`.

@@ -4,7 +4,7 @@ use super::output::Output;
 use super::spell::{Speller, unwritable};
 use crate::error::Error;
 use crate::message::is_unprintable;
-use crate::syntax::grammar::{Chars, Escapes, is_visible};
+use crate::syntax::grammar::{ANY_DIGITS, Chars, Escapes, is_visible};
 use crate::syntax::{Escape, Feature};
 
 impl Speller {
@@ -46,6 +46,9 @@ impl Speller {
         Ok(match self.char_name(c) {
             Some(name) => write!(out, "{name}"),
             None if stands_alone => write!(out, "{c}"),
+            None if !rules.writes_u_codes && !rules.hex.contains(&("x", ANY_DIGITS)) => {
+                write!(out, "{c}")
+            }
             None if !rules.writes_u_codes => write!(out, "x{code:x}"),
             None if code <= 0xffff => write!(out, "u{code:04X}"),
             None => write!(out, "U{code:06X}"),
@@ -96,7 +99,11 @@ impl Speller {
                     if !escapes.holds_bytes {
                         return Err(unwritable(self, "text that is not UTF-8"));
                     }
-                    write!(out, "\\x{byte:02x}")?;
+                    match escapes.hex {
+                        Some(_) => write!(out, "\\x{byte:02x}")?,
+                        None if escapes.hex_gives_bytes => write!(out, "\\x{byte:02x};")?,
+                        None => out.push(*byte),
+                    }
                 }
             }
         }
@@ -120,7 +127,12 @@ impl Speller {
             _ => match self.added_escape(c) {
                 Some(letter) if quote == b'"' => write!(out, "\\{letter}")?,
                 _ if escapes.unicode.is_some() => write!(out, "\\u{:04X}", u32::from(c))?,
-                _ => write!(out, "\\x{:x};", u32::from(c))?,
+                _ if escapes.hex.is_none() && (c.is_ascii() || !escapes.hex_gives_bytes) => {
+                    write!(out, "\\x{:x};", u32::from(c))?
+                }
+                _ if c.is_ascii() => write!(out, "\\x{:02x}", u32::from(c))?,
+                // The dialect has no escape for it.
+                _ => write!(out, "{c}")?,
             },
         }
         Ok(())

@@ -41,6 +41,15 @@ pub(super) fn at_exp(command: char) -> Macro {
     })
 }
 
+/// The reader of a module in `language` whose S-expressions have @-forms among them.
+pub(super) fn at_module(language: Message) -> Macro {
+    Macro::new(async move |port| {
+        let nested = Nested::new().readtable(at_readtable(port.readtable()));
+        let path = module::language_path(port, &language)?;
+        module::read_body(port, path, port.buffer(), &nested).await
+    })
+}
+
 /// `#reader scribble/reader DATUM`
 pub(super) fn expression_reader() -> Macro {
     Macro::new(async |port| {
@@ -77,7 +86,7 @@ pub(super) fn document_language(name: &str) -> Option<Macro> {
 }
 
 /// The reader of a module in `language` whose forms are a body's text, after `preamble` fixed ones.
-fn document(language: Message, preamble: usize, command: char) -> Macro {
+pub(super) fn document(language: Message, preamble: usize, command: char) -> Macro {
     let document = Macro::new(async move |port| {
         let build = port.build();
         let syntax = AtSyntax::over(port.readtable(), command);

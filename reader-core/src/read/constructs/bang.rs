@@ -8,7 +8,7 @@ use crate::read::machine::{Parser, Step, Stop};
 use crate::source::More;
 use crate::syntax::Feature::{AcceptLang, AcceptReader, ChickenForms};
 use crate::syntax::grammar::{BangComment, Form, Mark, NameEnd};
-use crate::syntax::{MOST_MARK_BYTES, dialects_with, is_built};
+use crate::syntax::{MOST_MARK_BYTES, is_built};
 
 impl Parser<'_> {
     #[inline(never)]
@@ -28,6 +28,7 @@ impl Parser<'_> {
             {
                 return self.shebang(token, false);
             }
+            BangComment::AnyLine => return self.shebang(token, false),
             BangComment::FirstLine if is_first_line => return self.shebang(token, false),
             _ => {}
         }
@@ -58,16 +59,16 @@ impl Parser<'_> {
             .env
             .options
             .find_read_mark(name)
-            .filter(|_| mode.has(ChickenForms))
+            .filter(|_| mode.has(ChickenForms) && !self.has_declined(token))
         {
             self.position = from + name.len();
-            return self.start_macro(action.clone(), '!', token.start, None);
+            return self.start_declinable_macro(action.clone(), '!', token, None);
         } else if rules.comment == BangComment::Block {
             let is_shebang = is_first_line && (next == Some(b'/') || self.text.has(from, " /")?);
             return self.bang_comment(token, is_shebang);
         }
         let what = message!("`#!{}`", excerpt(name));
-        let has_it = dialects_with(|grammar| {
+        let has_it = mode.other_dialects(|grammar| {
             grammar
                 .bang
                 .names

@@ -10,7 +10,7 @@ use crate::read::machine::{Parser, Step, Stop};
 use crate::source::{More, Next, decode_utf8};
 use crate::span::Shape;
 use crate::syntax::grammar::{ANY_DIGITS, Chars, Digits, Extent};
-use crate::syntax::{Additions, Feature, Role, dialects_with};
+use crate::syntax::{Additions, Feature, Role};
 
 const DOTTED_CIRCLE: &str = "\u{25cc}";
 
@@ -237,8 +237,9 @@ impl Parser<'_> {
     fn bad_char(&self, token: Token<'_>, spelling: &[u8], has_code: bool) -> Stop {
         let why = if has_code {
             ": it is not a Unicode character".into()
-        } else if let Some(dialects) =
-            dialects_with(|other| code_of(&other.chars, None, spelling, false).is_some())
+        } else if let Some(dialects) = token
+            .mode
+            .other_dialects(|other| code_of(&other.chars, None, spelling, false).is_some())
         {
             message!("; it is {dialects} syntax")
         } else {

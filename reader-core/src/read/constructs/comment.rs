@@ -108,9 +108,10 @@ impl Parser<'_> {
         self.comment(CommentKind::Shebang, token.start)
     }
 
-    /// The position is after `#|`. Such comments nest.
+    /// The position is after `#|`.
     #[inline(never)]
     pub(crate) fn block_comment(&mut self, token: Token<'_>) -> Step {
+        let nests = token.mode.grammar.nested_comments;
         let opened = Scan {
             depth: 1,
             ..Scan::default()
@@ -123,7 +124,7 @@ impl Parser<'_> {
             };
             match (first, text.byte(*at + 1)?) {
                 (b'|', Some(b'#')) => scan.depth -= 1,
-                (b'#', Some(b'|')) => scan.depth += 1,
+                (b'#', Some(b'|')) if nests => scan.depth += 1,
                 _ => {
                     *at += 1;
                     return Ok(false);

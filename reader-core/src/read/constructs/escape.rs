@@ -10,7 +10,7 @@ use crate::span::Span;
 use crate::syntax::grammar::{
     Continuation, Digits, Escapes, Grammar, HighOctal, StrayBlanks, is_blank,
 };
-use crate::syntax::{Escape, Feature, Mode, dialects_with};
+use crate::syntax::{Escape, Feature, Mode};
 
 /// What the text is part of.
 #[derive(Clone, Copy, PartialEq)]
@@ -234,18 +234,32 @@ fn longer_escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
             Escaped::Char(code.into())
         }
     };
-    match (text[0], rules.hex, rules.unicode) {
+    let letter = if rules.capital_hex && text[0] == b'X' {
+        b'x'
+    } else {
+        text[0]
+    };
+    match (letter, rules.hex, rules.unicode) {
         (b'x', Some(count), _) => {
             let (code, length) = digits(&text[1..], 16, count).ok_or(TOO_FEW_DIGITS)?;
             Ok((byte_or_char(code as u8), 1 + length))
         }
-        (b'x', None, _) => match hex_scalar(&text[1..]) {
-            Some((c, length)) => Ok((Escaped::Char(c), 1 + length)),
-            None => Err(BadEscape {
-                length: 1,
-                why: "it needs the hexadecimal code of a character, then `;`",
-            }),
-        },
+        (b'x', None, _) => {
+            let unterminated = || {
+                let (code, length) = digits(&text[1..], 16, rules.unterminated_hex?)?;
+                Some((char::from_u32(code)?, length))
+            };
+            let Some((c, length)) = hex_scalar(&text[1..]).or_else(unterminated) else {
+                return Err(BadEscape {
+                    length: 1,
+                    why: "it needs the hexadecimal code of a character, then `;`",
+                });
+            };
+            match u8::try_from(c) {
+                Ok(code) if rules.hex_gives_bytes => Ok((byte_or_char(code), 1 + length)),
+                _ => Ok((Escaped::Char(c), 1 + length)),
+            }
+        }
         (b'u', _, Some([count, _])) => unicode_escape(text, count, rules.joins_surrogates),
         (b'U', _, Some([_, count])) => unicode_escape(text, count, false),
         _ => {
@@ -334,7 +348,7 @@ fn bad_escape(
         };
         grammar.title != mode.grammar.title && escape(&text[1..], &other, target).is_ok()
     };
-    let elsewhere = match dialects_with(works_in) {
+    let elsewhere = match mode.other_dialects(works_in) {
         Some(dialects) => message!("; it is {dialects} syntax"),
         None => Message::default(),
     };

@@ -6,7 +6,7 @@ use crate::message::{Message, excerpt};
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::{Parser, Step, Stop};
 use crate::syntax::grammar::{Form, Grammar, Row, Sharp};
-use crate::syntax::{Feature, dialects_with, grammars};
+use crate::syntax::{Feature, grammars};
 
 /// The table that a form with or without a `count` would be in.
 fn table_of(grammar: &'static Grammar, count: Option<Count>) -> &'static [Sharp] {
@@ -106,7 +106,9 @@ impl Parser<'_> {
     ) -> Result<Stop, Stop> {
         self.position += row.spelling.len();
         let form = self.skip_form(token, row.meaning)?;
-        if let Form::Refused(why) = row.meaning {
+        if let Form::Refused(why) = row.meaning
+            && token.mode.names_other_dialects()
+        {
             return Ok(self.error(ErrorKind::Unsupported, token.start, why));
         }
         // Some features are on in no dialect, so only the option can be named.
@@ -119,7 +121,13 @@ impl Parser<'_> {
             let mut rows = table_of(grammar, count).iter();
             rows.any(|other| other.spelling == row.spelling && !is_refused(other))
         };
-        let dialects = dialects_with(has_form).unwrap_or_default();
+        let Some(dialects) = token.mode.other_dialects(has_form) else {
+            return Ok(self.error(
+                ErrorKind::Disabled,
+                token.start,
+                message!("bad syntax: {form}"),
+            ));
+        };
         let mut message = message!(
             "{form} is {dialects} syntax, not {}",
             token.mode.grammar.title

@@ -22,4 +22,5 @@ mod sharp;
 mod string;
 pub(super) mod symbol;
 mod table;
+mod tagged;
 mod vector;

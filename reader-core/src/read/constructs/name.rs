@@ -13,7 +13,7 @@ use crate::source::{decode_utf8, push_char};
 use crate::syntax::grammar::{
     Backslash, Bars, Grammar, is_among, is_peculiar, is_r6rs_initial, is_r6rs_subsequent,
 };
-use crate::syntax::{Feature, Mode, Role, dialects_with};
+use crate::syntax::{Feature, Mode, Role};
 
 impl Quoting {
     /// The state at the start of a token, or after a number's prefix.
@@ -263,8 +263,12 @@ impl<'a> Parser<'a> {
                 Backslash::Quotes | Backslash::Hex | Backslash::HexOrQuotes
             )
         };
-        let dialects = dialects_with(has_escapes).unwrap_or_default();
-        let message = message!("`\\` cannot start a symbol; as an escape it is {dialects} syntax");
+        let message = match token.mode.other_dialects(has_escapes) {
+            Some(dialects) => {
+                message!("`\\` cannot start a symbol; as an escape it is {dialects} syntax")
+            }
+            None => "`\\` cannot start a symbol".into(),
+        };
         self.error(ErrorKind::BadSymbol, token.start, message)
     }
 }
@@ -371,7 +375,11 @@ impl Speller<'_> {
 
     fn hex_escape(&mut self) -> Result<(), Error> {
         let Some((c, length)) = self.rest.strip_prefix(b"x").and_then(hex_scalar) else {
-            return Err(bad_identifier(self.written, "`\\` must start `\\x…;`"));
+            return Err(bad_identifier(
+                self.mode,
+                self.written,
+                "`\\` must start `\\x…;`",
+            ));
         };
         self.rest = &self.rest[1 + length..];
         Ok(self.push_folded(
@@ -428,19 +436,20 @@ fn check_identifier(mode: &Mode, written: &[u8], c: char, is_first: bool) -> Res
     if is_allowed {
         Ok(())
     } else {
-        Err(bad_character(written, c))
+        Err(bad_character(mode, written, c))
     }
 }
 
 #[cold]
 #[inline(never)]
-fn bad_character(written: &[u8], c: char) -> Error {
+fn bad_character(mode: &Mode, written: &[u8], c: char) -> Error {
     let place = if is_r6rs_subsequent(c) {
         "start"
     } else {
         "stand in"
     };
     bad_identifier(
+        mode,
         written,
         &message!("`{}` cannot {place} one", char_excerpt(c)),
     )
@@ -448,17 +457,18 @@ fn bad_character(written: &[u8], c: char) -> Error {
 
 #[cold]
 #[inline(never)]
-fn bad_identifier(written: &[u8], why: &str) -> Error {
+fn bad_identifier(mode: &Mode, written: &[u8], why: &str) -> Error {
     let has_bars =
         |other: &Grammar| written.contains(&b'|') && other.features.has(Feature::AcceptBarQuote);
-    let elsewhere =
-        if let Some(dialects) = dialects_with(|other| looks_numeric(written, &other.numbers)) {
-            message!("; it is a number in {dialects}")
-        } else if let Some(dialects) = dialects_with(has_bars) {
-            message!("; `|…|` is {dialects} syntax")
-        } else {
-            Message::default()
-        };
+    let elsewhere = if let Some(dialects) =
+        mode.other_dialects(|other| looks_numeric(written, &other.numbers))
+    {
+        message!("; it is a number in {dialects}")
+    } else if let Some(dialects) = mode.other_dialects(has_bars) {
+        message!("; `|…|` is {dialects} syntax")
+    } else {
+        Message::default()
+    };
     let message = message!(
         "`{}` is not an R6RS identifier: {why}{elsewhere}",
         excerpt(written)

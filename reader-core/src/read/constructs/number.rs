@@ -7,7 +7,7 @@ use crate::number::{NumberReader, Prefix};
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::search::{NumberPrefix, Quoting};
 use crate::read::machine::{Parser, Step, Stop};
-use crate::syntax::{Feature, dialects_with};
+use crate::syntax::Feature;
 
 impl Parser<'_> {
     /// The number that `text` spells after `prefix`, if it spells one.
@@ -57,8 +57,10 @@ impl Parser<'_> {
         }
         self.position += 1;
         let own = token.mode.grammar.title;
-        let dialects = dialects_with(|other| other.numbers.hash_digits).unwrap_or_default();
-        let message = message!("{own} has no `#` digits; they are {dialects} syntax");
+        let message = match token.mode.other_dialects(|other| other.numbers.hash_digits) {
+            Some(dialects) => message!("{own} has no `#` digits; they are {dialects} syntax"),
+            None => message!("{own} has no `#` digits"),
+        };
         Err(self.error(ErrorKind::BadNumber, token.start, message))
     }
 
@@ -73,12 +75,17 @@ impl Parser<'_> {
         let from = self.position;
         self.skip_token(token, Quoting::of(token.mode, NumberPrefix::Number), true)?;
         self.refuse_hash_digits(token)?;
-        match self
-            .number(token, prefix, self.text.slice(from, self.position))
-            .transpose()
-        {
+        let mut digits = self.text.slice(from, self.position);
+        if token.mode.grammar.numbers.underscores && digits.contains(&b'_') {
+            let kept = &mut self.machine.scratch;
+            kept.clear();
+            kept.try_extend(digits)?;
+            kept.retain(|&byte| byte != b'_');
+            digits = &self.machine.scratch;
+        }
+        match self.number(token, prefix, digits).transpose() {
             Some(number) => self.finish_atom(token, number),
-            None => Err(self.bad_prefixed_number(token, from)),
+            None => Err(self.bad_number_token(token, from)),
         }
     }
 
@@ -120,7 +127,7 @@ impl Parser<'_> {
     /// The error for a token whose text from the offset `from` on is no number.
     #[cold]
     #[inline(never)]
-    fn bad_prefixed_number(&self, token: Token<'_>, from: usize) -> Stop {
+    pub fn bad_number_token(&self, token: Token<'_>, from: usize) -> Stop {
         let is_cut_short = from == self.text.end();
         let kind = if is_cut_short {
             ErrorKind::UnexpectedEnd

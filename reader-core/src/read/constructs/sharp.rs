@@ -9,7 +9,7 @@ use crate::read::machine::{Parser, Step, Stop};
 use crate::source::More;
 use crate::span::{Shape, Span};
 use crate::syntax::grammar::{Form, Row, Sharp, switch};
-use crate::syntax::{Feature, FormTable, Role, Syntax, is_built};
+use crate::syntax::{Feature, FormTable, HAS_DESCRIPTIONS, Role, Syntax, is_built};
 
 /// A number that is written inside a `#` form, such as the 3 of `#3(a)`.
 #[derive(Clone, Copy)]
@@ -42,10 +42,21 @@ impl Parser<'_> {
     fn read_extended_sharp(&mut self, token: Token<'_>) -> Step {
         let syntax = &token.mode.syntax;
         if let Some(next) = self.text.char(token.after)? {
-            let has_declined = self.machine.token.declined == Some(token.after);
-            if !has_declined && let Some(action) = syntax.readtable.dispatch(next.c) {
-                self.position = next.end;
-                return self.start_dispatch_macro(action.clone(), next.c, token);
+            if !self.has_declined(token) {
+                let mut longest = syntax
+                    .readtable
+                    .dispatch(next.c)
+                    .map(|action| (action, next.c, next.end));
+                for (prefix, action) in syntax.readtable.prefixed() {
+                    if self.text.has(token.after, prefix)? {
+                        let last = prefix.chars().next_back().unwrap_or(next.c);
+                        longest = Some((action, last, token.after + prefix.len()));
+                    }
+                }
+                if let Some((action, c, end)) = longest {
+                    self.position = end;
+                    return self.start_declinable_macro(action.clone(), c, token, None);
+                }
             }
             if next.c.is_ascii_digit() {
                 return self.read_numbered_sharp(token);
@@ -67,6 +78,14 @@ impl Parser<'_> {
     fn read_numbered_sharp(&mut self, token: Token<'_>) -> Step {
         let mode = token.mode;
         let count = self.eat_count()?;
+        if let Some(next) = self.text.char(self.position)?
+            && let Some(action) = mode.syntax.readtable.numbered(next.c)
+            && !self.has_declined(token)
+        {
+            let number = self.count_word(token, count)?;
+            self.position = next.end;
+            return self.start_declinable_macro(action.clone(), next.c, token, number);
+        }
         // The readtable decides what opens a vector after the digits.
         if let Some(next) = self.text.char(self.position)?
             && mode.syntax.readtable.entry(next.c).is_some()
@@ -220,13 +239,28 @@ impl Parser<'_> {
         let start = token.start;
         let count = *count;
         match (*form, count) {
-            (Form::Numbered(head), Some(count)) => {
-                let digits = self.text.slice(count.digits.start, count.digits.end);
-                let number = self.number(token, Default::default(), digits);
-                let number = number.map_err(|error| error.at(self.span_from(start)))?;
-                self.headed_list(head, &[number.unwrap_or(Word::ZERO)], start)
+            (Form::Numbered(head), Some(_)) if token.mode.reads_repl_forms() => {
+                let number = self.count_word(token, count)?;
+                self.headed_list(head, number.as_slice(), start)
             }
-            (Form::Hashes(head), _) if self.is_delimited(token.mode, self.position)? => {
+            (Form::Constant(name), _)
+                if HAS_DESCRIPTIONS && self.is_delimited(token.mode, self.position)? =>
+            {
+                self.atom(self.build.constant_word(name.as_bytes())?, start)
+            }
+            (Form::TaggedList(head), _) if HAS_DESCRIPTIONS => {
+                self.open_tagged_list(token, head, count)
+            }
+            (Form::TaggedString(head), _) if HAS_DESCRIPTIONS => {
+                self.read_tagged_string(token, head)
+            }
+            (Form::TaggedText(head, enclosure), _) if HAS_DESCRIPTIONS => {
+                self.read_tagged_text(token, head, enclosure)
+            }
+            (Form::Hashes(head), _)
+                if token.mode.reads_repl_forms()
+                    && self.is_delimited(token.mode, self.position)? =>
+            {
                 self.headed_list(head, &[Word::ZERO], start)
             }
             (Form::FeatureTest, _) if is_built!(Form::FeatureTest) => {
@@ -318,6 +352,16 @@ impl Parser<'_> {
             digits: self.span_from(from),
             value,
         }))
+    }
+
+    /// The digits of a count, if there is one, as an integer of any size.
+    pub fn count_word(&self, token: Token<'_>, count: Option<Count>) -> Result<Option<Word>, Stop> {
+        let Some(count) = count else {
+            return Ok(None);
+        };
+        let digits = self.text.slice(count.digits.start, count.digits.end);
+        let number = self.number(token, Default::default(), digits);
+        Ok(number.map_err(|error| error.at(self.span_from(token.start)))?)
     }
 
     /// Opens `#ci` or `#cs`, whose datum is read in another mode.

@@ -62,7 +62,7 @@ impl Parser<'_> {
 
     #[cold]
     #[inline(never)]
-    fn unclosed(&mut self, token: Token<'_>, closer: char, what: &str) -> Stop {
+    pub fn unclosed(&mut self, token: Token<'_>, closer: char, what: &str) -> Stop {
         let closer = char_excerpt(closer);
         self.cut_short(
             token.start,
@@ -97,7 +97,12 @@ impl Parser<'_> {
     }
 
     /// The string or byte string that the text at `span` stands for.
-    fn text_object(&mut self, token: Token<'_>, span: Span, target: Target) -> Result<Word, Error> {
+    pub fn text_object(
+        &mut self,
+        token: Token<'_>,
+        span: Span,
+        target: Target,
+    ) -> Result<Word, Error> {
         let decoded = self.decode_text(token.mode, span, target)?;
         let class = if target == Target::Bytes {
             Element::U8.class()
@@ -165,10 +170,12 @@ impl Parser<'_> {
             Ok(false)
         })?;
         if end == self.text.end() {
-            return Err(self.cut_short(
-                token.start,
-                "expected `}#` to close the symbol, but the input ended",
-            ));
+            let message = if memchr::memmem::find(self.text.from(from), b"#}").is_some() {
+                "`#{ … #}` is LilyPond's music notation, which only LilyPond can read"
+            } else {
+                "expected `}#` to close the symbol, but the input ended"
+            };
+            return Err(self.cut_short(token.start, message));
         }
         self.position = end + "}#".len();
         let word = self.quoted_name(

@@ -6,7 +6,7 @@ use super::escape::Target;
 use super::name::Quoted;
 use crate::datum::{Class, Immediate, Word};
 use crate::error::{Error, ErrorKind};
-use crate::number::{Prefix, looks_numeric};
+use crate::number::{Prefix, looks_numeric, starts_with_digit};
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::frame::{Kind, State};
 use crate::read::machine::search::{NumberPrefix, Quoting};
@@ -14,7 +14,7 @@ use crate::read::machine::{Parser, Step, Stop};
 use crate::source::decode_utf8;
 use crate::span::Shape;
 use crate::syntax::grammar::{Bars, Form};
-use crate::syntax::{Feature, Mode, Role};
+use crate::syntax::{Feature, HAS_DESCRIPTIONS, Mode, Role};
 
 /// Whether `name` is a symbol's or a keyword's, and which part of it is left without the keyword's colon.
 #[inline(always)]
@@ -66,6 +66,21 @@ impl<'a> Parser<'a> {
         let mut number = Ok(None);
         if mode.may_start_number(token.c) {
             number = self.number(token, Prefix::default(), &written);
+        }
+        if HAS_DESCRIPTIONS && matches!(number, Ok(None)) {
+            let rules = &mode.grammar.symbols;
+            if rules.refuses_bad_numbers
+                && mode.may_start_number(token.c)
+                && starts_with_digit(&written)
+            {
+                return Err(self.bad_number_token(token, token.start));
+            }
+            if let Some(head) = rules.qualifier
+                && memchr::memmem::find(&written, b"::").is_some()
+            {
+                let word = self.qualified_name(token, head, &written);
+                return self.finish_atom(token, word);
+            }
         }
         let word = number
             .transpose()
@@ -165,6 +180,7 @@ impl<'a> Parser<'a> {
         let name = &self.machine.scratch[..];
         if name.iter().all(|&byte| byte == b'#')
             && let Some(Form::Hashes(head)) = mode.form_of("")
+            && mode.reads_repl_forms()
         {
             return self.headed_list(head, &[Word::fixnum(name.len() as i64 - 1)], token.start);
         }

@@ -254,7 +254,9 @@ impl Fast<'_> {
             {
                 return Some(Handled::Atom(number, literal.length));
             }
-            if self.mode.has(Feature::StrictIdentifiers) {
+            if self.mode.has(Feature::StrictIdentifiers)
+                || self.mode.grammar.symbols.refuses_bad_numbers
+            {
                 return None;
             }
         }

@@ -131,7 +131,7 @@ impl Fast<'_> {
             end += find_any(&text[end..], *b"|#");
             match *text.get(end..)?.first_chunk()? {
                 [b'|', b'#'] => depth -= 1,
-                [b'#', b'|'] => depth += 1,
+                [b'#', b'|'] if self.mode.grammar.nested_comments => depth += 1,
                 _ => {
                     end += 1;
                     continue;

@@ -5,7 +5,7 @@ use super::{Parser, Step, Stop};
 use crate::error::{Error, ErrorKind};
 use crate::extension::Answer;
 use crate::source::More;
-use crate::syntax::{Feature, Mode, Role};
+use crate::syntax::{Feature, Mode, Readtable, Role, Syntax};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
@@ -181,8 +181,35 @@ impl Parser<'_> {
             return self.dot(token);
         }
         match token.mode.macro_of(token.c) {
-            Some(action) => self.start_macro(action.clone(), token.c, token.start, None),
-            None => self.read_symbol_or_number(token),
+            Some(action) if !self.has_declined(token) => {
+                self.start_declinable_macro(action.clone(), token.c, token, None)
+            }
+            _ => self.read_declined(token),
+        }
+    }
+
+    /// Reads a token whose first character has a macro, as if it had none.
+    #[cold]
+    fn read_declined(&mut self, token: Token<'_>) -> Step {
+        let syntax = &token.mode.syntax;
+        match syntax.role_without_macro(token.c) {
+            Role::Constituent => self.read_symbol_or_number(token),
+            Role::Dot => self.read_dot_or_symbol(token),
+            Role::Prefix => self.read_added_prefix(token),
+            // These look at the character's role again, so they need a mode in which it has its own.
+            _ => {
+                let readtable = syntax
+                    .readtable
+                    .with_like(token.c, token.c, &Readtable::new());
+                let mode = self.mode_for(Syntax {
+                    readtable,
+                    ..syntax.clone()
+                })?;
+                self.dispatch(Token {
+                    mode: &mode,
+                    ..token
+                })
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use super::{Parser, Stop};
 use crate::datum::Word;
 use crate::error::{Error, ErrorKind};
 use crate::span::Span;
-use crate::syntax::{Feature, dialects_with};
+use crate::syntax::Feature;
 
 impl Parser<'_> {
     /// An error about the text from `start` to the position.
@@ -29,7 +29,10 @@ impl Parser<'_> {
         let is_own =
             own.features.has(feature) || own.sharp.iter().any(|row| row.needs == Some(feature));
         let name = feature.name();
-        let message = match dialects_with(|other| other.features.has(feature)) {
+        let message = match self
+            .mode()
+            .other_dialects(|other| other.features.has(feature))
+        {
             Some(dialects) if !is_own => {
                 message!(
                     "{form} is {dialects} syntax, not {}; the `{name}` option allows it",

@@ -23,7 +23,7 @@ pub(crate) struct Invocation {
     pub depth: usize,
     /// Whether the macro below called it, and so gets its result as it is.
     is_called: bool,
-    /// For a `#` macro, how to read its token again if it declines.
+    /// For a macro that may decline, how to read its token again if it declines.
     reread: Option<Reread>,
     /// The latest ticket that had been issued when it started.
     earlier: Ticket,
@@ -41,10 +41,12 @@ pub(crate) struct Invocation {
 
 #[derive(Clone, Copy)]
 struct Reread {
-    /// The `#`, if a nested read supplied it.
+    /// The token's first character, if a nested read supplied it.
     start_char: Option<char>,
-    after_sharp: usize,
-    after_char: usize,
+    /// The offset after that character.
+    after_first: usize,
+    /// The offset after all the text that called the macro.
+    after_trigger: usize,
 }
 
 /// The outer labels, put aside during a read that has its own.
@@ -84,14 +86,25 @@ impl Parser<'_> {
         self.invoke(call, false)
     }
 
-    /// The position is after `#` and `c`.
-    pub fn start_dispatch_macro(&mut self, action: Macro, c: char, token: Token<'_>) -> Step {
+    /// Whether a macro has declined this token, which must now be read as if there were none.
+    pub fn has_declined(&self, token: Token<'_>) -> bool {
+        self.machine.token.declined == Some(token.after)
+    }
+
+    /// The position is after the text that calls the macro, which ends with `c`.
+    pub fn start_declinable_macro(
+        &mut self,
+        action: Macro,
+        c: char,
+        token: Token<'_>,
+        argument: Option<Word>,
+    ) -> Step {
         let mode = self.mode().clone();
         let call = Call {
             action,
             c,
             start: token.start,
-            argument: None,
+            argument,
             mode,
             declines_at: Some(self.position),
         };
@@ -99,8 +112,8 @@ impl Parser<'_> {
         let start_char = (token.start == token.after).then_some(token.c);
         let reread = Reread {
             start_char,
-            after_sharp: token.after,
-            after_char: self.position,
+            after_first: token.after,
+            after_trigger: self.position,
         };
         if let Some(invocation) = self.machine.datum.invocations.last_mut() {
             invocation.reread = Some(reread);
@@ -352,15 +365,16 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Goes back to the `#` at `start`, to read its token as if it had no macro.
+    /// Goes back to `start`, to read the token there as if it had no macro.
     fn decline(&mut self, start: usize, reread: Option<Reread>) -> Step {
-        let Some(reread) = reread.filter(|reread| reread.after_char == self.position) else {
-            let message = "only a `#` macro that has consumed nothing may decline";
+        let Some(reread) = reread.filter(|reread| reread.after_trigger == self.position) else {
+            let message =
+                "only a readtable's macro or a read mark that has consumed nothing may decline";
             return Err(self.error(ErrorKind::Misuse, start, message));
         };
         self.position = start;
         self.machine.token.start_char = reread.start_char;
-        self.machine.token.declined = Some(reread.after_sharp);
+        self.machine.token.declined = Some(reread.after_first);
         Ok(None)
     }
 

@@ -75,7 +75,7 @@ pub(crate) struct DatumState {
 pub(crate) struct TokenState {
     /// The token's first character, if a nested read has supplied it in place of the input.
     pub start_char: Option<char>,
-    /// The offset after the token's `#`, if a dispatch macro has declined it.
+    /// The offset after the token's first character, if a macro has declined the token.
     pub declined: Option<usize>,
     /// How far the searches for the token's end had come when the input ran out.
     pub searches: Searches,

@@ -44,6 +44,7 @@ pub(super) static CHEZ: Grammar = Grammar {
     spaces: Spaces::Unicode,
     unicode_line_ends: true,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),

@@ -44,6 +44,7 @@ pub(super) static CHICKEN: Grammar = Grammar {
     spaces: Spaces::Ascii(" \t\n\x0b\x0c\r"),
     unicode_line_ends: false,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::BareBoolean(true)).any_case(),
         // Its SRFI 4 reader takes `#f` for the start of a tag.
@@ -101,7 +102,7 @@ pub(super) static CHICKEN: Grammar = Grammar {
         ..Symbols::PLAIN
     },
     chars: Chars {
-        names: names!("null" 0 "alarm" 7 "vtab" 11 "page" 12 "escape" 27 "delete" 127),
+        names: names!("backspace" 8 "null" 0 "alarm" 7 "vtab" 11 "page" 12 "escape" 27 "delete" 127),
         aliases: names!("nul" 0 "linefeed" 10 "esc" 27),
         hex: &[("x", ANY_DIGITS), ("u", ANY_DIGITS), ("U", ANY_DIGITS)],
         ..Chars::PLAIN

@@ -42,6 +42,7 @@ pub(super) static GAMBIT: Grammar = Grammar {
     spaces: Spaces::Ascii(" \t\n\x0b\x0c\r"),
     unicode_line_ends: false,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
@@ -111,7 +112,7 @@ pub(super) static GAMBIT: Grammar = Grammar {
     },
     chars: Chars {
         extent: Extent::ToDelimiterUnlessSpace,
-        names: names!("nul" 0 "alarm" 7 "vtab" 11 "page" 12 "esc" 27 "delete" 127),
+        names: names!("backspace" 8 "nul" 0 "alarm" 7 "vtab" 11 "page" 12 "esc" 27 "delete" 127),
         aliases: names!("null" 0 "linefeed" 10 "escape" 27),
         hex: &[("x", ANY_DIGITS), ("u", (4, 4)), ("U", (8, 8))],
         ..Chars::PLAIN

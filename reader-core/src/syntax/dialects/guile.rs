@@ -27,6 +27,7 @@ pub(super) static GUILE: Grammar = Grammar {
     spaces: Spaces::Ascii(" \t\n\x0c\r"),
     unicode_line_ends: false,
     coding_comments: true,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::BareBoolean(true)).any_case(),
         row("f", Form::BareBoolean(false)).any_case(),
@@ -106,7 +107,7 @@ pub(super) static GUILE: Grammar = Grammar {
     },
     chars: Chars {
         names: names!(
-            "nul" 0 "soh" 1 "stx" 2 "etx" 3 "eot" 4 "enq" 5 "ack" 6 "alarm" 7 "vtab" 11 "page" 12 "so" 14 "si" 15
+            "backspace" 8 "nul" 0 "soh" 1 "stx" 2 "etx" 3 "eot" 4 "enq" 5 "ack" 6 "alarm" 7 "vtab" 11 "page" 12 "so" 14 "si" 15
             "dle" 16 "dc1" 17 "dc2" 18 "dc3" 19 "dc4" 20 "nak" 21 "syn" 22 "etb" 23 "can" 24 "em" 25 "sub" 26
             "esc" 27 "fs" 28 "gs" 29 "rs" 30 "us" 31 "delete" 127
         ),

@@ -27,6 +27,7 @@ pub(super) static MIT: Grammar = Grammar {
     spaces: Spaces::Unicode,
     unicode_line_ends: false,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).folded(),
         row("f", Form::Boolean(false)).folded(),
@@ -71,7 +72,7 @@ pub(super) static MIT: Grammar = Grammar {
         ..Symbols::PLAIN
     },
     chars: Chars {
-        names: names!("null" 0 "alarm" 7 "escape" 27 "delete" 127),
+        names: names!("backspace" 8 "null" 0 "alarm" 7 "escape" 27 "delete" 127),
         aliases: names!(
             "nul" 0 "soh" 1 "stx" 2 "etx" 3 "eot" 4 "enq" 5 "ack" 6 "bel" 7 "bs" 8 "ht" 9 "linefeed" 10 "lfd" 10
             "lf" 10 "vt" 11 "page" 12 "formfeed" 12 "ff" 12 "np" 12 "ret" 13 "cr" 13 "so" 14 "si" 15 "dle" 16

@@ -1,4 +1,4 @@
-//! The built-in dialects: a file for each, which is plain data.
+//! The built-in dialects. Eight have a file here, which is plain data, and the others have a description.
 
 mod chez;
 mod chicken;
@@ -11,7 +11,7 @@ mod racket;
 
 use super::Feature;
 use super::grammar::{Form, Grammar, Mark, Row};
-use crate::error::Error;
+use crate::error::{AllocFailure, Error};
 use crate::message::Message;
 use crate::named::named_enum;
 
@@ -34,17 +34,22 @@ named_enum! {
         Gambit = "gambit",
         /// MIT Scheme 12.
         Mit = "mit",
+        /// Chibi Scheme 0.11.
+        Chibi = "chibi",
+        /// Gauche 0.9.
+        Gauche = "gauche",
+        /// s7.
+        S7 = "s7",
+        /// TinyScheme 1.42, on which GIMP's Script-Fu is built.
+        TinyScheme = "tinyscheme",
     }
 }
 
 impl Dialect {
     /// The name as people write it, such as `R7RS`.
     pub fn title(self) -> &'static str {
-        if self.is_built() {
-            self.grammar().title
-        } else {
-            self.name()
-        }
+        self.built_grammar()
+            .map_or(self.name(), |grammar| grammar.title)
     }
 
     /// Whether a feature is on by default in this dialect.
@@ -52,31 +57,45 @@ impl Dialect {
         self.grammar().features.has(feature)
     }
 
-    fn is_built(self) -> bool {
-        GRAMMARS[self as usize].is_some()
-    }
-
-    /// Fails if the dialect's Cargo feature is off.
+    /// It is `None` if the dialect's Cargo feature is off, or if there is no memory to load its description.
     #[inline]
-    pub(crate) fn check(self) -> Result<(), Error> {
-        if self.is_built() {
-            Ok(())
-        } else {
-            Err(Error::left_out(self.name()))
+    pub(super) fn built_grammar(self) -> Option<&'static Grammar> {
+        match GRAMMARS.get(self as usize) {
+            Some(&grammar) => grammar,
+            None => super::description::shipped_grammar(self),
         }
     }
 
-    /// A dialect that is left out has a stand-in, with which [`Dialect::check`] lets nothing be read or written.
+    /// Whether its grammar comes from a description.
+    pub(crate) fn is_described(self) -> bool {
+        self as usize >= GRAMMARS.len()
+    }
+
+    /// Fails if the dialect has no grammar.
+    #[inline]
+    pub(crate) fn check(self) -> Result<(), Error> {
+        match self.built_grammar() {
+            Some(_) => Ok(()),
+            None if !self.is_described() => Err(Error::left_out(self.name())),
+            None if HAS_DESCRIPTIONS => Err(AllocFailure::System.into()),
+            None => Err(Error::left_out("descriptions")),
+        }
+    }
+
+    /// A dialect that has no grammar has a stand-in, with which [`Dialect::check`] lets nothing be read or written.
     pub(crate) fn grammar(self) -> &'static Grammar {
-        GRAMMARS[self as usize].unwrap_or(&r7rs::R7RS)
+        self.built_grammar().unwrap_or(&r7rs::R7RS)
     }
 }
+
+/// Whether this build loads descriptions. It is a constant, so code that only they can reach can be left out.
+pub(crate) const HAS_DESCRIPTIONS: bool = cfg!(feature = "descriptions");
 
 macro_rules! if_built {
     ($($feature:literal $grammar:path)*) => { [$(if cfg!(feature = $feature) { Some(&$grammar) } else { None }),*] };
 }
 
-static GRAMMARS: [Option<&Grammar>; Dialect::ALL.len()] = if_built! {
+static GRAMMARS: [Option<&Grammar>; 8] = if_built! {
     "racket" racket::RACKET
     "r6rs" r6rs::R6RS
     "r7rs" r7rs::R7RS
@@ -137,12 +156,13 @@ macro_rules! is_built {
 }
 pub(crate) use is_built;
 
+/// The grammars that lend their forms to features, and that errors name in hints.
 pub(crate) fn grammars() -> impl Iterator<Item = &'static Grammar> + Clone {
     GRAMMARS.iter().flatten().copied()
 }
 
 /// The dialects whose grammars satisfy `has`, as a phrase.
-pub(crate) fn dialects_with(has: impl Fn(&'static Grammar) -> bool) -> Option<Message> {
+pub(super) fn dialects_with(has: &dyn Fn(&'static Grammar) -> bool) -> Option<Message> {
     let mut titles = grammars()
         .filter(|&grammar| has(grammar))
         .map(|grammar| grammar.title)

@@ -19,6 +19,7 @@ pub(super) const RULES: Grammar = Grammar {
     spaces: Spaces::Unicode,
     unicode_line_ends: true,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
@@ -40,7 +41,7 @@ pub(super) const RULES: Grammar = Grammar {
     },
     chars: Chars {
         extent: Extent::ToDelimiter,
-        names: names!("nul" 0 "alarm" 7 "vtab" 11 "page" 12 "esc" 27 "delete" 127),
+        names: names!("backspace" 8 "nul" 0 "alarm" 7 "vtab" 11 "page" 12 "esc" 27 "delete" 127),
         aliases: names!("linefeed" 10),
         ..Chars::PLAIN
     },

@@ -18,6 +18,7 @@ pub(super) static R7RS: Grammar = Grammar {
     spaces: Spaces::Unicode,
     unicode_line_ends: false,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
@@ -41,7 +42,7 @@ pub(super) static R7RS: Grammar = Grammar {
         ..Symbols::PLAIN
     },
     chars: Chars {
-        names: names!("null" 0 "alarm" 7 "escape" 27 "delete" 127),
+        names: names!("backspace" 8 "null" 0 "alarm" 7 "escape" 27 "delete" 127),
         aliases: names!("nul" 0 "linefeed" 10 "page" 12 "altmode" 27 "rubout" 127),
         hex: &[("x", ANY_DIGITS), ("X", ANY_DIGITS), ("U+", ANY_DIGITS)],
         ..Chars::PLAIN

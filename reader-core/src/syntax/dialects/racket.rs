@@ -40,6 +40,7 @@ pub(super) static RACKET: Grammar = Grammar {
     spaces: Spaces::UnicodeAndBom,
     unicode_line_ends: true,
     coding_comments: false,
+    nested_comments: true,
     sharp: sharp_forms![
         row("t", Form::Boolean(true)).any_case(),
         row("f", Form::Boolean(false)).any_case(),
@@ -117,7 +118,7 @@ pub(super) static RACKET: Grammar = Grammar {
     },
     chars: Chars {
         extent: Extent::Letters,
-        names: names!("nul" 0 "vtab" 11 "page" 12 "rubout" 127),
+        names: names!("backspace" 8 "nul" 0 "vtab" 11 "page" 12 "rubout" 127),
         aliases: names!("null" 0 "linefeed" 10),
         names_in_any_case: true,
         hex: &[("x", (1, 2)), ("u", (1, 4)), ("U", (1, 8))],

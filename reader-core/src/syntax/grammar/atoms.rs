@@ -31,6 +31,10 @@ pub(crate) struct Symbols {
     pub sharp_keywords: bool,
     /// The writer quotes whatever is no R7RS identifier in ASCII.
     pub writes_only_identifiers: bool,
+    /// A token that starts with a digit, perhaps after a sign or a dot, is an error if it is no number.
+    pub refuses_bad_numbers: bool,
+    /// The head that `a::b` is read with, as `(head (quote b) a)`.
+    pub qualifier: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,6 +78,8 @@ impl Symbols {
         colon_after_bars: false,
         sharp_keywords: false,
         writes_only_identifiers: false,
+        refuses_bad_numbers: false,
+        qualifier: None,
     };
 }
 
@@ -119,7 +125,6 @@ impl Chars {
         ("newline", '\n'),
         ("tab", '\t'),
         ("return", '\r'),
-        ("backspace", '\x08'),
     ];
 
     pub const PLAIN: Chars = Chars {
@@ -150,6 +155,12 @@ pub(crate) struct Escapes {
     pub single: &'static str,
     /// The digits after `\x`; `None` if they run to a semicolon.
     pub hex: Option<Digits>,
+    /// Where the digits run to a semicolon, how many count if there is none.
+    pub unterminated_hex: Option<Digits>,
+    /// `\X` is the same as `\x`.
+    pub capital_hex: bool,
+    /// Where strings hold bytes, `\xff;` is a byte, as `\xff` with a fixed count of digits always is.
+    pub hex_gives_bytes: bool,
     pub octal: Option<(Digits, HighOctal)>,
     /// The digits after `\u`, and after `\U`.
     pub unicode: Option<[Digits; 2]>,
@@ -202,6 +213,9 @@ impl Escapes {
     pub const PLAIN: Escapes = Escapes {
         single: "abtnvfr\"\\",
         hex: None,
+        unterminated_hex: None,
+        capital_hex: false,
+        hex_gives_bytes: false,
         octal: None,
         unicode: None,
         joins_surrogates: false,
@@ -222,6 +236,23 @@ impl Escapes {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Numbers {
+    /// `1/2`
+    pub ratios: bool,
+    /// `+inf.0` and `+nan.0`
+    pub infinities: bool,
+    /// `1+2i`
+    pub rectangular: bool,
+    /// `1@2`
+    pub polar: bool,
+    /// `1@0.5pi`
+    pub pi_angles: bool,
+    pub lone_imaginary: LoneImaginary,
+    /// `+I` is `+i`.
+    pub capital_unit: bool,
+    /// The marks that may start an exponent, in lower case.
+    pub exponent_marks: &'static str,
+    /// `#x7f_ff`
+    pub underscores: bool,
     /// `1#.#`
     pub hash_digits: bool,
     pub nan: Nan,
@@ -241,6 +272,8 @@ pub(crate) struct Numbers {
     pub mantissa_widths: Widths,
     /// `1/0` is a symbol and not an error.
     pub zero_denominator_is_symbol: bool,
+    /// `1/0` is a NaN.
+    pub zero_denominator_is_nan: bool,
     /// `#i1/0` is infinite.
     pub inexact_zero_denominator: bool,
     /// `0/0#` is infinite.
@@ -253,6 +286,16 @@ pub(crate) struct Numbers {
     /// An imaginary part of `0.0` is dropped, and a polar number is always inexact.
     pub drops_inexact_zero: bool,
     pub exact_polar: ExactPolar,
+}
+
+/// How an imaginary number may be written with no real part.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LoneImaginary {
+    None,
+    /// `+2i`
+    Signed,
+    /// `2i` as well.
+    Any,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -293,6 +336,15 @@ pub(crate) enum ExactPolar {
 
 impl Numbers {
     pub const PLAIN: Numbers = Numbers {
+        ratios: true,
+        infinities: true,
+        rectangular: true,
+        polar: true,
+        pi_angles: false,
+        lone_imaginary: LoneImaginary::Signed,
+        capital_unit: true,
+        exponent_marks: "edlsf",
+        underscores: false,
         hash_digits: true,
         nan: Nan::Signed,
         radix_points: false,
@@ -303,6 +355,7 @@ impl Numbers {
         extflonums: false,
         mantissa_widths: Widths::None,
         zero_denominator_is_symbol: false,
+        zero_denominator_is_nan: false,
         inexact_zero_denominator: false,
         hashed_zero_denominator: false,
         bounded_exponents: false,

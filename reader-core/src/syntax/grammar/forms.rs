@@ -105,6 +105,8 @@ pub(crate) enum Form<'t> {
     /// A boolean that needs no delimiter after it.
     BareBoolean(bool),
     Nil,
+    /// The constant with this name. A delimiter follows the spelling.
+    Constant(&'t str),
     Char,
     /// The spelling is the letter of a radix or an exactness.
     Number,
@@ -140,6 +142,12 @@ pub(crate) enum Form<'t> {
     Hashes(&'t str),
     /// `(head "text")`, for the text up to `<#`.
     Verbatim(&'t str),
+    /// `(head item …)`, or `(head digits item …)`. A list in parentheses follows the spelling.
+    TaggedList(&'t str),
+    /// `(head "text")`. The spelling ends with the string's opening quote.
+    TaggedString(&'t str),
+    /// `(head "text")`, for the text as it is written up to a closer.
+    TaggedText(&'t str, Enclosure),
     /// A `cond-expand` of a feature and a datum.
     FeatureTest,
     /// SRFI 10.
@@ -156,6 +164,21 @@ pub(crate) enum Form<'t> {
     Lang,
     /// An error with this message, unless a readtable takes the form.
     Refused(&'t str),
+}
+
+/// An ASCII character. It is a byte so that a [`Form`] stays small.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Ascii(pub u8);
+
+/// Where a [`Form::TaggedText`] ends.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Enclosure {
+    /// It ends the text, unless a backslash is before it.
+    pub closer: Ascii,
+    /// After the spelling's last character, it opens an inner part that has a closer of its own, as in `#[[:alpha:]]`.
+    pub inner: Option<Ascii>,
+    /// It may follow the closer, as in `#/a/i`, and is then added to the list as a symbol.
+    pub flag: Option<Ascii>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -192,6 +215,8 @@ pub(crate) enum BangComment {
     ContinuedLine,
     /// A line anywhere, after `/` or any whitespace.
     Line,
+    /// A line anywhere, whatever it starts with.
+    AnyLine,
     /// Whatever is no name in the table, up to `!#`.
     Block,
 }

@@ -10,6 +10,7 @@ pub(crate) use unicode::*;
 
 use super::{Feature, Features};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Grammar {
     pub title: &'static str,
     /// Those that are on unless they are switched.
@@ -21,6 +22,8 @@ pub(crate) struct Grammar {
     pub unicode_line_ends: bool,
     /// A `coding:` comment names the encoding.
     pub coding_comments: bool,
+    /// A `#|` inside a block comment needs a `|#` of its own.
+    pub nested_comments: bool,
     /// What may follow `#`. The longest spelling that fits is taken.
     pub sharp: &'static [Sharp],
     /// What may follow `#` and digits.
