@@ -68,6 +68,8 @@ pub enum DumpFormat {
     Json,
     /// A Graphviz graph that shows sharing and cycles
     Dot,
+    /// JSON Lines with every token, blanks and comments too, and its offsets in the file
+    Tokens,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -89,7 +91,7 @@ pub struct DumpArgs {
     /// Write `sexp` in another dialect's spelling
     #[arg(long, value_name = "DIALECT", value_parser = dialect_parser())]
     pub to: Option<Dialect>,
-    /// Wrap `sexp` to a width (the default on a terminal)
+    /// Wrap `sexp` to a width (the default on a terminal); it prints datums, and keeps no spellings
     #[arg(long, overrides_with = "no_pretty")]
     pub pretty: bool,
     /// Keep each datum on one line
@@ -118,7 +120,12 @@ impl DumpArgs {
         if has_sexp_flag && self.format != DumpFormat::Sexp {
             return Some("--to, --pretty and --width apply only to `--format sexp`");
         }
-        if self.comments && matches!(self.format, DumpFormat::Canonical | DumpFormat::Dot) {
+        if self.comments
+            && matches!(
+                self.format,
+                DumpFormat::Canonical | DumpFormat::Dot | DumpFormat::Tokens
+            )
+        {
             return Some("this format has no place for --comments");
         }
         if self.comments && self.to.is_some() {

@@ -7,11 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use reader_core::{Arena, Datum, Error, Feature, Macro, Options, Outcome, Reader};
+use reader_core::{Arena, Datum, Error, Feature, Macro, Options, Outcome, Reader, SourceMap};
 
 use crate::args::{self, CheckArgs, CheckFormat};
 use crate::consumer::{Consumer, Summary, Worker};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::kept::Kept;
 use crate::neighbours::Neighbours;
 use crate::report::Report;
 use crate::status::Status;
@@ -20,7 +21,14 @@ use crate::{files, parts, source};
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// One file's diagnostics are kept until the files before it have had their turn.
-impl Consumer<'static> for Vec<Diagnostic> {
+#[derive(Default)]
+struct Findings {
+    diagnostics: Vec<Diagnostic>,
+    /// Whether they are for a program, which is also given their places in the file as it is saved.
+    are_json: bool,
+}
+
+impl Consumer<'static> for Findings {
     fn prepare(&mut self, options: Options) -> Options {
         // The program's constructors are not known here, so any `#,(name …)` that is well formed passes.
         let constructor =
@@ -43,8 +51,7 @@ impl Consumer<'static> for Vec<Diagnostic> {
         Box::new(|| {
             let mut arena = Arena::new();
             Box::new(move |part| {
-                let mut diagnostics = Vec::new();
-                let summary = parts::read(part, &mut arena, &mut diagnostics)?;
+                let summary = parts::read(part, &mut arena, &mut Findings::default())?;
                 let output = Vec::new();
                 Some((summary, output))
             })
@@ -56,8 +63,26 @@ impl Consumer<'static> for Vec<Diagnostic> {
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {
-        self.push(diagnostic);
+        self.diagnostics.push(diagnostic);
         Ok(())
+    }
+
+    fn needs_bytes(&self) -> bool {
+        self.are_json
+    }
+
+    fn finish(&mut self, input: &Kept, options: &Options) {
+        let mut places = self
+            .diagnostics
+            .iter_mut()
+            .flat_map(Diagnostic::places_mut)
+            .peekable();
+        if places.peek().is_some()
+            && let Some(bytes) = input.take_bytes()
+            && let Ok(map) = SourceMap::new(&bytes, options)
+        {
+            places.for_each(|place| place.find_in_file(&map));
+        }
     }
 }
 
@@ -95,16 +120,19 @@ pub fn run(args: &CheckArgs, status: &mut Status) -> io::Result<()> {
                 loop {
                     let index = next.fetch_add(1, Ordering::Relaxed);
                     let Some(path) = files.get(index) else { break };
-                    let mut diagnostics = Vec::new();
+                    let mut findings = Findings {
+                        diagnostics: Vec::new(),
+                        are_json: args.format == CheckFormat::Json,
+                    };
                     let summary = source::read(
                         path,
                         &args.reading,
                         neighbours,
                         threads_each,
                         &mut arena,
-                        &mut diagnostics,
+                        &mut findings,
                     );
-                    if sender.send((index, diagnostics, summary)).is_err() {
+                    if sender.send((index, findings.diagnostics, summary)).is_err() {
                         break;
                     }
                 }

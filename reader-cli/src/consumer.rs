@@ -5,6 +5,7 @@ use std::io;
 use reader_core::{Datum, Dialect, Error, Options, Part, Reader};
 
 use crate::diagnostic::Diagnostic;
+use crate::kept::Kept;
 use crate::status::Status;
 
 /// The arena is reset once it holds this many bytes, which keeps it in the processor's cache.
@@ -39,6 +40,12 @@ pub trait Consumer<'a> {
     }
     /// Takes an error, a warning or a note.
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()>;
+    /// Whether [`Consumer::finish`] may ask for the input's bytes.
+    fn needs_bytes(&self) -> bool {
+        false
+    }
+    /// Is called when the input has been read, with the options that it was read with.
+    fn finish(&mut self, _input: &Kept, _options: &Options) {}
     /// Adjusts the error for a file that is no Scheme at all.
     fn other_format(&self, error: Diagnostic) -> Diagnostic {
         error

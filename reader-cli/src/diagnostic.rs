@@ -170,6 +170,10 @@ impl Diagnostic {
         self
     }
 
+    pub fn places_mut(&mut self) -> impl Iterator<Item = &mut Place> {
+        self.place.iter_mut().chain(&mut self.related)
+    }
+
     fn severity_name(&self) -> &'static str {
         match self.severity {
             Severity::Error => "error",

@@ -13,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::format::{dot::Dot, json, tree::Tree};
 use crate::neighbours::Neighbours;
 use crate::status::Status;
-use crate::{parts, source, terminal};
+use crate::{parts, source, terminal, tokens};
 
 struct Dump<'a, W> {
     args: &'a DumpArgs,
@@ -72,6 +72,10 @@ pub fn run(args: &DumpArgs, status: &mut Status) -> io::Result<()> {
         dump.out.write_all(Dot::OPENING.as_bytes())?;
     }
     for path in args::or_standard_input(&args.files) {
+        if args.format == DumpFormat::Tokens {
+            status.worsen(tokens::dump(&path, args, &neighbours, &mut dump.out)?);
+            continue;
+        }
         let summary = source::read(
             &path,
             &args.reading,
@@ -207,7 +211,7 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
         match self.args.format {
             DumpFormat::Sexp | DumpFormat::Canonical => return self.write_text(datum, reader),
             DumpFormat::Tree => self.tree.write(datum, reader, out)?,
-            DumpFormat::Json => json::write(datum, reader, out)?,
+            DumpFormat::Json | DumpFormat::Tokens => json::write(datum, reader, out)?,
             DumpFormat::Dot => self.dot.write(datum, out)?,
         }
         Ok(None)

@@ -11,6 +11,7 @@ mod diagnostic;
 mod dump;
 mod files;
 mod format;
+mod kept;
 mod neighbours;
 mod open;
 mod parts;
@@ -20,6 +21,7 @@ mod source;
 mod status;
 mod switches;
 mod terminal;
+mod tokens;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

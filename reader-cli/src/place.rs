@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use reader_core::{Location, Reader, Span};
+use reader_core::{FilePlace, Location, Reader, SourceMap, Span};
 use serde_json::json;
 
 use crate::terminal::printable;
@@ -18,6 +18,8 @@ pub struct Place {
     excerpt: String,
     /// The part of the excerpt that is in the span.
     marked: Range<usize>,
+    /// Where it starts and ends in the file as it is saved, if that has been looked up.
+    in_file: Option<[FilePlace; 2]>,
 }
 
 fn is_line_break(byte: &u8) -> bool {
@@ -67,6 +69,7 @@ impl Place {
             start: reader.location(span.start)?,
             excerpt,
             marked,
+            in_file: None,
         })
     }
 
@@ -76,6 +79,7 @@ impl Place {
             start,
             excerpt: String::new(),
             marked: 0..0,
+            in_file: None,
         }
     }
 
@@ -100,12 +104,27 @@ impl Place {
             .render(&[Group::with_level(level).element(snippet)])
     }
 
+    pub fn find_in_file(&mut self, map: &SourceMap) {
+        self.in_file = Some([self.span.start, self.span.end].map(|offset| map.place(offset)));
+    }
+
     pub fn to_json(&self) -> serde_json::Value {
+        let in_file = |index: usize| {
+            let place = self.in_file?[index];
+            Some(json!({
+                "offset": place.offset,
+                "line": place.line,
+                "column": place.column,
+                "utf16_column": place.utf16_column,
+            }))
+        };
         json!({
             "line": self.start.line,
             "column": self.start.column + 1,
             "start": self.span.start,
             "end": self.span.end,
+            "file_start": in_file(0),
+            "file_end": in_file(1),
         })
     }
 }

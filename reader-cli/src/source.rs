@@ -9,6 +9,7 @@ use reader_core::{Arena, Detection, Error, ErrorKind, Progress, Reader};
 use crate::args::Reading;
 use crate::consumer::{Consumer, PartDone, RESET_AT, Summary};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::kept::Kept;
 use crate::neighbours::Neighbours;
 use crate::open::open;
 use crate::parts;
@@ -65,18 +66,29 @@ pub fn read<'a>(
             .filter(|found| found.unsupported().is_some()),
         has_nul: source.has_nul,
     };
-    let Some(parallel) = parts::plan(threads, source.size, &options) else {
-        let mut reader = Reader::incremental(&options);
-        reader.sum_fill_across_resets();
-        let feed = |reader: &mut Reader<'_>| reader.feed_from(&mut source.stream).map(|()| None);
-        return read_through(&file, reader, feed, arena, consumer);
+    let mut kept = Kept::Nothing;
+    if consumer.needs_bytes() {
+        kept = Kept::of(path, source.size, &mut source.stream);
+    }
+    let summary = match parts::plan(threads, source.size, &options) {
+        Some(parallel) => parallel.stream(
+            source.stream,
+            &options,
+            consumer.worker(),
+            |feeder, reader| {
+                read_through(&file, reader, |reader| feeder.feed(reader), arena, consumer)
+            },
+        ),
+        None => {
+            let mut reader = Reader::incremental(&options);
+            reader.sum_fill_across_resets();
+            let feed =
+                |reader: &mut Reader<'_>| reader.feed_from(&mut source.stream).map(|()| None);
+            read_through(&file, reader, feed, arena, consumer)
+        }
     };
-    parallel.stream(
-        source.stream,
-        &options,
-        consumer.worker(),
-        |feeder, reader| read_through(&file, reader, |reader| feeder.feed(reader), arena, consumer),
-    )
+    consumer.finish(&kept, &options);
+    summary
 }
 
 /// What the wording of a file's errors depends on.

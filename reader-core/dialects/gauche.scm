@@ -30,8 +30,14 @@
   ;; Gauche counts the bits of both parts.
   ("c64" (uniform c32))
   ("c128" (uniform c64)))
+;; An array, such as `#2a((1 2) (3 4))`, is read as a tag, the rank and the rows.
 (numbered
-  ("a" (tagged-list "read-array")))
+  ("a" (tagged-list "read-array"))
+  ("u8" (tagged-list "u8array"))   ("s8" (tagged-list "s8array"))
+  ("u16" (tagged-list "u16array")) ("s16" (tagged-list "s16array"))
+  ("u32" (tagged-list "u32array")) ("s32" (tagged-list "s32array"))
+  ("u64" (tagged-list "u64array")) ("s64" (tagged-list "s64array"))
+  ("f32" (tagged-list "f32array")) ("f64" (tagged-list "f64array")))
 
 (symbols (bars within))
 

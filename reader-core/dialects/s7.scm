@@ -24,7 +24,9 @@
   ("o" (number))
   ("b" (number))
   (":" (keyword))
+  ;; These name built-in functions, and constants that a program defines.
   ("_" (symbol))
+  ("<" (symbol))
   ("<eof>" (constant "eof"))
   ("<unspecified>" (constant "unspecified"))
   ("<undefined>" (constant "undefined"))
@@ -33,7 +35,10 @@
   ("c" (uniform c64))
   ("u" (uniform u8))
   ("u8" (uniform u8))
-  ("u\"" (byte-string)))
+  ("u\"" (byte-string))
+  ("i2d" (tagged-list "int-multivector-2"))   ("i3d" (tagged-list "int-multivector-3"))
+  ("r2d" (tagged-list "float-multivector-2")) ("r3d" (tagged-list "float-multivector-3"))
+  ("u2d" (tagged-list "byte-multivector-2"))  ("u3d" (tagged-list "byte-multivector-3")))
 ;; A vector of several dimensions, such as `#2d((1 2) (3 4))`, is read as a tag, the rank and the rows.
 (numbered only
   ("d" (tagged-list "multivector"))

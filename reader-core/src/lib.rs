@@ -1,5 +1,4 @@
-//! A reader for Racket, R6RS, R7RS, CHICKEN, Guile, Chez Scheme, Gambit and MIT Scheme that turns text
-//! into datum graphs in an arena.
+//! A reader for Racket, R6RS, R7RS and nine more [Schemes](Dialect) that turns text into datum graphs in an arena.
 //!
 //! ```
 //! use reader_core::{Arena, Options, Reader, Value};
@@ -25,6 +24,8 @@
 //! | look at what was read | [`Datum`], [`Value`] |
 //! | keep it, or share it between threads | [`Document`], [`Builder::copy`] |
 //! | extend the syntax | [`Readtable`], [`Macro`], [`Port`] |
+//! | get every token, and its place in the file | [`Reader::record_tokens`], [`SourceMap`] |
+//! | fill Rust structs | the `serde` module, with the Cargo feature `serde` |
 //! | write datums | [`Writer`] |
 //!
 //! # Locations and comments
@@ -113,6 +114,8 @@ mod number;
 mod read;
 mod regexp;
 mod scan;
+#[cfg(feature = "serde")]
+pub mod serde;
 mod source;
 mod span;
 mod syntax;
@@ -130,11 +133,12 @@ pub use extension::{Found, Language, Macro, Nested, Outcome, Port};
 pub use lang::{LanguageSyntax, at_readtable, at_readtable_with};
 pub use message::is_unprintable;
 pub use read::{
-    Comment, CommentKind, Directives, PortChar, PortState, Progress, Pull, Reader, read_all,
+    Comment, CommentKind, Directives, PortChar, PortState, Progress, Pull, Reader, Token,
+    TokenKind, read_all,
 };
 #[cfg(feature = "std")]
 pub use read::{Feeder, Parallel, Part};
-pub use source::{Encoding, Units};
+pub use source::{Encoding, FilePlace, SourceMap, Units};
 pub use span::{Location, Shape, Span};
 pub use syntax::{Dialect, Feature, Limit, Mapping, Options, Readtable};
 pub use write::Writer;

@@ -79,3 +79,33 @@ impl Shape {
         }
     }
 }
+
+/// How a datum with a location was written: in brackets of some [`Shape`], or not at all.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Notation(u8);
+
+impl Notation {
+    /// The reader made the datum, as it does the `quote` of `'x`.
+    pub const MADE: Notation = Notation(3);
+
+    #[inline(always)]
+    pub const fn from_bits(bits: u64) -> Notation {
+        Notation(bits as u8 & 3)
+    }
+
+    #[inline(always)]
+    pub const fn bits(self) -> u8 {
+        self.0
+    }
+
+    pub const fn shape(self) -> Shape {
+        Shape::from_bits(self.0 as u64)
+    }
+}
+
+impl From<Shape> for Notation {
+    #[inline(always)]
+    fn from(shape: Shape) -> Notation {
+        Notation(shape as u8)
+    }
+}

@@ -321,3 +321,50 @@ pub enum reader_confidence {
     /// No dialect accepts it. This one finds the least wrong with it.
     READER_CONFIDENCE_UNREADABLE = 6,
 }
+
+/// What a `reader_token` is. Later versions may add kinds.
+#[repr(C)]
+pub enum reader_token_kind {
+    /// Whitespace, or a byte-order mark.
+    READER_TOKEN_BLANK = 0,
+    /// A line comment, a block comment, a `#!/` line, or what a macro called a comment.
+    READER_TOKEN_COMMENT = 1,
+    /// `#;`. The datum after it has tokens of its own, which are marked as commented.
+    READER_TOKEN_DATUM_COMMENT = 2,
+    /// A directive such as `#!fold-case`, or `#lang` with the language's name, or `#reader`.
+    READER_TOKEN_DIRECTIVE = 3,
+    /// An opening bracket, with any tag before it, as in `(`, `#(` and `#hash(`.
+    READER_TOKEN_OPEN = 4,
+    /// A closing bracket.
+    READER_TOKEN_CLOSE = 5,
+    /// The dot of a pair, or of an infix form.
+    READER_TOKEN_DOT = 6,
+    /// Something that applies to the next datum, such as `'`, `#&`, `#ci` or Scribble's `@`.
+    READER_TOKEN_PREFIX = 7,
+    /// `#0=`.
+    READER_TOKEN_LABEL = 8,
+    /// `#0#`.
+    READER_TOKEN_REFERENCE = 9,
+    /// A symbol.
+    READER_TOKEN_SYMBOL = 10,
+    /// A keyword.
+    READER_TOKEN_KEYWORD = 11,
+    /// A number.
+    READER_TOKEN_NUMBER = 12,
+    /// A string.
+    READER_TOKEN_STRING = 13,
+    /// A character.
+    READER_TOKEN_CHAR = 14,
+    /// A boolean.
+    READER_TOKEN_BOOLEAN = 15,
+    /// Any other token that is a datum by itself, such as `#rx"a"`, `#"a"` or `#!eof`.
+    READER_TOKEN_LITERAL = 16,
+    /// Text in the body of an @-form.
+    READER_TOKEN_TEXT = 17,
+    /// Text that a reader macro consumed. A datum that the macro had the reader read has its own tokens.
+    READER_TOKEN_MACRO = 18,
+    /// Text that could not be read.
+    READER_TOKEN_ERROR = 19,
+    /// Text after the end of the program, which `#!eof` marks in some dialects.
+    READER_TOKEN_IGNORED = 20,
+}

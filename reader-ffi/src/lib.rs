@@ -28,4 +28,5 @@ mod reader;
 mod readtable;
 mod sharing;
 mod source;
+mod tokens;
 mod write;

@@ -58,11 +58,31 @@ def quoted(text: str, mark: str) -> str:
     return mark + "".join(c if " " <= c <= "~" and c not in mark + "\\" else f"\\x{ord(c):x};" for c in text) + mark
 
 
+def tiny_value(rng: random.Random, kind: str, text: str) -> tuple[str, str]:
+    """As random_value, for TinyScheme, which has no quoted symbols, no NUL in strings, and only small numbers."""
+    text = text.replace("\0", "")
+    if kind in ("string", "keyword"):
+        return '"' + "".join(f"\\U{ord(c):08x}" for c in text) + '"', quoted(text, '"')
+    if kind == "character":
+        code = rng.randrange(1, 128)
+        return f"#\\U{code:08x}", f"#\\x{code:x}"
+    if kind == "double":
+        value = rng.random() * 10.0 ** rng.randrange(-20, 20)
+        return repr(value), "f:" + struct.pack(">d", value).hex()
+    if kind == "symbol":
+        name = rng.choice("ab*<_") + "".join(rng.choices("az09+-.#'`,[]{}!?", k=rng.randrange(4)))
+        return f"|{name}|", quoted(name, "|")
+    number = str(rng.randrange(-(10**18), 10**18))
+    return number, number
+
+
 def random_value(rng: random.Random, dialect: str) -> tuple[str, str]:
     """An atom that the dialect has: its spelling in Racket, and its canonical text."""
     text = "".join(rng.choices(PIECES, k=rng.randrange(dialect == "r6rs", 5)))
     name = "|" + text.replace("|", "|\\||") + "|"
     kind = rng.choice(["symbol"] * 4 + ["keyword", "string", "character", "integer", "ratio", "double"])
+    if dialect == "tinyscheme":
+        return tiny_value(rng, kind, text)
     if kind == "keyword" and dialect in WITH_KEYWORDS:
         return "#:" + name, "#:" + quoted(text, "|")
     if kind == "string":

@@ -23,6 +23,7 @@ ORACLES = {
     "chez": ["chezscheme", "--script", "chez.ss"],
     "gambit": ["gsi", "-:tU", "gambit.scm"],
     "mit": ["mit-scheme", "--quiet", "--no-init-file", "--load", "mit.scm"],
+    "tinyscheme": ["tinyscheme", "tinyscheme.scm"],
 }
 ERROR = "!error\n"
 # These sometimes round a decimal to the neighbouring double.
@@ -32,14 +33,16 @@ MISROUNDING = ("chicken", "r7rs", "mit")
 def run_oracle(dialect: str, paths: list[Path]) -> list[str | None]:
     """Each file's canonical text; None where the oracle gave no usable answer."""
     answers: list[str | None] = []
+    # TinyScheme's reader keeps its state after an error, so each file needs a process of its own.
+    batch_size, seconds = (1, 20) if dialect == "tinyscheme" else (500, 120)
     while len(answers) < len(paths):
-        batch = paths[len(answers) : len(answers) + 500]
+        batch = paths[len(answers) : len(answers) + batch_size]
         try:
             out = subprocess.run(
                 ORACLES[dialect],
                 cwd=HERE / "oracles",
                 capture_output=True,
-                timeout=120,
+                timeout=seconds,
                 check=False,
                 input="".join(f"{p}\n" for p in batch).encode(),
             ).stdout

@@ -85,6 +85,8 @@ programs! {
     the_driver_runs_macros_and_may_be_entered_again "host.c"
     a_host_describes_its_dialect "dialects.c"
     the_hosts_macros_run "macros.c"
+    a_host_lends_by_the_manuals_loop "loop.c"
+    descriptions_and_tokens_work "tools.c"
     misuse_gives_an_error_code "misuse.c"
     the_headers_promises_hold "promises.c"
     memory_belongs_to_the_host "allocator.c"

@@ -21,6 +21,10 @@ pub fn cases() -> Vec<Case> {
         "chez",
         "gambit",
         "mit",
+        "chibi",
+        "gauche",
+        "s7",
+        "tinyscheme",
     ] {
         let dialect = Dialect::from_name(name.trim_end_matches("-syntax")).unwrap();
         let options =

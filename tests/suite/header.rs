@@ -46,6 +46,16 @@ fn the_header_numbers_each_enum_as_the_core_does() {
     }
     check("READER_DIALECT_", Dialect::ALL, Dialect::name);
     check("READER_FEATURE_", Feature::ALL, Feature::name);
+    check(
+        "READER_TOKEN_",
+        reader_core::TokenKind::ALL,
+        reader_core::TokenKind::name,
+    );
+    check(
+        "READER_LANGUAGE_",
+        reader_core::LanguageSyntax::ALL,
+        reader_core::LanguageSyntax::name,
+    );
     check("READER_LIMIT_", Limit::ALL, Limit::name);
     check("READER_ERROR_", ErrorKind::ALL, ErrorKind::name);
     check("READER_ELEMENT_", Element::ALL, Element::name);

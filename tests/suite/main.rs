@@ -4,6 +4,7 @@ mod additions;
 mod api;
 mod c_abi;
 mod cases;
+mod descriptions;
 mod detection;
 mod encodings;
 mod examples;
@@ -26,6 +27,8 @@ mod ports;
 mod properties;
 mod readtables;
 mod recovery;
+mod serde;
+mod tokens;
 mod unruly;
 mod width;
 

@@ -1,6 +1,7 @@
 //! What the test suite and the fuzzers share: transcripts of a read, and the properties that must hold of any input.
 
 pub mod port;
+pub mod tokens;
 pub mod unruly;
 mod writable;
 
@@ -153,11 +154,13 @@ pub fn assert_round_trips(text: &[u8], options: &Options) {
                 .into_iter()
                 .fold(Writer::new(&target), Writer::width)
                 .write(datum, &mut written);
-            assert_eq!(
-                result.is_ok(),
-                writable::is_writable(datum, dialect),
-                "{dialect:?}, {datum}: {result:?}"
-            );
+            if writable::is_known(dialect) {
+                assert_eq!(
+                    result.is_ok(),
+                    writable::is_writable(datum, dialect),
+                    "{dialect:?}, {datum}: {result:?}"
+                );
+            }
             if let Err(error) = result {
                 assert_eq!(error.kind(), ErrorKind::Unwritable);
                 continue;
@@ -223,6 +226,7 @@ pub fn assert_consistent(text: &[u8], options: &Options, chunk_size: usize) {
         }
     }
     assert_round_trips(text, options);
+    tokens::assert_tokens_are_sound(text, options, chunk_size);
 }
 
 /// A dialect with some features switched, all chosen by `seed`, and limits that keep a test quick.

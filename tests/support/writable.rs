@@ -68,6 +68,11 @@ fn spellers(datum: Datum<'_>, is_root: bool) -> &'static [Dialect] {
     }
 }
 
+/// Whether the table above has the dialect. What another one writes must still read back.
+pub fn is_known(dialect: Dialect) -> bool {
+    !matches!(dialect, Chibi | Gauche | S7 | TinyScheme)
+}
+
 /// Whether a dialect, as it is, has a way to write all of a datum.
 pub fn is_writable(root: Datum<'_>, dialect: Dialect) -> bool {
     let sharing = root.sharing().unwrap();

@@ -1,12 +1,13 @@
 //! Runs the peers beside this reader, checks that they find as many datums, and prints the tables.
 //!
-//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD | constructs | files | calls | hosts]…`
+//! Usage: `compare [--alone] [--chart FILE.svg] [WORKLOAD | constructs | serde | files | calls | hosts]…`
 
 mod chart;
 mod constructs;
 mod ours;
 mod peers;
 mod race;
+mod serde;
 mod small;
 
 use std::process::ExitCode;
@@ -125,7 +126,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
             "--alone" => peer_names = &[],
             "--chart" => chart_path = Some(arguments.next().ok_or("--chart needs a file")?),
             name if workloads::NAMES.contains(&name)
-                || matches!(name, "constructs" | "files" | "calls" | "hosts") =>
+                || matches!(name, "constructs" | "serde" | "files" | "calls" | "hosts") =>
             {
                 chosen.push(argument)
             }
@@ -184,6 +185,9 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     }
     if is_chosen("constructs") {
         constructs::print_table(&scratch)?;
+    }
+    if is_chosen("serde") {
+        serde::print_table();
     }
     if is_chosen("files") {
         small::print_files();

@@ -7,7 +7,7 @@ use super::graph::GraphRecord;
 use super::memory::{Class, Immediate, Object, Word};
 use super::{Datum, Element, Equality, Value, Workspace};
 use crate::error::{AllocFailure, Error, ErrorKind};
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 
 /// A tail of at most this many items is spliced at once; longer ones wait, to keep the work linear.
 const SHORT_TAIL: usize = 16;
@@ -130,14 +130,16 @@ impl<'a> Builder<'a> {
         self,
         word: Word,
         span: Span,
-        shape: Shape,
+        notation: Notation,
     ) -> Result<Word, AllocFailure> {
         let bare = self.store.heap.bare(word);
         if bare.is(Immediate::Placeholder) {
-            return self
-                .note_placeholders(self.store.heap.located_object(bare, span, shape)?, &[bare]);
+            return self.note_placeholders(
+                self.store.heap.located_object(bare, span, notation)?,
+                &[bare],
+            );
         }
-        self.store.heap.located(bare, span, shape)
+        self.store.heap.located(bare, span, notation)
     }
 
     /// `word`, or a copy of it with a header if it is a compact list that a macro took out of its parent.
@@ -148,7 +150,7 @@ impl<'a> Builder<'a> {
         }
         let copy = self.list_word(&self.gather(datum.children().map(|item| item.word))?)?;
         datum.span().map_or(Ok(copy), |span| {
-            self.located_word(copy, span, datum.shape())
+            self.located_word(copy, span, datum.notation())
         })
     }
 
@@ -481,6 +483,10 @@ impl<'a> Builder<'a> {
 
     /// The same datum with a location, in place of any that it had.
     pub fn located(self, datum: Datum<'_>, span: Span, shape: Shape) -> Result<Datum<'a>, Error> {
-        self.made(self.located_word(self.own(datum)?, Span::new(span.start, span.end), shape))
+        self.made(self.located_word(
+            self.own(datum)?,
+            Span::new(span.start, span.end),
+            shape.into(),
+        ))
     }
 }

@@ -36,7 +36,7 @@ pub use uniform::{Element, Number, Uniform};
 pub use value::{Equality, Items, List, Prefab, Symbol, Table, Text, Uninterned, Value};
 
 use crate::error::AllocFailure;
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 
 /// A datum in an [`Arena`]. It is cheap to copy; [`value`](Datum::value) says what it is.
 ///
@@ -77,10 +77,20 @@ impl<'a> Datum<'a> {
 
     /// The brackets that the datum was written with, when it was read with locations.
     pub fn shape(self) -> Shape {
-        self.store
-            .heap
-            .place(self.word)
-            .map_or(Shape::Round, |(.., shape)| shape)
+        self.notation().shape()
+    }
+
+    /// Whether the datum has a location and was written in the text, as Racket's `syntax-original?` says.
+    ///
+    /// The `quote` that `'x` stands for was not written, and neither was the `module` that `#lang` stands for. Such a
+    /// datum has the location of the text that it comes from, which a tool must not take for its spelling.
+    pub fn is_original(self) -> bool {
+        self.notation() != Notation::MADE
+    }
+
+    fn notation(self) -> Notation {
+        let place = self.store.heap.place(self.word);
+        place.map_or(Notation::MADE, |(.., notation)| notation)
     }
 
     /// The datum's index among [`Arena::shared`], if more than one reference to it was read. Every cycle
@@ -189,6 +199,32 @@ impl<'a> Datum<'a> {
     pub fn as_keyword(self) -> Option<&'a str> {
         match self.value() {
             Value::Keyword(keyword) => keyword.name().to_str(),
+            _ => None,
+        }
+    }
+
+    /// The text of a symbol, a keyword or a string, if it is UTF-8.
+    #[inline]
+    pub(crate) fn name_or_string(self) -> Option<&'a str> {
+        match self.value() {
+            Value::Symbol(name) | Value::Keyword(name) => name.name().to_str(),
+            Value::String(text) => text.to_str(),
+            _ => None,
+        }
+    }
+
+    /// The items and the tail, if this is a list.
+    pub fn as_list(self) -> Option<List<'a>> {
+        match self.value() {
+            Value::List(list) => Some(list),
+            _ => None,
+        }
+    }
+
+    /// The entries, if this is a hash table.
+    pub fn as_table(self) -> Option<Table<'a>> {
+        match self.value() {
+            Value::Table(table) => Some(table),
             _ => None,
         }
     }

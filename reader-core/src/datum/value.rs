@@ -330,6 +330,15 @@ impl<'a> List<'a> {
     pub fn tail(&self) -> Option<Datum<'a>> {
         self.tail.map(|word| self.items.store.datum(word))
     }
+
+    /// The list without its first item, or `None` if it has no items. The rest of `(a . b)` has only a tail.
+    pub fn rest(&self) -> Option<List<'a>> {
+        let mut rest = self.clone();
+        rest.items.next()?;
+        // A shared tail is a list of its own.
+        let tail = rest.tail().filter(|_| rest.items.is_empty());
+        Some(tail.and_then(Datum::as_list).unwrap_or(rest))
+    }
 }
 
 named_enum! {
@@ -367,6 +376,20 @@ impl<'a> Table<'a> {
     /// How keys are compared.
     pub fn equality(&self) -> Equality {
         self.equality
+    }
+
+    /// The value whose key is `equal?` to `key`, which may be of any arena. It looks at each entry in turn.
+    pub fn get(&self, key: Datum<'_>) -> Option<Datum<'a>> {
+        let (_, value) = self.entries().find(|&(known, _)| known == key)?;
+        Some(value)
+    }
+
+    /// The value of the first key that is a symbol, a keyword or a string with this text.
+    pub fn get_by_name(&self, name: &str) -> Option<Datum<'a>> {
+        let (_, value) = self
+            .entries()
+            .find(|(key, _)| key.name_or_string() == Some(name))?;
+        Some(value)
     }
 
     /// Each key with its value.

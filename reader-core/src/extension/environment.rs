@@ -11,6 +11,7 @@ use super::lent::LentInput;
 use crate::allocation::{Buffer, Local, Metered};
 use crate::datum::{GraphRecord, Word};
 use crate::error::{Error, ErrorKind};
+use crate::read::{HAS_TOKENS, TokenLog};
 use crate::source::{Encoding, Input, Lines};
 use crate::span::Span;
 use crate::syntax::{Feature, Limit, Mode, Options, Syntax};
@@ -36,6 +37,8 @@ pub(crate) struct Environment {
     pub context: RefCell<Option<Rc<dyn Any>>>,
     /// What the caller has given for [`Port::static_context`](crate::Port::static_context).
     pub static_context: Cell<Option<&'static dyn Any>>,
+    /// Whether [`Reader::record_tokens`](crate::Reader::record_tokens) has been called.
+    pub records_tokens: Cell<bool>,
     pub input: SharedInput,
     pub datum: SharedDatum,
     pub poll: SharedPoll,
@@ -52,6 +55,8 @@ pub(crate) struct SharedInput {
     pub language: RefCell<Option<Language>>,
     /// Whether the rest of the input is not to be read, as after a top-level `#!eof`.
     pub has_ended: Cell<bool>,
+    /// The tokens so far, if they are recorded.
+    pub tokens: RefCell<TokenLog>,
 }
 
 /// What lasts until a top-level datum is finished or dropped.
@@ -88,6 +93,7 @@ impl SharedInput {
             errors,
             language,
             has_ended,
+            tokens,
         } = self;
         lines.borrow_mut().restart();
         transcoded.set(None);
@@ -96,6 +102,9 @@ impl SharedInput {
             language.take();
         }
         has_ended.set(false);
+        if HAS_TOKENS && tokens.borrow().covered() > 0 {
+            tokens.borrow_mut().restart();
+        }
     }
 }
 
@@ -123,6 +132,7 @@ impl Environment {
             allocator: allocator.clone(),
             context: RefCell::default(),
             static_context: Cell::default(),
+            records_tokens: Cell::default(),
             input: SharedInput {
                 lines: Lines::new(allocator.source())
                     .with_room(room_for_lines)
@@ -131,6 +141,7 @@ impl Environment {
                 errors: ErrorLog::new(allocator).into(),
                 language: RefCell::default(),
                 has_ended: Cell::default(),
+                tokens: TokenLog::new(allocator).into(),
             },
             datum: SharedDatum {
                 graph: GraphRecord::new(options.syntax.features.is_restricted(), allocator),

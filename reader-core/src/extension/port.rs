@@ -11,7 +11,8 @@ use crate::allocation::{Buffer, Local};
 use super::{Answer, Call, Environment, Macro, Nested, Outcome, Request};
 use crate::datum::{Builder, Datum, Word, Workspace};
 use crate::error::{AllocFailure, Error, ErrorKind};
-use crate::span::{Location, Shape, Span};
+use crate::read::{HAS_TOKENS, TokenKind};
+use crate::span::{Location, Notation, Shape, Span};
 use crate::syntax::{Feature, Limit, Readtable};
 
 /// What a nested read found.
@@ -151,6 +152,30 @@ impl<'a> Port<'a> {
         }
     }
 
+    /// As [`locate`](Port::locate), for a datum that stands for text without being written there.
+    pub(crate) fn locate_made(self, datum: Datum<'a>, span: Span) -> Result<Datum<'a>, Error> {
+        if !self.has(Feature::Locations) {
+            return Ok(datum);
+        }
+        Ok(self.store.datum(
+            self.build()
+                .located_word(datum.word, span, Notation::MADE)?,
+        ))
+    }
+
+    /// If tokens are recorded, gives one to the text that the macro has consumed since the last.
+    #[inline]
+    pub(crate) fn mark(self, kind: TokenKind) {
+        self.mark_up_to(kind, self.position());
+    }
+
+    #[inline]
+    pub(crate) fn mark_up_to(self, kind: TokenKind, end: usize) {
+        if HAS_TOKENS && self.env.records_tokens.get() {
+            self.env.input.tokens.borrow_mut().add_for_macro(kind, end);
+        }
+    }
+
     /// A read error that covers the macro's text so far.
     pub fn error(self, message: impl Into<String>) -> Error {
         Error::new(ErrorKind::Macro, message).at(self.span())
@@ -255,7 +280,7 @@ impl<'a> Port<'a> {
             let span = Span::new(start, start + name.len());
             let mut word = build.symbol_word(name)?;
             if mode.has(Feature::Locations) {
-                word = build.located_word(word, span, Shape::Round)?;
+                word = build.located_word(word, span, Shape::Round.into())?;
             }
             self.env.poll.position.set(span.end);
             Ok(Some(self.store.datum(word)))

@@ -171,7 +171,7 @@ fn language(name: &str) -> Option<Macro> {
             }
             port.note_language(&name, span, true)?;
             let planet = module::language_path(port, "planet")?;
-            let path = port.locate(port.build().list([planet, package])?, span)?;
+            let path = port.locate_made(port.build().list([planet, package])?, span)?;
             module::read_body(port, path, port.buffer(), &Nested::new()).await
         })),
         "r5rs" => {

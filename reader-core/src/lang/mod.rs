@@ -13,6 +13,7 @@ use crate::error::{AllocFailure, Error, ErrorKind};
 use crate::extension::{Language, Macro, Nested, Outcome, Port};
 use crate::message::excerpt;
 use crate::named::named_enum;
+use crate::read::TokenKind;
 use crate::span::Span;
 use crate::syntax::Feature;
 
@@ -59,6 +60,7 @@ async fn read_through_path<'a>(
     start: usize,
     after: &str,
 ) -> Result<Outcome<'a>, Error> {
+    port.mark(TokenKind::Directive);
     let path = module::read_path(port, after).await?;
     let span = port.span();
     port.resolve(path, start, &Nested::new(), true)
@@ -96,6 +98,7 @@ impl<'a> Port<'a> {
             );
             return Err(Error::of(ErrorKind::BadLanguage, message).at(span));
         }
+        self.mark(TokenKind::Directive);
         self.note_language(&name, span, false)?;
         let build = self.build();
         let submodule = build.list([

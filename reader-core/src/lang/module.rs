@@ -29,7 +29,7 @@ fn name_span(port: Port<'_>) -> Span {
 }
 
 pub(super) fn language_path<'a>(port: Port<'a>, language: &str) -> Result<Datum<'a>, Error> {
-    port.locate(port.build().symbol(language)?, name_span(port))
+    port.locate_made(port.build().symbol(language)?, name_span(port))
 }
 
 pub(super) async fn read_path<'a>(port: Port<'a>, after: &str) -> Result<Datum<'a>, Error> {
@@ -77,9 +77,9 @@ pub(super) fn wrap<'a>(
     };
     let begin = match body[..] {
         [form] if is_begun(form)? => form,
-        _ => port.locate(
+        _ => port.locate_made(
             build.list(
-                [port.locate(build.symbol(BEGIN)?, whole)?]
+                [port.locate_made(build.symbol(BEGIN)?, whole)?]
                     .into_iter()
                     .chain(body),
             )?,
@@ -88,8 +88,8 @@ pub(super) fn wrap<'a>(
     };
     let header = Span::new(port.start(), name_span(port).start);
     let [keyword, name] =
-        ["module", port.module_name()].map(|name| port.locate(build.symbol(name)?, header));
-    Ok(Outcome::Datum(port.locate(
+        ["module", port.module_name()].map(|name| port.locate_made(build.symbol(name)?, header));
+    Ok(Outcome::Datum(port.locate_made(
         build.list([keyword?, name?, language, begin])?,
         whole,
     )?))

@@ -8,6 +8,7 @@
 //! | `constructs` | A file for each thing that can be written, such as a string, a vector or a label. |
 //! | `fast` | The fast loop, which reads the commonest tokens itself and calls the machine for the others. |
 //! | `recovery` | Going on after brackets that do not match. |
+//! | `tokens` | Recording every token, for tools. |
 //! | `threads` | Reading one large input on several threads. |
 
 mod constructs;
@@ -20,6 +21,7 @@ mod recovery;
 mod state;
 #[cfg(feature = "std")]
 mod threads;
+mod tokens;
 
 pub use constructs::comment::{Comment, CommentKind};
 pub use input::directives::Directives;
@@ -30,3 +32,5 @@ pub(crate) use reader::needs_caller;
 pub use reader::{Progress, Reader, read_all};
 #[cfg(feature = "std")]
 pub use threads::{Feeder, Parallel, Part};
+pub(crate) use tokens::{HAS_TOKENS, TokenLog};
+pub use tokens::{Token, TokenKind};

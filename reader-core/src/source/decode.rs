@@ -180,7 +180,7 @@ impl Decoder {
         Ok(())
     }
 
-    fn transcode(
+    pub(super) fn transcode(
         &mut self,
         encoding: Encoding,
         chunk: &[u8],

@@ -63,7 +63,7 @@ const CODE_PAGES: &[(&str, &[char; 128])] = &[
 ];
 
 impl Encoding {
-    pub(super) const UTF_8: Encoding = Encoding {
+    pub(crate) const UTF_8: Encoding = Encoding {
         name: "UTF-8",
         codec: Codec::Utf8,
         overrides: &[],

@@ -230,7 +230,8 @@ impl Options {
     ///
     /// // This reader gives the rest of the line as a string.
     /// let line = Macro::new(async |port: Port<'_>| {
-    ///     let text = port.take_while(|c| c != '\n').await?;
+    ///     let mut text = String::new();
+    ///     port.take_until(&mut text, &['\n']).await?;
     ///     Ok(Outcome::Datum(port.build().string(&text)?))
     /// });
     /// let options = Options::default()

@@ -146,7 +146,7 @@ fn run(setup: [u8; 6], script: &[u8], text: &[u8]) {
     let mut ports = [Port::default(), located];
     // SAFETY: the calls keep to the header. The text outlives the reader, and outputs are live locals.
     unsafe {
-        reader_options_new(c_int::from(setup[0] % 8), &mut options);
+        reader_options_new(c_int::from(setup[0] % 12), &mut options);
         for feature in [ACCEPT_READER, setup[1].into(), setup[2].into()] {
             reader_options_set_feature(options, feature, true);
         }

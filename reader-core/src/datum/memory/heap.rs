@@ -9,7 +9,7 @@ use crate::allocation::{AllocFailure, Metered};
 use super::blocks::{Blocks, Claim};
 use super::object::{Class, Object, Slot, header};
 use super::word::{COMPACT, LOCATED, OBJECT, TAG_MASK, Word, pack_place, unpack_place};
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Span};
 
 const FIRST_BLOCK: usize = 2048;
 
@@ -217,16 +217,21 @@ impl Heap {
     }
 
     /// `datum` with a place.
-    pub fn located(&self, datum: Word, span: Span, shape: Shape) -> Result<Word, AllocFailure> {
+    pub fn located(
+        &self,
+        datum: Word,
+        span: Span,
+        notation: Notation,
+    ) -> Result<Word, AllocFailure> {
         self.reserve(2)?;
-        self.short_located(datum, span, shape)
-            .map_or_else(|| self.located_object(datum, span, shape), Ok)
+        self.short_located(datum, span, notation)
+            .map_or_else(|| self.located_object(datum, span, notation), Ok)
     }
 
     /// As [`Heap::located`], if the place packs into a word.
     #[inline(always)]
-    pub fn short_located(&self, datum: Word, span: Span, shape: Shape) -> Option<Word> {
-        let place = pack_place(span, shape)?;
+    pub fn short_located(&self, datum: Word, span: Span, notation: Notation) -> Option<Word> {
+        let place = pack_place(span, notation)?;
         let Claim { pointer, address } = self.blocks.claim(2, 2)?;
         // SAFETY: `claim` returned two aligned words that no object uses.
         unsafe { pointer.cast::<[u64; 2]>().write([datum.0, place]) };
@@ -239,11 +244,11 @@ impl Heap {
         &self,
         datum: Word,
         span: Span,
-        shape: Shape,
+        notation: Notation,
     ) -> Result<Word, AllocFailure> {
-        let [start, end, shape] =
-            [span.start, span.end, shape as usize].map(|n| Word::fixnum(n as i64));
-        self.words(Class::LOCATED, &[datum, start, end, shape])
+        let [start, end, notation] =
+            [span.start, span.end, notation.bits().into()].map(|n| Word::fixnum(n as i64));
+        self.words(Class::LOCATED, &[datum, start, end, notation])
     }
 
     /// Where the thing that `word` names is. Addresses are never reused, so one that is in this heap was
@@ -283,17 +288,17 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn located_slot(&self, word: Word) -> Option<(&Slot, Span, Shape)> {
+    fn located_slot(&self, word: Word) -> Option<(&Slot, Span, Notation)> {
         if word.0 & TAG_MASK == LOCATED {
             // SAFETY: this tag is given only to the two words that `short_located` wrote.
             let (datum, place) = unsafe {
                 let pair = self.follow(word);
                 (&*pair.cast::<Slot>(), pair.add(1).read())
             };
-            let (span, shape) = unpack_place(place);
-            return Some((datum, span, shape));
+            let (span, notation) = unpack_place(place);
+            return Some((datum, span, notation));
         }
-        let [datum, start, end, shape] = self
+        let [datum, start, end, notation] = self
             .shareable(word)
             .filter(|o| o.class() == Class::LOCATED)?
             .slots()
@@ -304,15 +309,15 @@ impl Heap {
         Some((
             datum,
             Span::new(number(start), number(end)),
-            Shape::from_bits(number(shape) as u64),
+            Notation::from_bits(number(notation) as u64),
         ))
     }
 
     /// The datum of a located word, and its place.
     #[inline]
-    pub fn place(&self, word: Word) -> Option<(Word, Span, Shape)> {
+    pub fn place(&self, word: Word) -> Option<(Word, Span, Notation)> {
         self.located_slot(word)
-            .map(|(datum, span, shape)| (datum.get(), span, shape))
+            .map(|(datum, span, notation)| (datum.get(), span, notation))
     }
 
     /// `word` without its place. Places never nest.

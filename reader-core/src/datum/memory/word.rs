@@ -1,6 +1,6 @@
 //! The 8-byte word that stands for a datum. Nothing here follows an address or makes one.
 
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Span};
 
 /// An immediate value, or the address of something in a [`Heap`](super::heap::Heap).
 ///
@@ -184,23 +184,24 @@ impl Word {
     }
 }
 
-/// A span and shape in one word: 40 bits of start, 22 of length, 2 of shape.
+/// A span and notation in one word: 40 bits of start, 22 of length, 2 of notation.
 #[inline]
-pub(super) fn pack_place(span: Span, shape: Shape) -> Option<u64> {
+pub(super) fn pack_place(span: Span, notation: Notation) -> Option<u64> {
     let start = span.start as u64;
     let length = span.end.wrapping_sub(span.start) as u64;
-    (start >> 40 | length >> 22 == 0).then_some(start << 24 | length << 2 | shape as u64)
+    (start >> 40 | length >> 22 == 0)
+        .then_some(start << 24 | length << 2 | u64::from(notation.bits()))
 }
 
 #[inline]
-pub(super) fn unpack_place(packed: u64) -> (Span, Shape) {
+pub(super) fn unpack_place(packed: u64) -> (Span, Notation) {
     let start = (packed >> 24) as usize;
     (
         Span {
             start,
             end: start.saturating_add((packed >> 2 & 0x3f_ffff) as usize),
         },
-        Shape::from_bits(packed),
+        Notation::from_bits(packed),
     )
 }
 

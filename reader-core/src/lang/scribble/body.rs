@@ -10,7 +10,7 @@ use super::layout::{Piece, lay_out};
 use super::markers::{Markers, eat_both};
 use crate::scan::ByteSet;
 use crate::source::push_char;
-use crate::{Datum, Error, ErrorKind, Nested, Outcome, Port, Span};
+use crate::{Datum, Error, ErrorKind, Nested, Outcome, Port, Span, TokenKind};
 
 /// A body that is being read.
 struct Open {
@@ -36,6 +36,16 @@ enum Stop {
     Form,
     Closer,
     End,
+}
+
+impl Stop {
+    fn token_kind(self) -> TokenKind {
+        match self {
+            Stop::Newline | Stop::End => TokenKind::Blank,
+            Stop::Form => TokenKind::Prefix,
+            Stop::Closer => TokenKind::Close,
+        }
+    }
 }
 
 struct Bodies<'a, 'r> {
@@ -103,6 +113,8 @@ pub(super) async fn read<'a>(
             }
         };
         let end = bodies.end_run(from, Span::new(start, end), stop)?;
+        port.mark_up_to(TokenKind::Text, end);
+        port.mark(stop.token_kind());
         match stop {
             Stop::Newline => {
                 let mut column = 0usize;
@@ -115,6 +127,7 @@ pub(super) async fn read<'a>(
                     true
                 })
                 .await;
+                port.mark(TokenKind::Blank);
                 bodies
                     .pieces
                     .try_push(Piece::Newline(Span::new(end, port.position()), column))?;
@@ -123,6 +136,7 @@ pub(super) async fn read<'a>(
                 let items = bodies.items.len();
                 if let Err(error) = bodies.read_form(end).await {
                     bodies.items.truncate(items);
+                    port.mark(TokenKind::Error);
                     let is_own = error.span().start == port.start();
                     port.report(if is_own {
                         error.at(Span::new(end, port.position()))

@@ -59,7 +59,7 @@ async fn read_comment<'a>(port: Port<'a>, escape: &str) -> Result<Outcome<'a>, E
         if datum.span().is_some() {
             Ok(datum)
         } else {
-            port.locate(datum, port.span())
+            port.locate_made(datum, port.span())
         }
     };
     for part in parts.iter_mut() {

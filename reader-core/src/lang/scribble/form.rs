@@ -4,7 +4,9 @@ use crate::allocation::Buffer;
 
 use super::body;
 use super::markers::Markers;
-use crate::{Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Readtable, Span};
+use crate::{
+    Datum, Error, ErrorKind, Found, Macro, Nested, Outcome, Port, Readtable, Span, TokenKind,
+};
 
 const PUNCTUATION: [(&str, &str); 8] = [
     ("'", "quote"),
@@ -60,6 +62,7 @@ pub(super) struct Forms<'s> {
 
 impl Forms<'_> {
     async fn read_form<'a>(self, port: Port<'a>) -> Result<Outcome<'a>, Error> {
+        port.mark(TokenKind::Prefix);
         let is_comment = port.eat(";").await;
         let build = port.build();
         let mut wrappers = port.buffer();
@@ -68,8 +71,9 @@ impl Forms<'_> {
             let start = port.position();
             for (mark, name) in PUNCTUATION {
                 if port.eat(mark).await {
+                    port.mark(TokenKind::Prefix);
                     wrappers.try_push(
-                        port.locate(build.symbol(name)?, Span::new(start, port.position()))?,
+                        port.locate_made(build.symbol(name)?, Span::new(start, port.position()))?,
                     )?;
                     continue 'punctuation;
                 }
@@ -153,6 +157,7 @@ impl Forms<'_> {
         if !port.eat(self.syntax.at.encode_utf8(&mut [0; 4])).await {
             return port.read_with(&self.syntax.command).await;
         }
+        port.mark(TokenKind::Prefix);
         Ok(
             match port.call(self.action, start, None, &Nested::new()).await? {
                 Outcome::Datum(datum) => Found::Datum(datum),
@@ -170,6 +175,8 @@ impl Forms<'_> {
         if port.peek().await != Some('|') {
             return Ok(false);
         } else if port.eat("||").await {
+            port.mark_up_to(TokenKind::Open, port.position() - 1);
+            port.mark(TokenKind::Close);
             return Ok(true);
         } else if Markers::prefix_length(port, self.syntax.at)
             .await?
@@ -178,9 +185,12 @@ impl Forms<'_> {
             return Ok(false);
         }
         port.eat("|").await;
+        port.mark(TokenKind::Open);
         loop {
             port.skip_whitespace().await;
+            port.mark(TokenKind::Blank);
             if port.eat("|").await {
+                port.mark(TokenKind::Close);
                 return Ok(true);
             }
             match self.read_command(port).await? {
@@ -216,9 +226,12 @@ pub(in crate::lang) async fn read_until<'a>(
 ) -> Result<(), Error> {
     let opener = Span::new(port.position().saturating_sub(1), port.position());
     let nested = Nested::new().stop_at_comments();
+    port.mark(TokenKind::Open);
     loop {
         port.skip_whitespace().await;
+        port.mark(TokenKind::Blank);
         if port.eat(closer.encode_utf8(&mut [0; 4])).await {
+            port.mark(TokenKind::Close);
             return Ok(());
         }
         match port.read_with(&nested).await? {

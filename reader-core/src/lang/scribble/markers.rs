@@ -2,7 +2,7 @@
 
 use crate::allocation::Buffer;
 
-use crate::{Error, ErrorKind, Port, Span};
+use crate::{Error, ErrorKind, Port, Span, TokenKind};
 
 /// Text is compared with the markers at every bar, so their length has to be bounded.
 const LONGEST_MARKER: usize = 256;
@@ -18,6 +18,7 @@ impl Markers {
     /// Consumes the `{` that comes next.
     pub fn plain(port: Port<'_>) -> Markers {
         port.step();
+        port.mark(TokenKind::Open);
         Markers {
             affixes: port.buffer(),
             opener: Span::new(port.position() - 1, port.position()),
@@ -50,6 +51,7 @@ impl Markers {
             port.take_into(&mut affixes, |c| c != '{').await?;
         }
         port.eat("{").await;
+        port.mark(TokenKind::Open);
         for index in (0..length).rev() {
             let mark = affixes[index];
             affixes.try_push(

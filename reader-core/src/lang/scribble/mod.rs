@@ -14,7 +14,7 @@ use form::{AtSyntax, Forms};
 
 use super::module;
 use crate::message::Message;
-use crate::{Feature, Macro, Nested, Outcome, Readtable};
+use crate::{Feature, Macro, Nested, Outcome, Readtable, TokenKind};
 
 /// `base`, with `@` starting Scribble's forms, as under `#lang at-exp`.
 pub fn at_readtable(base: &Readtable) -> Readtable {
@@ -33,6 +33,7 @@ pub(super) const LOZENGE: char = '◊';
 pub(super) fn at_exp(command: char) -> Macro {
     Macro::new(async move |port| {
         port.skip_while(|c| matches!(c, ' ' | '\t')).await;
+        port.mark(TokenKind::Blank);
         port.read_language(
             port.start(),
             &Nested::new().readtable(at_readtable_with(port.readtable(), command)),
@@ -112,7 +113,7 @@ pub(super) fn document(language: Message, preamble: usize, command: char) -> Mac
             build.list([])?,
         ];
         for &form in start[..preamble].iter().rev() {
-            items.try_insert(0, port.locate(form, port.span())?)?;
+            items.try_insert(0, port.locate_made(form, port.span())?)?;
         }
         module::wrap(port, module::language_path(port, &language)?, items)
     });

@@ -47,6 +47,7 @@ impl Parser<'_> {
         start: usize,
     ) -> Result<(), AllocFailure> {
         self.machine.input.recovery.comments_seen += 1;
+        self.machine.input.recovery.last_comment_was_directive = kind == CommentKind::Directive;
         if self.mode().has(Feature::KeepComments) {
             let span = self.span_from(start);
             let comments = &mut self.machine.input.comments;

@@ -9,7 +9,7 @@ use crate::read::machine::dispatch::Token;
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::read::machine::{Parser, Step, Stop};
 use crate::read::recovery::mismatched_closer;
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 use crate::syntax::grammar::Form;
 use crate::syntax::{Feature, Features, Mode, is_built};
 
@@ -324,7 +324,7 @@ impl Parser<'_> {
             (None, _) => "$bracket-list$",
         };
         let tag = self.build.symbol_word(tag.as_bytes())?;
-        self.push_value(self.locate(tag, frame.start, Shape::Round)?)?;
+        self.push_value(self.locate(tag, frame.start, Notation::MADE)?)?;
         self.machine.datum.values[frame.base as usize..].rotate_right(1);
         Ok(self.build_list(is_dotted)?)
     }

@@ -4,7 +4,7 @@ use crate::datum::Word;
 use crate::error::Error;
 use crate::read::machine::frame::{Kind, State};
 use crate::read::machine::{Parser, Step};
-use crate::span::Shape;
+use crate::span::{Notation, Shape};
 use crate::syntax::{Feature, Role};
 
 impl Parser<'_> {
@@ -57,7 +57,7 @@ impl Parser<'_> {
             self.locate(
                 self.build.symbol_word(name.as_bytes())?,
                 frame.start,
-                Shape::Round,
+                Notation::MADE,
             )
         };
         let applied = match frame.shape() {

@@ -5,7 +5,7 @@ use crate::datum::{Class, Word};
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::frame::{Kind, State};
 use crate::read::machine::{Parser, Step};
-use crate::span::Shape;
+use crate::span::{Notation, Shape};
 use crate::syntax::Feature;
 use crate::syntax::grammar::{Form, Row};
 
@@ -14,7 +14,7 @@ impl Parser<'_> {
     #[inline(never)]
     pub fn open_prefix(&mut self, kind: Kind, head: &str, start: usize) -> Step {
         let head = self.build.symbol_word(head.as_bytes())?;
-        let head = self.locate(head, start, Shape::Round)?;
+        let head = self.locate(head, start, Notation::MADE)?;
         self.push_frame(kind, State::AwaitsDatum, Shape::Round, start, &[head])
     }
 
@@ -66,7 +66,7 @@ impl Parser<'_> {
         let mut items = self.build.gather([])?;
         let head = self.build.symbol_word(head.as_bytes())?;
         for &item in [head].iter().chain(operands) {
-            items.try_push(self.locate(item, start, Shape::Round)?)?;
+            items.try_push(self.locate(item, start, Notation::MADE)?)?;
         }
         self.atom(self.build.list_word(&items)?, start)
     }
@@ -79,7 +79,7 @@ impl Parser<'_> {
             return self.build.list_word(&[head, operand]);
         };
         let locate = |word| match datum.span() {
-            Some(span) => self.build.located_word(word, span, datum.shape()),
+            Some(span) => self.build.located_word(word, span, Notation::MADE),
             None => Ok(word),
         };
         let name = self.build.symbol_word(name.as_bytes())?;

@@ -9,7 +9,7 @@ use crate::read::machine::dispatch::Token;
 use crate::read::machine::frame::{Kind, State};
 use crate::read::machine::search::Scan;
 use crate::read::machine::{Parser, Step};
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 use crate::syntax::grammar::{Ascii, Enclosure};
 
 impl Parser<'_> {
@@ -25,7 +25,7 @@ impl Parser<'_> {
         let head = self.build.symbol_word(head.as_bytes())?;
         let mut first_items = self.build.gather([])?;
         for item in [head].into_iter().chain(self.count_word(token, count)?) {
-            first_items.try_push(self.locate(item, token.start, Shape::Round)?)?;
+            first_items.try_push(self.locate(item, token.start, Notation::MADE)?)?;
         }
         self.push_frame(
             Kind::List,
@@ -96,7 +96,7 @@ impl Parser<'_> {
             Some(number) => number,
             None => self.name_part(token, rest)?,
         };
-        let locate = |word| self.locate(word, token.start, Shape::Round);
+        let locate = |word| self.locate(word, token.start, Notation::MADE);
         let head = self.build.symbol_word(head.as_bytes())?;
         let quote = self.build.symbol_word(b"quote")?;
         for &qualifier in qualifiers.iter().rev() {

@@ -6,7 +6,7 @@ use crate::number::Exactness;
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::read::machine::{Parser, Step};
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 use crate::syntax::grammar::FloatElements;
 use crate::syntax::{Feature, Role};
 
@@ -155,7 +155,7 @@ impl Parser<'_> {
                 .container_word(Class::VECTOR, &self.parts()[1..])?);
         }
         if written == 0 {
-            self.push_value(self.locate(Word::ZERO, frame.start, Shape::Round)?)?;
+            self.push_value(self.locate(Word::ZERO, frame.start, Notation::MADE)?)?;
         }
         let last = self.machine.datum.values.len - 1;
         if length > 1 {

@@ -5,7 +5,7 @@
 use super::{Exit, Fast, SHORT_LIST};
 use crate::datum::{Class, Immediate, Word};
 use crate::read::machine::frame::{Frame, Kind, State};
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 use crate::syntax::Feature;
 
 /// What a handler has made of a token that it did not decline.
@@ -42,11 +42,19 @@ impl Fast<'_> {
 
     /// Gives `word` the place from `start` to `end`, if locations are on.
     #[inline(always)]
-    pub fn located(&self, word: Word, start: usize, end: usize, shape: Shape) -> Option<Word> {
+    pub fn located(
+        &self,
+        word: Word,
+        start: usize,
+        end: usize,
+        notation: impl Into<Notation>,
+    ) -> Option<Word> {
         if !self.mode.has(Feature::Locations) {
             return Some(word);
         }
-        self.heap.located(word, Span { start, end }, shape).ok()
+        self.heap
+            .located(word, Span { start, end }, notation.into())
+            .ok()
     }
 
     /// Opens a frame for the token of `length` bytes at the position, with its first values.
@@ -81,7 +89,7 @@ impl Fast<'_> {
     #[inline(never)]
     pub fn open_prefix(&mut self, head: &str, length: usize) -> Option<Handled> {
         let head = self.name(Immediate::Symbol, head.as_bytes())?;
-        let head = self.located(head, self.position, self.position + length, Shape::Round)?;
+        let head = self.located(head, self.position, self.position + length, Notation::MADE)?;
         self.open(
             Kind::Prefix,
             State::AwaitsDatum,

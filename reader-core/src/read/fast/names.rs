@@ -8,7 +8,7 @@ use crate::read::constructs::escape::{Target, needs_no_decoding};
 use crate::read::constructs::symbol::symbol_or_keyword;
 use crate::scan::find_any;
 use crate::source::decode_utf8;
-use crate::span::Shape;
+use crate::span::Notation;
 use crate::syntax::grammar::{Mark, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Features, Mode, Role};
 
@@ -209,7 +209,7 @@ impl Fast<'_> {
         let length = from + name.len();
         let mut symbol = |name| {
             let word = self.name(Immediate::Symbol, name)?;
-            self.located(word, self.position, self.position + length, Shape::Round)
+            self.located(word, self.position, self.position + length, Notation::MADE)
         };
         let items = [symbol(head.as_bytes())?, symbol(name)?];
         Some(Handled::Atom(

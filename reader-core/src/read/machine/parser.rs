@@ -7,7 +7,7 @@ use crate::datum::{Builder, Immediate, Word, Workspace};
 use crate::error::Error;
 use crate::extension::Environment;
 use crate::source::{Input, More};
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Shape, Span};
 use crate::syntax::{Feature, Limit, Mode, Syntax};
 
 /// Why the machine stopped without a datum.
@@ -183,9 +183,15 @@ impl Parser<'_> {
 
     /// Gives `word` the place from `start` to the position, if locations are on.
     #[inline(always)]
-    pub fn locate(&self, word: Word, start: usize, shape: Shape) -> Result<Word, AllocFailure> {
+    pub fn locate(
+        &self,
+        word: Word,
+        start: usize,
+        notation: impl Into<Notation>,
+    ) -> Result<Word, AllocFailure> {
         if self.mode().has(Feature::Locations) {
-            self.build.located_word(word, self.span_from(start), shape)
+            self.build
+                .located_word(word, self.span_from(start), notation.into())
         } else {
             Ok(word)
         }

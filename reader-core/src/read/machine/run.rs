@@ -4,11 +4,15 @@ use super::frame::{Frame, Kind, State};
 use super::{Parser, Step, Stop};
 use crate::datum::{Word, splice_chains};
 use crate::error::Error;
+use crate::read::HAS_TOKENS;
 
 impl Parser<'_> {
     /// Runs until a top-level datum is complete.
     #[inline(always)]
     pub fn run(&mut self) -> Result<Word, Stop> {
+        if HAS_TOKENS && self.env.records_tokens.get() {
+            return self.run_recording();
+        }
         if !self.machine.is_mid_datum() {
             self.begin_datum()?;
         }
@@ -30,7 +34,7 @@ impl Parser<'_> {
     /// Delivers the datum of a step, and each datum that this completes, and handles any error on the way. It gives the
     /// top-level datum if that is among them.
     #[inline(never)]
-    fn follow_through(&mut self, mut step: Step) -> Step {
+    pub fn follow_through(&mut self, mut step: Step) -> Step {
         loop {
             step = match step {
                 Ok(Some(word)) if self.is_top_level_datum(word) => match self.end_datum(word) {
@@ -46,7 +50,7 @@ impl Parser<'_> {
 
     /// Reads as many tokens as the fast loop can, or else one.
     #[inline(always)]
-    fn step(&mut self) -> Step {
+    pub fn step(&mut self) -> Step {
         let frame = self.top();
         if self.is_special_step(frame) {
             return self.special_step();
@@ -90,7 +94,7 @@ impl Parser<'_> {
     }
 
     #[inline(always)]
-    fn begin_datum(&mut self) -> Result<(), Stop> {
+    pub fn begin_datum(&mut self) -> Result<(), Stop> {
         if self.env.input.has_ended.get() {
             return Err(Stop::End);
         }

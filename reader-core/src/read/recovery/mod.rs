@@ -41,6 +41,8 @@ pub(crate) struct Recovery {
     pub code_end: usize,
     /// How many comments have been passed, by which the dispatch tells whether a token was one.
     pub comments_seen: usize,
+    /// Whether the latest of those was a directive, such as `#!fold-case`.
+    pub last_comment_was_directive: bool,
     /// A form has been read again to watch its indentation, which happens once for each input.
     has_rewound: bool,
     /// Closers known to be missing that no form has been charged with.

@@ -15,7 +15,7 @@ use crate::datum::{Immediate, Word};
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::scan::{Scanner, TokenKind};
 use crate::source::Input;
-use crate::span::{Shape, Span};
+use crate::span::{Notation, Span};
 
 /// How far ahead the text and the heap are prefetched. The processor's own prefetching stops at each page.
 const PREFETCH_DISTANCE: usize = 1024;
@@ -167,7 +167,7 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
 
     /// Gives `word` the place from `start` in the input to `end` in the block, if locations are on.
     #[inline(always)]
-    pub fn located(&self, word: Word, start: usize, end: usize, shape: u8) -> Option<Word> {
+    pub fn located(&self, word: Word, start: usize, end: usize, notation: u8) -> Option<Word> {
         if VARIANT != LOCATED {
             return Some(word);
         }
@@ -177,7 +177,7 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
         };
         self.fast
             .heap
-            .short_located(word, span, Shape::from_bits(shape.into()))
+            .short_located(word, span, Notation::from_bits(notation.into()))
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use crate::datum::{Immediate, Word};
 use crate::read::fast::WINDOW;
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::scan::{Scanner, TokenKind};
+use crate::span::Notation;
 
 /// A prefix such as `'`.
 struct Prefix {
@@ -66,7 +67,7 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
             Word::named(Immediate::Symbol, id, self.fast.stamp),
             start,
             next,
-            0,
+            Notation::MADE.bits(),
         )?;
 
         let next_kind = self.fast.mode.scan.kind_of(window[next]);
