@@ -71,6 +71,13 @@ fn workload_cases(name: &str) -> Vec<Case> {
             brackets,
             text,
         ));
+        // Gauche is loaded from a description, and must keep up with the dialects that are not.
+        cases.push(Case::per_kilobyte(
+            "common in Gauche".into(),
+            Dialect::Gauche,
+            None,
+            text,
+        ));
     }
     cases
 }

@@ -387,3 +387,62 @@ fn a_part_with_a_huge_output_is_printed_whole_and_in_its_place() {
     let expected = format!("{lines}(#({}))\n{lines}", vec![name; 20_000].join(" "));
     assert!(ran.status == 0 && ran.out == expected, "{}", ran.err);
 }
+
+#[test]
+fn a_printed_description_can_be_loaded_and_a_mistake_in_one_has_its_line() {
+    let description = output("describe gauche", "");
+    let files = [
+        ("d.scm", description.as_bytes()),
+        ("bad.scm", b"(version 1)\n(base x)"),
+        ("-", b"#?=a"),
+    ];
+    assert_eq!(
+        run_among("dump --dialect-file d.scm", &files).out,
+        "(debug-print a)\n"
+    );
+    assert_eq!(run_among("describe d.scm", &files).out, description);
+    let ran = run_among("dump --dialect-file bad.scm", &files);
+    assert!(
+        ran.status == 2 && ran.err.contains("bad.scm:2:7: found `x`"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn tokens_cover_the_file_as_it_is_saved_even_if_it_is_broken() {
+    let utf16 = Vec::from_iter(
+        "\u{feff}(é #\\bad"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes),
+    );
+    for (file, status, ends) in [
+        (&utf16[..], 1, &[2, 4, 6, 8, 18][..]),
+        (b"\xef\xbb\xbf'a\n", 0, &[3, 4, 5, 6]),
+        (b"\x89PNG\r\n", 1, &[6]),
+        (b"", 0, &[]),
+    ] {
+        let ran = run_among("dump --format tokens a.rkt", &[("a.rkt", file)]);
+        let tokens = json_lines(&ran.out);
+        let field =
+            |name: &str| Vec::from_iter(tokens.iter().map(|token| token[name].as_u64().unwrap()));
+        assert_eq!((ran.status, &field("end")[..]), (status, ends));
+        assert_eq!(field("start"), [&[0], ends].concat()[..ends.len()]);
+    }
+}
+
+#[test]
+fn a_json_diagnostic_has_its_place_in_the_file() {
+    let file = Vec::from_iter("\u{feff}\n\t😀 )".encode_utf16().flat_map(u16::to_le_bytes));
+    for name in ["a.rkt", "-"] {
+        let ran = run_among(
+            &format!("check --dialect racket --format json {name}"),
+            &[(name, &file)],
+        );
+        let span = &json_lines(&ran.out)[0]["span"];
+        assert_eq!(
+            span["file_start"],
+            json!({"offset": 12, "line": 2, "column": 3, "utf16_column": 4})
+        );
+        assert_eq!(span["file_end"]["offset"], 14);
+    }
+}

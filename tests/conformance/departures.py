@@ -52,6 +52,14 @@ DEPARTURES: dict[str, list[tuple[str, str]]] = {
     "chez": [(r"(#\d*v(?:u8|fx)\(.*)#\d[=#]", r"\1"), (r"(#x\S*#)[def]", r"\1s")],
     "gambit": [(rf"([(\[{{]{GAP})\.(?=[\s;'`,\"()\[\]{{}}|])", r"\1a"), (r"(?<!#)\\(?=b)", "")],
     "mit": MIT,
+    "tinyscheme": [
+        (r"\d{19,}", "1"),
+        (r"#[xdob](?![01]+(?![^ \t\r\n()\";]))", "a"),
+        (r"(?<=[\d.]e)-(?!\d)", "1"),
+        (r"#\\λ", r"#\\a"),
+        (r"(#\\x41)(?=[^\s()\";])", r"\1 "),
+        (r"\.(?=[()\";\r])", ". "),
+    ],
 }
 
 
@@ -61,4 +69,8 @@ def without_departures(dialect: str, text: str) -> str:
             text, count = re.subn(pattern, replacement, text, flags=re.DOTALL)
             if not count:
                 break
+    if dialect == "tinyscheme":
+        # It takes the end of the input inside a list, or after a quote, for the end of the datums.
+        code = re.sub(r'#\\.|"[^"]*"|;.*', "", text)
+        text += " a\n" + ")" * (code.count("(") - code.count(")"))
     return text

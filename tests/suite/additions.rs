@@ -41,7 +41,11 @@ fn written(text: &str, options: &Options, writer: Writer) -> Result<String, Erro
 
 #[test]
 fn additions_work_over_every_dialect() {
-    for &dialect in Dialect::ALL {
+    // In the other dialects, `:a` is a keyword from the start.
+    for &dialect in Dialect::ALL
+        .iter()
+        .filter(|dialect| !dialect.has(Feature::PrefixKeywords))
+    {
         let cases = [
             (
                 r#"(#\nl #\space "\s\h41\h3bb1" #!unset)"#,

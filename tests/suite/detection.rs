@@ -50,9 +50,38 @@ fn each_kind_of_evidence_counts() {
         ),
         (
             "a.scm",
-            "(define a 1) (declare (usual-integrations))",
-            (Mit, Implied),
+            "(define a 1) (declare (usual-integrations)) (A)",
+            (Mit, Ambiguous),
         ),
+        (
+            "a.scm",
+            "(declare (usual-integrations)) #<<A\nA\n",
+            (Chicken, Immaterial),
+        ),
+        (
+            "a.scm",
+            "(define-module a.b (use c)) #/d/",
+            (Gauche, Implied),
+        ),
+        ("a.scm", "(provide 'a.scm) (*s7* 'version)", (S7, Implied)),
+        ("a.scm", "(provide 'a.scm)", (R7rs, Immaterial)),
+        (
+            "a.scm",
+            "(define (f) (gimp-image-new 1))",
+            (TinyScheme, Implied),
+        ),
+        (
+            "a.sld",
+            "(define-library (a) (import (chibi)))",
+            (Chibi, Implied),
+        ),
+        (
+            "a.sld",
+            "(define-library (a) (import (chibi test)) 1+)",
+            (R7rs, Hinted),
+        ),
+        ("a.ss", "(let ([a 1]))\n#!eof\n(", (Chez, Implied)),
+        ("a.scm", "(a # #1)", (R7rs, Unreadable)),
         ("a.scm", "(##sys#check a)", (Chicken, Implied)),
         (
             "a.sls",
@@ -134,8 +163,6 @@ fn schemes_that_are_not_read_are_named() {
         ("(define-simple-class A ())", "Kawa"),
         ("#!read-macro=sagittarius/regex", "Sagittarius"),
         ("(import :std/sugar)", "Gerbil"),
-        ("(define-module a.b (use c))", "Gauche"),
-        ("(provide 'a.scm) (*s7* 'version)", "s7"),
         ("#!/usr/bin/env stklos-script\n", "STklos"),
     ] {
         assert_eq!(of("a.scm", text).unsupported(), Some(name), "{text}");

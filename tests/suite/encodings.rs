@@ -31,7 +31,11 @@ fn each_way_of_saving_reads_like_the_clean_file_in_every_dialect() {
             .into_bytes(),
         [b"; caf\xe9\n#| \xff\xc3 |#", clean.as_bytes()].concat(),
     ];
-    for &dialect in Dialect::ALL {
+    // TinyScheme has no block comments.
+    for &dialect in Dialect::ALL
+        .iter()
+        .filter(|&&dialect| dialect != Dialect::TinyScheme)
+    {
         for variant in &variants {
             assert_eq!(
                 show(variant, &options(dialect)),

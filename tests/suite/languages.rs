@@ -72,7 +72,7 @@ fn the_guard_can_refuse_a_path_or_replace_it() {
 fn an_unknown_language_is_assumed_to_be_s_expressions_and_says_so() {
     let arena = Arena::new();
     let options = racket();
-    for (name, is_assumed) in [("rosette", true), ("racket", false)] {
+    for (name, is_assumed) in [("unheard-of", true), ("rosette", false), ("racket", false)] {
         let text = format!("#lang {name} (a)");
         let mut reader = Reader::new(&text, &options);
         assert_eq!(
@@ -88,7 +88,7 @@ fn an_unknown_language_is_assumed_to_be_s_expressions_and_says_so() {
     }
     assert!(
         first_error(
-            "#lang rosette",
+            "#lang unheard-of",
             &racket().feature(Feature::StrictLang, true)
         )
         .message()

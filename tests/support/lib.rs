@@ -258,4 +258,5 @@ pub fn varied_options(seed: [u8; 4]) -> Options {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/extending.md")]
+#[doc = include_str!("../../docs/tools.md")]
 pub struct Manual;

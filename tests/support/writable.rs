@@ -58,6 +58,7 @@ fn spellers(datum: Datum<'_>, is_root: bool) -> &'static [Dialect] {
             b"bwp" | b"base-rtd" | b"black-hole" => &[Chez],
             b"void" | b"unbound" | b"unbound2" => &[Gambit],
             b"optional" | b"rest" | b"key" => &[Gambit, Mit],
+            b"unspecified" | b"undefined" => &[],
             _ => &[Mit],
         },
         Value::Uninterned(symbol) if symbol.name().to_str().is_none() => &[],

@@ -36,7 +36,11 @@ fn a_lone_file_is_read_rightly_or_the_message_says_why_not() {
 fn with_no_evidence_it_speaks_only_if_the_dialect_matters() {
     for (text, out, err) in [
         ("#!fold-case A", "a\n", ""),
-        ("#hash()", "#hash()\n", ""),
+        (
+            "#hash()",
+            "#hash()\n",
+            "a.scm:1:1: note: only Racket accepts it, so it is read as that; in R7RS, `#hash` is Racket syntax, not R7RS; the `hash-tables` option allows it\n",
+        ),
         (
             "(f\n Abc)",
             "(f Abc)\n",
@@ -171,10 +175,73 @@ fn a_gitignore_above_the_repository_hides_nothing() {
 fn another_schemes_file_gets_one_error_that_names_it() {
     let ran = run_among(
         "check a.scm",
-        &[("a.scm", b"(select-module a) #/b/ #[c] #?=d")],
+        &[("a.scm", b"(module-name a) #/b/ #[c] #?=d")],
     );
     assert!(
-        ran.status == 1 && ran.err.matches("a.scm").count() == 1 && ran.err.contains("Gauche"),
+        ran.status == 1 && ran.err.matches("a.scm").count() == 1 && ran.err.contains("Kawa"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn a_declaration_that_two_schemes_share_yields_to_the_project() {
+    let text = b"(declare (usual-integrations)) (Foo)";
+    let files = [
+        ("egg/a.egg", &b"()"[..]),
+        ("egg/a.scm", text),
+        ("egg/b.scm", text),
+        ("egg/c.scm", text),
+    ];
+    let ran = run_among("dump egg/a.scm", &files);
+    assert!(
+        ran.out.ends_with("(Foo)\n") && ran.err.is_empty(),
+        "{ran:?}"
+    );
+    let alone = run_among("dump a.scm", &[("a.scm", text)]);
+    assert!(
+        alone.out.ends_with("(foo)\n") && alone.err.contains("`Foo` in CHICKEN"),
+        "{alone:?}"
+    );
+}
+
+#[test]
+fn check_names_a_schematic_once_and_accepts_any_constructor() {
+    let files = [
+        (
+            "p/a.sch",
+            &b"EESchema Schematic File Version 4\n$Comp #)"[..],
+        ),
+        ("p/b.sch", b"<?xml version=\"1.0\"?> #)"),
+        ("p/c.scm", b"(import (chicken base)) #,(point 1 2)"),
+    ];
+    let ran = run_among("check p", &files);
+    assert!(
+        ran.status == 0
+            && ran
+                .err
+                .contains("a.sch: warning: this is a circuit schematic"),
+        "{ran:?}"
+    );
+    assert_eq!(ran.err.lines().count(), 2, "{ran:?}");
+    assert_eq!(run_among("dump p/a.sch", &files).status, 1);
+    assert_eq!(run("check --dialect chicken", "#,5").status, 1);
+}
+
+#[test]
+fn the_note_about_case_folding_is_given_once_and_only_if_nothing_points_elsewhere() {
+    let ran = run_among("check p", &[("p/a.scm", b"(A)"), ("p/b.scm", b"(B)")]);
+    assert_eq!(ran.err.matches("is the symbol `").count(), 1, "{ran:?}");
+    assert_eq!(
+        run_among("check a.scm", &[("a.scm", b"(use posix) (A)")]).err,
+        ""
+    );
+}
+
+#[test]
+fn a_byte_that_is_not_utf8_gets_its_error_alone() {
+    let ran = run_among("dump a.scm", &[("a.scm", b"(f \"caf\xe9\")")]);
+    assert!(
+        ran.err.matches("a.scm:").count() == 1 && ran.err.contains("--lossy"),
         "{ran:?}"
     );
 }

@@ -89,10 +89,19 @@ pub(super) fn search(name: &str, start: &[u8], most_forms: usize) -> Evidence {
         let others = [findings.clue, findings.runner_up, clues.name]
             .into_iter()
             .flatten();
+        // A clue that could as well be for the chosen system is no reason to doubt it.
+        let others = others.filter(|other| other.also != Some(clue.system));
         let mut others = others
             .map(|other| other.system)
             .filter(|other| other.is_supported());
         found.also = clue.also;
+        // Two hints that agree on one system are as good as a stronger clue.
+        let is_seconded = findings
+            .runner_up
+            .is_some_and(|other| other.also == Some(clue.system));
+        if is_seconded && clue.confidence == Confidence::Hinted {
+            found.confidence = Confidence::Implied;
+        }
         found.runner_up = others.find(|other| other.dialect != clue.system.dialect);
         found
     });

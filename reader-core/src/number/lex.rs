@@ -1,5 +1,6 @@
 //! The grammar of numbers. It splits a token into parts and computes nothing.
 
+use crate::syntax::HAS_DESCRIPTIONS;
 use crate::syntax::grammar::{LoneImaginary, Nan, Numbers, Widths};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -88,7 +89,9 @@ pub(super) fn lex<'t>(text: &'t [u8], radix: u32, rules: &Numbers) -> Option<For
             let angle = lexer.part()?;
             match lexer.rest {
                 [] => Form::Polar(first, angle),
-                b"pi" if rules.pi_angles => Form::PolarInHalfTurns(first, angle),
+                b"pi" if HAS_DESCRIPTIONS && rules.pi_angles => {
+                    Form::PolarInHalfTurns(first, angle)
+                }
                 _ => return None,
             }
         }

@@ -16,7 +16,7 @@ use crate::datum::{Builder, Class, Datum, Value, Word};
 use crate::error::{Error, ErrorKind};
 use crate::message::excerpt;
 use crate::syntax::grammar::{ExactPolar, Numbers, Parts};
-use crate::syntax::{Dialect, Feature, Features, Limits};
+use crate::syntax::{Dialect, Feature, Features, HAS_DESCRIPTIONS, Limits};
 use lex::{Form, Precision};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -138,6 +138,7 @@ impl NumberReader<'_> {
                 real.zip(imaginary)
                     .map(|(real, imaginary)| self.rectangular(real, imaginary))
             }
+            Form::PolarInHalfTurns(..) if !HAS_DESCRIPTIONS => None,
             Form::PolarInHalfTurns(magnitude, angle) => {
                 let magnitude = converter.convert(&magnitude)?;
                 let angle = converter.convert(&angle)?;
@@ -159,7 +160,7 @@ impl NumberReader<'_> {
         // A part has no value only if its denominator is zero.
         match value {
             Some((real, imaginary)) => self.complex(real, imaginary).map(Some),
-            None if self.rules.zero_denominator_is_nan => {
+            None if HAS_DESCRIPTIONS && self.rules.zero_denominator_is_nan => {
                 Ok(Some(self.build.float_word(f64::NAN)?))
             }
             None if self.rules.zero_denominator_is_symbol => Ok(None),

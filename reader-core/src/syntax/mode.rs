@@ -135,21 +135,23 @@ impl Mode {
     /// Whether `#` and one of [`SKIMMED_AFTER_SHARP`] mean what the fast loop takes them to mean.
     fn is_skimmed_after_sharp(&self, c: char) -> bool {
         let table = &self.syntax.readtable;
-        let rows = self.forms().map(|row| row.spelling);
-        let mut longer = rows
-            .chain(table.prefixes())
-            .filter_map(|spelling| spelling.strip_prefix(c)?.chars().next());
+        // Whether a longer form goes on after `c` with a character that is `wanted`.
+        let goes_on = |wanted: &dyn Fn(char) -> bool| {
+            let fits = |spelling: &str| match spelling.as_bytes() {
+                &[first, next, ..] => char::from(first) == c && wanted(next.into()),
+                _ => false,
+            };
+            self.forms().any(|row| fits(row.spelling)) || table.prefixes().any(fits)
+        };
         if matches!(c, 't' | 'f') {
             // The fast loop reads these only before a delimiter, so a longer form such as `#f8(` is no obstacle.
-            let is_boolean = matches!(
-                self.form_of(c.encode_utf8(&mut [0; 4])),
-                Some(Form::Boolean(_) | Form::BareBoolean(_))
-            );
+            let form = self.form_of(if c == 't' { "t" } else { "f" });
+            let is_boolean = matches!(form, Some(Form::Boolean(_) | Form::BareBoolean(_)));
             return is_boolean
                 && table.dispatch(c).is_none()
-                && !longer.any(|next| self.delimits(next));
+                && !goes_on(&|next| !next.is_ascii() || self.delimits(next));
         }
-        if self.may_be_extended_after_sharp(c as u8) || longer.any(|next| (c, next) != (',', '@')) {
+        if self.may_be_extended_after_sharp(c as u8) || goes_on(&|next| (c, next) != (',', '@')) {
             return false;
         }
         let is_opener = |c| matches!(self.role(c), Role::Open(_));

@@ -69,9 +69,6 @@
             ((char=? c #\newline) (list->string (reverse chars)))
             (else (loop (cons c chars)))))))
 
-(define (guarded thunk)
-  (call/cc (lambda (k)
-             (set! *error-hook* (lambda arguments (k 'failed)))
-             (thunk))))
-
-(serve next-path open-input-file read-boxed guarded)
+;; Its reader cannot go on after an error, so that ends the process.
+(set! *error-hook* (lambda arguments (display "!error\n!end\n") (quit)))
+(serve next-path open-input-file read-boxed (lambda (thunk) (thunk)))

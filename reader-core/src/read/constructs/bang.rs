@@ -28,7 +28,7 @@ impl Parser<'_> {
             {
                 return self.shebang(token, false);
             }
-            BangComment::AnyLine => return self.shebang(token, false),
+
             BangComment::FirstLine if is_first_line => return self.shebang(token, false),
             _ => {}
         }
@@ -50,6 +50,9 @@ impl Parser<'_> {
             && next.is_some_and(|byte| byte.is_ascii_alphanumeric() || b"+-_".contains(&byte))
         {
             return self.start_language(token);
+        }
+        if rules.comment == BangComment::AnyLine {
+            return self.shebang(token, false);
         }
         if rules.comment != BangComment::Block {
             self.position = self.run_end(from, |c| !mode.delimits(c))?;

@@ -10,7 +10,7 @@ use crate::span::Span;
 use crate::syntax::grammar::{
     Continuation, Digits, Escapes, Grammar, HighOctal, StrayBlanks, is_blank,
 };
-use crate::syntax::{Escape, Feature, Mode};
+use crate::syntax::{Escape, Feature, HAS_DESCRIPTIONS, Mode};
 
 /// What the text is part of.
 #[derive(Clone, Copy, PartialEq)]
@@ -246,7 +246,11 @@ fn longer_escape(text: &[u8], rules: &Escapes, target: Target) -> Meaning {
         }
         (b'x', None, _) => {
             let unterminated = || {
-                let (code, length) = digits(&text[1..], 16, rules.unterminated_hex?)?;
+                let (code, length) = digits(
+                    &text[1..],
+                    16,
+                    rules.unterminated_hex.filter(|_| HAS_DESCRIPTIONS)?,
+                )?;
                 Some((char::from_u32(code)?, length))
             };
             let Some((c, length)) = hex_scalar(&text[1..]).or_else(unterminated) else {

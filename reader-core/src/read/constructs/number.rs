@@ -7,7 +7,7 @@ use crate::number::{NumberReader, Prefix};
 use crate::read::machine::dispatch::Token;
 use crate::read::machine::search::{NumberPrefix, Quoting};
 use crate::read::machine::{Parser, Step, Stop};
-use crate::syntax::Feature;
+use crate::syntax::{Feature, HAS_DESCRIPTIONS};
 
 impl Parser<'_> {
     /// The number that `text` spells after `prefix`, if it spells one.
@@ -76,7 +76,7 @@ impl Parser<'_> {
         self.skip_token(token, Quoting::of(token.mode, NumberPrefix::Number), true)?;
         self.refuse_hash_digits(token)?;
         let mut digits = self.text.slice(from, self.position);
-        if token.mode.grammar.numbers.underscores && digits.contains(&b'_') {
+        if HAS_DESCRIPTIONS && token.mode.grammar.numbers.underscores && digits.contains(&b'_') {
             let kept = &mut self.machine.scratch;
             kept.clear();
             kept.try_extend(digits)?;

@@ -170,7 +170,7 @@ impl Parser<'_> {
             Ok(false)
         })?;
         if end == self.text.end() {
-            let message = if memchr::memmem::find(self.text.from(from), b"#}").is_some() {
+            let message = if self.text.from(from).windows(2).any(|pair| pair == b"#}") {
                 "`#{ … #}` is LilyPond's music notation, which only LilyPond can read"
             } else {
                 "expected `}#` to close the symbol, but the input ended"

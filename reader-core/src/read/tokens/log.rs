@@ -95,6 +95,18 @@ impl TokenLog {
         }
     }
 
+    /// Gives the rest of the text, up to `end`, to the last token if that is of this kind, and else to a new one.
+    pub fn add_rest(&mut self, kind: TokenKind, end: usize) {
+        self.follow_frames(1);
+        match self.entries.last_mut().filter(|last| last.kind == kind) {
+            Some(last) => {
+                last.span.end = end;
+                self.covered = end;
+            }
+            None => self.add(kind, end, None),
+        }
+    }
+
     /// As [`TokenLog::add`], for a built-in macro, whose brackets have no frames of their own.
     #[inline(never)]
     pub fn add_for_macro(&mut self, kind: TokenKind, end: usize) {
@@ -116,10 +128,7 @@ impl TokenLog {
             .last()
             .map_or((0, false), |open| (open.depth, open.is_commented));
         // These come in pieces when the input does.
-        let may_be_joined = matches!(
-            kind,
-            TokenKind::Blank | TokenKind::Text | TokenKind::Ignored
-        );
+        let may_be_joined = matches!(kind, TokenKind::Blank | TokenKind::Text);
         if let Some(last) = self.entries.last_mut()
             && may_be_joined
             && (last.kind, last.depth) == (kind, depth)

@@ -38,6 +38,8 @@ impl Parser<'_> {
         if !self.machine.is_mid_datum() {
             self.begin_datum()?;
         }
+        // The rest of the input may have been given up, though the caller now reads on.
+        self.env.input.tokens.borrow_mut().rewind_to(self.position);
         loop {
             let before = Before {
                 top: self.top(),
@@ -70,8 +72,7 @@ impl Parser<'_> {
 
     fn record_rest(&mut self, kind: TokenKind) {
         let mut log = self.env.input.tokens.borrow_mut();
-        log.follow_frames(1);
-        log.add(kind, self.text.end(), None);
+        log.add_rest(kind, self.text.end());
     }
 
     /// A macro's text becomes a token when the macro ends or asks for a datum, and not each time that it waits.

@@ -215,7 +215,7 @@ pub(crate) enum BangComment {
     ContinuedLine,
     /// A line anywhere, after `/` or any whitespace.
     Line,
-    /// A line anywhere, whatever it starts with.
+    /// Whatever is no name in the table, up to the end of its line.
     AnyLine,
     /// Whatever is no name in the table, up to `!#`.
     Block,
