@@ -92,7 +92,7 @@ fn an_unknown_language_is_assumed_to_be_s_expressions_and_says_so() {
             &racket().feature(Feature::StrictLang, true)
         )
         .message()
-        .contains("rosette")
+        .contains("unheard-of")
     );
     assert!(
         first_error("#reader \"mine.rkt\" a", &options)

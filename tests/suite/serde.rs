@@ -151,12 +151,8 @@ enum Shape {
 #[derive(Debug, Deserialize, PartialEq, Serialize)]
 struct Everything {
     shapes: Vec<Option<Shape>>,
-    flags: (
-        Option<bool>,
-        Option<bool>,
-        Option<Option<()>>,
-        Option<Option<()>>,
-    ),
+    flags: [Option<bool>; 2],
+    nested: [Option<Option<()>>; 2],
     empty: Option<Vec<u8>>,
     absent: Option<u8>,
     single: Shape,
@@ -180,7 +176,8 @@ fn a_value_reads_back_in_every_dialect() {
     ];
     let value = Everything {
         shapes: shapes.into_iter().map(Some).chain([None]).collect(),
-        flags: (Some(false), None, Some(None), Some(Some(()))),
+        flags: [Some(false), None],
+        nested: [Some(None), Some(Some(()))],
         empty: Some(vec![]),
         absent: None,
         single: Shape::Empty,

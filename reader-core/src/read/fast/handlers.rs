@@ -67,7 +67,7 @@ impl Fast<'_> {
             Form::Char => self.character(text, length),
             Form::Boolean(value) => self.word_form(text, length, Word::boolean(value)),
             Form::BareBoolean(value) => Some(Handled::Atom(Word::boolean(value), length)),
-            Form::Number => self.prefixed_number(text),
+            Form::Number if cfg!(feature = "speed") => self.prefixed_number(text),
             Form::Keyword => self.keyword(text, length),
             Form::Symbol => self.sharp_symbol(text, length),
             Form::Uninterned if is_built!(Form::Uninterned) => self.uninterned(text, length),
