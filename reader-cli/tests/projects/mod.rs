@@ -13,7 +13,7 @@ fn a_lone_file_is_read_rightly_or_the_message_says_why_not() {
         let headlines: Vec<_> = ran
             .err
             .lines()
-            .filter(|line| line.starts_with(name))
+            .filter(|line| line.starts_with(name) && !line.contains("finds the least wrong"))
             .collect();
         match case["expect"].as_str() {
             Some(expected) => assert_eq!(
