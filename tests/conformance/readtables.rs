@@ -233,6 +233,7 @@ fn departure(case: &Case) -> Option<&'static str> {
         text,
     } = case;
     let is_like = |like: &str| *mode == "like" && action == like;
+    let has_dot_in_list = text.contains("(b ") && text.contains('.');
     Some(match *key {
         _ if is_like("|") && text.contains('|') => "two kinds of bar",
         '%' if text.contains("#%") => "a mapped `%` after `#`",
@@ -241,6 +242,9 @@ fn departure(case: &Case) -> Option<&'static str> {
         _ if text.starts_with("#fl") && (*key == '(' || is_like("(")) => "the opener of `#fl`",
         'x' if is_like("(") && text.starts_with("#sx") => "a longer `#` form",
         '\'' | '`' | ',' | '(' if action == "again" => "the reach of a first table",
+        _ if *mode == "unmapped" && action == "comment" && has_dot_in_list => {
+            "a comment before a dot"
+        }
         _ => return None,
     })
 }

@@ -58,7 +58,9 @@ fn the_fast_loops_read_and_write_long_nested_lists_as_the_general_ones_do() {
 fn code(rng: &mut Rng, depth: usize, out: &mut String) {
     const PREFIXES: [&str; 10] = ["'", "'", "`", ",", ",@", "#'", "#`", "#,", "#,@", "' "];
     const ATOMS: &str = "a a b quote key: :key Up a|b a#b a'b + - ... -> ->x +a -1 1.5 .5 1. #:a #:key: #: #t #fa \
-        #x0 #xfF #x #xg #x-1 #x1/2 #x1.8 #x1#t #xfffffffffffffff #x1000000000000000 λ λx aλ λ: λ|a| \"s\"";
+        #x0 #xfF #x #xg #x-1 #x1/2 #x1.8 #x1#t #xfffffffffffffff #x1000000000000000 λ λx aλ λ: λ|a| \"s\" \
+        a\\x41;b a\\x41; a\\x41 a\\x; a\\xd800; a\\x0;b a\\x3a; a\\X41; a\\(b a\\: a\\b: a\\λ a\\bC a\\b|c| a\\ 7 +7 1e3 \
+        #0() #1(a) #01(a) #2(a) #1() #0(a) #123456789(a) #1[a] #1";
     while rng.u8(..5) == 0 {
         *out += rng.choice(PREFIXES).unwrap();
     }

@@ -183,6 +183,25 @@ fn a_plain_text_is_read_in_parts_even_after_a_directive_or_a_wrong_cut() {
 }
 
 #[test]
+fn vectors_tables_and_structures_are_read_in_parts() {
+    for record in [
+        "#(a
+ b)
+",
+        "#hasheq((a
+ . b))
+",
+        "#s(a
+ b)
+",
+    ] {
+        let text = record.repeat(1000);
+        let (documents, parts) = assert_as_serial(text.as_bytes(), &Options::default(), 40);
+        assert!(documents > 180 && parts > 180, "{documents} {parts}");
+    }
+}
+
+#[test]
 fn limits_on_a_whole_input_count_every_part() {
     let text = "(#10(0))\n".repeat(100);
     assert_as_serial(text.as_bytes(), &racket().limit(Limit::Fill, 500), 20);

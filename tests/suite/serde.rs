@@ -199,3 +199,33 @@ fn a_value_reads_back_in_every_dialect() {
         "TinyScheme has no way to write an infinity or a NaN"
     );
 }
+
+#[test]
+fn an_option_is_wrapped_only_where_it_would_be_misread() {
+    #[derive(Debug, Deserialize, PartialEq, Serialize)]
+    #[serde(rename_all = "lowercase")]
+    enum Amount {
+        Some,
+        All,
+    }
+    #[derive(Debug, Deserialize, PartialEq, Serialize)]
+    struct Order {
+        amounts: Option<Option<Vec<Amount>>>,
+    }
+    let options = Options::new(Dialect::R7rs);
+    for (amounts, expected) in [
+        (None, "()"),
+        (Some(None), "((amounts some ()))"),
+        (Some(Some(vec![])), "((amounts some (some ())))"),
+        (Some(Some(vec![Amount::All])), "((amounts all))"),
+        (
+            Some(Some(vec![Amount::Some, Amount::All])),
+            "((amounts some (some (some all))))",
+        ),
+    ] {
+        let order = Order { amounts };
+        let text = to_string(&order, &options).unwrap();
+        assert_eq!(text, expected);
+        assert_eq!(from_str::<Order>(&text, &options).unwrap(), order);
+    }
+}

@@ -203,17 +203,18 @@ impl<'a> Datum<'a> {
         }
     }
 
-    /// The text of a symbol, a keyword or a string, if it is UTF-8.
+    /// The text of a symbol, a keyword or a string.
     #[inline]
-    pub(crate) fn name_or_string(self) -> Option<&'a str> {
+    pub(crate) fn name_or_string(self) -> Option<Text<'a>> {
         match self.value() {
-            Value::Symbol(name) | Value::Keyword(name) => name.name().to_str(),
-            Value::String(text) => text.to_str(),
+            Value::Symbol(name) | Value::Keyword(name) => Some(name.name()),
+            Value::String(text) => Some(text),
             _ => None,
         }
     }
 
     /// The items and the tail, if this is a list.
+    #[inline]
     pub fn as_list(self) -> Option<List<'a>> {
         match self.value() {
             Value::List(list) => Some(list),

@@ -388,7 +388,7 @@ impl<'a> Table<'a> {
     pub fn get_by_name(&self, name: &str) -> Option<Datum<'a>> {
         let (_, value) = self
             .entries()
-            .find(|(key, _)| key.name_or_string() == Some(name))?;
+            .find(|(key, _)| key.name_or_string() == Some(Text(name.as_bytes())))?;
         Some(value)
     }
 

@@ -165,7 +165,7 @@ impl<'t> Reader<'t> {
         state.pull_table = None;
     }
 
-    /// Makes [`Limit::Fill`] count over each whole input. By default, the count starts again when the arena is reset.
+    /// Makes [`Limit::Fill`](crate::Limit::Fill) count over each whole input. By default, the count starts again when the arena is reset.
     pub fn sum_fill_across_resets(&mut self) {
         self.state.sums_fill = true;
     }
@@ -234,7 +234,7 @@ impl<'t> Reader<'t> {
         progress_of(self.state.run(self.borrowed, &arena.0), arena)
     }
 
-    /// The next datum, or `None` at the end. Running out of fed input is a [`ErrorKind::Misuse`]
+    /// The next datum, or `None` at the end. Running out of fed input is a [`Misuse`](crate::ErrorKind::Misuse)
     /// here; [`poll`](Reader::poll) is for input that may not all be there yet.
     #[inline]
     pub fn read<'a>(&mut self, arena: &'a Arena) -> Result<Option<Datum<'a>>, Error> {

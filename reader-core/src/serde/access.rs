@@ -9,15 +9,15 @@ use super::node::{Elements, Node};
 use crate::{Datum, Number};
 
 /// Whether `written` is how a Scheme programmer could spell the Rust name `name`, as `max-size` is for `max_size`.
-pub(super) fn is_spelling_of(written: &str, name: &str) -> bool {
-    let letters = |text: &'_ str| {
+pub(super) fn is_spelling_of(written: &[u8], name: &str) -> bool {
+    let letters = |text: &'_ [u8]| {
         let mut letters = arrayvec::ArrayVec::<u8, 64>::new();
-        let mut kept = text.bytes().filter(|byte| !matches!(byte, b'-' | b'_'));
+        let mut kept = text.iter().filter(|byte| !matches!(byte, b'-' | b'_'));
         kept.try_for_each(|byte| letters.try_push(byte.to_ascii_lowercase()))
             .ok()
             .map(|()| letters)
     };
-    letters(name).is_some_and(|name| !name.is_empty() && letters(written) == Some(name))
+    letters(name.as_bytes()).is_some_and(|name| !name.is_empty() && letters(written) == Some(name))
 }
 
 /// Reads `name` as the one of `known` that it spells, or else as it is.
@@ -31,7 +31,8 @@ fn read_name<'a, 't, L: Lender<'a, 't>, S: DeserializeSeed<'t>>(
     if !known.is_empty()
         && let Some(written) = name.name_or_string()
     {
-        let exact = known.iter().find(|&&known| known == written);
+        let written = written.as_bytes();
+        let exact = known.iter().find(|known| known.as_bytes() == written);
         if let Some(known) =
             exact.or_else(|| known.iter().find(|known| is_spelling_of(written, known)))
         {
@@ -58,7 +59,7 @@ fn read_part<'a, 't, L: Lender<'a, 't>, S: DeserializeSeed<'t>>(
 
 fn inside_key(error: Error, key: Datum<'_>) -> Error {
     match key.name_or_string() {
-        Some(name) => error.inside(format_args!("{}", crate::message::excerpt(name))),
+        Some(name) => error.inside(format_args!("{}", crate::message::excerpt(name.as_bytes()))),
         None => error.inside(format_args!("[{}]", key.excerpt())),
     }
 }

@@ -12,15 +12,15 @@ use crate::{Datum, Element, Text, Value};
 
 /// Says whether a text in the arena is also there for as long as the result needs it.
 pub(super) trait Lender<'a, 't> {
-    fn lend(&self, datum: Datum<'a>, text: &'a str) -> Option<&'t str>;
+    fn lend(&self, datum: Datum<'a>, text: Text<'a>) -> Option<&'t str>;
 }
 
 pub(super) struct FromArena;
 
 impl<'a> Lender<'a, 'a> for FromArena {
     #[inline]
-    fn lend(&self, _: Datum<'a>, text: &'a str) -> Option<&'a str> {
-        Some(text)
+    fn lend(&self, _: Datum<'a>, text: Text<'a>) -> Option<&'a str> {
+        text.to_str()
     }
 }
 
@@ -28,14 +28,16 @@ pub(super) struct FromText<'t>(pub &'t str);
 
 impl<'a, 't> Lender<'a, 't> for FromText<'t> {
     #[inline]
-    fn lend(&self, datum: Datum<'a>, text: &'a str) -> Option<&'t str> {
+    fn lend(&self, datum: Datum<'a>, text: Text<'a>) -> Option<&'t str> {
+        let text = text.as_bytes();
         let span = datum.span()?;
         let written = self.0.get(span.start..span.end)?;
         // A quote, a bar, a colon or `#:` may come first.
-        let mut candidates = [1, 0, 2]
-            .into_iter()
-            .filter_map(|skip| written.get(skip..skip + text.len()));
-        candidates.find(|&candidate| candidate == text)
+        let after = |skip: usize| {
+            let candidate = written.get(skip..skip + text.len())?;
+            (candidate.as_bytes() == text).then_some(candidate)
+        };
+        after(1).or_else(|| after(0)).or_else(|| after(2))
     }
 }
 
@@ -116,12 +118,12 @@ impl<'a, 'c, L> Deserializer<'a, 'c, L> {
         L: Lender<'a, 't>,
     {
         self.context.charge(text.as_bytes().len() / 16)?;
-        let Some(text) = text.to_str() else {
-            return visitor.visit_bytes(text.as_bytes());
-        };
-        match self.context.lender.lend(datum, text) {
-            Some(lent) => visitor.visit_borrowed_str(lent),
-            None => visitor.visit_str(text),
+        if let Some(lent) = self.context.lender.lend(datum, text) {
+            return visitor.visit_borrowed_str(lent);
+        }
+        match text.to_str() {
+            Some(text) => visitor.visit_str(text),
+            None => visitor.visit_bytes(text.as_bytes()),
         }
     }
 
@@ -198,8 +200,12 @@ impl<'a, 'c, L> Deserializer<'a, 'c, L> {
             }
             (Some(mut elements), _) => {
                 // A struct's name may come first, unless that is a field's name too.
-                let is_field = |head: &str| fields.iter().any(|field| is_spelling_of(head, field));
-                elements.eat(|head| is_spelling_of(head, name) && !is_field(head));
+                let is_field = |head: &str| {
+                    fields
+                        .iter()
+                        .any(|field| is_spelling_of(head.as_bytes(), field))
+                };
+                elements.eat(|head| is_spelling_of(head.as_bytes(), name) && !is_field(head));
                 let layout = match elements.peek().map(Datum::value) {
                     Some(Value::Keyword(_)) => Layout::Alternating,
                     // A file with one setting is that one entry.

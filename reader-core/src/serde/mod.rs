@@ -32,7 +32,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Arena, Builder, Datum, Feature, Options, Reader, Writer};
+use crate::{Arena, Datum, Feature, Options, Reader};
 use de::{Context, Deserializer, FromArena, FromText};
 pub use error::Error;
 use node::Node;
@@ -51,6 +51,8 @@ pub fn from_str<'t, T: Deserialize<'t>>(text: &'t str, options: &Options) -> Res
     // The text is UTF-8, whatever a comment in it says.
     options.encoding = Some(crate::Encoding::UTF_8);
     let arena = Arena::new();
+    // Datums are found most quickly if they are all in one block. Pages that stay unused cost nothing.
+    arena.0.heap.expect(text.len().saturating_mul(8));
     let mut reader = Reader::new(text, &options);
     let mut datums = Vec::new();
     let mut has_sharing = false;
@@ -89,19 +91,7 @@ fn deserialize<'a, 't, T: Deserialize<'t>>(
     T::deserialize(Deserializer::new(node, context)).map_err(|error| error.at(root.span()))
 }
 
-/// Makes a datum of a value.
-pub fn to_datum<'a, T: Serialize + ?Sized>(
-    value: &T,
-    build: Builder<'a>,
-) -> Result<Datum<'a>, Error> {
-    ser::serialize(value, build)
-}
-
 /// Writes a value as text in the dialect of `options`. A value that the dialect cannot spell is an error.
 pub fn to_string<T: Serialize + ?Sized>(value: &T, options: &Options) -> Result<String, Error> {
-    let arena = Arena::new();
-    let datum = to_datum(value, arena.builder())?;
-    let mut text = Vec::new();
-    Writer::new(options).write(datum, &mut text)?;
-    String::from_utf8(text).map_err(Error::new)
+    ser::serialize(value, options)
 }

@@ -13,17 +13,13 @@ pub(super) struct Elements<'a> {
 impl<'a> Elements<'a> {
     #[inline]
     pub fn new(items: Items<'a>, tail: Option<Datum<'a>>) -> Elements<'a> {
-        let mut elements = Elements { items, tail };
-        elements.follow_tails();
-        elements
+        Elements { items, tail }
     }
 
-    /// Goes on into a tail that is a list, as a shared one is.
+    /// Goes on into a tail that is a list, as a shared one is. There must be no items left.
     #[inline]
-    fn follow_tails(&mut self) {
-        while self.items.is_empty()
-            && let Some(Value::List(list)) = self.tail.map(Datum::value)
-        {
+    fn follow_tail(&mut self) {
+        if let Some(list) = self.tail.and_then(Datum::as_list) {
             self.items = list.items();
             self.tail = list.tail();
         }
@@ -97,10 +93,12 @@ impl<'a> Elements<'a> {
 impl<'a> Iterator for Elements<'a> {
     type Item = Datum<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Datum<'a>> {
         let item = self.items.next()?;
-        self.follow_tails();
+        if self.items.is_empty() {
+            self.follow_tail();
+        }
         Some(item)
     }
 }
@@ -135,14 +133,14 @@ impl<'a> Node<'a> {
     }
 
     /// The elements, if it is a list.
-    #[inline]
+    #[inline(always)]
     pub fn list(&self) -> Option<Elements<'a>> {
         match self {
             Node::Rest(elements, _) => Some(elements.clone()),
-            Node::Datum(datum) => match datum.value() {
-                Value::List(list) => Some(Elements::new(list.items(), list.tail())),
-                _ => None,
-            },
+            Node::Datum(datum) => {
+                let list = datum.as_list()?;
+                Some(Elements::new(list.items(), list.tail()))
+            }
         }
     }
 

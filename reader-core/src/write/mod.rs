@@ -3,6 +3,8 @@
 mod brackets;
 mod canonical;
 mod cycles;
+#[cfg(feature = "serde")]
+mod direct;
 mod labels;
 mod order;
 mod output;
@@ -19,7 +21,9 @@ use core::fmt;
 #[cfg(feature = "std")]
 use std::io;
 
-use crate::allocation::{Allocator, Buffer, OnceCache};
+use crate::allocation::{Allocator, Buffer};
+#[cfg(feature = "serde")]
+pub(crate) use direct::DirectWriter;
 use output::Output;
 use recent::SpellingCache;
 use spell::Speller;
@@ -164,7 +168,6 @@ impl fmt::Debug for Writer {
 impl Datum<'_> {
     /// The start of the datum's text in Racket's syntax; what Racket lacks is in the canonical format.
     fn text_up_to(self, length: usize) -> Output {
-        static RACKET: OnceCache<Speller, 1> = OnceCache::new();
         let mut text = Output::new(self.store.allocator().source());
         if !cfg!(feature = "writer") {
             match self.value() {
@@ -174,13 +177,9 @@ impl Datum<'_> {
             }
             return text;
         }
-        let make = || Speller::new(Options::default().syntax);
-        let mut uncached = None;
-        let speller = RACKET
-            .find_or_insert(|_| true, make)
-            .unwrap_or_else(|| uncached.insert(make()));
+        let speller = Speller::new(Options::default().syntax);
         let style = Style {
-            speller: Some(speller),
+            speller: Some(&speller),
             locate: None,
             is_lenient: true,
         };

@@ -1,13 +1,15 @@
 //! Atoms in a dialect's own syntax.
 
 use super::output::Output;
+use crate::allocation::OnceCache;
 use crate::datum::{Datum, Element, Number, Uniform, Value};
 use crate::error::{Error, ErrorKind};
 use crate::scan::TokenKind;
 use crate::syntax::grammar::{Form, Mark, Parts, is_r6rs_initial, is_r6rs_subsequent};
-use crate::syntax::{Feature, Mode, Syntax};
+use crate::syntax::{Feature, Mode, Readtable, Syntax};
 
 /// Spells atoms so that one syntax reads them back.
+#[derive(Clone)]
 pub(super) struct Speller {
     pub mode: Mode,
     /// The bytes that may stand anywhere in a symbol as they are.
@@ -65,7 +67,24 @@ fn is_inexact(datum: Datum<'_>) -> bool {
 }
 
 impl Speller {
+    /// Making the tables takes longer than writing a small datum, so the first few are kept for the process.
     pub fn new(syntax: Syntax) -> Speller {
+        static COMPILED: OnceCache<Speller, 8> = OnceCache::new();
+        // What an embedder has added may be in memory of its own, which must not be kept.
+        let is_extended = syntax.additions.is_some() || !syntax.readtable.is(&Readtable::new());
+        if !is_extended {
+            let is_wanted = |known: &Speller| known.mode.syntax.is(&syntax);
+            let compile = || Speller::compile(syntax.clone());
+            if let Some(known) = COMPILED.find_or_insert(is_wanted, compile) {
+                let mut speller = known.clone();
+                speller.mode.syntax = syntax;
+                return speller;
+            }
+        }
+        Speller::compile(syntax)
+    }
+
+    fn compile(syntax: Syntax) -> Speller {
         let mode = Mode::new(syntax);
         let only_identifiers = mode.grammar.symbols.writes_only_identifiers;
         let plain: [bool; 256] = core::array::from_fn(|byte| {

@@ -75,7 +75,7 @@ fn is_ordinary_unicode(text: &[u8]) -> bool {
 }
 
 /// The value and the count of the first digits of `text`, if there are enough. The value saturates.
-pub(super) fn digits(text: &[u8], radix: u32, (fewest, most): Digits) -> Option<(u32, usize)> {
+pub(crate) fn digits(text: &[u8], radix: u32, (fewest, most): Digits) -> Option<(u32, usize)> {
     let mut value = 0u32;
     let mut count = 0;
     for &byte in text.iter().take(most) {
@@ -89,7 +89,7 @@ pub(super) fn digits(text: &[u8], radix: u32, (fewest, most): Digits) -> Option<
 }
 
 /// The character that a text such as `41;` stands for, and that text's length.
-pub(super) fn hex_scalar(text: &[u8]) -> Option<(char, usize)> {
+pub(crate) fn hex_scalar(text: &[u8]) -> Option<(char, usize)> {
     let (value, count) = digits(text, 16, (1, usize::MAX))?;
     if text.get(count) != Some(&b';') {
         return None;

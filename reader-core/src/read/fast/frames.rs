@@ -2,6 +2,7 @@
 //!
 //! It does what the machine would, for the cases that need no check. The rest it declines, or gives back.
 
+use super::prefix::Prefix;
 use super::{Exit, Fast, SHORT_LIST};
 use crate::datum::{Class, Immediate, Word};
 use crate::read::machine::frame::{Frame, Kind, State};
@@ -17,6 +18,14 @@ pub(super) enum Handled {
     Atom(Word, usize),
     /// It was the closer of this datum, whose frame is still on the stack.
     Closed(Word),
+}
+
+/// Whether a vector needs no filling. `declared` is its first value.
+#[inline(always)]
+fn is_full(declared: Word, items: &[Word]) -> bool {
+    declared
+        .as_fixnum()
+        .is_none_or(|length| length == items.len() as i64)
 }
 
 impl Fast<'_> {
@@ -85,10 +94,19 @@ impl Fast<'_> {
         }
     }
 
+    /// Opens the list that a quote, a quasiquote or an unquote stands for.
+    #[inline(never)]
+    pub fn open_quote(&mut self, prefix: &Prefix) -> Option<Handled> {
+        let id = self
+            .symbols
+            .intern_start_of(&prefix.name, prefix.name_length, self.build.store);
+        let head = Word::named(Immediate::Symbol, id.ok()?, self.stamp);
+        self.open_prefix(head, prefix.length())
+    }
+
     /// Opens `(head datum)`, for a prefix of `length` bytes.
     #[inline(never)]
-    pub fn open_prefix(&mut self, head: &str, length: usize) -> Option<Handled> {
-        let head = self.name(Immediate::Symbol, head.as_bytes())?;
+    pub fn open_prefix(&mut self, head: Word, length: usize) -> Option<Handled> {
         let head = self.located(head, self.position, self.position + length, Notation::MADE)?;
         self.open(
             Kind::Prefix,
@@ -131,7 +149,7 @@ impl Fast<'_> {
             (Kind::List, State::Items, []) => Ok(Word::EMPTY_LIST),
             (Kind::List, State::Items, items) => return self.close_list(base, items.len()),
             (Kind::List, State::AfterTail, items @ [_, _, ..]) => self.build.dotted_word(items),
-            (Kind::Vector, State::Items, [length, items @ ..]) if length.as_fixnum().is_none() => {
+            (Kind::Vector, State::Items, [declared, items @ ..]) if is_full(*declared, items) => {
                 self.heap.words(Class::VECTOR, items)
             }
             (Kind::Entry, State::AfterTail, _) => {

@@ -3,8 +3,10 @@
 //! A handler takes the text from the token's start on, and gives `None` to decline the token.
 
 use super::frames::Handled;
+use super::prefix::{QUASIQUOTE, QUOTE, UNQUOTE, UNQUOTE_SPLICING};
 use super::{Exit, Fast};
-use crate::datum::Word;
+use crate::datum::{Immediate, Word};
+use crate::read::constructs::escape::digits;
 use crate::read::machine::frame::{Kind, State};
 use crate::scan::TokenKind;
 use crate::span::Shape;
@@ -33,13 +35,16 @@ impl Fast<'_> {
             TokenKind::SHARP => self.sharp(text),
             TokenKind::STRING => self.string(text, 1, false),
             TokenKind::COMMENT => self.line_comment(text),
-            TokenKind::QUOTE => self.open_prefix("quote", 1),
-            TokenKind::QUASIQUOTE => self.open_prefix("quasiquote", 1),
+            TokenKind::QUOTE => self.open_quote(&QUOTE),
+            TokenKind::QUASIQUOTE => self.open_quote(&QUASIQUOTE),
             TokenKind::UNQUOTE => match *text.get(1)? {
-                b'@' => self.open_prefix("unquote-splicing", 2),
-                _ => self.open_prefix("unquote", 1),
+                b'@' => self.open_quote(&UNQUOTE_SPLICING),
+                _ => self.open_quote(&UNQUOTE),
             },
-            TokenKind::SYMBOL => self.symbol(text),
+            TokenKind::SYMBOL => match self.symbol(text) {
+                None if cfg!(feature = "speed") => self.escaped_symbol(text),
+                symbol => symbol,
+            },
             TokenKind::NUMBER if text[0] == b'.' && table.is_delimiter(*text.get(1)?) => self.dot(),
             TokenKind::NUMBER => self.number_or_symbol(text),
             _ if kind.is_open() => self.open_list(shape()),
@@ -55,6 +60,7 @@ impl Fast<'_> {
             return None;
         }
         let row = match self.mode.sharp_forms.sole_row(next) {
+            _ if next.is_ascii_digit() => return self.open_sized_vector(text),
             Some(row) => row,
             None => self.longest_row(&text[1..])?,
         };
@@ -77,7 +83,10 @@ impl Fast<'_> {
             Form::Bang => self.constant(text, length),
             Form::ByteString if is_built!(Form::ByteString) => self.string(text, length, true),
             Form::BlockComment => self.block_comment(text, length),
-            Form::Abbreviation(head) => self.open_prefix(head, length),
+            Form::Abbreviation(head) => {
+                let head = self.name(Immediate::Symbol, head.as_bytes())?;
+                self.open_prefix(head, length)
+            }
             Form::Vector(Shape::Round) => self.open(
                 Kind::Vector,
                 State::Items,
@@ -95,6 +104,32 @@ impl Fast<'_> {
             ),
             _ => self.open_container(&row.meaning, text, length),
         }
+    }
+
+    /// Opens a vector whose length is declared, as in `#3(`.
+    #[inline(never)]
+    fn open_sized_vector(&mut self, text: &[u8]) -> Option<Handled> {
+        let mode = self.mode;
+        if !cfg!(feature = "speed") {
+            return None;
+        }
+        let (declared, digit_count) = digits(&text[1..], 10, (1, 8))?;
+        let opener = *text.get(1 + digit_count)?;
+        let row = mode.numbered_forms.sole_row(opener)?;
+        let is_vector = matches!(row.meaning, Form::Vector(Shape::Round))
+            && mode.syntax.is_on(row)
+            && mode.scan.kind_of(opener) == TokenKind::open(Shape::Round);
+        if !is_vector {
+            return None;
+        }
+        let header = [Word::fixnum(declared.into())];
+        self.open(
+            Kind::Vector,
+            State::Items,
+            Shape::Round,
+            header,
+            digit_count + 2,
+        )
     }
 
     /// The longest row that `text`, which follows `#`, starts with. It is `None` unless `text` is long enough to tell.

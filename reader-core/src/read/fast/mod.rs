@@ -11,6 +11,7 @@ mod block;
 mod frames;
 mod handlers;
 mod names;
+mod prefix;
 mod skim;
 pub(super) mod start;
 mod texts;

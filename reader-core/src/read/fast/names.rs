@@ -4,12 +4,12 @@ use super::Fast;
 use super::frames::Handled;
 use crate::datum::{Class, Immediate, Word};
 use crate::number::{NumberReader, Prefix, is_plainly_symbol};
-use crate::read::constructs::escape::{Target, needs_no_decoding};
+use crate::read::constructs::escape::{Target, hex_scalar, needs_no_decoding};
 use crate::read::constructs::symbol::symbol_or_keyword;
 use crate::scan::find_any;
-use crate::source::decode_utf8;
+use crate::source::{decode_utf8, push_char};
 use crate::span::Notation;
-use crate::syntax::grammar::{Mark, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
+use crate::syntax::grammar::{Backslash, Mark, is_peculiar, is_r6rs_initial, is_r6rs_subsequent};
 use crate::syntax::{Feature, Features, Mode, Role};
 
 /// Text in which each character stands for itself, but perhaps for its case, and which a delimiter ends.
@@ -127,6 +127,44 @@ impl Fast<'_> {
             },
         )?;
         Some(Handled::Atom(word, literal.length))
+    }
+
+    /// Reads a symbol that has escapes after its first character, such as `a\x20;b` or `a\ b`.
+    #[inline(never)]
+    pub fn escaped_symbol(&mut self, text: &[u8]) -> Option<Handled> {
+        let mode = self.mode;
+        if mode.inner_role('\\') != Some(Role::Backslash) || !mode.has(Feature::CaseSensitive) {
+            return None;
+        }
+        self.scratch.clear();
+        let mut rest = text;
+        while !mode.scan.is_delimiter(*rest.first()?) {
+            let length = match (rest, mode.grammar.symbols.backslash) {
+                ([byte, ..], _) if mode.scan.is_plain(*byte) => {
+                    self.scratch.try_push(*byte).ok()?;
+                    1
+                }
+                ([b'\\', b'x', digits @ ..], Backslash::Hex | Backslash::HexOrQuotes) => {
+                    let (c, length) = hex_scalar(digits)?;
+                    push_char(self.scratch, c).ok()?;
+                    2 + length
+                }
+                ([b'\\', byte @ ..0x80, ..], Backslash::Quotes | Backslash::HexOrQuotes) => {
+                    self.scratch.try_push(*byte).ok()?;
+                    2
+                }
+                _ => return None,
+            };
+            rest = &rest[length..];
+        }
+        let length = text.len() - rest.len();
+        // A name that ends in a colon may be a keyword's.
+        if text[..length].ends_with(b":") {
+            return None;
+        }
+        let id = self.symbols.intern(self.scratch, self.build.store).ok()?;
+        let symbol = Word::named(Immediate::Symbol, id, self.stamp);
+        Some(Handled::Atom(symbol, length))
     }
 
     /// Reads a symbol that starts with a bar, a colon, a capital that is folded, or a character beyond ASCII.
@@ -247,6 +285,15 @@ impl Fast<'_> {
     #[inline(never)]
     pub fn number_or_symbol(&mut self, text: &[u8]) -> Option<Handled> {
         let literal = Literal::at_start_of(text, self.mode)?;
+        // The skim reads short numbers too, but not after a dot or a prefix.
+        if cfg!(feature = "speed")
+            && !self.top().collects()
+            && literal.length <= 8
+            && let Some(bytes) = text.first_chunk()
+            && let Some(number) = self.numbers.read(bytes, literal.length)
+        {
+            return Some(Handled::Atom(number, literal.length));
+        }
         let written = &text[..literal.length];
         if !is_peculiar(written) {
             if !is_plainly_symbol(written)

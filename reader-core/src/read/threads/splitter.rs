@@ -8,7 +8,9 @@ use memchr::memmem;
 use crate::error::{AllocFailure, Error};
 use crate::source::{Input, Lines, end_within_reach};
 
-/// A piece with no line that opens a list grows to so many times its size, and is then cut where it can be.
+/// The starts of lines that are likely to start a top-level datum, the likeliest first.
+const LIKELY_STARTS: [&[u8]; 4] = [b"\n(", b"\n#(", b"\n#hash", b"\n#s("];
+/// A piece with no such line grows to so many times its size, and is then cut where it can be.
 const MOST_STEPS: usize = 16;
 /// How much is searched for a cut at once, and the size of the first piece.
 const SEARCH_STEP: usize = 4096;
@@ -69,15 +71,23 @@ pub(super) struct Splitter<'t> {
     starts_line: bool,
 }
 
+/// Where `pattern` occurs, if it does so among about the last `step` bytes of `text`.
+fn find_near_end(text: &[u8], step: usize, pattern: &[u8]) -> Option<usize> {
+    // The search is quick only forwards, so it goes back a stretch at a time.
+    let overlap = pattern.len() - 1;
+    let first = text.len().saturating_sub(step + overlap);
+    let mut stretches = (first..text.len()).step_by(SEARCH_STEP).rev();
+    stretches.find_map(|from| {
+        let end = text.len().min(from + SEARCH_STEP + overlap);
+        Some(from + memmem::find(&text[from..end], pattern)?)
+    })
+}
+
 /// Where to cut text that goes on, or `None` to look at `step` more bytes first.
 fn cut(text: &[u8], step: usize) -> Option<usize> {
-    // The search is quick only forwards, so it goes back a stretch at a time.
-    let mut stretches = (text.len().saturating_sub(step + 1)..text.len())
-        .step_by(SEARCH_STEP)
-        .rev();
-    let opener = stretches.find_map(|from| {
-        Some(from + memmem::find(&text[from..text.len().min(from + SEARCH_STEP + 1)], b"\n(")?)
-    });
+    let opener = LIKELY_STARTS
+        .iter()
+        .find_map(|start| find_near_end(text, step, start));
     let last_character = || {
         (1..text.len())
             .rev()

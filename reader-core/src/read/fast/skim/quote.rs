@@ -3,49 +3,10 @@
 use super::{Skim, bytes_at};
 use crate::datum::{Immediate, Word};
 use crate::read::fast::WINDOW;
+use crate::read::fast::prefix::Prefix;
 use crate::read::machine::frame::{Frame, Kind, State};
 use crate::scan::{Scanner, TokenKind};
 use crate::span::Notation;
-
-/// A prefix such as `'`.
-struct Prefix {
-    /// The name of the symbol that it stands for, padded as a scanner needs it.
-    name: [u8; 32],
-    name_length: usize,
-    is_two_bytes: bool,
-}
-
-impl Prefix {
-    const fn new(spelling: &str, name: &str) -> Prefix {
-        let mut padded = [0; 32];
-        padded
-            .split_at_mut(name.len())
-            .0
-            .copy_from_slice(name.as_bytes());
-        Prefix {
-            name: padded,
-            name_length: name.len(),
-            is_two_bytes: spelling.len() == 2,
-        }
-    }
-
-    /// The prefix that `bytes` start with, if any. A byte that is not ASCII may be padding, behind which is an `@`.
-    #[inline(always)]
-    fn of(kind: TokenKind, bytes: &[u8; 3]) -> Option<&'static Prefix> {
-        Some(match (kind, bytes[1]) {
-            (TokenKind::QUOTE, _) => &const { Prefix::new("'", "quote") },
-            (TokenKind::QUASIQUOTE, _) => &const { Prefix::new("`", "quasiquote") },
-            (TokenKind::UNQUOTE, b'@') => &const { Prefix::new(",@", "unquote-splicing") },
-            (TokenKind::UNQUOTE, ..128) => &const { Prefix::new(",", "unquote") },
-            (TokenKind::SHARP, b'\'') => &const { Prefix::new("#'", "syntax") },
-            (TokenKind::SHARP, b'`') => &const { Prefix::new("#`", "quasisyntax") },
-            (TokenKind::SHARP, b',') if bytes[2] != b'@' && bytes[2].is_ascii() => {
-                &const { Prefix::new("#,", "unsyntax") }
-            }
-            _ => return None,
-        })
-    }
-}
 
 impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
     /// Reads a prefix and the known symbol or the opener after it, and gives their length. Two frames must be free.
@@ -58,7 +19,7 @@ impl<S: Scanner, const VARIANT: u8> Skim<'_, '_, S, VARIANT> {
     ) -> Option<usize> {
         let prefix = Prefix::of(kind, bytes_at(window, at))?;
         let start = self.fast.position + at;
-        let next = at + 1 + usize::from(prefix.is_two_bytes);
+        let next = at + prefix.length();
         let id = self
             .fast
             .symbols
