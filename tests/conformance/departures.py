@@ -10,6 +10,8 @@ import re
 SELF_LABEL = (r"#(\d)=((?:#c[is]|#\d=)*)#\1#", r"#\1=\2a")
 GAP = r"(?:\s|;.*?\n|#\| c #\| d \|# \|#)*"
 TOP_LEVEL_COMMENT = (r"\A((?:#c[is]|#\d=)*)#;", r"\1")
+LONG_INTEGER = (r"\d{19,}", "1")
+LONE_BACKSLASH = (r"(?<=[ (])\\(?=[ ()])", "a")
 MIT = [
     (r"(?<=[^\s(\[{])[+-]nan\.0", "+1"),
     (r"(?<=nan\.0)(?=[^\s)\]}])", " "),
@@ -53,7 +55,8 @@ DEPARTURES: dict[str, list[tuple[str, str]]] = {
     "gambit": [(rf"([(\[{{]{GAP})\.(?=[\s;'`,\"()\[\]{{}}|])", r"\1a"), (r"(?<!#)\\(?=b)", "")],
     "mit": MIT,
     "tinyscheme": [
-        (r"\d{19,}", "1"),
+        LONG_INTEGER,
+        LONE_BACKSLASH,
         (r"#[xdob](?![01]+(?![^ \t\r\n()\";]))", "a"),
         (r"(?<=[\d.]e)-(?!\d)", "1"),
         (r"#\\λ", r"#\\a"),
@@ -73,4 +76,14 @@ def without_departures(dialect: str, text: str) -> str:
         # It takes the end of the input inside a list, or after a quote, for the end of the datums.
         code = re.sub(r'#\\.|"[^"]*"|;.*', "", text)
         text += " a\n" + ")" * (code.count("(") - code.count(")"))
+    return text
+
+
+def without_corpus_departures(dialect: str, text: str) -> str:
+    """As without_departures, for the few departures that occur in the corpora."""
+    # Racket reads `#\x41` as two datums, against its specification.
+    hexadecimal_character = (r"#\\x(?=[0-9a-fA-F])", r"#\\u")
+    departures = {"racket": [hexadecimal_character], "tinyscheme": [LONG_INTEGER, LONE_BACKSLASH]}
+    for pattern, replacement in departures.get(dialect.removesuffix("-syntax"), []):
+        text = re.sub(pattern, replacement, text)
     return text

@@ -12,7 +12,11 @@ use std::collections::BTreeMap;
 use reader_core::{Arena, Datum, Dialect, Feature, Options, Reader, TokenKind, read_all};
 use reader_tests::tokens::assert_tokens_cover;
 
-const NEW_NAME: &str = "renamed-by-the-check";
+/// A name that no file uses. It is as long as `old`, since in the @-syntax a change of column can change which
+/// indentation counts as text.
+fn new_name(old: &str) -> String {
+    format!("Q~{}", &old[2..])
+}
 
 /// The plain name that the most tokens have.
 fn commonest_name(file: &[u8], options: &Options) -> Option<String> {
@@ -44,7 +48,7 @@ fn is_renamed(before: Datum<'_>, after: Datum<'_>, old: &str) -> bool {
     while let Some((before, after)) = pending.pop() {
         let is_right = match before.as_symbol() {
             Some(name) if name == old && before.is_original() => {
-                after.as_symbol() == Some(NEW_NAME)
+                after.as_symbol() == Some(&new_name(old))
             }
             // These have no location, so they do not say whether they were written.
             Some(name) if name == old && before.span().is_none() => after.as_symbol().is_some(),
@@ -68,8 +72,9 @@ fn check_rename(file: &[u8], options: &Options) -> &'static str {
     ) else {
         return "not renamed, as it has an error or no plain name";
     };
-    let renamed = rename::rename(file, &old, NEW_NAME, options).expect("it can be renamed");
-    if rename::rename(&renamed, NEW_NAME, &old, options).expect("it can be renamed back") != file {
+    let new = new_name(&old);
+    let renamed = rename::rename(file, &old, &new, options).expect("it can be renamed");
+    if rename::rename(&renamed, &new, &old, options).expect("it can be renamed back") != file {
         return "FAILED to be restored";
     }
     let Ok(after) = read_all(&arena, &renamed, options) else {

@@ -8,13 +8,18 @@
 ;; In Debian's build, `string-ref`, `string-set!` and `vector-ref` refuse every index, so these do without them.
 (define (list->string chars) (apply string-append (map (lambda (c) (make-string 1 c)) chars)))
 (define (string->list s)
-  (let ((in (open-input-string s)))
-    (let loop ((c (read-char in)) (chars '()))
-      (if (eof-object? c) (reverse chars) (loop (read-char in) (cons c chars))))))
-(define (written x)
-  (let ((out (open-output-string))) (write x out) (get-output-string out)))
+  (let loop ((end (string-length s)) (chars '()))
+    (if (= end 0)
+        chars
+        (loop (- end 1) (cons (string->atom (string-append "#\\" (substring s (- end 1) end))) chars)))))
+;; A port that makes its own string uses memory that was never set, so this one is given a string.
+(define (vector-text v)
+  (let ((room (make-string 400 #\space)))
+    (write v (open-output-string room))
+    room))
 (define (vector->list v)
-  (let ((text (written v))) (read (open-input-string (substring text 1 (string-length text))))))
+  (let* ((text (substring (vector-text v) 1 400)) (items (read (open-input-string text))))
+    items))
 
 ;; The 52 bits after the leading one, and the biased exponent. Halving and doubling are exact.
 (define (flonum-bytes x)
@@ -51,12 +56,12 @@
 
 ;; Here `exact?` is true of any whole number, so only its text shows that a number is a double.
 (define (double? x)
-  (and (number? x) (let ((chars (string->list (written x)))) (or (memv #\. chars) (memv #\e chars)))))
+  (and (number? x) (let ((chars (string->list (atom->string x)))) (or (memv #\. chars) (memv #\e chars)))))
 (define (emit-extra x emit out)
   (cond ((double? x) (display "f:" out) (for-each (lambda (b) (emit-hex2 b out)) (flonum-bytes x)) #t)
         ((number? x) (display x out) #t)
         ;; A vector is taken apart through its text, in which a decimal loses digits.
-        ((and (vector? x) (memv #\. (string->list (written x)))) (display "#<unsupported>" out) #t)
+        ((and (vector? x) (memv #\. (string->list (vector-text x)))) (display "#<unsupported>" out) #t)
         (else #f)))
 (load "canonical.scm")
 (define (find-shared root) #f)
