@@ -83,12 +83,16 @@
                (finish port (with-interrupts-disabled (host-build host state (collections) others))))
               (else (fail port value)))))
 
+    ;; `#3%` names a primitive that does not check its arguments. The port is checked once, and the index that the host
+    ;; gives is inside the buffer.
     (define (fast-read port)
-      (let ((start (textual-port-input-index port))
-            (end (textual-port-input-size port)))
+      (unless (and (textual-port? port) (input-port? port))
+        (assertion-violation 'fast-read "it is not a textual input port" port))
+      (let ((start (#3%textual-port-input-index port))
+            (end (#3%textual-port-input-size port)))
         (if (fx< start end)
-            (let ((value (read-text port (textual-port-input-buffer port) start end)))
-              (set-textual-port-input-index! port (next-index state))
+            (let ((value (read-text port (#3%textual-port-input-buffer port) start end)))
+              (#3%set-textual-port-input-index! port (next-index state))
               (finish port value))
             (refill port))))
 
