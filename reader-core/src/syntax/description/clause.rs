@@ -1,33 +1,15 @@
 //! Takes a description's lists apart, and words its mistakes.
 
-use alloc::vec::Vec;
 use core::fmt::Write;
 
 use crate::datum::{Datum, Items, Value};
-use crate::error::{AllocFailure, Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 use crate::message::Message;
 
 /// A list, with the items that have not been taken yet.
 pub(super) struct Clause<'a> {
     whole: Datum<'a>,
     rest: Items<'a>,
-}
-
-/// Keeps `items` until the process ends, as a grammar's tables must be kept.
-pub(super) fn keep<T>(
-    items: impl Iterator<Item = Result<T, Error>>,
-) -> Result<&'static [T], Error> {
-    let mut kept = Vec::new();
-    for item in items {
-        kept.try_reserve(1).map_err(AllocFailure::from)?;
-        kept.push(item?);
-    }
-    Ok(kept.leak())
-}
-
-pub(super) fn keep_text(text: &str) -> Result<&'static str, Error> {
-    let bytes = keep(text.bytes().map(Ok))?;
-    Ok(str::from_utf8(bytes).unwrap_or_default())
 }
 
 /// The error for `found`, which is not what was `expected`.

@@ -5,6 +5,7 @@
 
 mod check;
 mod clause;
+mod kept;
 mod rows;
 mod rules;
 mod value;
@@ -17,7 +18,8 @@ use super::{Dialect, Feature, HAS_DESCRIPTIONS, Limit, Options};
 use crate::allocation::{Allocator, OnceCache};
 use crate::error::{Error, ErrorKind};
 use crate::{Arena, Reader};
-use clause::{Clause, keep_text};
+use clause::Clause;
+use kept::{keep, keep_text};
 use value::Value;
 
 /// The version of the format that is written. Every version up to it is read.
@@ -65,7 +67,7 @@ fn parse(reader: &mut Reader<'_>, arena: &Arena) -> Result<Loaded, Error> {
     }
     let end = crate::Span::new(reader.position(), reader.position());
     check::as_a_whole(&grammar).map_err(|error| error.at(end))?;
-    let grammar = &clause::keep([Ok(grammar)].into_iter())?[0];
+    let grammar = &keep([Ok(grammar)].into_iter())?[0];
     Ok(Loaded { base, grammar })
 }
 

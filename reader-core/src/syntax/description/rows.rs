@@ -5,7 +5,8 @@ use core::fmt::{self, Write};
 use arrayvec::ArrayVec;
 
 use super::check;
-use super::clause::{Clause, keep, mistake};
+use super::clause::{Clause, mistake};
+use super::kept::keep;
 use super::value::{Field, Value, name_of_variant};
 use crate::datum::{Datum, Element, Equality};
 use crate::error::Error;

@@ -2,7 +2,8 @@
 
 use core::fmt::{self, Write};
 
-use super::clause::{Clause, keep, keep_text};
+use super::clause::Clause;
+use super::kept::{keep, keep_text};
 use crate::datum::{self, Datum, Element, Equality};
 use crate::error::Error;
 use crate::syntax::Feature;
