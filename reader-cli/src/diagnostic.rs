@@ -1,15 +1,16 @@
 //! Errors, warnings and notes, as text or JSON.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::Path;
 
 use annotate_snippets::Level;
 use anstyle::{AnsiColor, Style};
+use clap::ColorChoice;
 use reader_core::{Confidence, Detection, Dialect, Error, ErrorKind, Language, Options, Reader};
 use serde_json::json;
 
 use crate::place::Place;
-use crate::terminal::{printable, styled};
+use crate::terminal::{self, printable, styled};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Severity {
@@ -168,6 +169,15 @@ impl Diagnostic {
             );
         }
         self
+    }
+
+    /// Prints it on standard error, after flushing `out` so that the two stay in order.
+    pub fn report(&self, colour: ColorChoice, out: &mut impl Write) -> io::Result<()> {
+        out.flush()?;
+        let text = self.to_text(terminal::has_colour(colour, &io::stderr()));
+        // With nowhere to report it, a failure here must not hide the exit status.
+        let _ = io::stderr().write_all(text.as_bytes());
+        Ok(())
     }
 
     pub fn places_mut(&mut self) -> impl Iterator<Item = &mut Place> {

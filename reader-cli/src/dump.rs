@@ -248,11 +248,7 @@ impl<'a, W: Write> Consumer<'a> for Dump<'a, W> {
     }
 
     fn diagnostic(&mut self, diagnostic: Diagnostic) -> io::Result<()> {
-        self.out.flush()?;
-        let text = diagnostic.to_text(terminal::has_colour(self.args.reading.color, &io::stderr()));
-        // With nowhere to report it, a failure here must not hide the exit status.
-        let _ = io::stderr().write_all(text.as_bytes());
-        Ok(())
+        diagnostic.report(self.args.reading.color, &mut self.out)
     }
 
     fn pause(&mut self) -> io::Result<()> {

@@ -8,19 +8,19 @@ use std::sync::{Arc, Mutex};
 const LONGEST: u64 = 256 << 20;
 
 /// What has been read of a pipe, or `None` once that is too long.
-type Copy = Arc<Mutex<Option<Vec<u8>>>>;
+type SharedBytes = Arc<Mutex<Option<Vec<u8>>>>;
 
 pub enum Kept {
     Nothing,
     /// A regular file, which can be read again.
     File(PathBuf),
-    Copied(Copy),
+    Copied(SharedBytes),
 }
 
 /// A stream that keeps a copy of what is read from it.
 struct Copying {
     stream: Box<dyn Read + Send>,
-    copy: Copy,
+    copy: SharedBytes,
 }
 
 impl Read for Copying {

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use reader_core::{Arena, Error, Feature, Reader, SourceMap, Span, Token, TokenKind};
+use reader_core::{Arena, Feature, Reader, SourceMap, Span, Token, TokenKind};
 
 use crate::args::DumpArgs;
 use crate::diagnostic::Diagnostic;
@@ -11,15 +11,6 @@ use crate::format::json;
 use crate::neighbours::Neighbours;
 use crate::open::open;
 use crate::status::Status;
-use crate::terminal;
-
-fn report(diagnostic: &Diagnostic, args: &DumpArgs, out: &mut impl Write) -> io::Result<()> {
-    out.flush()?;
-    let text = diagnostic.to_text(terminal::has_colour(args.reading.color, &io::stderr()));
-    // With nowhere to report it, a failure here must not hide the exit status.
-    let _ = io::stderr().write_all(text.as_bytes());
-    Ok(())
-}
 
 /// Writes the fields that every token has, and leaves the object open.
 fn write_start(
@@ -68,6 +59,7 @@ pub fn dump(
     neighbours: &Neighbours,
     out: &mut impl Write,
 ) -> io::Result<Status> {
+    let colour = args.reading.color;
     let mut file = Vec::new();
     let opened = open(path, &args.reading, neighbours).and_then(|mut source| {
         source.stream.read_to_end(&mut file)?;
@@ -77,12 +69,12 @@ pub fn dump(
     let (source, map) = match opened {
         Ok(opened) => opened,
         Err(error) => {
-            report(&Diagnostic::of_io(path, &error), args, out)?;
+            Diagnostic::of_io(path, &error).report(colour, out)?;
             return Ok(Status::Trouble);
         }
     };
     if let Some(remark) = &source.remark {
-        report(remark, args, out)?;
+        remark.report(colour, out)?;
     }
     let mut reader = Reader::new(&file, &source.options.feature(Feature::Recover, true));
     reader.sum_fill_across_resets();
@@ -92,7 +84,7 @@ pub fn dump(
     let mut covered = 0;
     loop {
         arena.reset();
-        let outcome: Result<bool, Error> = reader.read(&arena).map(|datum| datum.is_some());
+        let outcome = reader.read(&arena);
         for token in reader.tokens(&arena) {
             write_token(token, &map, &reader, out)?;
             covered = token.span.end;
@@ -100,9 +92,9 @@ pub fn dump(
         reader.clear_tokens();
         for error in reader.take_errors().iter().chain(outcome.as_ref().err()) {
             status = Status::ReadError;
-            report(&Diagnostic::of_error(path, error, &reader), args, out)?;
+            Diagnostic::of_error(path, error, &reader).report(colour, out)?;
         }
-        if !matches!(outcome, Ok(true)) {
+        if !matches!(outcome, Ok(Some(_))) {
             break;
         }
     }

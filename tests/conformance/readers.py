@@ -37,7 +37,7 @@ def run_oracle(dialect: str, paths: list[Path]) -> list[str | None]:
     batch_size, seconds = (1, 20) if dialect == "tinyscheme" else (500, 120)
     # TinyScheme also crashes at random, in about one start of 200, so a file gets more than one try.
     most_tries = 3 if dialect == "tinyscheme" else 1
-    tries = 0
+    failures = 0
     while len(answers) < len(paths):
         batch = paths[len(answers) : len(answers) + batch_size]
         try:
@@ -53,12 +53,13 @@ def run_oracle(dialect: str, paths: list[Path]) -> list[str | None]:
             out = late.stdout or b""
         done = re.split(r"(?m)^!end\n", out.decode("latin-1"))[:-1]
         answers += [None if "#<unsupported>" in text else text for text in done]
-        tries = 1 if done else tries + 1
         if len(done) == len(batch):
-            tries = 0
-        elif tries == most_tries:
+            failures = 0
+            continue
+        failures += 1
+        if failures == most_tries:
             answers.append(None)
-            tries = 0
+            failures = 0
     return answers
 
 

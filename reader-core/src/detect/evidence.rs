@@ -67,6 +67,14 @@ impl Clues {
     }
 }
 
+/// Whether `other` points to another dialect than `chosen` does. A clue that could as well be for the chosen system
+/// does not.
+fn casts_doubt_on(chosen: &Clue, other: &Clue) -> bool {
+    other.system.is_supported()
+        && other.system.dialect != chosen.system.dialect
+        && other.also != Some(chosen.system)
+}
+
 /// Looks through the name, the header and at most `most_forms` top-level forms.
 pub(super) fn search(name: &str, start: &[u8], most_forms: usize) -> Evidence {
     let start = &start[..start.len().min(Detection::REACH)];
@@ -86,14 +94,6 @@ pub(super) fn search(name: &str, start: &[u8], most_forms: usize) -> Evidence {
     let best = clues.best(text).map(|clue| clues.refine(clue, text));
     let detection = best.map(|clue| {
         let mut found = explain(clue, text, start.len() - text.len());
-        let others = [findings.clue, findings.runner_up, clues.name]
-            .into_iter()
-            .flatten();
-        // A clue that could as well be for the chosen system is no reason to doubt it.
-        let others = others.filter(|other| other.also != Some(clue.system));
-        let mut others = others
-            .map(|other| other.system)
-            .filter(|other| other.is_supported());
         found.also = clue.also;
         // Two hints that agree on one system are as good as a stronger clue.
         let is_seconded = findings
@@ -102,7 +102,11 @@ pub(super) fn search(name: &str, start: &[u8], most_forms: usize) -> Evidence {
         if is_seconded && clue.confidence == Confidence::Hinted {
             found.confidence = Confidence::Implied;
         }
-        found.runner_up = others.find(|other| other.dialect != clue.system.dialect);
+        let mut others = [findings.clue, findings.runner_up, clues.name]
+            .into_iter()
+            .flatten();
+        let rival = others.find(|other| casts_doubt_on(&clue, other));
+        found.runner_up = rival.map(|rival| rival.system);
         found
     });
     Evidence {

@@ -262,8 +262,10 @@ impl<'t> Search<'t> {
     fn consider(&mut self, found: Option<Clue>, span: Span) {
         let Some(mut clue) = found else { return };
         clue.span = Some(span);
-        let is_anywhere = clue.system == TINYSCHEME || clue.system == CHEZ && self.depth == 0;
-        if clue.confidence == Implied && self.forms > FIRST_FORMS && !is_anywhere {
+        // A clue is only a hint after the first forms. But a Script-Fu script registers itself at its end, and that is
+        // also where Chez's `#!eof` stands.
+        let may_come_late = clue.system == TINYSCHEME || clue.system == CHEZ && self.depth == 0;
+        if clue.confidence == Implied && self.forms > FIRST_FORMS && !may_come_late {
             clue.confidence = Hinted;
         }
         let beats =

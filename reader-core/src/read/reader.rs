@@ -165,7 +165,8 @@ impl<'t> Reader<'t> {
         state.pull_table = None;
     }
 
-    /// Makes [`Limit::Fill`](crate::Limit::Fill) count over each whole input. By default, the count starts again when the arena is reset.
+    /// Makes [`Limit::Fill`](crate::Limit::Fill) count over each whole input. By default, the count starts again when
+    /// the arena is reset.
     pub fn sum_fill_across_resets(&mut self) {
         self.state.sums_fill = true;
     }

@@ -1,5 +1,6 @@
 //! Hands serde the parts of a sequence, a map or an enum, and adds each part's name and place to its errors.
 
+use arrayvec::ArrayVec;
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer as _, Error as _, IntoDeserializer, Visitor};
 
@@ -8,16 +9,23 @@ use super::de::{Deserializer, Lender};
 use super::node::{Elements, Node};
 use crate::{Datum, Number};
 
+/// A name in lower case, without its hyphens and underscores. It is `None` if that is too long for a Rust name.
+fn letters_of(name: &[u8]) -> Option<ArrayVec<u8, 64>> {
+    let mut letters = ArrayVec::new();
+    for byte in name {
+        if !matches!(byte, b'-' | b'_') {
+            letters.try_push(byte.to_ascii_lowercase()).ok()?;
+        }
+    }
+    Some(letters)
+}
+
 /// Whether `written` is how a Scheme programmer could spell the Rust name `name`, as `max-size` is for `max_size`.
 pub(super) fn is_spelling_of(written: &[u8], name: &str) -> bool {
-    let letters = |text: &'_ [u8]| {
-        let mut letters = arrayvec::ArrayVec::<u8, 64>::new();
-        let mut kept = text.iter().filter(|byte| !matches!(byte, b'-' | b'_'));
-        kept.try_for_each(|byte| letters.try_push(byte.to_ascii_lowercase()))
-            .ok()
-            .map(|()| letters)
+    let Some(wanted) = letters_of(name.as_bytes()) else {
+        return false;
     };
-    letters(name.as_bytes()).is_some_and(|name| !name.is_empty() && letters(written) == Some(name))
+    !wanted.is_empty() && letters_of(written) == Some(wanted)
 }
 
 /// Reads `name` as the one of `known` that it spells, or else as it is.

@@ -59,8 +59,10 @@ impl Fast<'_> {
         if self.mode.may_be_extended_after_sharp(next) {
             return None;
         }
+        if next.is_ascii_digit() {
+            return self.open_sized_vector(text);
+        }
         let row = match self.mode.sharp_forms.sole_row(next) {
-            _ if next.is_ascii_digit() => return self.open_sized_vector(text),
             Some(row) => row,
             None => self.longest_row(&text[1..])?,
         };

@@ -133,6 +133,8 @@ impl Parser<'_> {
         let text = self
             .text
             .slice(start.clamp(self.text.base, self.position), self.position);
+        let recovery = &self.machine.input.recovery;
+        let was_comment = recovery.comments_seen != before.comments_seen;
         let (kind, word) = match (step, role_of(first)) {
             (Err(_), _) => (TokenKind::Error, None),
             _ if frames > before.frames => match self.kind_of_opened_frame() {
@@ -143,17 +145,8 @@ impl Parser<'_> {
             (Ok(Some(word)), _) if frames == before.frames => {
                 self.kind_of_atom(*word, before.top, text)
             }
-            _ if self.machine.input.recovery.comments_seen != before.comments_seen => {
-                let is_directive = self.machine.input.recovery.last_comment_was_directive;
-                (
-                    if is_directive {
-                        TokenKind::Directive
-                    } else {
-                        TokenKind::Comment
-                    },
-                    None,
-                )
-            }
+            _ if was_comment && recovery.last_comment_was_directive => (TokenKind::Directive, None),
+            _ if was_comment => (TokenKind::Comment, None),
             _ if self.mode().is_dot(first) => (TokenKind::Dot, None),
             _ => (TokenKind::Error, None),
         };
